@@ -1,0 +1,180 @@
+//! Boards: which of a chip's LEDs and keys are which digit, indicator and button.
+
+mod builtin;
+mod file;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use builtin::{BUILT_IN, built_in_source};
+pub use file::BoardFile;
+
+use crate::chip::{Chip, Grids, ScanMode};
+use crate::pins::{KeyPin, Led};
+use crate::text::Face;
+
+pub const GENERIC: &str = "generic";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Board {
+    pub name: String,
+    pub description: String,
+    pub chip: &'static Chip,
+    pub face: Face,
+    /// Left to right.
+    pub digits: Vec<Digit>,
+    pub colons: Vec<Colon>,
+    pub indicators: Vec<(String, Led)>,
+    pub keys: Vec<(String, KeyPin)>,
+    pub glyphs: Vec<(char, u16)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Digit {
+    pub segments: Vec<Led>,
+    pub dot: Option<Led>,
+}
+
+/// One LED of a colon; a colon made of two LEDs has two entries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Colon {
+    /// How many digits are to its left.
+    pub after: usize,
+    pub led: Led,
+}
+
+/// What a board shows, free of its wiring.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Picture {
+    /// A mask per digit: bit 0 is a, and the dot follows the last segment.
+    pub digits: Vec<u16>,
+    /// Bit n is the colon after n digits. The 128 LEDs of the largest chip make 18 digits.
+    pub colons: u32,
+    /// Bit n is the board's indicator n.
+    pub indicators: u128,
+}
+
+impl Board {
+    /// A board with nothing on it.
+    pub fn empty(name: &str, chip: &'static Chip) -> Board {
+        Board {
+            name: name.to_owned(),
+            description: String::new(),
+            chip,
+            face: Face::Seven,
+            digits: Vec::new(),
+            colons: Vec::new(),
+            indicators: Vec::new(),
+            keys: Vec::new(),
+            glyphs: Vec::new(),
+        }
+    }
+
+    /// The datasheets' common-cathode circuit.
+    pub fn generic(chip: &'static Chip) -> Board {
+        let digit = |grid: u8| {
+            let mut leds = chip.segment_bits().map(|bit| Led { grid, bit });
+            Digit { segments: leds.by_ref().take(7).collect(), dot: leds.next() }
+        };
+        Board {
+            digits: (0..chip.grids.1).map(digit).collect(),
+            keys: chip.keys.pins().map(|pin| (pin.generic_name(), pin)).collect(),
+            ..Board::empty(GENERIC, chip)
+        }
+    }
+
+    pub fn leds(&self) -> impl Iterator<Item = Led> {
+        let digits = self.digits.iter().flat_map(Digit::leds);
+        let colons = self.colons.iter().map(|colon| colon.led);
+        digits.chain(colons).chain(self.indicators.iter().map(|(_, led)| *led))
+    }
+
+    /// The key bits that have a key.
+    pub fn key_mask(&self) -> u64 {
+        self.keys.iter().fold(0, |mask, (_, pin)| mask | pin.mask())
+    }
+
+    pub fn key(&self, name: &str) -> Result<KeyPin, String> {
+        crate::names::choose("key", name, self.keys.iter().map(|(name, pin)| (name, *pin)))
+    }
+
+    /// The mode with the fewest GRIDs that scans every LED, which is also the brightest.
+    pub fn covering_scan_mode(&self) -> Result<ScanMode, String> {
+        let covers = |mode: &ScanMode| self.leds().all(|led| mode.scans(led));
+        self.chip.scan_modes().find(covers).ok_or_else(|| {
+            let grid = self.leds().map(|led| led.grid + 1).max().unwrap_or_default();
+            let mode = self.chip.scanning(grid);
+            let lost = self.leds().filter(|&led| !mode.scans(led)).map(|led| led.name(self.chip));
+            format!(
+                "no scan mode of {} covers this board: GRID{grid} needs {mode}, in which the SEG \
+                 pin of {} is a GRID",
+                self.chip.name,
+                crate::names::list(lost)
+            )
+        })
+    }
+
+    pub fn default_scan_mode(&self) -> ScanMode {
+        let most_digits =
+            self.chip.scan_modes().max_by_key(|&mode| self.scanned(mode).digits.len());
+        let covering = self.covering_scan_mode().ok().filter(|_| self.name != GENERIC);
+        covering.or(most_digits).unwrap_or(self.chip.scanning(self.chip.grids.1))
+    }
+
+    /// The part of the board that `mode` scans.
+    pub fn scanned(&self, mode: ScanMode) -> Board {
+        let whole = |digit: &Digit| digit.segments.iter().all(|&led| mode.scans(led));
+        let mut board = self.clone();
+        board.digits.retain(whole);
+        for digit in &mut board.digits {
+            digit.dot.take_if(|dot| !mode.scans(*dot));
+        }
+        for colon in &mut board.colons {
+            colon.after = self.digits.iter().take(colon.after).filter(|digit| whole(digit)).count();
+        }
+        board.colons.retain(|colon| mode.scans(colon.led) && colon.after > 0);
+        board.indicators.retain(|(_, led)| mode.scans(*led));
+        board
+    }
+
+    /// The places that have a colon, as in [`Picture::colons`].
+    pub fn colon_places(&self) -> u32 {
+        self.colons.iter().fold(0, |places, colon| places | 1 << colon.after)
+    }
+
+    pub fn encode(&self, picture: &Picture) -> Grids {
+        let mut grids = Grids::default();
+        for (digit, mask) in self.digits.iter().zip(&picture.digits) {
+            let lit = digit.leds().enumerate().filter(|(bit, _)| mask & 1 << bit != 0);
+            lit.for_each(|(_, led)| led.light(&mut grids));
+        }
+        let colons = self.colons.iter().filter(|colon| picture.colons & 1 << colon.after != 0);
+        colons.for_each(|colon| colon.led.light(&mut grids));
+        for (index, (_, led)) in self.indicators.iter().enumerate() {
+            if picture.indicators & 1 << index != 0 {
+                led.light(&mut grids);
+            }
+        }
+        grids
+    }
+
+    pub fn decode(&self, grids: &Grids) -> Picture {
+        let colons = self.colons.iter().filter(|colon| colon.led.is_lit(grids));
+        Picture {
+            digits: self.digits.iter().map(|digit| lit_bits(digit.leds(), grids) as u16).collect(),
+            colons: colons.fold(0, |bits, colon| bits | 1 << colon.after),
+            indicators: lit_bits(self.indicators.iter().map(|(_, led)| *led), grids),
+        }
+    }
+}
+
+impl Digit {
+    /// In mask order: the segments, then the dot.
+    pub fn leds(&self) -> impl Iterator<Item = Led> {
+        self.segments.iter().copied().chain(self.dot)
+    }
+}
+
+fn lit_bits(leds: impl Iterator<Item = Led>, grids: &Grids) -> u128 {
+    leds.enumerate().fold(0, |bits, (index, led)| bits | u128::from(led.is_lit(grids)) << index)
+}
