@@ -1,0 +1,52 @@
+//! The front panel daemon. `docs/code.md` maps its modules; programs use the `frontpanel` crate.
+
+mod args;
+mod bus;
+mod config;
+mod failure;
+mod gpio;
+mod keys;
+mod panel;
+mod service;
+mod simulator;
+mod system;
+mod time;
+mod wire;
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::Parser;
+use frontpanel_common::names;
+
+use args::Args;
+use config::Config;
+use failure::Failure;
+
+/// Runs the daemon with this process's arguments.
+pub fn main() -> ExitCode {
+    let args = Args::parse();
+    system::log::init();
+    match run(args) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            _ = writeln!(std::io::stderr(), "frontpaneld: {failure}");
+            failure.exit_code()
+        }
+    }
+}
+
+fn run(args: Args) -> Result<(), Failure> {
+    let config = Config::load(&args)?;
+    if args.check {
+        let panels = names::list(config.panels.iter().map(|panel| &panel.name));
+        _ = writeln!(std::io::stdout(), "The config is valid. Panels: {panels}");
+        return Ok(());
+    }
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        // zbus connects on a helper thread, which need not linger.
+        .thread_keep_alive(std::time::Duration::ZERO)
+        .build()?;
+    runtime.block_on(service::run(args, config))
+}
