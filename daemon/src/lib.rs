@@ -9,6 +9,7 @@ mod keys;
 mod panel;
 mod service;
 mod simulator;
+mod station;
 mod system;
 mod time;
 mod wire;

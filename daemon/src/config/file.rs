@@ -54,7 +54,8 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
     let panels = tables.iter().map(|(name, table)| table.build(source, name, simulate));
     let panels: Vec<PanelConfig> = panels.collect::<Result<_, _>>()?;
 
-    let wired = panels.iter().filter_map(|panel| Some((panel.name.as_str(), panel.lines.as_ref()?)));
+    let wired =
+        panels.iter().filter_map(|panel| Some((panel.name.as_str(), panel.lines.as_ref()?)));
     if let Some(clash) = first_clash(wired) {
         let (name, table) = &tables[clash.panel];
         let blamed = table.line(clash.role).as_ref().unwrap_or(name);
@@ -64,7 +65,12 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
 }
 
 impl PanelTable {
-    fn build(&self, source: &Source, name: &Text, simulate: bool) -> Result<PanelConfig, FileError> {
+    fn build(
+        &self,
+        source: &Source,
+        name: &Text,
+        simulate: bool,
+    ) -> Result<PanelConfig, FileError> {
         let number = |what: &str, value: &Number, allowed: RangeInclusive<u32>, default: u32| {
             let checked = source.check_optional(value, |&value| {
                 let number = u32::try_from(value).ok().filter(|number| allowed.contains(number));
@@ -83,7 +89,8 @@ impl PanelTable {
         };
 
         let board = self.board(source, name)?;
-        let scan_mode = source.check_optional(&self.scan_mode, |mode| board.chip.scan_mode(mode))?;
+        let scan_mode =
+            source.check_optional(&self.scan_mode, |mode| board.chip.scan_mode(mode))?;
         let clock_format = source.check_optional(&self.clock_format, |format| {
             panel::check_clock_format(format).map(|()| format.clone())
         })?;
@@ -92,7 +99,9 @@ impl PanelTable {
             clock_khz: number("clock_khz", &self.clock_khz, 1..=1000, 1000)?,
             scan_mode: scan_mode.unwrap_or_else(|| board.default_scan_mode()),
             brightness: number("brightness", &self.brightness, 0..=MAX_BRIGHTNESS.into(), 4)? as u8,
-            mode: source.check_optional(&self.mode, |mode| Mode::named(mode))?.unwrap_or(Mode::Text),
+            mode: source
+                .check_optional(&self.mode, |mode| Mode::named(mode))?
+                .unwrap_or(Mode::Text),
             text: text(&self.text)?.unwrap_or_default(),
             stop_text: text(&self.stop_text)?,
             clock_format: clock_format.unwrap_or_else(|| "%H:%M".into()),
@@ -112,7 +121,9 @@ impl PanelTable {
     fn board(&self, source: &Source, panel: &Text) -> Result<Board, FileError> {
         let chip = source.check_optional(&self.chip, |name| Chip::named(name))?;
         let file = match self.board.as_ref().map(|board| (board.get_ref(), board.span())) {
-            Some((StringOr::Other(table), span)) => return table.build(source, span, "inline", chip),
+            Some((StringOr::Other(table), span)) => {
+                return table.build(source, span, "inline", chip);
+            }
             Some((StringOr::String(name), span)) => {
                 let path = source.path.parent().unwrap_or(Path::new("")).join(name.trim());
                 match board::built_in_source(name) {
@@ -137,7 +148,12 @@ impl PanelTable {
         }
     }
 
-    fn lines(&self, source: &Source, panel: &Text, chip: &Chip) -> Result<Lines<LineSpec>, FileError> {
+    fn lines(
+        &self,
+        source: &Source,
+        panel: &Text,
+        chip: &Chip,
+    ) -> Result<Lines<LineSpec>, FileError> {
         let optional = |role: Role| {
             source.check_optional(self.line(role), |text| match role {
                 Role::Dout if !chip.has_dout => {

@@ -12,7 +12,10 @@ fn parse(text: &str) -> Result<Config, String> {
 #[test]
 fn defaults_are_the_documented_ones() {
     let panel = parse(&format!("[panel.main]\nchip = 'TM1628'\n{LINES}")).unwrap().panels.remove(0);
-    assert_eq!((panel.board.name.as_str(), panel.scan_mode.to_string()), ("generic", "7x10".into()));
+    assert_eq!(
+        (panel.board.name.as_str(), panel.scan_mode.to_string()),
+        ("generic", "7x10".into())
+    );
     assert_eq!((panel.clock_khz, panel.brightness, panel.mode), (1000, 4, Mode::Text));
     assert_eq!((panel.stop_text, panel.clock_format), (None, "%H:%M".into()));
     assert_eq!((panel.gestures.hold, panel.gestures.repeat), (millis(600), millis(100)));
@@ -64,13 +67,17 @@ fn errors_give_file_line_and_what_is_allowed() {
         ("keymap.s1 = {}", "needs click, hold or both"),
         (&format!("text = '{}'", "8".repeat(4097)), "4096"),
     ] {
-        let error = parse(&format!("[panel.main]\nboard = 'led-and-key'\n{LINES}{line}")).unwrap_err();
+        let error =
+            parse(&format!("[panel.main]\nboard = 'led-and-key'\n{LINES}{line}")).unwrap_err();
         assert!(error.starts_with("c.toml:6: ") && error.contains(expected), "{error}");
     }
     for (text, expected) in [
         ("[panel.main]\nchip = 'tm1628'", "c.toml:1: this panel needs stb"),
         ("[panel.main]", "needs a board, or a chip"),
-        ("[panel.main]\nboard = 'x96max'", "c.toml:2: unknown board \"x96max\" (did you mean \"x96-max\"?)"),
+        (
+            "[panel.main]\nboard = 'x96max'",
+            "c.toml:2: unknown board \"x96max\" (did you mean \"x96-max\"?)",
+        ),
         ("[panel.front-left]\nchip = 'tm1628'", "cannot end a D-Bus path"),
         ("[panel]\nchip = 'tm1628'", "such as [panel.main]"),
         ("[pannel.main]", "unknown field `pannel`"),
@@ -82,7 +89,9 @@ fn errors_give_file_line_and_what_is_allowed() {
 
 #[test]
 fn panels_share_clk_and_dio_but_no_other_line() {
-    let two = |lines: &str| parse(&format!("[panel.a]\nchip = 'tm1628'\n{LINES}[panel.b]\nchip = 'tm1638'\n{lines}"));
+    let two = |lines: &str| {
+        parse(&format!("[panel.a]\nchip = 'tm1628'\n{LINES}[panel.b]\nchip = 'tm1638'\n{lines}"))
+    };
     assert_eq!(two(&LINES.replace("17", "18")).unwrap().panels.len(), 2);
     let error = two(LINES).unwrap_err();
     assert!(error.starts_with("c.toml:8: ") && error.contains("GPIO17"), "{error}");

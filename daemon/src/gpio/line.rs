@@ -34,7 +34,9 @@ enum Handle {
 impl Line {
     /// As an output at `level`, or as an input.
     pub fn request(id: &LineId, level: Option<bool>) -> io::Result<Line> {
-        let abi = Chip::from_path(id.path()).and_then(|chip| chip.detect_abi_version()).map_err(os_error)?;
+        let abi = Chip::from_path(id.path())
+            .and_then(|chip| chip.detect_abi_version())
+            .map_err(os_error)?;
         let request = request(id, abi, level)?;
         let handle = match abi {
             AbiVersion::V2 => Handle::V2(request.as_fd().try_clone_to_owned()?.into()),
@@ -64,14 +66,17 @@ impl Line {
                 v2::get_line_values(file, &mut values).map_err(uapi_error)?;
                 Ok(values.bits & 1 != 0)
             }
-            Handle::V1(request) => Ok(held(request)?.lone_value().map_err(os_error)? == Value::Active),
+            Handle::V1(request) => {
+                Ok(held(request)?.lone_value().map_err(os_error)? == Value::Active)
+            }
         }
     }
 
     fn turn(&mut self, output: Option<bool>) -> io::Result<()> {
         match &mut self.handle {
             Handle::V2(file) => {
-                let flags = output.map_or(LineFlags::INPUT | LineFlags::BIAS_PULL_UP, |_| LineFlags::OUTPUT);
+                let flags = output
+                    .map_or(LineFlags::INPUT | LineFlags::BIAS_PULL_UP, |_| LineFlags::OUTPUT);
                 let mut config = v2::LineConfig { flags, ..v2::LineConfig::default() };
                 output.inspect(|&high| config.add_values(&level(high)));
                 v2::set_line_config(file, config).map_err(uapi_error)?;

@@ -84,7 +84,9 @@ impl Controllers {
     fn find_offset(&self, wanted: &str, offset: u32) -> Result<Option<LineId>, LineError> {
         let device = Path::new("/dev").join(wanted).canonicalize().ok();
         let matches = self.open.iter().filter(|controller| {
-            [&controller.label, &controller.device].iter().any(|name| name.eq_ignore_ascii_case(wanted))
+            [&controller.label, &controller.device]
+                .iter()
+                .any(|name| name.eq_ignore_ascii_case(wanted))
                 || device.as_deref() == Some(controller.chip.path())
         });
         let message = match matches.collect::<Vec<_>>()[..] {
@@ -110,8 +112,10 @@ impl Controllers {
         let controllers = list(&self.open);
         match spec {
             LineSpec::Name(name) if !self.open.is_empty() => {
-                let names: Vec<String> = self.named_lines().iter().map(|(name, _)| escape(name)).collect();
-                let hint = nearest(name, &names).map(|name| format!(" (did you mean {}?)", quote(name)));
+                let names: Vec<String> =
+                    self.named_lines().iter().map(|(name, _)| escape(name)).collect();
+                let hint =
+                    nearest(name, &names).map(|name| format!(" (did you mean {}?)", quote(name)));
                 Problem::Config.saying(format!(
                     "no line has that name{}; named lines: {}. Or write label:offset, with one of \
                      the controllers {controllers}",
@@ -119,14 +123,16 @@ impl Controllers {
                     list(&names)
                 ))
             }
-            _ => Problem::Absent
-                .saying(format!("waiting for its GPIO controller to appear; present: {controllers}")),
+            _ => Problem::Absent.saying(format!(
+                "waiting for its GPIO controller to appear; present: {controllers}"
+            )),
         }
     }
 
     fn named_lines(&self) -> Vec<(String, LineId)> {
         let lines = self.open.iter().flat_map(|controller| {
-            let infos = (0..controller.line_count).filter_map(|at| controller.chip.line_info(at).ok());
+            let infos =
+                (0..controller.line_count).filter_map(|at| controller.chip.line_info(at).ok());
             infos.map(|info| (info.name, controller.line(info.offset)))
         });
         lines.filter(|(name, _)| !name.is_empty()).collect()

@@ -42,7 +42,10 @@ impl Pool {
             let found = specs.try_map(|role, spec| {
                 let found = controllers.find(spec).and_then(|id| {
                     let ours = holdings.iter().any(|holding| holding.id == id);
-                    controllers.holder(&id).filter(|_| !ours).map_or(Ok(id), |holder| Err(held_by(&holder)))
+                    controllers
+                        .holder(&id)
+                        .filter(|_| !ours)
+                        .map_or(Ok(id), |holder| Err(held_by(&holder)))
                 });
                 absent = found.as_ref().is_err_and(|error| error.kind == Problem::Absent);
                 found.map_err(|error| error.about(&format!("panel {panel}: {role} = \"{spec}\"")))
@@ -69,14 +72,20 @@ impl Pool {
         })
     }
 
-    fn claim(&self, id: &LineId, role: Role, controllers: &Controllers) -> Result<SharedLine, LineError> {
+    fn claim(
+        &self,
+        id: &LineId,
+        role: Role,
+        controllers: &Controllers,
+    ) -> Result<SharedLine, LineError> {
         let mut holdings = self.holdings();
         for holding in holdings.iter().filter(|holding| holding.id == *id) {
             // A line that cannot be read belongs to a controller that has been replaced.
             match holding.line.upgrade().filter(|line| lock(line).sample().is_ok()) {
                 Some(line) if role.can_share_with(holding.role) => return Ok(line),
                 Some(_) => {
-                    let message = format!("the line {id} is used twice: it is {} too", holding.role);
+                    let message =
+                        format!("the line {id} is used twice: it is {} too", holding.role);
                     return Err(Problem::Config.saying(message));
                 }
                 None => {}
@@ -110,9 +119,10 @@ impl GpioPort {
 
 impl Port for GpioPort {
     fn transfer(&mut self, transfer: Transfer<'_>) -> Result<(), PortFault> {
-        let lines = self.lines.take().map_or_else(|| self.pool.open(&self.specs), Ok).map_err(|error| {
-            PortFault { absent: error.kind == Problem::Absent, message: error.message }
-        })?;
+        let lines =
+            self.lines.take().map_or_else(|| self.pool.open(&self.specs), Ok).map_err(|error| {
+                PortFault { absent: error.kind == Problem::Absent, message: error.message }
+            })?;
         // Always locked in this order, and a line has one role, so panels cannot deadlock.
         let mut pins = LockedLines(Lines {
             stb: lock(&lines.stb),

@@ -38,7 +38,10 @@ impl LineSpec {
     pub fn parse(text: &str) -> Result<LineSpec, String> {
         let text = text.trim();
         let split = text.rsplit_once(':').and_then(|(controller, offset)| {
-            Some((controller.trim().trim_start_matches("/dev/"), offset.trim().parse::<i64>().ok()?))
+            Some((
+                controller.trim().trim_start_matches("/dev/"),
+                offset.trim().parse::<i64>().ok()?,
+            ))
         });
         match split.map(|(controller, offset)| (controller, u32::try_from(offset))) {
             Some((controller, Ok(offset))) if !controller.is_empty() => {
@@ -60,7 +63,10 @@ impl<T> Lines<T> {
     }
 
     /// Goes through STB first, so that the chip is deselected before its other lines move.
-    pub fn try_map<U, E>(&self, mut map: impl FnMut(Role, &T) -> Result<U, E>) -> Result<Lines<U>, E> {
+    pub fn try_map<U, E>(
+        &self,
+        mut map: impl FnMut(Role, &T) -> Result<U, E>,
+    ) -> Result<Lines<U>, E> {
         Ok(Lines {
             stb: map(Role::Stb, &self.stb)?,
             clk: map(Role::Clk, &self.clk)?,
@@ -77,9 +83,9 @@ pub fn first_clash<'a, T: PartialEq + fmt::Display + 'a>(
     let mut seen: Vec<(&str, Role, &T)> = Vec::new();
     for (panel, (name, lines)) in panels.enumerate() {
         for (role, line) in lines.iter() {
-            let earlier = seen.iter().find(|(_, other_role, other)| {
-                *other == line && !role.can_share_with(*other_role)
-            });
+            let earlier = seen
+                .iter()
+                .find(|(_, other_role, other)| *other == line && !role.can_share_with(*other_role));
             if let Some((other_name, other_role, _)) = earlier {
                 let message = format!(
                     "the line {line} is used twice: as {other_role} of panel {other_name} and as \

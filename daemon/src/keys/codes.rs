@@ -53,7 +53,14 @@ mod tests {
 
     #[test]
     fn spellings() {
-        for (name, code) in [("KEY_VOLUMEUP", 115), (" volumeUp", 115), ("1", 2), ("btn_0", 0x100), ("macro30", 0x2ad), ("0x27f", 0x27f)] {
+        for (name, code) in [
+            ("KEY_VOLUMEUP", 115),
+            (" volumeUp", 115),
+            ("1", 2),
+            ("btn_0", 0x100),
+            ("macro30", 0x2ad),
+            ("0x27f", 0x27f),
+        ] {
             assert_eq!(key_code(name), Ok(KeyCode(code)), "{name}");
         }
         assert!(key_code("volume_up").unwrap_err().contains("did you mean \"KEY_VOLUMEUP\"?"));

@@ -39,7 +39,13 @@ mod tests {
 
     fn run(reads: &[u64]) -> Vec<u64> {
         let mut debouncer = Debouncer::new(0b11);
-        let mut states: Vec<u64> = reads.iter().map(|&read| { debouncer.feed(read); debouncer.down() }).collect();
+        let mut states: Vec<u64> = reads
+            .iter()
+            .map(|&read| {
+                debouncer.feed(read);
+                debouncer.down()
+            })
+            .collect();
         states.dedup();
         states
     }

@@ -94,7 +94,8 @@ impl Gestures {
 
     pub fn tick(&mut self, now: Time) {
         for press in self.presses.iter_mut().filter(|press| press.next_action <= now) {
-            self.events.extend(press.event(if press.held { Action::Repeat } else { Action::Hold }, now));
+            self.events
+                .extend(press.event(if press.held { Action::Repeat } else { Action::Hold }, now));
             press.held = true;
             press.next_action += self.times.repeat;
             // Repeats that were missed are not made up for.
@@ -229,6 +230,9 @@ mod tests {
         keys.reset(millis(2));
         keys.ungrab("new", millis(3));
         keys.update(&["a"], millis(4));
-        assert_eq!(heard(&mut keys), "a:press@1>new b:press@1>old a:release@2>new b:release@2>old a:press@4>old");
+        assert_eq!(
+            heard(&mut keys),
+            "a:press@1>new b:press@1>old a:release@2>new b:release@2>old a:press@4>old"
+        );
     }
 }

@@ -93,7 +93,8 @@ impl Stack {
 
     pub fn connection_left(&mut self, connection: &str) -> bool {
         let before = self.top_first.len();
-        self.top_first.retain(|layer| !matches!(&layer.end, End::WithConnection(c) if c == connection));
+        self.top_first
+            .retain(|layer| !matches!(&layer.end, End::WithConnection(c) if c == connection));
         self.top_first.len() != before
     }
 

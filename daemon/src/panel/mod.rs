@@ -217,7 +217,9 @@ impl Panel {
         check_count("segments", masks.len(), self.board.digits.len())?;
         let most = self.board.face.dot() | (self.board.face.dot() - 1);
         match masks.iter().find(|&&mask| mask > most) {
-            Some(mask) => Err(format!("a segment mask is {mask} ({mask:#x}); allowed: 0 to {most}").into()),
+            Some(mask) => {
+                Err(format!("a segment mask is {mask} ({mask:#x}); allowed: 0 to {most}").into())
+            }
             None => Ok(()),
         }
     }

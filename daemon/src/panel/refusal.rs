@@ -49,6 +49,8 @@ pub fn check_brightness(level: u32) -> Result<u8, Refusal> {
 fn check_bytes(what: &str, value: &str, most: usize) -> Result<(), Refusal> {
     match value.len() {
         length if length <= most => Ok(()),
-        length => Err(Refusal::OverLimit(format!("the {what} has {length} bytes; allowed: up to {most}"))),
+        length => {
+            Err(Refusal::OverLimit(format!("the {what} has {length} bytes; allowed: up to {most}")))
+        }
     }
 }

@@ -66,8 +66,10 @@ impl Panel {
     /// What to leave on the panel at exit.
     pub fn last_frame(&self) -> Frame {
         let Some(text) = &self.config.stop_text else { return Frame::dark(self.scan_mode) };
-        let picture = Layout::new(text, &self.board, Align::Left, false).picture(&self.board, 0, true);
-        let brightness = [self.brightness, self.config.brightness].into_iter().find(|&level| level > 0);
+        let picture =
+            Layout::new(text, &self.board, Align::Left, false).picture(&self.board, 0, true);
+        let brightness =
+            [self.brightness, self.config.brightness].into_iter().find(|&level| level > 0);
         Frame {
             scan_mode: self.scan_mode,
             grids: self.board.encode(&picture),
@@ -163,9 +165,9 @@ impl Marquee {
         let (align, step) = (options.align, options.scroll.unwrap_or(SCROLL_STEP));
         let scrolls = !step.is_zero();
         self.layout.take_if(|layout| (layout.0, layout.1) != (align, scrolls));
-        let (_, _, layout) = self
-            .layout
-            .get_or_insert_with(|| (align, scrolls, Layout::new(&self.text, board, align, scrolls)));
+        let (_, _, layout) = self.layout.get_or_insert_with(|| {
+            (align, scrolls, Layout::new(&self.text, board, align, scrolls))
+        });
         let steps = layout.steps() as u32;
         if steps == 1 {
             return layout.picture(board, 0, colon_lit);

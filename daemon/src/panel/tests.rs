@@ -43,14 +43,26 @@ fn still_text_needs_no_timer() {
 fn scrolling_pauses_at_both_ends_and_survives_an_identical_update() {
     let mut panel = panel("board = 'x96-max'");
     show(&mut panel, "012345", LayerOptions::default(), 0);
-    for (ms, first, next) in [(0, 0, 1000), (999, 0, 1000), (1000, 1, 1300), (1300, 2, 2300), (2300, 0, 3300), (3300, 1, 3600)] {
+    for (ms, first, next) in [
+        (0, 0, 1000),
+        (999, 0, 1000),
+        (1000, 1, 1300),
+        (1300, 2, 2300),
+        (2300, 0, 3300),
+        (3300, 1, 3600),
+    ] {
         show(&mut panel, "012345", LayerOptions::default(), ms);
         assert_eq!(digits(&mut panel, ms), NUMERALS[first..first + 4], "{ms} ms");
         assert_eq!(scene(&mut panel, ms).next_change, Some(millis(next)));
     }
     show(&mut panel, "0123456", LayerOptions::default(), 3400);
     assert_eq!(digits(&mut panel, 3400), NUMERALS[..4]);
-    show(&mut panel, "0123456", LayerOptions { scroll: Some(millis(0)), ..Default::default() }, 5000);
+    show(
+        &mut panel,
+        "0123456",
+        LayerOptions { scroll: Some(millis(0)), ..Default::default() },
+        5000,
+    );
     assert_eq!(digits(&mut panel, 5000), NUMERALS[..4]);
     assert_eq!(scene(&mut panel, 5000).next_change, None);
 }
@@ -60,7 +72,9 @@ fn blinking_never_switches_the_display_off() {
     let mut panel = panel("board = 'led-and-key'");
     panel.set_indicator("LED2", "Blink").unwrap();
     show(&mut panel, "1", LayerOptions { blink: true, ..Default::default() }, 200);
-    for (ms, expected) in [(200, [0x06, 0x100]), (500, [0x06, 0]), (700, [0, 0]), (1000, [0, 0x100])] {
+    for (ms, expected) in
+        [(200, [0x06, 0x100]), (500, [0x06, 0]), (700, [0, 0]), (1000, [0, 0x100])]
+    {
         let frame = scene(&mut panel, ms).frame;
         assert_eq!((&frame.grids[..2], frame.brightness), (&expected[..], 4), "{ms} ms");
     }
@@ -69,13 +83,22 @@ fn blinking_never_switches_the_display_off() {
 #[test]
 fn a_covered_layer_keeps_its_indicators_but_not_its_brightness() {
     let mut panel = panel("board = 'led-and-key'");
-    let options = LayerOptions { indicators: vec!["LED1".into()], brightness: Some(8), ..Default::default() };
+    let options =
+        LayerOptions { indicators: vec!["LED1".into()], brightness: Some(8), ..Default::default() };
     show(&mut panel, "1", options, 0);
     assert_eq!(scene(&mut panel, 0).frame.brightness, 8);
     panel.show(APP, "top", "2", LayerOptions::default(), millis(0)).unwrap();
     let frame = scene(&mut panel, 0).frame;
     assert_eq!((frame.grids[0], frame.brightness), (0x15b, 4));
-    panel.show(APP, "top", "2", LayerOptions { grids: Some(vec![0, 0xffff]), ..Default::default() }, millis(0)).unwrap();
+    panel
+        .show(
+            APP,
+            "top",
+            "2",
+            LayerOptions { grids: Some(vec![0, 0xffff]), ..Default::default() },
+            millis(0),
+        )
+        .unwrap();
     assert_eq!(scene(&mut panel, 0).frame.grids[..2], [0, 0x3ff]);
 }
 
@@ -100,9 +123,11 @@ fn the_clock_shows_every_hour_in_both_formats() {
             ("%l:%M", [unpadded, NUMERALS[twelve % 10]]),
             ("%-I:%M", [unpadded, NUMERALS[twelve % 10]]),
         ] {
-            let mut panel = panel(&format!("board = 'x96-max'\nmode = 'clock'\nclock_format = '{format}'"));
+            let mut panel =
+                panel(&format!("board = 'x96-max'\nmode = 'clock'\nclock_format = '{format}'"));
             for (second, colons) in [("00.2", 1 << 2), ("00.7", 0)] {
-                let scene = panel.scene(millis(0), &mut wall(&format!("2026-01-01T{hour:02}:07:{second}Z")));
+                let scene = panel
+                    .scene(millis(0), &mut wall(&format!("2026-01-01T{hour:02}:07:{second}Z")));
                 let picture = panel.board().decode(&scene.frame.grids);
                 assert_eq!(picture.digits, [hours[0], hours[1], 0x3f, 0x07], "{hour} as {format}");
                 assert_eq!((picture.colons, scene.next_change), (colons, Some(millis(300))));
@@ -138,7 +163,9 @@ fn a_reload_applies_only_what_the_file_changed() {
 #[test]
 fn the_layer_limit_is_per_user_and_spares_updates() {
     let mut panel = panel("chip = 'tm1628'");
-    let mut show = |uid, id: usize| panel.show(Caller { uid, ..APP }, &id.to_string(), "", LayerOptions::default(), millis(0));
+    let mut show = |uid, id: usize| {
+        panel.show(Caller { uid, ..APP }, &id.to_string(), "", LayerOptions::default(), millis(0))
+    };
     (0..64).for_each(|id| show(1, id).unwrap());
     assert!(matches!(show(1, 64), Err(Refusal::OverLimit(_))));
     assert_eq!((show(1, 0), show(2, 64)), (Ok(()), Ok(())));

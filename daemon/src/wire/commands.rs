@@ -22,9 +22,8 @@ pub fn update<E>(
     mut send: impl FnMut(u8, &[u8]) -> Result<(), E>,
 ) -> Result<(), E> {
     let new = &ram(next)[..chip.ram_bytes()];
-    let same_settings = |shown: &&Frame| {
-        (shown.scan_mode, shown.brightness) == (next.scan_mode, next.brightness)
-    };
+    let same_settings =
+        |shown: &&Frame| (shown.scan_mode, shown.brightness) == (next.scan_mode, next.brightness);
     // The display control command only ever follows all of RAM: after a reset that went unnoticed,
     // it would otherwise light garbage.
     let Some(shown) = shown.filter(same_settings) else {
@@ -33,11 +32,15 @@ pub fn update<E>(
         }
         send(WRITE_AUTO_INCREMENT, &[])?;
         send(ADDRESS, new)?;
-        return send(next.brightness.checked_sub(1).map_or(DISPLAY_OFF, |step| DISPLAY_ON | step), &[]);
+        return send(
+            next.brightness.checked_sub(1).map_or(DISPLAY_OFF, |step| DISPLAY_ON | step),
+            &[],
+        );
     };
 
     let differences = ram(shown).into_iter().zip(new).enumerate();
-    let changed = differences.fold(0u32, |bits, (at, (old, new))| bits | u32::from(old != *new) << at);
+    let changed =
+        differences.fold(0u32, |bits, (at, (old, new))| bits | u32::from(old != *new) << at);
     // Resending one unchanged byte costs less than ending the transfer and sending an address.
     let mut pending = changed | (changed << 1 & changed >> 1);
     if pending != 0 {

@@ -35,7 +35,12 @@ pub struct DriverSettings {
 pub enum Report {
     /// Going offline also means that no key is down.
     Online(bool),
-    Keys { down: u64, time: Time },
+    Keys {
+        down: u64,
+        time: Time,
+    },
+    /// Polling stopped while keys were down.
+    KeysLost,
 }
 
 pub struct Driver<C> {
@@ -101,6 +106,9 @@ impl<C: Clock> Driver<C> {
 
     /// Writes a last frame before exit or sleep. Whatever follows starts afresh.
     pub fn leave(&mut self, frame: &Frame) {
+        if self.debouncer.down() != 0 {
+            (self.report)(Report::KeysLost);
+        }
         self.start_afresh();
         // An unreachable chip has been logged, and there is no later to retry in.
         _ = self.write(frame);
@@ -125,7 +133,11 @@ impl<C: Clock> Driver<C> {
         }
         if self.now() >= self.poll_at {
             let bits = self.read(read)?;
-            let pause = if bits == read.sampled { self.hear_silence() } else { self.hear(bits & read.keys) };
+            let pause = if bits == read.sampled {
+                self.hear_silence()
+            } else {
+                self.hear(bits & read.keys)
+            };
             self.poll_at = self.now() + pause;
         }
         Ok(if self.shown.is_some() { self.refresh_at.min(self.poll_at) } else { Time::ZERO })
@@ -137,7 +149,8 @@ impl<C: Clock> Driver<C> {
         self.debouncer.feed(keys);
         // A chip that was silent may have lost power. So may one whose keys seem released, if a
         // reset stops its key scan: setting it up again keeps that from passing for a click.
-        let stopped = self.settings.chip.key_scan_starts_stopped && self.debouncer.suspects_release();
+        let stopped =
+            self.settings.chip.key_scan_starts_stopped && self.debouncer.suspects_release();
         if std::mem::take(&mut self.silences) > 0 || stopped {
             self.shown = None;
         }
@@ -160,7 +173,9 @@ impl<C: Clock> Driver<C> {
             return self.settings.debounce;
         }
         self.debouncer = Debouncer::new(self.settings.keys);
-        self.went_offline("the chip does not answer; check its cable, its power and the config's lines");
+        self.went_offline(
+            "the chip does not answer; check its cable, its power and the config's lines",
+        );
         OFFLINE_POLL
     }
 

@@ -16,7 +16,8 @@ impl KeyRead {
         let unwired = matrix.pins().fold(0, |bits, pin| bits | pin.mask()) & !keys;
         // An undefined bit is the last resort: if it reads 1, the keys alone decide.
         let undefined = !keys & 0xff;
-        let witness = [matrix.zero_bits.into(), unwired, undefined].into_iter().find(|&bits| bits != 0);
+        let witness =
+            [matrix.zero_bits.into(), unwired, undefined].into_iter().find(|&bits| bits != 0);
         let witness = witness.map_or(0, |bits: u64| 1 << bits.trailing_zeros());
         (keys != 0).then_some(KeyRead { keys, sampled: keys | witness })
     }

@@ -88,11 +88,27 @@ struct Rig {
 
 impl Rig {
     fn new(chip: &'static Chip, clock_khz: u32) -> Rig {
-        let probe = Probe { chip: SoftwareChip::new(chip, Arc::default()), clock: FakeClock::default(), edges: Arc::default() };
+        let probe = Probe {
+            chip: SoftwareChip::new(chip, Arc::default()),
+            clock: FakeClock::default(),
+            edges: Arc::default(),
+        };
         let keys = Board::generic(chip).key_mask();
-        let settings = DriverSettings { panel: "test".into(), chip, clock_khz, keys, poll: millis(20), debounce: millis(10) };
+        let settings = DriverSettings {
+            panel: "test".into(),
+            chip,
+            clock_khz,
+            keys,
+            poll: millis(20),
+            debounce: millis(10),
+        };
         let (sender, reports) = mpsc::channel();
-        let driver = Driver::new(settings, Box::new(probe.clone()), probe.clock.clone(), Box::new(move |report| sender.send(report).unwrap()));
+        let driver = Driver::new(
+            settings,
+            Box::new(probe.clone()),
+            probe.clock.clone(),
+            Box::new(move |report| sender.send(report).unwrap()),
+        );
         Rig { driver, probe, reports, frame: frame(chip, &[0x3f], 4) }
     }
 
@@ -114,10 +130,15 @@ fn transfers(chip: &str, shown: Option<&[u16]>, next: &[u16], brightness: u8) ->
     let chip = Chip::named(chip).unwrap();
     let mut sent = Vec::new();
     let shown = shown.map(|grids| frame(chip, grids, 8));
-    commands::update::<()>(chip, shown.as_ref(), &frame(chip, next, brightness), |command, data| {
-        sent.push([&[command], data].concat());
-        Ok(())
-    })
+    commands::update::<()>(
+        chip,
+        shown.as_ref(),
+        &frame(chip, next, brightness),
+        |command, data| {
+            sent.push([&[command], data].concat());
+            Ok(())
+        },
+    )
     .unwrap();
     sent
 }
@@ -125,7 +146,10 @@ fn transfers(chip: &str, shown: Option<&[u16]>, next: &[u16], brightness: u8) ->
 #[test]
 fn a_first_frame_is_the_datasheets_sequence() {
     let ram = |bytes: usize| [vec![0xc0, 0x3f], vec![0; bytes - 1]].concat();
-    assert_eq!(transfers("tm1628", None, &[0x3f], 8), [vec![0x03], vec![0x40], ram(14), vec![0x8f]]);
+    assert_eq!(
+        transfers("tm1628", None, &[0x3f], 8),
+        [vec![0x03], vec![0x40], ram(14), vec![0x8f]]
+    );
     assert_eq!(transfers("tm1638", None, &[0x3f], 1), [vec![0x40], ram(16), vec![0x88]]);
     assert_eq!(transfers("tm1638", Some(&[0x3f]), &[0x3f], 0), [vec![0x40], ram(16), vec![0x80]]);
 }
@@ -141,7 +165,10 @@ fn an_update_sends_only_what_changed() {
 
 #[test]
 fn key_reads_stop_early_and_include_a_witness() {
-    let plan = |chip, keys| KeyRead::plan(&Chip::named(chip).unwrap().keys, keys).map(|read| (read.sampled, read.bytes()));
+    let plan = |chip, keys| {
+        KeyRead::plan(&Chip::named(chip).unwrap().keys, keys)
+            .map(|read| (read.sampled, read.bytes()))
+    };
     assert_eq!(plan("tm1628", 0), None);
     assert_eq!(plan("tm1628", 0x0100), Some((0x0140, 2)));
     assert_eq!(plan("tm1638", 0x1111_1111), Some((0x1111_1113, 4)));
@@ -201,7 +228,9 @@ fn a_40_ms_tap_is_heard_within_35_ms_whenever_it_falls() {
         rig.probe.chip.set_key(key, false);
         rig.run_for(40 + phase);
         let reports: Vec<_> = rig.reports.try_iter().collect();
-        let [Report::Keys { down, time }, Report::Keys { down: 0, .. }] = reports[..] else { panic!("{reports:?}") };
+        let [Report::Keys { down, time }, Report::Keys { down: 0, .. }] = reports[..] else {
+            panic!("{reports:?}")
+        };
         assert!(down == key.mask() && time - pressed_at <= millis(35));
     }
 }

@@ -46,7 +46,8 @@ impl WireThread {
         report: impl FnMut(Report) + Send + 'static,
     ) -> io::Result<WireThread> {
         let back_by = time::now() + GRACE;
-        let orders = Orders { frame, asleep: false, fall_asleep: None, stop: false, unread: true, back_by };
+        let orders =
+            Orders { frame, asleep: false, fall_asleep: None, stop: false, unread: true, back_by };
         let mailbox = Arc::new(Mailbox { orders: Mutex::new(orders), changed: Condvar::new() });
         let builder = std::thread::Builder::new().name(format!("wire-{}", settings.panel));
         let driver = Driver::new(settings, port, SystemClock, Box::new(report));
@@ -98,7 +99,9 @@ impl Mailbox {
         let mut orders = self.lock();
         let now = time::now();
         orders.back_by = deadline.max(now) + GRACE;
-        let waited = self.changed.wait_timeout_while(orders, deadline.saturating_sub(now), |orders| !orders.unread);
+        let waited =
+            self.changed
+                .wait_timeout_while(orders, deadline.saturating_sub(now), |orders| !orders.unread);
         let (mut orders, _) = waited.unwrap_or_else(PoisonError::into_inner);
         orders.unread = false;
         orders

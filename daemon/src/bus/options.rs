@@ -1,0 +1,122 @@
+//! Reading variants: the options of `Show`, and values written to properties.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use frontpanel_common::names;
+use frontpanel_common::text::Align;
+use zbus::Variant;
+
+use crate::panel::{LayerOptions, MAX_BRIGHTNESS, Refusal, check_count};
+use crate::time::millis;
+
+const OPTIONS: [&str; 10] = [
+    "priority",
+    "timeout_ms",
+    "persist",
+    "align",
+    "blink",
+    "scroll_ms",
+    "brightness",
+    "indicators",
+    "segments",
+    "grids",
+];
+const MOST_OPTIONS: usize = 32;
+const ALIGNMENTS: [(&str, Align); 3] =
+    [("left", Align::Left), ("right", Align::Right), ("center", Align::Center)];
+
+pub fn layer_options(given: &BTreeMap<&str, Variant<'_>>) -> Result<LayerOptions, Refusal> {
+    if given.len() > MOST_OPTIONS {
+        let message =
+            format!("there are {} options; allowed: {}", given.len(), names::list(OPTIONS));
+        return Err(Refusal::OverLimit(message));
+    }
+    let mut options = LayerOptions::default();
+    for (&name, value) in given {
+        let duration =
+            |least: u32| integer(name, value, least..=u32::MAX).map(|ms| millis(ms.into()));
+        let words = || {
+            items(name, value, |item| integer(&format!("an item of {name}"), item, 0..=u16::MAX))
+        };
+        match name {
+            "priority" => options.priority = integer(name, value, i32::MIN..=i32::MAX)?,
+            "timeout_ms" => options.timeout = Some(duration(1)?),
+            "persist" => options.persist = boolean(name, value)?,
+            "align" => options.align = names::choose(name, string(name, value)?, ALIGNMENTS)?,
+            "blink" => options.blink = boolean(name, value)?,
+            "scroll_ms" => options.scroll = Some(duration(0)?),
+            "brightness" => options.brightness = Some(brightness(value)?),
+            "indicators" => {
+                options.indicators =
+                    items(name, value, |item| string("an indicator", item).map(str::to_owned))?
+            }
+            "segments" => options.segments = Some(words()?),
+            "grids" => options.grids = Some(words()?),
+            _ => return Err(names::unknown("option", name, &OPTIONS).into()),
+        }
+    }
+    Ok(options)
+}
+
+pub fn brightness(value: &Variant<'_>) -> Result<u32, String> {
+    integer("brightness", value, 0..=MAX_BRIGHTNESS.into())
+}
+
+pub fn string<'a>(name: &str, value: &'a Variant<'_>) -> Result<&'a str, String> {
+    match unwrapped(value) {
+        Variant::Str(text) => Ok(text.as_str()),
+        other => Err(wrong_type(name, other, "a string (s)")),
+    }
+}
+
+fn boolean(name: &str, value: &Variant<'_>) -> Result<bool, String> {
+    match unwrapped(value) {
+        Variant::Bool(flag) => Ok(*flag),
+        other => Err(wrong_type(name, other, "a boolean (b)")),
+    }
+}
+
+fn integer<T>(name: &str, value: &Variant<'_>, allowed: RangeInclusive<T>) -> Result<T, String>
+where
+    T: TryFrom<i128> + PartialOrd + std::fmt::Display,
+{
+    let number: i128 = match *unwrapped(value) {
+        Variant::U8(number) => number.into(),
+        Variant::I16(number) => number.into(),
+        Variant::U16(number) => number.into(),
+        Variant::I32(number) => number.into(),
+        Variant::U32(number) => number.into(),
+        Variant::I64(number) => number.into(),
+        Variant::U64(number) => number.into(),
+        ref other => return Err(wrong_type(name, other, "any integer type")),
+    };
+    let fitting = T::try_from(number).ok().filter(|number| allowed.contains(number));
+    fitting.ok_or_else(|| {
+        format!("{name} is {number}; allowed: {} to {}", allowed.start(), allowed.end())
+    })
+}
+
+fn items<T>(
+    name: &str,
+    value: &Variant<'_>,
+    read: impl Fn(&Variant<'_>) -> Result<T, String>,
+) -> Result<Vec<T>, Refusal> {
+    let Variant::Array(array) = unwrapped(value) else {
+        return Err(wrong_type(name, value, "an array").into());
+    };
+    check_count(name, array.len(), usize::MAX)?;
+    Ok(array.inner().iter().map(read).collect::<Result<_, _>>()?)
+}
+
+/// Some bindings wrap a value in a variant twice.
+fn unwrapped<'a, 'v>(value: &'a Variant<'v>) -> &'a Variant<'v> {
+    match value {
+        Variant::Variant(inner) => inner,
+        _ => value,
+    }
+}
+
+fn wrong_type(name: &str, value: &Variant<'_>, allowed: &str) -> String {
+    format!("{name} has the type {}; allowed: {allowed}", value.value_signature())
+}

@@ -1,0 +1,104 @@
+//! The simulator in a terminal: it draws the software chips, and typing presses their keys.
+
+use std::io::{self, IsTerminal, Read, Write};
+
+use frontpanel_common::draw::View;
+use frontpanel_common::terminal::Screen;
+
+use crate::bus::{self, Address};
+use crate::station::Station;
+
+/// The keyboard's key for each panel key. `q` quits.
+const SHORTCUTS: &[u8] = b"1234567890abcdefghijklmnoprstuvwxyzABCDEFGHIJKLMNOP";
+const ESCAPE: u8 = 0x1b;
+
+pub struct Console {
+    screen: Screen,
+    /// The panel whose keys the keyboard presses.
+    focus: usize,
+    /// Space was typed, so the next key stays down or comes up.
+    latching: bool,
+}
+
+/// Prints what to try first.
+pub fn introduce(address: &Address, stations: &[Station]) {
+    let mut text = String::from("Try this in another terminal:\n");
+    if let Address::Private(address) = address {
+        text += &format!("export DBUS_SESSION_BUS_ADDRESS='{address}'\n");
+    }
+    let path = bus::panel_path(stations.first().map_or("main", Station::name));
+    text += &format!(
+        "busctl --user call {} {path} org.frontpanel1.Panel SetText s 12.5°C\n",
+        bus::NAME
+    );
+    _ = io::stdout().write_all(text.as_bytes());
+}
+
+impl Console {
+    /// `None` without a terminal. `typed` gets each key, and `q` when the terminal closes.
+    pub fn open(typed: impl Fn(u8) + Send + 'static) -> Option<Console> {
+        let screen = Screen::open()?;
+        if io::stdin().is_terminal() {
+            std::thread::spawn(move || {
+                let mut bytes = [0; 64];
+                while let Ok(count @ 1..) = io::stdin().read(&mut bytes) {
+                    // The letters in an arrow key's sequence are not key presses.
+                    bytes[..count]
+                        .iter()
+                        .take_while(|&&byte| byte != ESCAPE)
+                        .for_each(|&byte| typed(byte));
+                }
+                typed(b'q');
+            });
+        }
+        Some(Console { screen, focus: 0, latching: false })
+    }
+
+    /// Returns false to quit.
+    pub fn obey(&mut self, typed: u8, stations: &[Station]) -> bool {
+        let latching = std::mem::replace(&mut self.latching, typed == b' ');
+        self.focus = (self.focus + usize::from(typed == b'\t')) % stations.len().max(1);
+        let pressed = stations.get(self.focus).and_then(|station| {
+            let place = SHORTCUTS.iter().position(|&shortcut| shortcut == typed)?;
+            Some((station.software_chip.as_ref()?, station.panel().board().keys.get(place)?.1))
+        });
+        match pressed {
+            Some((chip, key)) if latching => chip.toggle_key(key),
+            Some((chip, key)) => chip.tap_key(key),
+            None => {}
+        }
+        typed != b'q'
+    }
+
+    pub fn draw(&self, stations: &[Station]) {
+        let views = stations
+            .iter()
+            .enumerate()
+            .filter_map(|(index, station)| view(station, index == self.focus));
+        let mut lines: Vec<String> =
+            views.flat_map(|view| view.draw(self.screen.coloured())).collect();
+        let tab = if stations.len() > 1 { " · Tab: next panel" } else { "" };
+        lines.push(format!(
+            "Type a key to tap it · Space, then a key: hold or let go{tab} · q: quit"
+        ));
+        self.screen.show(lines);
+    }
+}
+
+/// Drawn from the chip's RAM, not from what the daemon meant to send.
+fn view(station: &Station, has_focus: bool) -> Option<View> {
+    let frame = station.software_chip.as_ref()?.frame();
+    let board = station.panel().board();
+    let picture =
+        board.decode(&if frame.brightness > 0 { frame.grids } else { Default::default() });
+    let title = format!("{} · {} · {}", station.name(), board.chip.name, frame.scan_mode);
+    let keys = board.keys.iter().zip(SHORTCUTS).map(|((name, _), &shortcut)| {
+        let label =
+            if has_focus { format!("{} {name}", char::from(shortcut)) } else { name.clone() };
+        (label, station.gestures.pressed().any(|pressed| pressed == name))
+    });
+    Some(View {
+        keys: keys.collect(),
+        ..View::new(title, board, &picture, frame.brightness.into())
+    })
+}

@@ -1,0 +1,54 @@
+//! Telling systemd of readiness and health. Without systemd, all of it does nothing.
+
+use std::time::Duration;
+
+use sd_notify::NotifyState;
+use tracing::debug;
+
+use crate::time::Time;
+
+pub struct Watchdog {
+    interval: Option<Duration>,
+    due: Time,
+}
+
+impl Watchdog {
+    pub fn from_environment() -> Watchdog {
+        // A third, so that one missed feed is forgiven.
+        let interval = sd_notify::watchdog_enabled().map(|limit| limit / 3);
+        Watchdog { interval, due: Time::ZERO }
+    }
+
+    pub fn due(&self) -> Option<Time> {
+        self.interval.map(|_| self.due)
+    }
+
+    pub fn feed_if_due(&mut self, now: Time, healthy: impl FnOnce() -> bool) {
+        if let Some(interval) = self.interval.filter(|_| now >= self.due) {
+            self.due = now + interval;
+            if healthy() {
+                notify(&[NotifyState::Watchdog]);
+            }
+        }
+    }
+}
+
+pub fn ready(status: &str) {
+    notify(&[NotifyState::Ready, NotifyState::Status(status)]);
+}
+
+pub fn reloading() {
+    if let Ok(now) = NotifyState::monotonic_usec_now() {
+        notify(&[NotifyState::Reloading, now]);
+    }
+}
+
+pub fn stopping() {
+    notify(&[NotifyState::Stopping]);
+}
+
+fn notify(states: &[NotifyState<'_>]) {
+    if let Err(error) = sd_notify::notify(states) {
+        debug!("notifying systemd failed: {error}");
+    }
+}
