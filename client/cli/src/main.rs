@@ -1,0 +1,54 @@
+//! `frontpanelctl`: each subcommand has a module, and this one only dispatches.
+
+mod actions;
+mod args;
+mod boards;
+mod failure;
+mod keys;
+mod map;
+mod openvfd;
+mod settings;
+mod show;
+mod status;
+mod stdio;
+mod target;
+mod text;
+mod watch;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Args, Command};
+use failure::Failure;
+use target::Target;
+
+#[tokio::main(flavor = "current_thread")]
+async fn main() -> ExitCode {
+    let Args { session, panel, command } = Args::parse();
+    match run(command, &Target { session, panel }).await {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => failure.report(session),
+    }
+}
+
+async fn run(command: Command, target: &Target) -> Result<(), Failure> {
+    match command {
+        Command::Status { json } => status::run(&target.panel().await?, json).await,
+        Command::Text { text } => text::run(&target.panel().await?, &text).await,
+        Command::Brightness { level } => settings::brightness(&target.panel().await?, level).await,
+        Command::Mode { mode } => settings::mode(&target.panel().await?, mode).await,
+        Command::ScanMode { mode } => settings::scan_mode(&target.panel().await?, mode).await,
+        Command::Indicator { name, state } => {
+            Ok(target.panel().await?.set_indicator(&name, state.parse()?).await?)
+        }
+        Command::Show(args) => show::run(&target.panel().await?, args).await,
+        Command::Hide { id } => Ok(target.panel().await?.hide(&id).await?),
+        Command::Keys(args) => keys::run(&target.panel().await?, args).await,
+        Command::Watch => watch::run(&target.panel().await?).await,
+        Command::Actions { file, check } => actions::run(target, file, check).await,
+        Command::Boards { name } => boards::run(name),
+        Command::Map { output } => map::run(&target.panel().await?, output).await,
+        Command::ImportOpenvfd { file } => openvfd::run(&file),
+    }
+}

@@ -1,0 +1,159 @@
+//! `map`: lights LEDs, asks what shows, and writes the board file.
+
+mod findings;
+mod interview;
+#[cfg(test)]
+mod tests;
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use frontpanel::{Action, KeyEvents, Layer, Mode, Options, Panel};
+use frontpanel_common::board::{Board, GENERIC};
+use frontpanel_common::chip::Chip;
+use frontpanel_common::names::escape;
+use futures_lite::future::poll_once;
+use tokio::sync::mpsc::Receiver;
+
+use crate::failure::Failure;
+use crate::stdio::{input_lines, interruption, say};
+use interview::{Halt, Kind, Question};
+
+const KEY_WAIT: Duration = Duration::from_secs(30);
+const UNDO: &str = "undo";
+
+struct Session<'a> {
+    panel: &'a Panel,
+    layer: Layer,
+    keys: KeyEvents,
+    typed: Receiver<io::Result<String>>,
+}
+
+pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> {
+    let status = panel.status().await?;
+    let refuse = |message: &str| Err(Failure::Refused(message.into()));
+    if status.board != GENERIC {
+        return refuse(
+            "map needs the generic board: give the panel a chip and no board in the config, then reload the daemon",
+        );
+    }
+    if matches!(status.mode, Mode::Off | Mode::Test) {
+        return refuse("this mode would hide the questions; run `frontpanelctl mode text` first");
+    }
+    if let Some(path) = output.as_ref().filter(|path| path.exists()) {
+        return refuse(&format!("{} exists; name a new file", path.display()));
+    }
+    let chip = Chip::named(&status.chip).map_err(Failure::Refused)?;
+    let mut session = Session {
+        panel,
+        layer: panel.show("map", "", lighting(&[])).await?,
+        keys: panel.grab_keys(&[]).await?,
+        typed: input_lines(),
+    };
+    let board = tokio::select! {
+        () = interruption()? => Err(Failure::Refused("interrupted; nothing was written".into())),
+        board = session.interview(chip) => board,
+    };
+    let restored = panel.set_scan_mode(&status.scan_mode).await;
+    write(&board?.to_toml(""), output)?;
+    Ok(restored?)
+}
+
+impl Session<'_> {
+    async fn interview(&mut self, chip: &'static Chip) -> Result<Board, Failure> {
+        tell("Type undo at any time to take back an answer.\n");
+        let mut answers: Vec<String> = Vec::new();
+        loop {
+            let question = match interview::replay(chip, &answers) {
+                Ok(board) => return Ok(board),
+                Err(Halt::Ask(question)) => question,
+                Err(Halt::Reject(reason)) => {
+                    tell(&format!("  {}\n", escape(&reason)));
+                    answers.pop();
+                    continue;
+                }
+            };
+            let answer = self.ask(&question, answers.len() + 1).await?;
+            match answer.to_lowercase().split_whitespace().collect::<Vec<&str>>()[..] {
+                [UNDO] => _ = answers.pop(),
+                [UNDO, number] => match number.parse::<usize>() {
+                    Ok(number @ 1..) => answers.truncate(number - 1),
+                    _ => tell("  undo takes a question's number\n"),
+                },
+                _ => answers.push(answer),
+            }
+        }
+    }
+
+    async fn ask(&mut self, question: &Question, number: usize) -> Result<String, Failure> {
+        if let Some((mode, _)) = question.lights {
+            self.panel.set_scan_mode(&mode.to_string()).await?;
+        }
+        let grids =
+            question.lights.as_ref().map_or(&[][..], |(mode, grids)| &grids[..mode.grids.into()]);
+        self.layer.update("", lighting(grids)).await?;
+        if question.kind == Kind::KeyName {
+            // Presses from before are not answers.
+            while let Some(Some(_)) = poll_once(self.keys.next()).await {}
+        }
+        question.help.iter().for_each(|help| tell(&format!("{help}\n\n")));
+        tell(&format!("{number}. {} ", question.prompt));
+        let answer =
+            match question.kind {
+                Kind::KeyPress => return self.await_press().await,
+                Kind::KeyName => self.typed.recv().await.unwrap_or(Ok(String::new()))?,
+                Kind::Sight => self.typed.recv().await.ok_or(Failure::Refused(
+                    "the input ended early; nothing was written".into(),
+                ))??,
+            };
+        if !io::stdin().is_terminal() {
+            tell(&format!("{}\n", escape(&answer)));
+        }
+        Ok(answer)
+    }
+
+    /// Typing, or no press in time, takes back the key's name.
+    async fn await_press(&mut self) -> Result<String, Failure> {
+        let press = async {
+            loop {
+                let event = self.keys.next().await.ok_or_else(Failure::bus_closed)?;
+                if event.action == Action::Press {
+                    tell(&format!("{}\n", escape(&event.key)));
+                    return Ok(event.key);
+                }
+            }
+        };
+        tokio::select! {
+            key = press => return key,
+            _ = self.typed.recv(), if io::stdin().is_terminal() => {}
+            () = tokio::time::sleep(KEY_WAIT) => tell("\n  no key was pressed\n"),
+        }
+        Ok(UNDO.into())
+    }
+}
+
+fn lighting(grids: &[u16]) -> Options {
+    Options::new().priority(i32::MAX).brightness(4).grids(grids)
+}
+
+fn write(board: &str, output: Option<PathBuf>) -> Result<(), Failure> {
+    let Some(path) = output else { return Ok(say(board.trim_end())?) };
+    let name = escape(&path.to_string_lossy());
+    if let Err(error) =
+        File::create_new(&path).and_then(|mut file| file.write_all(board.as_bytes()))
+    {
+        say(board.trim_end())?;
+        return Err(Failure::Refused(format!(
+            "writing {name} failed, so the board is printed above: {error}"
+        )));
+    }
+    tell(&format!("Wrote {name}. Give its path as `board` in the daemon's config.\n"));
+    Ok(())
+}
+
+/// The dialogue is on standard error, so that the board can be redirected.
+fn tell(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
+}

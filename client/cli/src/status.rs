@@ -1,0 +1,86 @@
+//! `status`
+
+use std::collections::BTreeMap;
+
+use frontpanel::{LayerStatus, Panel, Status};
+use frontpanel_common::names::{escape, list};
+use nix::unistd::User;
+use serde_json::{Value, json};
+
+use crate::failure::Failure;
+use crate::stdio::{say, say_json};
+
+pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
+    let status = panel.status().await?;
+    if json {
+        return Ok(say_json(&as_json(panel.name(), &status))?);
+    }
+    let indicators = status.indicators.iter().map(|(name, state)| format!("{name} {state}"));
+    let source = match status.visible_layer.as_str() {
+        "" => "the base".into(),
+        id => format!("layer {id:?}"),
+    };
+    let rows = [
+        (
+            "Panel",
+            format!("{} ({})", panel.name(), if status.online { "online" } else { "offline" }),
+        ),
+        ("Chip", status.chip.clone()),
+        ("Board", format!("{}, {} digits", status.board, status.digits)),
+        ("Scan mode", format!("{} (of {})", status.scan_mode, list(&status.scan_modes))),
+        ("Mode", status.mode.to_string()),
+        ("Brightness", format!("{} of {}", status.brightness, status.max_brightness)),
+        ("Text", format!("{:?}", status.text)),
+        ("Visible", format!("{:?}, from {source}", status.visible_text)),
+        ("Indicators", list(indicators)),
+        ("Keys", list(&status.keys)),
+        ("Pressed", list(&status.pressed_keys)),
+        ("Layers", status.layers.len().to_string()),
+    ];
+    for (label, value) in rows {
+        say(&format!("{label:<12}{}", escape(&value)))?;
+    }
+    for LayerStatus { id, uid, text, priority, .. } in &status.layers {
+        let holder =
+            user_name(*uid).map_or(format!("uid {uid}"), |name| format!("{name} (uid {uid})"));
+        say(&escape(&format!("  {id:?}, priority {priority}, held by {holder}: {text:?}")))?;
+    }
+    Ok(())
+}
+
+fn as_json(panel: &str, status: &Status) -> Value {
+    let indicators = status.indicators.iter().map(|(name, state)| (name, state.as_str()));
+    let layers = status.layers.iter().map(|layer| {
+        json!({
+            "id": layer.id,
+            "uid": layer.uid,
+            "user": user_name(layer.uid),
+            "text": layer.text,
+            "priority": layer.priority,
+        })
+    });
+    json!({
+        "panel": panel,
+        "chip": status.chip,
+        "board": status.board,
+        "digits": status.digits,
+        "text": status.text,
+        "brightness": status.brightness,
+        "max_brightness": status.max_brightness,
+        "mode": status.mode.as_str(),
+        "scan_mode": status.scan_mode,
+        "scan_modes": status.scan_modes,
+        "indicators": indicators.collect::<BTreeMap<_, _>>(),
+        "keys": status.keys,
+        "pressed_keys": status.pressed_keys,
+        "online": status.online,
+        "visible_text": status.visible_text,
+        "visible_layer": status.visible_layer,
+        "segments": status.segments,
+        "layers": layers.collect::<Vec<Value>>(),
+    })
+}
+
+fn user_name(uid: u32) -> Option<String> {
+    Some(User::from_uid(uid.into()).ok()??.name)
+}

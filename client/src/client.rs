@@ -1,0 +1,79 @@
+//! Connecting, and finding panels.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use zbus::{OwnedObjectPath, OwnedVariant};
+
+use crate::layer::Layers;
+use crate::link::{Link, PANELS, ROOT};
+use crate::{Error, KeyEvents, Panel};
+
+type Objects = HashMap<OwnedObjectPath, HashMap<String, HashMap<String, OwnedVariant>>>;
+
+/// Where the daemon is.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Bus {
+    /// Where the installed service is.
+    #[default]
+    System,
+    /// Where `frontpaneld --session` and `--simulate` are.
+    Session,
+    /// Any other, such as `unix:path=/tmp/bus`.
+    Address(String),
+}
+
+/// A connection to the daemon, which need not be running yet. Clones share it.
+#[derive(Clone, Debug)]
+pub struct Client {
+    pub(crate) bus: Bus,
+    pub(crate) layers: Arc<Layers>,
+}
+
+impl Client {
+    /// Connects to the bus.
+    pub async fn connect(bus: Bus) -> Result<Client, Error> {
+        let layers = Layers::new(Link::open(&bus).await?);
+        Ok(Client { bus, layers })
+    }
+
+    /// The names of the daemon's panels, sorted.
+    pub async fn panel_names(&self) -> Result<Vec<String>, Error> {
+        let manager = "org.freedesktop.DBus.ObjectManager";
+        let objects: Objects =
+            self.link().await.call(ROOT, manager, "GetManagedObjects", &()).await?;
+        let names = objects.keys().filter_map(|path| path.as_str().strip_prefix(PANELS));
+        let mut names: Vec<String> = names.map(str::to_owned).collect();
+        names.sort();
+        Ok(names)
+    }
+
+    /// The panel of that name. Whether it exists shows when it is used.
+    pub fn panel(&self, name: &str) -> Panel {
+        Panel { client: self.clone(), name: name.to_owned() }
+    }
+
+    /// The panel named `main`, or else the only one.
+    pub async fn default_panel(&self) -> Result<Panel, Error> {
+        match self.panel_names().await?.as_slice() {
+            [only] => Ok(self.panel(only)),
+            names if names.iter().any(|name| name == "main") => Ok(self.panel("main")),
+            [] => Err(Error::NoSuchPanel("the daemon has no panel; add one to its config".into())),
+            names => Err(Error::NoSuchPanel(format!(
+                "no panel is named main; choose one of {}",
+                names.join(", ")
+            ))),
+        }
+    }
+
+    /// The keys of every panel, except those that someone has grabbed.
+    pub async fn keys(&self) -> Result<KeyEvents, Error> {
+        KeyEvents::listen(&self.bus, None).await
+    }
+
+    /// The link for a call, which must not overtake the hiding of layers dropped before it.
+    pub(crate) async fn link(&self) -> &Link {
+        self.layers.hide_dropped().await
+    }
+}

@@ -1,0 +1,80 @@
+//! A connection to the bus, and calls to the daemon over it.
+
+use std::time::Duration;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use zbus::connection::Builder;
+use zbus::{Connection, DynamicType, MessageStream, Type};
+
+use crate::error::explain;
+use crate::{Bus, Error};
+
+pub const NAME: &str = "org.frontpanel1";
+pub const ROOT: &str = "/org/frontpanel1";
+pub const PANELS: &str = "/org/frontpanel1/panels/";
+pub const PANEL: &str = "org.frontpanel1.Panel";
+const TIMEOUT: Duration = Duration::from_secs(25);
+
+#[derive(Clone, Debug)]
+pub struct Link(pub Connection);
+
+impl Link {
+    /// It has no stream of messages, so nothing unread can stall it.
+    pub async fn open(bus: &Bus) -> Result<Link, Error> {
+        builder(bus).build().await.map(Link).map_err(no_bus)
+    }
+
+    /// Calls stall unless the stream is read.
+    pub async fn open_with_stream(bus: &Bus) -> Result<(Link, MessageStream), Error> {
+        let stream = builder(bus).build_message_stream().await.map_err(no_bus)?;
+        Ok((Link(Connection::from(&stream)), stream))
+    }
+
+    pub async fn call<R: DeserializeOwned + Type>(
+        &self,
+        path: &str,
+        interface: &str,
+        method: &str,
+        arguments: &(impl Serialize + DynamicType),
+    ) -> Result<R, Error> {
+        let reply = self.0.call_method(Some(NAME), path, Some(interface), method, arguments).await;
+        reply.and_then(|reply| reply.body().deserialize()).map_err(explain)
+    }
+
+    pub async fn call_panel(
+        &self,
+        panel: &str,
+        method: &str,
+        arguments: &(impl Serialize + DynamicType),
+    ) -> Result<(), Error> {
+        self.call(&panel_path(panel)?, PANEL, method, arguments).await
+    }
+}
+
+pub fn panel_path(name: &str) -> Result<String, Error> {
+    if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
+        return Err(Error::NoSuchPanel(format!(
+            "{name:?} is no panel name; allowed: A-Z, a-z, 0-9 and _"
+        )));
+    }
+    Ok(format!("{PANELS}{name}"))
+}
+
+/// D-Bus cannot carry NUL, and the panel shows any control character as a space.
+pub fn sendable(text: &str) -> String {
+    text.replace('\0', " ")
+}
+
+fn builder(bus: &Bus) -> Builder<'_> {
+    let builder = match bus {
+        Bus::System => Builder::system(),
+        Bus::Session => Builder::session(),
+        Bus::Address(address) => Builder::address(address.as_str()),
+    };
+    builder.method_timeout(TIMEOUT)
+}
+
+fn no_bus(error: zbus::Error) -> Error {
+    Error::NoBus(error.to_string())
+}

@@ -1,0 +1,94 @@
+//! One panel's methods.
+
+use serde::Serialize;
+use zbus::DynamicType;
+
+use crate::link::{PANEL, panel_path, sendable};
+use crate::{Client, Error, IndicatorState, KeyEvents, Layer, Mode, Options, Status, StatusWatch};
+
+/// One of the daemon's panels.
+///
+/// The `set_` methods change the base: what shows when no layer covers it. The base stays when
+/// this program ends, and returns to the config's values when the daemon restarts.
+#[derive(Clone, Debug)]
+pub struct Panel {
+    pub(crate) client: Client,
+    pub(crate) name: String,
+}
+
+impl Panel {
+    /// Its name in the daemon's config.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Sets the base text. [`Mode::Clock`] becomes [`Mode::Text`].
+    pub async fn set_text(&self, text: &str) -> Result<(), Error> {
+        self.call("SetText", &sendable(text)).await
+    }
+
+    /// Sets a mask per digit in place of text. Bit 0 is segment a; the dot follows the last segment.
+    pub async fn set_segments(&self, digits: &[u16]) -> Result<(), Error> {
+        self.call("SetSegments", &digits).await
+    }
+
+    /// Sets the brightness: 0 is dark, and 1 to 8 are the chip's steps.
+    pub async fn set_brightness(&self, level: u32) -> Result<(), Error> {
+        self.call("SetBrightness", &level).await
+    }
+
+    /// Sets what the base shows.
+    pub async fn set_mode(&self, mode: Mode) -> Result<(), Error> {
+        self.call("SetMode", &mode.as_str()).await
+    }
+
+    /// Sets the datasheet's display mode, one of [`Status::scan_modes`].
+    pub async fn set_scan_mode(&self, mode: &str) -> Result<(), Error> {
+        self.call("SetScanMode", &sendable(mode)).await
+    }
+
+    /// Sets one of [`Status::indicators`].
+    pub async fn set_indicator(&self, name: &str, state: IndicatorState) -> Result<(), Error> {
+        self.call("SetIndicator", &(sendable(name), state.as_str())).await
+    }
+
+    /// Creates this user's layer `id`, or takes it over from an older handle or another program.
+    pub async fn show(&self, id: &str, text: &str, options: Options) -> Result<Layer, Error> {
+        Layer::create(self, id, text, options).await
+    }
+
+    /// Removes this user's layer `id`, whichever program showed it. An unknown id is no error.
+    pub async fn hide(&self, id: &str) -> Result<(), Error> {
+        self.client.layers.hide(&self.name, id).await
+    }
+
+    /// The keys that nobody has grabbed.
+    pub async fn keys(&self) -> Result<KeyEvents, Error> {
+        KeyEvents::listen(&self.client.bus, Some(&self.name)).await
+    }
+
+    /// Takes these keys (none: all) away from everyone else until the stream is dropped. The
+    /// newest grab wins, and the earlier one resumes after it.
+    pub async fn grab_keys(&self, keys: &[&str]) -> Result<KeyEvents, Error> {
+        KeyEvents::grab(&self.client.bus, &self.name, keys).await
+    }
+
+    /// All the properties, as of one moment.
+    pub async fn status(&self) -> Result<Status, Error> {
+        let (link, path) = (self.client.link().await, panel_path(&self.name)?);
+        Status::read(link.call(&path, "org.freedesktop.DBus.Properties", "GetAll", &PANEL).await?)
+    }
+
+    /// The status now, and again after each change.
+    pub async fn watch(&self) -> Result<StatusWatch, Error> {
+        StatusWatch::start(self).await
+    }
+
+    async fn call(
+        &self,
+        method: &str,
+        arguments: &(impl Serialize + DynamicType),
+    ) -> Result<(), Error> {
+        self.client.link().await.call_panel(&self.name, method, arguments).await
+    }
+}

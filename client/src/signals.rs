@@ -1,0 +1,115 @@
+//! The daemon's signals, on a connection of their own and checked for their sender.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use futures_lite::StreamExt;
+use tokio::task::JoinHandle;
+use zbus::message::Type;
+use zbus::{Message, MessageStream, ObjectPath, Variant};
+
+use crate::error::explain;
+use crate::link::{Link, NAME, PANELS};
+use crate::{Action, Bus, Error, KeyEvent};
+
+const BROKER: &str = "org.freedesktop.DBus";
+
+pub enum Signal {
+    DaemonLeft,
+    /// A starting daemon announces each of its panels.
+    PanelAdded(String),
+    Key(KeyEvent),
+    Other,
+}
+
+pub struct Signals {
+    pub link: Link,
+    messages: MessageStream,
+    /// The daemon's unique name.
+    daemon: Option<String>,
+}
+
+/// A background task that ends when this is dropped.
+#[derive(Debug)]
+pub struct Task(JoinHandle<()>);
+
+impl Signals {
+    /// Hears the daemon and its panels come and go, what is sent to this connection alone, and
+    /// the broadcasts that match `also`.
+    pub async fn subscribe(bus: &Bus, also: Option<&str>) -> Result<Signals, Error> {
+        let (link, messages) = Link::open_with_stream(bus).await?;
+        let ask = async |method: &str, argument: &str| {
+            link.0
+                .call_method(Some(BROKER), "/org/freedesktop/DBus", Some(BROKER), method, &argument)
+                .await
+        };
+        let owners =
+            format!("type='signal',sender='{BROKER}',member='NameOwnerChanged',arg0='{NAME}'");
+        ask("AddMatch", &owners).await.map_err(explain)?;
+        let daemon =
+            ask("GetNameOwner", NAME).await.and_then(|reply| reply.body().deserialize()).ok();
+        for rule in ["interface='org.freedesktop.DBus.ObjectManager'"].into_iter().chain(also) {
+            ask("AddMatch", &format!("type='signal',sender='{NAME}',{rule}"))
+                .await
+                .map_err(explain)?;
+        }
+        Ok(Signals { link, messages, daemon })
+    }
+
+    /// `None` once the bus is gone.
+    pub async fn next(&mut self) -> Option<Signal> {
+        loop {
+            let message = self.messages.next().await?.ok()?;
+            if let Some(signal) = self.interpret(&message) {
+                return Some(signal);
+            }
+        }
+    }
+
+    fn interpret(&mut self, message: &Message) -> Option<Signal> {
+        let (header, body) = (message.header(), message.body());
+        let member = header.member().filter(|_| message.message_type() == Type::Signal)?.as_str();
+        let sender = header.sender()?.as_str();
+        if (sender, member) == (BROKER, "NameOwnerChanged") {
+            let (_, old, new): (&str, &str, &str) = body.deserialize().ok()?;
+            self.daemon = Some(new.to_owned());
+            return (!old.is_empty()).then_some(Signal::DaemonLeft);
+        }
+        // Anyone may address a signal to this connection, and a forged key could run a command.
+        if self.daemon.as_deref() != Some(sender) {
+            return None;
+        }
+        let panel_at =
+            |path: &ObjectPath<'_>| path.as_str().strip_prefix(PANELS).map(str::to_owned);
+        Some(match member {
+            "KeyEvent" => {
+                let (key, action, micros): (String, &str, u64) = body.deserialize().ok()?;
+                let action = action.parse().unwrap_or(Action::Unknown);
+                Signal::Key(KeyEvent {
+                    panel: panel_at(header.path()?)?,
+                    key,
+                    action,
+                    time: Duration::from_micros(micros),
+                })
+            }
+            "InterfacesAdded" => {
+                let (path, _): (ObjectPath<'_>, HashMap<&str, HashMap<&str, Variant<'_>>>) =
+                    body.deserialize().ok()?;
+                Signal::PanelAdded(panel_at(&path)?)
+            }
+            _ => Signal::Other,
+        })
+    }
+}
+
+impl Task {
+    pub fn spawn(work: impl Future<Output = ()> + Send + 'static) -> Task {
+        Task(tokio::spawn(work))
+    }
+}
+
+impl Drop for Task {
+    fn drop(&mut self) {
+        self.0.abort();
+    }
+}

@@ -1,0 +1,161 @@
+//! A panel's properties, once or as they change.
+
+use std::collections::{BTreeMap, HashMap};
+
+use tokio::sync::watch;
+use zbus::OwnedVariant;
+
+use crate::link::panel_path;
+use crate::signals::{Signals, Task};
+use crate::{Error, IndicatorState, Mode, Panel};
+
+/// A panel's properties at one moment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Status {
+    /// The chip's name, such as `tm1628`.
+    pub chip: String,
+    /// A built-in board's name, a file's path, or `inline`.
+    pub board: String,
+    /// How many digits the scan mode reaches.
+    pub digits: u32,
+    /// 7 or 14.
+    pub digit_segments: u32,
+    /// Whether each digit has a dot.
+    pub dots: Vec<bool>,
+    /// The base text.
+    pub text: String,
+    /// The base brightness.
+    pub brightness: u32,
+    /// The highest brightness.
+    pub max_brightness: u32,
+    /// What the base shows.
+    pub mode: Mode,
+    /// GRIDs by SEGs, such as `7x10`.
+    pub scan_mode: String,
+    /// The chip's scan modes.
+    pub scan_modes: Vec<String>,
+    /// Each indicator and its state.
+    pub indicators: BTreeMap<String, IndicatorState>,
+    /// The board's keys.
+    pub keys: Vec<String>,
+    /// The keys that are down.
+    pub pressed_keys: Vec<String>,
+    /// False while the chip or its GPIO controller is missing.
+    pub online: bool,
+    /// The whole text of what is visible.
+    pub visible_text: String,
+    /// The visible layer's id; empty for the base.
+    pub visible_layer: String,
+    /// The brightness now.
+    pub visible_brightness: u32,
+    /// What each digit shows now.
+    pub segments: Vec<u16>,
+    /// For each colon, how many digits precede it and whether it is lit now.
+    pub colons: Vec<(u32, bool)>,
+    /// The indicators that are lit now.
+    pub lit_indicators: Vec<String>,
+    /// Every user's layers, top first.
+    pub layers: Vec<LayerStatus>,
+}
+
+/// One entry of [`Status::layers`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct LayerStatus {
+    /// Unique among its user's layers.
+    pub id: String,
+    /// The Unix user who holds it.
+    pub uid: u32,
+    /// Its text.
+    pub text: String,
+    /// Its priority.
+    pub priority: i32,
+}
+
+/// Follows a panel's status, across restarts of the daemon.
+#[derive(Debug)]
+pub struct StatusWatch {
+    panel: Panel,
+    changes: watch::Receiver<()>,
+    /// A change has been heard, and its status not yet returned.
+    owed: bool,
+    _reader: Task,
+}
+
+struct Properties(HashMap<String, OwnedVariant>);
+
+impl Status {
+    pub(crate) fn read(properties: HashMap<String, OwnedVariant>) -> Result<Status, Error> {
+        let mut all = Properties(properties);
+        let indicators: HashMap<String, String> = all.take("Indicators")?;
+        let state = |word: String| word.parse().unwrap_or(IndicatorState::Unknown);
+        let layers: Vec<(String, u32, String, i32)> = all.take("Layers")?;
+        Ok(Status {
+            chip: all.take("Chip")?,
+            board: all.take("Board")?,
+            digits: all.take("Digits")?,
+            digit_segments: all.take("DigitSegments")?,
+            dots: all.take("Dots")?,
+            text: all.take("Text")?,
+            brightness: all.take("Brightness")?,
+            max_brightness: all.take("MaxBrightness")?,
+            mode: all.take::<String>("Mode")?.parse().unwrap_or(Mode::Unknown),
+            scan_mode: all.take("ScanMode")?,
+            scan_modes: all.take("ScanModes")?,
+            indicators: indicators.into_iter().map(|(name, word)| (name, state(word))).collect(),
+            keys: all.take("Keys")?,
+            pressed_keys: all.take("PressedKeys")?,
+            online: all.take("Online")?,
+            visible_text: all.take("VisibleText")?,
+            visible_layer: all.take("VisibleLayer")?,
+            visible_brightness: all.take("VisibleBrightness")?,
+            segments: all.take("Segments")?,
+            colons: all.take("Colons")?,
+            lit_indicators: all.take("LitIndicators")?,
+            layers: layers
+                .into_iter()
+                .map(|(id, uid, text, priority)| LayerStatus { id, uid, text, priority })
+                .collect(),
+        })
+    }
+}
+
+impl StatusWatch {
+    pub(crate) async fn start(panel: &Panel) -> Result<StatusWatch, Error> {
+        let rule = format!("member='PropertiesChanged',path='{}'", panel_path(&panel.name)?);
+        let mut signals = Signals::subscribe(&panel.client.bus, Some(&rule)).await?;
+        let (sender, changes) = watch::channel(());
+        let reader = Task::spawn(async move {
+            while signals.next().await.is_some() {
+                sender.send_replace(());
+            }
+        });
+        Ok(StatusWatch { panel: panel.clone(), changes, owed: true, _reader: reader })
+    }
+
+    /// The status at once the first time, and then after the next change. Cancel safe.
+    ///
+    /// After [`Error::NoDaemon`] or [`Error::NoSuchPanel`], the next call waits for their return.
+    pub async fn next(&mut self) -> Result<Status, Error> {
+        if !self.owed {
+            self.changes
+                .changed()
+                .await
+                .map_err(|_| Error::NoBus("the connection closed".into()))?;
+        }
+        self.owed = true;
+        let status = self.panel.status().await;
+        self.owed = false;
+        status
+    }
+}
+
+impl Properties {
+    fn take<T: TryFrom<OwnedVariant>>(&mut self, name: &str) -> Result<T, Error> {
+        let value = self.0.remove(name).and_then(|value| value.try_into().ok());
+        value.ok_or_else(|| {
+            Error::Other(format!("the daemon's property {name} is missing or has the wrong type"))
+        })
+    }
+}

@@ -1,0 +1,95 @@
+//! The interface's fixed words, as enums.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::Error;
+
+macro_rules! words {
+    ($(#[$doc:meta])* $name:ident, $what:literal: $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)*) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_doc])* $variant,)*
+            /// Added by a daemon that is newer than this crate.
+            Unknown,
+        }
+
+        impl $name {
+            /// The word that D-Bus uses.
+            pub fn as_str(self) -> &'static str {
+                match self {
+                    $($name::$variant => $word,)*
+                    $name::Unknown => "unknown",
+                }
+            }
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.pad(self.as_str())
+            }
+        }
+
+        /// Ignores letter case and surrounding spaces.
+        impl FromStr for $name {
+            type Err = Error;
+
+            fn from_str(word: &str) -> Result<$name, Error> {
+                let found = [$($name::$variant),*].into_iter().find(|known| known.as_str().eq_ignore_ascii_case(word.trim()));
+                found.ok_or_else(|| Error::InvalidArgs(format!("unknown {} {word:?}; allowed: {}", $what, [$($word),*].join(", "))))
+            }
+        }
+    };
+}
+
+words! {
+    /// What the base shows.
+    Mode, "mode":
+    /// The base text or segments.
+    Text = "text",
+    /// The local time.
+    Clock = "clock",
+    /// Nothing, whatever the layers hold.
+    Off = "off",
+    /// Every LED, whatever the layers hold.
+    Test = "test",
+}
+
+words! {
+    /// The state of a named LED.
+    IndicatorState, "state":
+    /// Lit.
+    On = "on",
+    /// Dark.
+    Off = "off",
+    /// Lit for half of each second.
+    Blink = "blink",
+}
+
+words! {
+    /// What a key did.
+    Action, "action":
+    /// It went down.
+    Press = "press",
+    /// It came up, or can no longer be heard. Every press has one.
+    Release = "release",
+    /// Follows a release that came before `Hold`.
+    Click = "click",
+    /// It has been down for 600 ms, by default. Comes once.
+    Hold = "hold",
+    /// It is still down: every 100 ms after `Hold`, by default.
+    Repeat = "repeat",
+}
+
+words! {
+    /// Where text shorter than the panel sits.
+    Align, "align":
+    /// On the first digit.
+    Left = "left",
+    /// Ending on the last digit.
+    Right = "right",
+    /// In the middle.
+    Center = "center",
+}
