@@ -1,5 +1,7 @@
 //! What can go wrong.
 
+use zbus::DBusError;
+
 /// Why a call failed. The daemon's messages name the value and what is allowed.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -31,8 +33,9 @@ pub enum Error {
 pub(crate) fn explain(error: zbus::Error) -> Error {
     let (name, message) = match &error {
         zbus::Error::MethodError(name, message, _) => {
-            (name.as_str(), message.clone().unwrap_or_default())
+            (name.to_string(), message.clone().unwrap_or_default())
         }
+        zbus::Error::FDO(standard) => (standard.name().to_string(), standard.description().unwrap_or_default().to_owned()),
         zbus::Error::InputOutput(cause) if cause.kind() == std::io::ErrorKind::TimedOut => {
             return Error::NoDaemon("the call timed out".into());
         }

@@ -1,0 +1,180 @@
+<!DOCTYPE node PUBLIC "-//freedesktop//DTD D-BUS Object Introspection 1.0//EN"
+  "http://www.freedesktop.org/standards/dbus/1.0/introspect.dtd">
+<!-- SPDX-License-Identifier: MIT OR Apache-2.0 -->
+<node>
+  <!--
+    org.frontpanel1.Panel:
+
+    One LED-and-key panel, at /org/frontpanel1/panels/NAME on the bus name org.frontpanel1.
+    /org/frontpanel1 is an org.freedesktop.DBus.ObjectManager that lists the panels. A starting
+    daemon announces each with InterfacesAdded, which is the cue to restore layers and grabs.
+
+    One connection's calls and property writes take effect in the order sent. They succeed while
+    the chip is missing. Names of modes, indicators and keys ignore letter case.
+
+    Errors are org.freedesktop.DBus.Error.InvalidArgs, .LimitsExceeded and .AccessDenied. The
+    message names the value and what is allowed. A refused call changes nothing.
+
+    Limits: 4096 bytes of text, 255 bytes of id, 128 items in an array, 32 options, and 64 layers
+    per user and panel.
+
+    On the system bus anyone may read properties and hear broadcast keys. Only root and the group
+    frontpanel may call these methods or write properties.
+  -->
+  <interface name="org.frontpanel1.Panel">
+    <!--
+      SetText:
+      Sets the text of the base: what shows when no layer covers it. The base stays when the
+      caller leaves. Mode clock becomes text.
+    -->
+    <method name="SetText">
+      <arg name="text" type="s" direction="in"/>
+    </method>
+
+    <!--
+      SetSegments:
+      Sets a mask per digit in place of the base text. Bit 0 is segment a; the dot follows the last
+      segment (bit 7, or 14). Digits left out are dark. Mode clock becomes text.
+    -->
+    <method name="SetSegments">
+      <arg name="digits" type="aq" direction="in"/>
+    </method>
+
+    <!-- SetBrightness: 0 is dark; 1 to 8 are the chip's eight steps. -->
+    <method name="SetBrightness">
+      <arg name="level" type="u" direction="in"/>
+    </method>
+
+    <!-- SetMode: text or clock; off and test (every LED) also override layers. -->
+    <method name="SetMode">
+      <arg name="mode" type="s" direction="in"/>
+    </method>
+
+    <!--
+      SetScanMode:
+      Sets the datasheet's display mode, one of ScanModes. Digits and indicators that it does not
+      scan drop out.
+    -->
+    <method name="SetScanMode">
+      <arg name="mode" type="s" direction="in"/>
+    </method>
+
+    <!-- SetIndicator: Sets one of Indicators to on, off or blink. -->
+    <method name="SetIndicator">
+      <arg name="name" type="s" direction="in"/>
+      <arg name="state" type="s" direction="in"/>
+    </method>
+
+    <!--
+      Show:
+      Creates or replaces a layer. Ids are per Unix user, and not empty.
+
+      The highest priority is visible. Among equals the newest layer wins, and an update keeps its
+      place. An update with the same text does not restart its scrolling.
+
+      A layer ends with Hide, at its timeout (restarted by each Show), or, if it has neither
+      timeout_ms nor persist, when the connection that last showed it goes away.
+
+      Options; any integer type is accepted where the value fits, and an unknown one is an error:
+        priority    i   default 0
+        timeout_ms  u   1 or more
+        persist     b
+        align       s   left (default), right or center
+        blink       b
+        scroll_ms   u   the step for text longer than the panel: default 300, never under 20;
+                        0 cuts the text off
+        brightness  u   while this layer is visible
+        indicators  as  lit while the layer exists, visible or not
+        segments    aq  in place of text, as for SetSegments
+        grids       aq  in place of everything: a raw word per GRID, bit n is SEG n+1
+
+      Wait for the reply: the bus cannot name the user of a connection that has closed, so a first
+      Show or Hide from one is refused.
+    -->
+    <method name="Show">
+      <arg name="id" type="s" direction="in"/>
+      <arg name="text" type="s" direction="in"/>
+      <arg name="options" type="a{sv}" direction="in"/>
+    </method>
+
+    <!-- Hide: Removes one of this user's layers. An unknown id is no error. -->
+    <method name="Hide">
+      <arg name="id" type="s" direction="in"/>
+    </method>
+
+    <!--
+      GrabKeys:
+      Sends the events of these keys (none: all) to the caller alone, neither broadcast nor to the
+      input device, until ReleaseKeys or the caller leaves. It replaces the caller's earlier grab.
+      The newest grab wins, and the earlier one resumes after it.
+
+      If a key changes hands while it is down, whoever saw its press gets a release at once, and
+      nobody hears more of it until it is pressed again.
+    -->
+    <method name="GrabKeys">
+      <arg name="keys" type="as" direction="in"/>
+    </method>
+
+    <!-- ReleaseKeys: Ends the caller's grab, if it has one. -->
+    <method name="ReleaseKeys"/>
+
+    <!--
+      KeyEvent:
+      action is press, release, click (follows a release that came before hold), hold (once, after
+      600 ms by default) or repeat (every 100 ms after that). Whoever saw a press gets its release.
+      time_usec is on CLOCK_MONOTONIC.
+    -->
+    <signal name="KeyEvent">
+      <arg name="key" type="s"/>
+      <arg name="action" type="s"/>
+      <arg name="time_usec" type="t"/>
+    </signal>
+
+    <!-- Every property announces its changes. Those within 25 ms of the last signal share the next. -->
+
+    <!-- Chip: Such as tm1628. -->
+    <property name="Chip" type="s" access="read"/>
+    <!-- Board: A built-in board's name, a file's path, or inline. -->
+    <property name="Board" type="s" access="read"/>
+    <!-- Digits: How many the scan mode reaches. -->
+    <property name="Digits" type="u" access="read"/>
+    <!-- DigitSegments: 7 or 14. -->
+    <property name="DigitSegments" type="u" access="read"/>
+    <!-- Dots: Whether each digit has a dot. -->
+    <property name="Dots" type="ab" access="read"/>
+    <!-- Text: The base text; empty after SetSegments. Writing it is SetText. -->
+    <property name="Text" type="s" access="readwrite"/>
+    <!-- Brightness: The base brightness. Writing it is SetBrightness. -->
+    <property name="Brightness" type="u" access="readwrite"/>
+    <!-- MaxBrightness: The highest brightness. -->
+    <property name="MaxBrightness" type="u" access="read"/>
+    <!-- Mode: Writing it is SetMode. -->
+    <property name="Mode" type="s" access="readwrite"/>
+    <!-- ScanMode: GRIDs x SEGs, such as 7x10. Writing it is SetScanMode. -->
+    <property name="ScanMode" type="s" access="readwrite"/>
+    <!-- ScanModes: Those that the chip has. -->
+    <property name="ScanModes" type="as" access="read"/>
+    <!-- Indicators: Each name and its state. One that a layer lights is on. -->
+    <property name="Indicators" type="a{ss}" access="read"/>
+    <!-- Keys: The board's keys. -->
+    <property name="Keys" type="as" access="read"/>
+    <!-- PressedKeys: The keys that are down, grabbed or not. -->
+    <property name="PressedKeys" type="as" access="read"/>
+    <!-- Online: False while the GPIO lines are out of reach or, on a board with keys, the chip is. -->
+    <property name="Online" type="b" access="read"/>
+    <!-- VisibleText: The whole text of what is visible; empty for segments, grids, off and test. -->
+    <property name="VisibleText" type="s" access="read"/>
+    <!-- VisibleLayer: The visible layer's id; empty for the base. -->
+    <property name="VisibleLayer" type="s" access="read"/>
+    <!-- VisibleBrightness: The brightness now. -->
+    <property name="VisibleBrightness" type="u" access="read"/>
+    <!-- Segments: What each digit shows now, as for SetSegments; 0 while the panel is dark. -->
+    <property name="Segments" type="aq" access="read"/>
+    <!-- Colons: For each, how many digits precede it and whether it is lit now. -->
+    <property name="Colons" type="a(ub)" access="read"/>
+    <!-- LitIndicators: Those that are lit now. -->
+    <property name="LitIndicators" type="as" access="read"/>
+    <!-- Layers: Id, uid, text and priority of each; top first. -->
+    <property name="Layers" type="a(susi)" access="read"/>
+  </interface>
+</node>

@@ -1,0 +1,50 @@
+//! Writes man pages and shell completions from the programs' argument definitions, into a folder
+//! laid out like `/usr/share`.
+
+#[path = "../client/cli/src/args.rs"]
+mod control;
+#[path = "../daemon/src/args.rs"]
+mod daemon;
+
+use std::fs::{self, File};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::{Command, CommandFactory};
+use clap_complete::{Shell, generate_to};
+use clap_mangen::Man;
+
+const COMPLETIONS: [(Shell, &str); 3] = [
+    (Shell::Bash, "bash-completion/completions"),
+    (Shell::Fish, "fish/vendor_completions.d"),
+    (Shell::Zsh, "zsh/vendor-completions"),
+];
+
+fn main() -> io::Result<()> {
+    let share: PathBuf =
+        std::env::args_os().nth(1).ok_or(io::Error::other("usage: manuals FOLDER"))?.into();
+    for (command, section) in [(daemon::Args::command(), "8"), (control::Args::command(), "1")] {
+        let mut command = command.disable_help_subcommand(true);
+        let name = command.get_name().to_owned();
+        for (shell, folder) in COMPLETIONS {
+            let path = generate_to(shell, &mut command, &name, created(share.join(folder))?)?;
+            if shell == Shell::Bash {
+                fs::rename(&path, path.with_extension(""))?;
+            }
+        }
+        write_pages(&command, section, &created(share.join(format!("man/man{section}")))?)?;
+    }
+    Ok(())
+}
+
+fn write_pages(command: &Command, section: &str, folder: &Path) -> io::Result<()> {
+    let page = Man::new(command.clone())
+        .section(section)
+        .source(concat!("frontpanel ", env!("CARGO_PKG_VERSION")));
+    page.render(&mut File::create(folder.join(page.get_filename()))?)?;
+    command.get_subcommands().try_for_each(|subcommand| write_pages(subcommand, section, folder))
+}
+
+fn created(folder: PathBuf) -> io::Result<PathBuf> {
+    fs::create_dir_all(&folder).map(|()| folder)
+}

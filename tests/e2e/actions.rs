@@ -1,0 +1,106 @@
+//! `frontpanelctl actions`
+
+use frontpanel_tests::*;
+use rustix::process::Signal;
+
+use crate::LED_AND_KEY;
+
+async fn start(rig: &Rig, file: &str) -> Process {
+    rig.write("actions.toml", file);
+    let actions = rig.start_ctl(&["actions", "actions.toml"]);
+    actions.logs("listening").await;
+    actions
+}
+
+#[tokio::test]
+async fn commands_get_the_event_in_variables_before_and_after_restarts() {
+    let rig = Rig::simulated(&format!("{LED_AND_KEY}\n[panel.rear]\n{LED_AND_KEY}")).await;
+    let file = r#"
+        [[action]]
+        key = "S1"
+        on = "click"
+        run = 'echo "$FRONTPANEL_PANEL $FRONTPANEL_KEY $FRONTPANEL_ACTION" >>ran'
+        [[action]]
+        key = "s2"
+        panel = "rear"
+        run = ["sh", "-c", 'echo "$1 $FRONTPANEL_PANEL" >>ran', "sh", "$HOME;"]
+    "#;
+    let _actions = start(&rig, file).await;
+    let (main, rear) = (rig.peer().await, rig.peer().await.on_panel("rear"));
+    for _ in 0..2 {
+        rig.write("ran", "");
+        let mut daemon = rig.daemon().await;
+        main.tap("s2").await;
+        main.tap("s1").await;
+        until_equal("main s1 click\n".to_owned(), async || rig.read("ran")).await;
+        rear.tap("s2").await;
+        until_equal("main s1 click\n$HOME; rear\n".to_owned(), async || rig.read("ran")).await;
+        daemon.stop(Signal::KILL).await;
+    }
+}
+
+#[tokio::test]
+async fn slow_commands_are_bounded_and_reaped_and_failures_are_named() {
+    let rig = Rig::simulated("board = 'led-and-key'\nhold_ms = 50\nrepeat_ms = 20").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let file = r#"
+        action = [
+            { key = "s1", on = "repeat", run = "until [ -e done -o ! -e actions.toml ]; do sleep 0.1; done" },
+            { key = "s2", name = "doomed", run = "exit 3" },
+            { key = "s2", run = ["/nonexistent"] },
+            { key = "s22", run = "true" },
+        ]
+    "#;
+    let actions = start(&rig, file).await;
+    let children = async || actions.per_thread("children").concat().split_whitespace().count();
+    peer.set_key("s1", true).await;
+    actions.logs("\"s1 repeat\" is skipped").await;
+    assert_eq!(children().await, 4);
+    peer.tap("s2").await;
+    actions.logs("\"doomed\" failed").await;
+    assert_mentions(
+        &actions.logs("\"s2 press\" failed").await,
+        &["exit status: 3", "unknown key \"s22\""],
+    );
+    peer.set_key("s1", false).await;
+    rig.write("done", "");
+    until_equal(0, children).await;
+}
+
+#[tokio::test]
+async fn a_forged_key_runs_nothing() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let _actions = start(
+        &rig,
+        "action = [{ key = 's1', run = 'echo 1 >>ran' }, { key = 's2', run = 'echo 2 >>ran' }]",
+    )
+    .await;
+    let names: Vec<String> =
+        peer.ask_bus("ListNames", &()).await.unwrap().body().deserialize().unwrap();
+    for name in names.iter().filter(|name| name.starts_with(':')) {
+        let signal =
+            zbus::Message::signal(peer.path.as_str(), PANEL, "KeyEvent").destination(name.as_str());
+        peer.connection.send(&signal.build(&("s1", "press", 0u64)).unwrap()).await.unwrap();
+    }
+    peer.tap("s2").await;
+    until_equal("2\n".to_owned(), async || rig.read("ran")).await;
+}
+
+#[tokio::test]
+async fn mistakes_in_the_file_are_named() {
+    let rig = Rig::simulated("").await;
+    for (setting, parts) in [
+        ("on = 'clik'\nrun = 'x'", ["clik", "click"]),
+        ("run = []", ["empty", "sh -c"]),
+        ("rum = 'x'", ["rum", "run"]),
+    ] {
+        rig.write("actions.toml", format!("[[action]]\nkey = 's1'\n{setting}"));
+        rig.ctl(&["actions", "actions.toml"])
+            .await
+            .fails(78, &["actions.toml:3", parts[0], parts[1]]);
+    }
+    let mut by_default = rig.ctl_command(&["actions"]);
+    by_default.env("HOME", rig.path("")).env_remove("XDG_CONFIG_HOME");
+    Process::start(&mut by_default).finish().await.fails(78, &[".config/frontpanel/actions.toml"]);
+}

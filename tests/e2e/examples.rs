@@ -1,0 +1,44 @@
+//! The examples, run as their comments say.
+
+use frontpanel_tests::*;
+use rustix::process::Signal;
+
+use crate::LED_AND_KEY;
+
+#[tokio::test]
+async fn the_rust_menu() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let mut menu = Process::start(rig.command(program("examples/menu")).arg("--session"));
+    peer.sees_text("PLAY").await;
+    peer.tap("s1").await;
+    peer.sees_text("StOP").await;
+    peer.tap("s2").await;
+    assert_eq!(menu.finish().await.ok(), "StOP\n");
+    peer.sees_text("").await;
+}
+
+#[tokio::test]
+async fn the_python_counter() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let mut counter =
+        Process::start(rig.command(source_path("client/examples/counter.py")).arg("--session"));
+    peer.sees_text("0").await;
+    peer.tap("s5").await;
+    peer.chip_shows(&numerals("       1")).await;
+    counter.stop(Signal::KILL).await;
+    peer.sees_text("").await;
+}
+
+#[tokio::test]
+async fn the_shell_volume_pop_up() {
+    let rig = Rig::simulated("board = 'led-and-key'\ntext = '1'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let mut volume = Process::start(
+        rig.command(source_path("client/examples/volume.sh")).args(["75", "--user"]),
+    );
+    peer.chip_shows(&numerals("      75")).await;
+    volume.finish().await.ok();
+    peer.chip_shows(&numerals("1       ")).await;
+}

@@ -1,0 +1,120 @@
+//! Starting, stopping, reloading, sleeping, and losing the bus.
+
+use std::io::Read;
+use std::os::unix::net::UnixStream;
+
+use frontpanel_tests::*;
+use rustix::process::Signal;
+use zbus::Message;
+
+use crate::LED_AND_KEY;
+
+#[tokio::test]
+async fn signals_to_stop_release_the_keys_and_exit_0() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    for signal in [Signal::TERM, Signal::INT] {
+        let (mut daemon, mut peer) = (rig.daemon().await, rig.listener().await);
+        peer.set_key("s1", true).await;
+        daemon.stop(signal).await.ok();
+        peer.hears(&["s1 press", "s1 release"]).await;
+    }
+}
+
+#[tokio::test]
+async fn the_name_is_neither_taken_nor_given_up() {
+    let rig = Rig::simulated("board = 'led-and-key'\ntext = '1'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    rig.failed_daemon().await.fails(69, &["another daemon", NAME]);
+    let (replace_existing_and_do_not_queue, exists) = (6u32, 3u32);
+    let reply =
+        peer.ask_bus("RequestName", &(NAME, replace_existing_and_do_not_queue)).await.unwrap();
+    assert_eq!(reply.body().deserialize::<u32>().unwrap(), exists);
+    peer.sees_text("1").await;
+}
+
+#[tokio::test]
+async fn losing_the_bus_is_a_failure() {
+    let mut rig = Rig::simulated(LED_AND_KEY).await;
+    let mut daemon = rig.daemon().await;
+    rig.bus.process.stop(Signal::TERM).await;
+    daemon.finish().await.fails(69, &["lost the bus"]);
+}
+
+#[tokio::test]
+async fn a_reload_keeps_layers_and_a_bad_file_changes_nothing() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (daemon, mut peer) = (rig.daemon().await, rig.peer().await);
+    peer.subscribe("InterfacesAdded").await;
+    peer.subscribe("InterfacesRemoved").await;
+    peer.call("Show", &("a", "12", options([]))).await;
+    rig.reload(&daemon, "chip = 'tm1628'\nbrightness = 7\n[panel.rear]\nchip = 'tm1639'").await;
+    let shown = (numerals("12     "), 7);
+    until_equal(shown.clone(), async || peer.chip().await).await;
+    peer.next("InterfacesAdded").await;
+    assert_eq!(rig.ctl(&["--panel", "REAR", "scan-mode"]).await.ok(), "8x8\n");
+
+    rig.reload(&daemon, "chip = 'tm1628'\nbrightness = 70").await;
+    assert_mentions(&daemon.log(), &["stays in force", "config.toml:3", "0 to 8"]);
+    assert_eq!(peer.chip().await, shown);
+    rig.reload(&daemon, "chip = 'tm1628'").await;
+    peer.next("InterfacesRemoved").await;
+    rig.ctl(&["--panel", "rear", "status"]).await.fails(69, &["rear", "main"]);
+}
+
+#[tokio::test]
+async fn systemd_hears_of_readiness_health_and_reloads() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (daemon, notifications) = rig.supervised_daemon(&[]).await;
+    notifications.hears("READY=1").await;
+    assert!(rig.peer().await.get::<bool>("Online").await);
+    notifications.hears("WATCHDOG=1").await;
+    daemon.signal(Signal::HUP);
+    notifications.hears("READY=1").await;
+}
+
+#[tokio::test]
+async fn the_panel_is_dark_before_sleep_and_back_after_it() {
+    let rig = Rig::simulated(&format!("{LED_AND_KEY}\ntext = '1'")).await;
+    let (mut logind, mut peer) = (rig.peer().await, rig.listener().await);
+    logind.ask_bus("RequestName", &("org.freedesktop.login1", 4u32)).await.unwrap();
+    let _daemon = rig.daemon().await;
+    for key_is_held in [true, false] {
+        let call = logind.next("Inhibit").await;
+        let (what, _, _, mode): (String, String, String, String) =
+            call.body().deserialize().unwrap();
+        assert_eq!((what.as_str(), mode.as_str()), ("sleep", "delay"));
+        let (mut lock, theirs) = UnixStream::pair().unwrap();
+        let theirs = zbus::OwnedFd::from(std::os::fd::OwnedFd::from(theirs));
+        logind
+            .connection
+            .send(&Message::method_return(&call.header()).build(&theirs).unwrap())
+            .await
+            .unwrap();
+        drop(theirs);
+        until_equal((numerals("1       "), 4), async || peer.chip().await).await;
+        peer.set_key("s1", key_is_held).await;
+
+        let announce = async |sleeping: bool| {
+            let signal = Message::signal(
+                "/org/freedesktop/login1",
+                "org.freedesktop.login1.Manager",
+                "PrepareForSleep",
+            );
+            logind.connection.send(&signal.build(&sleeping).unwrap()).await.unwrap();
+        };
+        announce(true).await;
+        lock.set_nonblocking(true).unwrap();
+        until_equal(true, async || lock.read(&mut [0]).is_ok()).await;
+        assert_eq!(peer.chip().await.1, 0);
+        announce(false).await;
+    }
+    peer.hears(&["s1 press", "s1 release"]).await;
+}
+
+#[tokio::test]
+async fn rust_log_sets_the_level() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let daemon = rig.daemon_with(&[("RUST_LOG", "frontpaneld=debug")]).await;
+    rig.peer().await.tap("s4").await;
+    daemon.logs("s4 click").await;
+}

@@ -1,0 +1,89 @@
+//! No app can hurt another.
+
+use std::collections::HashMap;
+
+use frontpanel_tests::*;
+use zbus::Variant;
+
+use crate::LED_AND_KEY;
+
+#[tokio::test]
+async fn past_a_limit_the_answer_is_limits_exceeded() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    peer.call("SetText", &"é".repeat(2048)).await;
+    for number in 0..64 {
+        peer.call("Show", &(format!("{number:255}"), "", options([]))).await;
+    }
+    let many = |count: u32| {
+        (0..count).map(|number| (number.to_string(), Variant::from(1))).collect::<HashMap<_, _>>()
+    };
+    for (refusal, limit) in [
+        (peer.refusal("SetText", &"x".repeat(4097)).await, "4096"),
+        (peer.refusal("SetText", &"x".repeat(4_000_000)).await, "4096"),
+        (peer.refusal("Hide", &"x".repeat(256)).await, "255"),
+        (peer.refusal("Show", &("one more", "", options([]))).await, "64"),
+        (peer.refusal("SetSegments", &vec![0u16; 500_000]).await, "128"),
+        (peer.refusal("GrabKeys", &vec!["s1"; 129]).await, "128"),
+        (
+            peer.refusal("Show", &("a", "", options([("indicators", vec!["led1"; 129].into())])))
+                .await,
+            "128",
+        ),
+        (peer.refusal("Show", &("a", "", many(33))).await, "33"),
+        (peer.refusal("Show", &("a", "", many(50_000))).await, "bytes"),
+    ] {
+        assert_mentions(&refusal, &["LimitsExceeded: ", limit]);
+    }
+}
+
+#[tokio::test]
+async fn a_flood_and_a_deaf_subscriber_stall_nobody_and_signals_coalesce() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, flooder, mut peer) = (rig.daemon().await, rig.peer().await, rig.listener().await);
+    peer.subscribe("PropertiesChanged").await;
+    let deaf = rig.start_ctl(&["watch"]);
+    deaf.prints("main").await;
+    deaf.signal(rustix::process::Signal::STOP);
+
+    let calls = std::cell::Cell::new(0u32);
+    let flood = async {
+        loop {
+            for _ in 0..100 {
+                flooder
+                    .post(
+                        "Show",
+                        &("flood", calls.replace(calls.get() + 1).to_string(), options([])),
+                    )
+                    .await;
+            }
+            flooder.call("Hide", &"none").await;
+        }
+    };
+    let others = async {
+        while calls.get() < 5000 {
+            peer.call("Show", &("top", "42", options([("priority", 1.into())]))).await;
+            peer.chip_shows(&numerals("42")).await;
+            peer.tap("s1").await;
+            peer.hears_tap("s1").await;
+        }
+    };
+    futures_lite::future::or(others, flood).await;
+    let signals = std::iter::from_fn(|| peer.take("PropertiesChanged")).count() as u32;
+    assert!((1..calls.get() / 4).contains(&signals), "{signals} signals");
+}
+
+#[tokio::test]
+async fn the_slowest_wire_answers_calls_and_skips_to_the_newest_frame() {
+    let rig = Rig::simulated("board = 'led-and-key'\nclock_khz = 1").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    // Sent one by one, these frames would take over two minutes.
+    let calls = async {
+        for number in 0..1000 {
+            peer.call("SetText", &(number % 10).to_string().repeat(8)).await;
+        }
+        peer.call("SetText", &"12345678").await;
+        peer.chip_shows(&numerals("12345678")).await;
+    };
+    patiently(calls).await;
+}

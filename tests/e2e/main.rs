@@ -1,0 +1,18 @@
+//! The real programs on a private bus, with the software chip.
+
+mod actions;
+mod base;
+mod client;
+mod clock;
+mod command_line;
+mod examples;
+mod files;
+mod grabs;
+mod layers;
+mod lifecycle;
+mod limits;
+mod map;
+mod terminal;
+
+/// No press lasts long enough to become a hold, however busy the machine is.
+const LED_AND_KEY: &str = "board = 'led-and-key'\nhold_ms = 60000";

@@ -1,0 +1,101 @@
+//! The simulator and `watch` on a terminal.
+
+use std::fs::File;
+use std::io::{Read, Write};
+use std::process::Command;
+
+use frontpanel_tests::*;
+use rustix::fs::{Mode, OFlags};
+use rustix::process::Signal;
+use rustix::pty::{self, OpenptFlags};
+use rustix::termios::{LocalModes, tcgetattr};
+
+struct Terminal {
+    keyboard: File,
+    device: File,
+    seen: Vec<u8>,
+}
+
+impl Terminal {
+    fn run(command: &mut Command) -> (Terminal, Process) {
+        let keyboard =
+            pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+        pty::unlockpt(&keyboard).unwrap();
+        rustix::io::ioctl_fionbio(&keyboard, true).unwrap();
+        let name = pty::ptsname(&keyboard, Vec::new()).unwrap();
+        let device = File::from(
+            rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())
+                .unwrap(),
+        );
+        let copy = || device.try_clone().unwrap();
+        let process = Process::start_with(command.env("NO_COLOR", "1"), |command| {
+            command.stdin(copy()).stdout(copy())
+        });
+        (Terminal { keyboard: keyboard.into(), device, seen: Vec::new() }, process)
+    }
+
+    async fn shows(&mut self, text: &str) -> String {
+        let look = async || {
+            _ = self.keyboard.read_to_end(&mut self.seen);
+            String::from_utf8_lossy(&self.seen).into_owned()
+        };
+        until(text, look, |seen| seen.contains(text)).await
+    }
+
+    fn is_cooked(&self) -> bool {
+        tcgetattr(&self.device).unwrap().local_modes.contains(LocalModes::ECHO | LocalModes::ICANON)
+    }
+
+    async fn is_restored(&mut self) {
+        self.shows("\x1b[?25h").await;
+        assert!(self.is_cooked());
+    }
+}
+
+#[tokio::test]
+async fn the_simulator_starts_a_bus_draws_and_takes_keys() {
+    let rig = Rig::simulated("").await;
+    let mut command = rig.command(program("frontpaneld"));
+    command.arg("--simulate").env("DBUS_SESSION_BUS_ADDRESS", "unix:path=/nonexistent");
+    let (mut terminal, mut daemon) = Terminal::run(&mut command);
+    let screen = terminal.shows("[8 s8]").await;
+    let printed: Vec<_> = screen
+        .lines()
+        .filter(|line| line.starts_with("export ") || line.starts_with("busctl "))
+        .collect();
+    Process::start(rig.command("sh").args(["-c", &printed.join("\n")])).finish().await.ok();
+    terminal.shows("▀▄▄▄▄· ▄").await;
+
+    let address = printed[0].split('\'').nth(1).unwrap();
+    let mut peer = Peer::connect(address).await;
+    peer.subscribe("KeyEvent").await;
+    terminal.keyboard.write_all(b" 3").unwrap();
+    peer.hears(&["s3 press"]).await;
+    terminal.shows("▐3 s3▌").await;
+    terminal.keyboard.write_all(b"q").unwrap();
+    daemon.finish().await.ok();
+    terminal.is_restored().await;
+    assert!(zbus::connection::Builder::address(address).build().await.is_err());
+}
+
+#[tokio::test]
+async fn the_terminal_is_restored_after_signals_and_failures() {
+    let mut rig = Rig::simulated("board = 'x96-max'\ntext = '12:34'").await;
+    for signal in [Some(Signal::INT), Some(Signal::TERM), Some(Signal::QUIT), None] {
+        let simulator = Terminal::run(&mut rig.daemon_command());
+        simulator.1.logs("serving").await;
+        let mut both = [Terminal::run(&mut rig.ctl_command(&["watch"])), simulator];
+        for (terminal, _) in &mut both {
+            terminal.shows("○ hdmi").await;
+            assert!(!terminal.is_cooked());
+        }
+        if signal.is_none() {
+            rig.bus.process.stop(Signal::TERM).await;
+        }
+        for (terminal, process) in &mut both {
+            signal.inspect(|&signal| process.signal(signal));
+            assert_eq!(process.finish().await.code, Some(if signal.is_some() { 0 } else { 69 }));
+            terminal.is_restored().await;
+        }
+    }
+}

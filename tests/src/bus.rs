@@ -1,0 +1,47 @@
+//! A private message bus: dbus-daemon, or dbus-broker if `FRONTPANEL_TEST_BUS` says so.
+
+use std::path::Path;
+use std::process::Command;
+
+use crate::{Process, until_equal};
+
+const CONFIG: &str = r#"<busconfig>
+  <type>session</type>
+  <listen>unix:tmpdir=/tmp</listen>
+  <auth>EXTERNAL</auth>
+  <policy context="default">
+    <allow send_destination="*"/>
+    <allow receive_sender="*"/>
+    <allow own="*"/>
+  </policy>
+  <limit name="max_replies_per_connection">50000</limit>
+  <limit name="max_connections_per_user">2000</limit>
+</busconfig>"#;
+
+pub struct TestBus {
+    pub address: String,
+    pub process: Process,
+}
+
+impl TestBus {
+    pub async fn start(folder: &Path) -> TestBus {
+        let (config, socket) = (folder.join("bus.conf"), folder.join("bus"));
+        std::fs::write(&config, CONFIG).unwrap();
+        let address = format!("unix:path={}", socket.display());
+        let broker = std::env::var("FRONTPANEL_TEST_BUS").is_ok_and(|name| name == "dbus-broker");
+        let mut command =
+            Command::new(if broker { "systemd-socket-activate" } else { "dbus-daemon" });
+        if broker {
+            command
+                .arg("-l")
+                .arg(&socket)
+                .arg(format!("--setenv=DBUS_SESSION_BUS_ADDRESS={address}"));
+            command.args(["dbus-broker-launch", "--scope=user"]);
+        } else {
+            command.args(["--nofork", &format!("--address={address}")]);
+        }
+        let process = Process::start(command.arg(format!("--config-file={}", config.display())));
+        until_equal(true, async || std::os::unix::net::UnixStream::connect(&socket).is_ok()).await;
+        TestBus { address, process }
+    }
+}

@@ -1,0 +1,64 @@
+//! What the end-to-end tests, the kernel suite and the benchmark share.
+
+mod bus;
+mod chip;
+mod peer;
+mod process;
+mod rig;
+
+use std::fmt::Debug;
+use std::time::{Duration, Instant};
+
+pub use bus::TestBus;
+pub use chip::{BenchChip, LINES};
+pub use peer::{NAME, PANEL, Peer, options};
+pub use process::{Finished, Process, program};
+pub use rig::{Notifications, Rig};
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(40);
+
+/// The numerals 0 to 9, from the datasheets.
+pub const NUMERALS: [u16; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
+
+/// The masks of a string of numerals; anything else is dark.
+pub fn numerals(text: &str) -> Vec<u16> {
+    text.chars().map(|c| c.to_digit(10).map_or(0, |digit| NUMERALS[digit as usize])).collect()
+}
+
+/// Waits until what `look` sees passes `test`, and returns it.
+pub async fn until<T: Debug>(
+    what: &str,
+    mut look: impl AsyncFnMut() -> T,
+    test: impl Fn(&T) -> bool,
+) -> T {
+    let start = Instant::now();
+    loop {
+        let seen = look().await;
+        if test(&seen) {
+            return seen;
+        }
+        assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}; last saw {seen:?}");
+        tokio::time::sleep(Duration::from_millis(5)).await;
+    }
+}
+
+pub async fn until_equal<T: Debug + PartialEq>(wanted: T, look: impl AsyncFnMut() -> T) {
+    until(&format!("{wanted:?}"), look, |seen| *seen == wanted).await;
+}
+
+pub async fn patiently<T>(work: impl Future<Output = T>) -> T {
+    tokio::time::timeout(PATIENCE, work).await.expect("gave up waiting")
+}
+
+#[track_caller]
+pub fn assert_mentions(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is missing from:\n{text}");
+    }
+}
+
+/// A file of this repository.
+pub fn source_path(relative: &str) -> String {
+    format!("{}/../{relative}", env!("CARGO_MANIFEST_DIR"))
+}

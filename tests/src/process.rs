@@ -1,0 +1,152 @@
+//! Child processes, with their output in files and their vital signs.
+
+use std::fs;
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::LazyLock;
+
+use rustix::process::{Pid, Signal, kill_process};
+use tempfile::NamedTempFile;
+
+use crate::until;
+
+/// `FRONTPANEL_BIN`, or else a fresh debug build.
+static PROGRAMS: LazyLock<PathBuf> = LazyLock::new(|| {
+    if let Some(folder) = std::env::var_os("FRONTPANEL_BIN") {
+        return folder.into();
+    }
+    let mut build = Command::new(env!("CARGO"));
+    build.args(["build", "--quiet", "--workspace", "--bins", "--examples"]);
+    assert!(build.status().unwrap().success(), "the programs did not build");
+    std::env::current_exe().unwrap().ancestors().nth(3).unwrap().join("debug")
+});
+
+/// Killed when dropped.
+pub struct Process {
+    child: Child,
+    output: NamedTempFile,
+    log: NamedTempFile,
+}
+
+#[derive(Debug)]
+pub struct Finished {
+    /// `None` if a signal ended it.
+    pub code: Option<i32>,
+    pub output: String,
+    pub log: String,
+}
+
+pub fn program(name: &str) -> PathBuf {
+    PROGRAMS.join(name)
+}
+
+impl Process {
+    pub fn start(command: &mut Command) -> Process {
+        Process::start_with(command, |command| command)
+    }
+
+    /// `redirect` may take over standard input or output.
+    pub fn start_with(
+        command: &mut Command,
+        redirect: impl FnOnce(&mut Command) -> &mut Command,
+    ) -> Process {
+        let (output, log) = (NamedTempFile::new().unwrap(), NamedTempFile::new().unwrap());
+        command
+            .stdin(Stdio::piped())
+            .stdout(output.reopen().unwrap())
+            .stderr(log.reopen().unwrap());
+        let child = redirect(command).spawn();
+        Process { child: child.unwrap_or_else(|error| panic!("{command:?}: {error}")), output, log }
+    }
+
+    pub fn output(&self) -> String {
+        String::from_utf8_lossy(&fs::read(&self.output).unwrap()).into()
+    }
+
+    pub fn log(&self) -> String {
+        String::from_utf8_lossy(&fs::read(&self.log).unwrap()).into()
+    }
+
+    pub async fn prints(&self, text: &str) -> String {
+        until(text, async || (self.output(), self.log()), |(output, _)| output.contains(text))
+            .await
+            .0
+    }
+
+    pub async fn logs(&self, text: &str) -> String {
+        self.logs_times(text, 1).await
+    }
+
+    pub async fn logs_times(&self, text: &str, count: usize) -> String {
+        until(text, async || self.log(), |log| log.matches(text).count() >= count).await
+    }
+
+    pub fn type_in(&mut self, bytes: impl AsRef<[u8]>) {
+        self.child.stdin.as_mut().unwrap().write_all(bytes.as_ref()).unwrap();
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill_process(Pid::from_child(&self.child), signal).unwrap();
+    }
+
+    pub async fn stop(&mut self, signal: Signal) -> Finished {
+        self.signal(signal);
+        self.finish().await
+    }
+
+    /// Closes its input, and waits for it to exit.
+    pub async fn finish(&mut self) -> Finished {
+        self.child.stdin = None;
+        let status =
+            until("a process to exit", async || self.child.try_wait().unwrap(), Option::is_some)
+                .await;
+        Finished { code: status.unwrap().code(), output: self.output(), log: self.log() }
+    }
+
+    pub fn proc_path(&self, entry: &str) -> String {
+        format!("/proc/{}/{entry}", self.child.id())
+    }
+
+    /// A figure from `/proc/PID/status`, such as `VmRSS`.
+    pub fn kilobytes(&self, field: &str) -> u64 {
+        let status = fs::read_to_string(self.proc_path("status")).unwrap();
+        let line = status.lines().find(|line| line.starts_with(field)).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse().unwrap()
+    }
+
+    pub fn descriptors(&self) -> usize {
+        fs::read_dir(self.proc_path("fd")).unwrap().count()
+    }
+
+    /// One of each thread's files in `/proc`.
+    pub fn per_thread(&self, entry: &str) -> Vec<String> {
+        let threads = fs::read_dir(self.proc_path("task")).unwrap();
+        threads
+            .filter_map(|thread| fs::read_to_string(thread.ok()?.path().join(entry)).ok())
+            .collect()
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        _ = (self.child.kill(), self.child.wait());
+        if std::thread::panicking() {
+            eprintln!("--- the log of process {}:\n{}", self.child.id(), self.log());
+        }
+    }
+}
+
+impl Finished {
+    #[track_caller]
+    pub fn ok(self) -> String {
+        assert_eq!(self.code, Some(0), "{self:?}");
+        self.output
+    }
+
+    #[track_caller]
+    pub fn fails(self, code: i32, mentioning: &[&str]) {
+        assert_eq!(self.code, Some(code), "{self:?}");
+        crate::assert_mentions(&self.log, mentioning);
+    }
+}

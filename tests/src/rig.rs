@@ -1,0 +1,156 @@
+//! A folder, a private bus and a config, on which to run the real programs.
+
+use std::ffi::OsStr;
+use std::os::unix::net::UnixDatagram;
+use std::path::PathBuf;
+use std::process::Command;
+
+use rustix::process::Signal;
+use tempfile::TempDir;
+
+use crate::{Finished, NAME, PANEL, Peer, Process, TestBus, program, until};
+
+pub struct Rig {
+    pub bus: TestBus,
+    folder: TempDir,
+    flag: &'static str,
+}
+
+/// What a daemon tells systemd.
+pub struct Notifications(UnixDatagram);
+
+impl Rig {
+    /// `settings` are those of the panel `main`; more tables may follow them.
+    pub async fn simulated(settings: &str) -> Rig {
+        Rig::new("--simulate", settings).await
+    }
+
+    /// On GPIO lines, inside the test bench.
+    pub async fn wired(settings: &str) -> Rig {
+        Rig::new("--session", settings).await
+    }
+
+    async fn new(flag: &'static str, settings: &str) -> Rig {
+        let folder = TempDir::new().unwrap();
+        let rig = Rig { bus: TestBus::start(folder.path()).await, folder, flag };
+        rig.configure(settings);
+        rig
+    }
+
+    pub fn configure(&self, settings: &str) {
+        self.write("config.toml", format!("[panel.main]\n{settings}\n"));
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    /// Empty if there is no such file.
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_default()
+    }
+
+    /// Runs in the rig's folder, and reaches no bus but the rig's.
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(&self.folder).env_remove("RUST_LOG").env_remove("NOTIFY_SOCKET");
+        command.envs(
+            ["DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"]
+                .map(|name| (name, &self.bus.address)),
+        );
+        command
+    }
+
+    pub fn daemon_command(&self) -> Command {
+        let mut command = self.command(program("frontpaneld"));
+        command.args([self.flag, "--config", "config.toml"]);
+        command
+    }
+
+    pub async fn daemon(&self) -> Process {
+        self.daemon_with(&[]).await
+    }
+
+    /// Starts the daemon with these variables, and waits until it serves.
+    pub async fn daemon_with(&self, variables: &[(&str, &str)]) -> Process {
+        let daemon = Process::start(self.daemon_command().envs(variables.iter().copied()));
+        daemon.logs("serving").await;
+        daemon
+    }
+
+    /// Runs a daemon that is expected to give up.
+    pub async fn failed_daemon(&self) -> Finished {
+        Process::start(&mut self.daemon_command()).finish().await
+    }
+
+    pub async fn reload(&self, daemon: &Process, settings: &str) {
+        let before = daemon.log().matches("serving").count();
+        self.configure(settings);
+        daemon.signal(Signal::HUP);
+        daemon.logs_times("serving", before + 1).await;
+    }
+
+    pub async fn peer(&self) -> Peer {
+        Peer::connect(&self.bus.address).await
+    }
+
+    /// A peer that hears broadcast keys.
+    pub async fn listener(&self) -> Peer {
+        let peer = self.peer().await;
+        peer.subscribe("KeyEvent").await;
+        peer
+    }
+
+    pub fn ctl_command(&self, arguments: &[&str]) -> Command {
+        let mut command = self.command(program("frontpanelctl"));
+        command.arg("--session").args(arguments);
+        command
+    }
+
+    pub fn start_ctl(&self, arguments: &[&str]) -> Process {
+        Process::start(&mut self.ctl_command(arguments))
+    }
+
+    pub async fn ctl(&self, arguments: &[&str]) -> Finished {
+        self.start_ctl(arguments).finish().await
+    }
+
+    pub async fn busctl(&self, verb: &str, arguments: &[&str]) -> Finished {
+        let mut command = self.command("busctl");
+        command.args(["--user", "--", verb, NAME, "/org/frontpanel1/panels/main", PANEL]);
+        Process::start(command.args(arguments)).finish().await
+    }
+
+    /// Starts a daemon as systemd would, with a watchdog that is due every 20 ms.
+    pub async fn supervised_daemon(&self, variables: &[(&str, &str)]) -> (Process, Notifications) {
+        let path = self.path("notify");
+        let socket = UnixDatagram::bind(&path).unwrap();
+        socket.set_nonblocking(true).unwrap();
+        let own = [("NOTIFY_SOCKET", path.to_str().unwrap()), ("WATCHDOG_USEC", "60000")];
+        let mut shell = self.command("sh");
+        shell.args(["-c", "WATCHDOG_PID=$$ exec \"$@\"", "sh"]).arg(program("frontpaneld"));
+        shell.args(self.daemon_command().get_args()).envs(own).envs(variables.iter().copied());
+        (Process::start(&mut shell), Notifications(socket))
+    }
+}
+
+impl Notifications {
+    pub fn drain(&self) -> String {
+        let mut bytes = [0; 1024];
+        std::iter::from_fn(|| {
+            self.0
+                .recv(&mut bytes)
+                .ok()
+                .map(|count| String::from_utf8_lossy(&bytes[..count]).into_owned())
+        })
+        .collect()
+    }
+
+    pub async fn hears(&self, text: &str) {
+        until(text, async || self.drain(), |heard| heard.contains(text)).await;
+    }
+}
