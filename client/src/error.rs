@@ -35,7 +35,9 @@ pub(crate) fn explain(error: zbus::Error) -> Error {
         zbus::Error::MethodError(name, message, _) => {
             (name.to_string(), message.clone().unwrap_or_default())
         }
-        zbus::Error::FDO(standard) => (standard.name().to_string(), standard.description().unwrap_or_default().to_owned()),
+        zbus::Error::FDO(standard) => {
+            (standard.name().to_string(), standard.description().unwrap_or_default().to_owned())
+        }
         zbus::Error::InputOutput(cause) if cause.kind() == std::io::ErrorKind::TimedOut => {
             return Error::NoDaemon("the call timed out".into());
         }

@@ -1,1 +1,59 @@
-//! x
+//! The real daemon on a real kernel's GPIO and input devices, with modelled chips.
+//!
+//! It runs one test at a time inside `tests/testbench/run --icount`. Time there is counted in
+//! instructions, so the deadlines that these tests check do not depend on the host's load, and a
+//! sleep is a key's or a fault's exact duration.
+
+mod chips;
+mod faults;
+mod input;
+mod soak;
+mod start_and_exit;
+
+use std::time::{Duration, Instant};
+
+use frontpanel_tests::{BenchChip, LINES, Peer, Process, Rig, program};
+
+struct Panel {
+    chip: BenchChip,
+    daemon: Process,
+    /// Hears broadcast keys.
+    peer: Peer,
+    rig: Rig,
+}
+
+impl Panel {
+    /// `wiring` is as for `chip wire`; the lines are the usual ones unless `settings` name them.
+    async fn start(wiring: &str, settings: &str) -> Panel {
+        let chip = BenchChip::wire(wiring);
+        let rig = Rig::wired(&format!(
+            "{}\n{settings}",
+            if settings.contains("stb =") { "" } else { LINES }
+        ))
+        .await;
+        let (peer, daemon) = (rig.listener().await, rig.daemon().await);
+        Panel { chip, daemon, peer, rig }
+    }
+
+    /// Holds a key, given as "KS K", for 40 ms.
+    async fn tap(&self, key: &str) {
+        self.chip.control(&format!("press {key}"));
+        pause(40).await;
+        self.chip.control(&format!("release {key}"));
+    }
+}
+
+async fn pause(millis: u64) {
+    tokio::time::sleep(Duration::from_millis(millis)).await;
+}
+
+async fn within(seconds: u64, condition: impl Future<Output = ()>) {
+    let start = Instant::now();
+    condition.await;
+    assert!(start.elapsed() <= Duration::from_secs(seconds), "it took {:?}", start.elapsed());
+}
+
+/// The variable that preloads `gpio_shim.c`.
+fn shim() -> (&'static str, &'static str) {
+    ("LD_PRELOAD", program("gpio_shim.so").display().to_string().leak())
+}

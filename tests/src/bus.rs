@@ -13,6 +13,7 @@ const CONFIG: &str = r#"<busconfig>
     <allow send_destination="*"/>
     <allow receive_sender="*"/>
     <allow own="*"/>
+    <allow user="*"/>
   </policy>
   <limit name="max_replies_per_connection">50000</limit>
   <limit name="max_connections_per_user">2000</limit>

@@ -139,7 +139,10 @@ impl Peer {
     }
 
     pub async fn chip_shows(&self, grids: &[u16]) {
-        until_equal(grids.to_vec(), async || self.chip().await.0.into_iter().take(grids.len()).collect()).await;
+        until_equal(grids.to_vec(), async || {
+            self.chip().await.0.into_iter().take(grids.len()).collect()
+        })
+        .await;
     }
 
     /// Moves a simulated key, and waits until the daemon has noticed.

@@ -1,0 +1,39 @@
+# shellcheck shell=bash
+# Sourced by tests/run and tests/benchmark, from the top of the repository.
+# shellcheck source=packaging/tools.sh
+. packaging/tools.sh
+
+can_install() {
+    command -v apt-get >/dev/null && { ((EUID == 0)) || command -v sudo >/dev/null; }
+}
+
+can_run_bench() {
+    can_install && [[ $(dpkg --print-architecture) == amd64 ]] && grep -qx 'ID=debian' /etc/os-release
+}
+
+# Unpacks a package's programs without installing it, which would start its service.
+borrow_package() {
+    local folder
+    folder=$(target_directory)/borrowed
+    if [[ ! -d $folder/usr/share/doc/$1 ]]; then
+        mkdir -p "$folder"
+        as_root apt-get update -qq
+        (cd "$folder" && apt-get download -qq "$1" 2>/dev/null && dpkg -x "$1"_*.deb . && rm "$1"_*.deb)
+    fi
+    PATH=$folder/usr/sbin:$folder/usr/bin:$PATH
+}
+
+# Prints the path of the one test or example that `cargo ARGS` builds.
+built_program() {
+    cargo "$@" --locked --message-format json-render-diagnostics | sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' | tail -n 1
+}
+
+# Builds the programs as the package has them, and prints their folder.
+release_programs() {
+    local target=x86_64-unknown-linux-gnu folder
+    folder=$(target_directory)/$target/release
+    cargo build --release --locked -p frontpaneld -p frontpanelctl --target "$target" \
+        --config "target.$target.linker='x86_64-linux-gnu-gcc'" &&
+        cc -Wall -Werror -O2 -shared -fPIC -o "$folder/gpio_shim.so" tests/kernel/gpio_shim.c &&
+        echo "$folder"
+}

@@ -1,0 +1,98 @@
+//! Random calls, key presses and faults together. `FRONTPANEL_SOAK_FAULTS` makes it longer.
+
+use std::collections::BTreeSet;
+
+use fastrand::Rng;
+use frontpanel_tests::*;
+
+use crate::{Panel, pause};
+
+const SEED: u64 = 1628;
+const FAULTS_PER_SPELL: u32 = 10;
+const KEYS: [&str; 4] = ["1 1", "1 2", "6 1", "10 2"];
+
+#[tokio::test]
+async fn the_panel_is_right_after_every_quiet_spell() {
+    let faults =
+        std::env::var("FRONTPANEL_SOAK_FAULTS").map_or(200, |count| count.parse().unwrap());
+    let mut panel = Panel::start("tc1628s", "chip = 'tc1628s'\nkeymap = { ks1-k1 = 'a' }").await;
+    let mut random = Rng::with_seed(SEED);
+    let (mut down, mut presses, mut footprints) = (BTreeSet::new(), 0, Vec::new());
+    for _ in 0..faults / FAULTS_PER_SPELL {
+        let app = panel.rig.peer().await;
+        for _ in 0..FAULTS_PER_SPELL {
+            let (fault, cure) = random
+                .choice([
+                    ("brownout", None),
+                    ("glitch 3 ff", None),
+                    ("glitch 1 1b", None),
+                    ("unplug", Some("plug")),
+                    ("detach", Some("attach")),
+                ])
+                .unwrap();
+            for order in [Some(fault), cure] {
+                order.inspect(|order| panel.chip.control(order));
+                for _ in 0..random.u8(1..8) {
+                    act(&mut random, &app, panel.chip).await;
+                }
+            }
+        }
+        KEYS.iter().for_each(|key| panel.chip.control(&format!("release {key}")));
+        app.leave(&panel.peer).await;
+        pause(3000).await;
+
+        assert!(panel.peer.get::<bool>("Online").await);
+        assert_eq!(panel.chip.lit(), Some(panel.peer.get::<Vec<u16>>("Segments").await));
+        assert_eq!(
+            panel.chip.get("duty") + 1,
+            u64::from(panel.peer.get::<u32>("Brightness").await)
+        );
+        while let Some(signal) = panel.peer.take("KeyEvent") {
+            let (key, action, _): (String, String, u64) = signal.body().deserialize().unwrap();
+            presses += u32::from(action == "press");
+            assert!(match action.as_str() {
+                "press" => down.insert(key),
+                "release" => down.remove(&key),
+                "click" => !down.contains(&key),
+                _ => down.contains(&key),
+            });
+        }
+        assert_eq!(down, BTreeSet::new());
+        panel.chip.control("clear");
+        panel.chip.counts("ram_writes", 14).await;
+        panel.chip.assert_no_violations();
+        footprints.push((panel.daemon.kilobytes("RssAnon"), panel.daemon.descriptors()));
+    }
+    let (early, last) = (footprints[footprints.len() / 4], footprints[footprints.len() - 1]);
+    println!("{faults} faults, {presses} presses; kB and descriptors: {early:?}, then {last:?}");
+    assert!(presses > 0 && last.0 <= early.0 + 64 && last.1 == early.1, "{footprints:?}");
+}
+
+async fn act(random: &mut Rng, app: &Peer, chip: BenchChip) {
+    let (number, id) = (random.u16(..1000).to_string(), random.u8(..4).to_string());
+    match random.u8(..10) {
+        0 => _ = app.call("SetText", &number).await,
+        1 => _ = app.call("SetBrightness", &random.u32(1..=8)).await,
+        2 => {
+            _ = app.call("SetScanMode", &["4x13", "5x12", "6x11", "7x10"][random.usize(..4)]).await
+        }
+        3 => {
+            _ = app
+                .call("Show", &(id, number, options([("timeout_ms", random.u32(1..900).into())])))
+                .await
+        }
+        4 => {
+            _ = app
+                .call("Show", &(id, number.repeat(5), options([("blink", random.bool().into())])))
+                .await
+        }
+        5 => _ = app.call("GrabKeys", &vec!["ks1-k2"]).await,
+        6 => _ = app.call("ReleaseKeys", &()).await,
+        _ => chip.control(&format!(
+            "{} {}",
+            ["press", "release"][random.usize(..2)],
+            KEYS[random.usize(..4)]
+        )),
+    }
+    pause(random.u64(..120)).await;
+}
