@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use frontpanel_tests::*;
 
-use crate::{Panel, pause, shim};
+use crate::{Panel, device, pause, shim};
 
 struct Datasheet {
     name: &'static str,
@@ -122,9 +122,21 @@ async fn four_wires() {
 
 #[tokio::test]
 async fn lines_on_two_controllers() {
-    let lines = "stb = 'bench-aux:0'\nclk = 'gpiochip0:1'\ndio = 'DIO'";
+    let lines = "stb = 'bench-aux:0'\nclk = 'bench:1'\ndio = 'DIO'";
     exercise(&TM1628, "", lines).await;
     exercise(&TM1628, "slowdown=50", &format!("{lines}\nclock_khz = 20")).await;
+}
+
+#[tokio::test]
+async fn lines_by_device_and_offset() {
+    let chip = BenchChip::wire("tm1628");
+    let (path, name) = (device(), device().replace("/dev/", ""));
+    let rig = Rig::wired(&format!(
+        "chip = 'tm1628'\ntext = '3'\nstb = '{name}:0'\nclk = '{path}:1'\ndio = 'dio'"
+    ))
+    .await;
+    let _daemon = rig.daemon().await;
+    chip.shows(&numerals("3")).await;
 }
 
 #[tokio::test]
@@ -157,7 +169,7 @@ async fn one_digit_sends_one_byte_and_the_same_text_nothing() {
 #[tokio::test]
 async fn two_panels_share_clk_and_dio_however_they_spell_them() {
     let settings = format!(
-        "chip = 'tm1638'\n{LINES}\n[panel.rear]\nchip = 'tm1628'\nstb = 'bench:4'\nclk = 'gpiochip0:1'\ndio = 'bench:2'"
+        "chip = 'tm1638'\n{LINES}\n[panel.rear]\nchip = 'tm1628'\nstb = 'bench:4'\nclk = 'bench:1'\ndio = 'bench:2'"
     );
     let mut panel = Panel::start("tm1638,tm1628", &settings).await;
     let (rear_chip, rear) = (BenchChip(1), panel.rig.peer().await.on_panel("rear"));

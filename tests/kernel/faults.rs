@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use frontpanel_tests::*;
 
-use crate::{Panel, pause, shim, within};
+use crate::{Panel, device, pause, shim, within};
 
 #[tokio::test]
 async fn a_brown_out_heals_within_2_s_and_the_refresh_does_not_flicker() {
@@ -71,7 +71,6 @@ async fn a_controller_may_come_back_under_another_number() {
         "chip = 'tm1628'\ntext = '1'\nstb = 'STB'\nclk = 'bench:1'\ndio = 'DIO'",
     )
     .await;
-    let device = || gpiocdev::find_named_line("STB").unwrap().chip;
     // An open descriptor keeps the old number taken.
     let (before, _held) = (device(), std::fs::File::open(device()).unwrap());
     panel.chip.control("detach");

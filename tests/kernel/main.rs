@@ -43,6 +43,11 @@ impl Panel {
     }
 }
 
+/// The device of the controller `bench`, whose number changes from one wiring to the next.
+fn device() -> String {
+    gpiocdev::find_named_line("STB").unwrap().chip.display().to_string()
+}
+
 async fn pause(millis: u64) {
     tokio::time::sleep(Duration::from_millis(millis)).await;
 }

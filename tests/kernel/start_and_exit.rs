@@ -7,14 +7,14 @@ use frontpanel_tests::*;
 use gpiocdev::Request;
 use rustix::process::Signal;
 
-use crate::Panel;
+use crate::{Panel, device};
 
 #[tokio::test]
 async fn start_up_errors_say_what_to_do_and_touch_no_line() {
     let chip = BenchChip::wire("tm1628");
     let rig = Rig::wired("").await;
     let _held = Request::builder()
-        .on_chip("/dev/gpiochip0")
+        .on_chip(device())
         .with_consumer("spi-gpio")
         .with_line(4)
         .as_input()
@@ -43,7 +43,7 @@ async fn missing_permission_is_not_a_missing_line() {
     Process::start(rig.daemon_command().uid(65534))
         .finish()
         .await
-        .fails(77, &["permission denied", "/dev/gpiochip0"]);
+        .fails(77, &["permission denied", &device()]);
 }
 
 #[tokio::test]

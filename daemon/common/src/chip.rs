@@ -23,6 +23,8 @@ pub struct Chip {
     pub has_dout: bool,
     /// After a reset, keys read as released until the next display control command.
     pub key_scan_starts_stopped: bool,
+    /// The least time for CLK high or low.
+    pub clock_pulse_ns: u64,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -52,10 +54,13 @@ const TM1628: Chip = Chip {
     keys: KeyMatrix { ks_lines: 10, k_bits: &[(1, 0), (2, 1)], stride: 3, zero_bits: 0xc0 },
     has_dout: false,
     key_scan_starts_stopped: false,
+    clock_pulse_ns: 400,
 };
 
+// The relatives all get the 500 ns clock pulse that FD628 and TM1620 ask for.
 const TM1618: Chip = Chip {
     name: "tm1618",
+    clock_pulse_ns: 500,
     segments: 0x381f,
     keys: KeyMatrix { ks_lines: 5, k_bits: &[(2, 1)], ..TM1628.keys },
     ..TM1628
@@ -94,13 +99,24 @@ pub static CHIPS: [Chip; 13] = [
         ..TM1638
     },
     TM1638,
-    Chip { name: "fd628", keys: KeyMatrix { zero_bits: 0, ..TM1628.keys }, ..TM1628 },
-    Chip { name: "aip1628", ..TM1628 },
-    Chip { name: "pt6964", keys: KeyMatrix { zero_bits: 0, ..TM1628.keys }, ..TM1628 },
+    Chip {
+        name: "fd628",
+        clock_pulse_ns: 500,
+        keys: KeyMatrix { zero_bits: 0, ..TM1628.keys },
+        ..TM1628
+    },
+    Chip { name: "aip1628", clock_pulse_ns: 500, ..TM1628 },
+    Chip {
+        name: "pt6964",
+        clock_pulse_ns: 500,
+        keys: KeyMatrix { zero_bits: 0, ..TM1628.keys },
+        ..TM1628
+    },
     TM1618,
     Chip { name: "aip1618", ..TM1618 },
     Chip {
         name: "tm1620",
+        clock_pulse_ns: 500,
         grids: (4, 6),
         segments: 0x30ff,
         keys: KeyMatrix { ks_lines: 0, k_bits: &[], stride: 0, zero_bits: 0 },
@@ -108,6 +124,7 @@ pub static CHIPS: [Chip; 13] = [
     },
     Chip {
         name: "fd620",
+        clock_pulse_ns: 500,
         grids: (4, 5),
         segments: 0x207f,
         displaced_segment: Some((8, 13)),

@@ -6,17 +6,21 @@
 use std::io;
 use std::time::Duration;
 
+use frontpanel_common::chip::Chip;
+
 use super::Pins;
 use crate::time;
 
 /// Shorter waits spin: a sleep would overshoot them many times over.
 const LONGEST_SPIN_NS: u64 = 40_000;
 
-/// Least times in ns, each the longest that any supported chip asks for.
+/// Least times in ns. But for the pulse, each is the longest that any supported chip asks for.
 #[derive(Clone, Copy)]
 pub struct Timing {
-    /// CLK high or low; two make the 1 µs period. It also covers the data hold time.
-    half_period: u64,
+    /// CLK high or low. It also covers the data hold time.
+    pulse: u64,
+    /// From one CLK edge to the next of its kind.
+    period: u64,
     data_setup: u64,
     /// STB high, and the last CLK rise to STB's rise.
     strobe: u64,
@@ -41,13 +45,15 @@ pub struct Selection<'a, C> {
     timing: Timing,
     data: Option<bool>,
     rose_at: u64,
+    fell_at: u64,
 }
 
 impl Timing {
-    pub fn at(clock_khz: u32) -> Timing {
+    pub fn at(clock_khz: u32, chip: &Chip) -> Timing {
         let stretch = |ns: u64| (ns * 1000).div_ceil(clock_khz.into());
         Timing {
-            half_period: stretch(500),
+            pulse: stretch(chip.clock_pulse_ns),
+            period: stretch(1000),
             data_setup: stretch(100),
             strobe: stretch(1000),
             read_wait: stretch(2000),
@@ -61,13 +67,13 @@ impl<'a, C: Clock> Selection<'a, C> {
         // Counted from now, as the last transfer on these lines may have been another panel's.
         clock.wait_until(clock.now_ns() + timing.strobe);
         pins.set_strobe(false)?;
-        Ok(Selection { pins, clock, timing, data: None, rose_at: clock.now_ns() })
+        Ok(Selection { pins, clock, timing, data: None, rose_at: clock.now_ns(), fell_at: 0 })
     }
 
     /// Least significant bit first.
     pub fn write(&mut self, byte: u8) -> io::Result<()> {
         for bit in (0..8).map(|index| byte & 1 << index != 0) {
-            let mut ready_at = self.fall()? + self.timing.half_period;
+            let mut ready_at = self.fall()? + self.timing.pulse;
             if self.data.replace(bit) != Some(bit) {
                 self.pins.drive_data(bit)?;
                 ready_at = ready_at.max(self.clock.now_ns() + self.timing.data_setup);
@@ -79,13 +85,13 @@ impl<'a, C: Clock> Selection<'a, C> {
 
     /// Clocks out whole bytes after a read command, and looks only at the bits in `wanted`.
     pub fn read(&mut self, bytes: u32, wanted: u64) -> io::Result<u64> {
-        self.clock.wait_until(self.rose_at + self.timing.half_period);
+        self.clock.wait_until(self.rose_at + self.timing.pulse);
         self.pins.release_data()?;
         self.clock.wait_until(self.rose_at + self.timing.read_wait);
         let mut bits: u64 = 0;
         for mask in (0..8 * bytes).map(|index| 1 << index) {
             let fell_at = self.fall()?;
-            self.rise(fell_at + self.timing.half_period)?;
+            self.rise(fell_at + self.timing.pulse)?;
             if wanted & mask != 0 {
                 self.clock.wait_until(fell_at + self.timing.data_valid);
                 bits |= mask * u64::from(self.pins.sample()?);
@@ -100,13 +106,15 @@ impl<'a, C: Clock> Selection<'a, C> {
     }
 
     fn fall(&mut self) -> io::Result<u64> {
-        self.clock.wait_until(self.rose_at + self.timing.half_period);
+        let high_until = self.rose_at + self.timing.pulse;
+        self.clock.wait_until(high_until.max(self.fell_at + self.timing.period));
         self.pins.set_clock(false)?;
-        Ok(self.clock.now_ns())
+        self.fell_at = self.clock.now_ns();
+        Ok(self.fell_at)
     }
 
     fn rise(&mut self, not_before: u64) -> io::Result<()> {
-        self.clock.wait_until(not_before);
+        self.clock.wait_until(not_before.max(self.rose_at + self.timing.period));
         self.pins.set_clock(true)?;
         self.rose_at = self.clock.now_ns();
         Ok(())

@@ -76,7 +76,7 @@ impl<C: Clock> Driver<C> {
             port,
             clock,
             report,
-            timing: Timing::at(settings.clock_khz),
+            timing: Timing::at(settings.clock_khz, settings.chip),
             key_read: KeyRead::plan(&settings.chip.keys, settings.keys),
             debouncer: Debouncer::new(settings.keys),
             shown: None,

@@ -180,9 +180,10 @@ fn key_reads_stop_early_and_include_a_witness() {
 fn every_datasheet_time_holds_on_infinitely_fast_gpio() {
     use Edge::*;
     let limits = [
-        (Clock(true), Clock(false), 500),
-        (Clock(false), Clock(true), 500),
+        (Clock(true), Clock(false), 400),
+        (Clock(false), Clock(true), 400),
         (Clock(true), Clock(true), 1000),
+        (Clock(false), Clock(false), 1000),
         (Data, Clock(true), 100),
         (Clock(true), Data, 100),
         (Clock(true), Release, 100),
