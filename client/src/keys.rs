@@ -89,7 +89,7 @@ impl KeyEvents {
                     (Signal::PanelAdded(panel), Some(grab)) if panel == grab.panel => {
                         if let Some(call) = grab.call() {
                             // If this fails the bus is gone, and the loop ends.
-                            _ = signals.link.0.send(&call).await;
+                            _ = signals.link.connection.send(&call).await;
                         }
                     }
                     _ => {}
@@ -114,7 +114,7 @@ impl Grab {
         let call = Message::method_call(panel_path(&self.panel).ok()?, "GrabKeys")
             .destination(NAME)
             .interface(PANEL);
-        call.with_flags(Flags::NO_REPLY_EXPECTED).build(&self.keys).ok()
+        call.with_flags(Flags::NO_REPLY_EXPECTED | Flags::NO_AUTO_START).build(&self.keys).ok()
     }
 }
 

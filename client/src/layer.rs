@@ -86,7 +86,7 @@ impl Layer {
         self.layers.hide_dropped().await;
         let _turn = self.layers.turn.lock().await;
         let replaced = lock(&self.layers.record).put(shown.clone());
-        let outcome = self.layers.send(&shown).await;
+        let outcome = shown.send(&self.layers.link).await;
         match (&outcome, replaced) {
             (Ok(()) | Err(Error::NoDaemon(_)), _) => *lock(&self.shown) = shown,
             (Err(_), Some(replaced)) => _ = lock(&self.layers.record).put(replaced),
@@ -146,9 +146,9 @@ impl Layers {
         while let Some(shown) = self.first_dropped() {
             let shown_anew =
                 lock(&self.record).live.iter().any(|live| live.is(&shown.panel, &shown.id));
-            if !shown_anew {
+            if !shown_anew && let Ok(link) = self.link.to_running_daemon().await {
                 // If this fails the daemon is gone, and the layer with it.
-                _ = self.link.call_panel(&shown.panel, "Hide", &shown.id).await;
+                _ = link.call_panel(&shown.panel, "Hide", &shown.id).await;
             }
             lock(&self.record).dropped.remove(0);
         }
@@ -173,6 +173,7 @@ impl Layers {
 
     async fn restore(&self, panel: &str) {
         let _turn = self.turn.lock().await;
+        let Ok(link) = self.link.to_running_daemon().await else { return };
         let live = lock(&self.record).live.clone();
         for mut shown in live.into_iter().filter(|shown| shown.panel == panel) {
             match shown.options.timeout.map(|timeout| timeout.checked_sub(shown.at.elapsed())) {
@@ -181,14 +182,8 @@ impl Layers {
                 None => {}
             }
             // A new config may refuse it; the handle's next update will say why.
-            _ = self.send(&shown).await;
+            _ = shown.send(&link).await;
         }
-    }
-
-    async fn send(&self, shown: &Shown) -> Result<(), Error> {
-        self.link
-            .call_panel(&shown.panel, "Show", &(&shown.id, &shown.text, &shown.options.values))
-            .await
     }
 }
 
@@ -211,6 +206,10 @@ impl Record {
 }
 
 impl Shown {
+    async fn send(&self, link: &Link) -> Result<(), Error> {
+        link.call_panel(&self.panel, "Show", &(&self.id, &self.text, &self.options.values)).await
+    }
+
     fn is(&self, panel: &str, id: &str) -> bool {
         self.panel == panel && self.id == id
     }

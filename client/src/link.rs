@@ -5,11 +5,12 @@ use std::time::Duration;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use zbus::connection::Builder;
-use zbus::{Connection, DynamicType, MessageStream, Type};
+use zbus::{Connection, DynamicType, Message, MessageStream, Type};
 
 use crate::error::explain;
 use crate::{Bus, Error};
 
+pub const BROKER: &str = "org.freedesktop.DBus";
 pub const NAME: &str = "org.frontpanel1";
 pub const ROOT: &str = "/org/frontpanel1";
 pub const PANELS: &str = "/org/frontpanel1/panels/";
@@ -17,18 +18,41 @@ pub const PANEL: &str = "org.frontpanel1.Panel";
 const TIMEOUT: Duration = Duration::from_secs(25);
 
 #[derive(Clone, Debug)]
-pub struct Link(pub Connection);
+pub struct Link {
+    pub connection: Connection,
+    daemon: String,
+}
 
 impl Link {
     /// It has no stream of messages, so nothing unread can stall it.
     pub async fn open(bus: &Bus) -> Result<Link, Error> {
-        builder(bus).build().await.map(Link).map_err(no_bus)
+        builder(bus).build().await.map(Link::over).map_err(no_bus)
     }
 
     /// Calls stall unless the stream is read.
     pub async fn open_with_stream(bus: &Bus) -> Result<(Link, MessageStream), Error> {
         let stream = builder(bus).build_message_stream().await.map_err(no_bus)?;
-        Ok((Link(Connection::from(&stream)), stream))
+        Ok((Link::over(Connection::from(&stream)), stream))
+    }
+
+    /// A link to the daemon that runs now. Calls in the background use it, since one to the
+    /// well-known name would start a service that was stopped on purpose.
+    pub async fn to_running_daemon(&self) -> Result<Link, Error> {
+        let daemon =
+            self.ask_bus("GetNameOwner", NAME).await?.body().deserialize().map_err(explain)?;
+        Ok(Link { connection: self.connection.clone(), daemon })
+    }
+
+    pub fn daemon(&self) -> &str {
+        &self.daemon
+    }
+
+    pub async fn ask_bus(&self, method: &str, argument: &str) -> Result<Message, Error> {
+        let path = "/org/freedesktop/DBus";
+        self.connection
+            .call_method(Some(BROKER), path, Some(BROKER), method, &argument)
+            .await
+            .map_err(explain)
     }
 
     pub async fn call<R: DeserializeOwned + Type>(
@@ -38,7 +62,10 @@ impl Link {
         method: &str,
         arguments: &(impl Serialize + DynamicType),
     ) -> Result<R, Error> {
-        let reply = self.0.call_method(Some(NAME), path, Some(interface), method, arguments).await;
+        let reply = self
+            .connection
+            .call_method(Some(self.daemon.as_str()), path, Some(interface), method, arguments)
+            .await;
         reply.and_then(|reply| reply.body().deserialize()).map_err(explain)
     }
 
@@ -49,6 +76,10 @@ impl Link {
         arguments: &(impl Serialize + DynamicType),
     ) -> Result<(), Error> {
         self.call(&panel_path(panel)?, PANEL, method, arguments).await
+    }
+
+    fn over(connection: Connection) -> Link {
+        Link { connection, daemon: NAME.into() }
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use zbus::DynamicType;
 
-use crate::link::{PANEL, panel_path, sendable};
+use crate::link::sendable;
 use crate::{Client, Error, IndicatorState, KeyEvents, Layer, Mode, Options, Status, StatusWatch};
 
 /// One of the daemon's panels.
@@ -75,8 +75,7 @@ impl Panel {
 
     /// All the properties, as of one moment.
     pub async fn status(&self) -> Result<Status, Error> {
-        let (link, path) = (self.client.link().await, panel_path(&self.name)?);
-        Status::read(link.call(&path, "org.freedesktop.DBus.Properties", "GetAll", &PANEL).await?)
+        Status::fetch(self.client.link().await, &self.name).await
     }
 
     /// The status now, and again after each change.

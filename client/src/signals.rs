@@ -8,11 +8,8 @@ use tokio::task::JoinHandle;
 use zbus::message::Type;
 use zbus::{Message, MessageStream, ObjectPath, Variant};
 
-use crate::error::explain;
-use crate::link::{Link, NAME, PANELS};
+use crate::link::{BROKER, Link, NAME, PANELS};
 use crate::{Action, Bus, Error, KeyEvent};
-
-const BROKER: &str = "org.freedesktop.DBus";
 
 pub enum Signal {
     DaemonLeft,
@@ -38,20 +35,12 @@ impl Signals {
     /// the broadcasts that match `also`.
     pub async fn subscribe(bus: &Bus, also: Option<&str>) -> Result<Signals, Error> {
         let (link, messages) = Link::open_with_stream(bus).await?;
-        let ask = async |method: &str, argument: &str| {
-            link.0
-                .call_method(Some(BROKER), "/org/freedesktop/DBus", Some(BROKER), method, &argument)
-                .await
-        };
         let owners =
             format!("type='signal',sender='{BROKER}',member='NameOwnerChanged',arg0='{NAME}'");
-        ask("AddMatch", &owners).await.map_err(explain)?;
-        let daemon =
-            ask("GetNameOwner", NAME).await.and_then(|reply| reply.body().deserialize()).ok();
+        link.ask_bus("AddMatch", &owners).await?;
+        let daemon = link.to_running_daemon().await.ok().map(|link| link.daemon().to_owned());
         for rule in ["interface='org.freedesktop.DBus.ObjectManager'"].into_iter().chain(also) {
-            ask("AddMatch", &format!("type='signal',sender='{NAME}',{rule}"))
-                .await
-                .map_err(explain)?;
+            link.ask_bus("AddMatch", &format!("type='signal',sender='{NAME}',{rule}")).await?;
         }
         Ok(Signals { link, messages, daemon })
     }

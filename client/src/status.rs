@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use tokio::sync::watch;
 use zbus::OwnedVariant;
 
-use crate::link::panel_path;
+use crate::link::{Link, PANEL, panel_path};
 use crate::signals::{Signals, Task};
 use crate::{Error, IndicatorState, Mode, Panel};
 
@@ -73,7 +73,7 @@ pub struct LayerStatus {
     pub priority: i32,
 }
 
-/// Follows a panel's status, across restarts of the daemon.
+/// Follows a panel's status, across restarts of the daemon. It never starts the daemon.
 #[derive(Debug)]
 pub struct StatusWatch {
     panel: Panel,
@@ -86,8 +86,10 @@ pub struct StatusWatch {
 struct Properties(HashMap<String, OwnedVariant>);
 
 impl Status {
-    pub(crate) fn read(properties: HashMap<String, OwnedVariant>) -> Result<Status, Error> {
-        let mut all = Properties(properties);
+    pub(crate) async fn fetch(link: &Link, panel: &str) -> Result<Status, Error> {
+        let interface = "org.freedesktop.DBus.Properties";
+        let mut all =
+            Properties(link.call(&panel_path(panel)?, interface, "GetAll", &PANEL).await?);
         let indicators: HashMap<String, String> = all.take("Indicators")?;
         let state = |word: String| word.parse().unwrap_or(IndicatorState::Unknown);
         let layers: Vec<(String, u32, String, i32)> = all.take("Layers")?;
@@ -145,7 +147,10 @@ impl StatusWatch {
                 .map_err(|_| Error::NoBus("the connection closed".into()))?;
         }
         self.owed = true;
-        let status = self.panel.status().await;
+        let status = match self.panel.client.link().await.to_running_daemon().await {
+            Ok(link) => Status::fetch(&link, &self.panel.name).await,
+            Err(error) => Err(error),
+        };
         self.owed = false;
         status
     }

@@ -91,6 +91,22 @@ async fn no_key_stays_down_after_a_grab_a_fault_or_exit() {
 }
 
 #[tokio::test]
+async fn a_stalled_bus_stalls_neither_the_input_device_nor_the_display() {
+    let (mut panel, mut keyboard) = (Panel::start("tm1638", KEYMAP).await, Keyboard::open());
+    panel
+        .peer
+        .call("Show", &("a", "0123456789".repeat(400), options([("scroll_ms", 20.into())])))
+        .await;
+    panel.rig.bus.process.signal(Signal::STOP);
+    // Long enough for change signals to fill the socket.
+    panel.chip.counts("changes", 8000).await;
+    panel.tap(S1).await;
+    keyboard.reports(&[(KeyCode::KEY_VOLUMEUP, DOWN), (KeyCode::KEY_VOLUMEUP, UP)]).await;
+    panel.rig.bus.process.signal(Signal::CONT);
+    panel.peer.hears_tap("s1").await;
+}
+
+#[tokio::test]
 async fn triggerhappy_runs_a_command() {
     let panel = Panel::start("tm1638", KEYMAP).await;
     let ran = panel.rig.path("ran");

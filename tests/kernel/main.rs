@@ -5,6 +5,7 @@
 //! sleep is a key's or a fault's exact duration.
 
 mod chips;
+mod clock;
 mod faults;
 mod input;
 mod soak;

@@ -7,7 +7,7 @@ use frontpanel_tests::*;
 use gpiocdev::Request;
 use rustix::process::Signal;
 
-use crate::{Panel, device};
+use crate::{Panel, device, shim};
 
 #[tokio::test]
 async fn start_up_errors_say_what_to_do_and_touch_no_line() {
@@ -30,6 +30,10 @@ async fn start_up_errors_say_what_to_do_and_touch_no_line() {
         rig.configure(&format!("chip = 'tm1628'\nstb = '{stb}'\nclk = 'CLK'\ndio = 'DIO'"));
         rig.failed_daemon().await.fails(code, &parts);
     }
+    rig.configure(&format!("chip = 'tm1628'\n{LINES}"));
+    let mut with_twins =
+        Process::start(rig.daemon_command().envs([shim(), ("SHIM_TWIN_NAMES", "1")]));
+    with_twins.finish().await.fails(78, &["ambiguous", &device().replace("/dev/", "")]);
     assert_eq!(chip.get("line_ops"), 0);
 }
 

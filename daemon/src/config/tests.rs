@@ -53,7 +53,7 @@ fn errors_give_file_line_and_what_is_allowed() {
         ("brightness = 9", "brightness is 9; allowed: 0 to 8"),
         ("clock_khz = 0", "allowed: 1 to 1000"),
         ("clock_khz = -1", "allowed: 1 to 1000"),
-        ("clock_khz = 'fast'", "invalid type"),
+        ("clock_khz = 'fast'", "expected a whole number"),
         ("poll_ms = 7", "allowed: 8 to 500"),
         ("mode = 'clok'", "(did you mean \"clock\"?); allowed: text, clock, off, test"),
         ("scan_mode = '7x10'", "allowed: 8x10"),

@@ -42,6 +42,7 @@ struct Service {
     events: UnboundedReceiver<Event>,
     /// Until then, the request for the name waits for the chips.
     request_name_by: Option<Time>,
+    owns_name: bool,
 }
 
 pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
@@ -62,6 +63,7 @@ pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
         sender: sender.clone(),
         events,
         request_name_by: Some(time::now() + FIRST_REPORT_WAIT),
+        owns_name: false,
     };
     tokio::spawn(sleep::watch(move |sleep| _ = sender.send(Event::Sleep(sleep))));
     let outcome = tokio::select! {
@@ -100,7 +102,7 @@ impl Service {
                 }
                 incoming = self.bus.next() => self.take_calls(incoming?).await?,
                 () = time::sleep_until(deadline) => {}
-                _ = reload.recv() => self.reload(),
+                _ = reload.recv(), if self.owns_name => self.reload(),
                 () = display_changed.notified(), if self.console.is_some() => self.draw(),
             }
         }
@@ -151,6 +153,7 @@ impl Service {
                 stations.iter_mut().for_each(|station| station.connection_left(&name, time::now()))
             }
             Incoming::NameOwned => {
+                self.owns_name = true;
                 self.report_ready();
                 if self.args.simulate {
                     simulator::introduce(&self.address, self.stations.all());

@@ -76,7 +76,7 @@ impl Source {
             _ => "",
         };
         let message: String = error.message().chars().take(400).collect();
-        self.error(span, message + hint)
+        self.error(span, message.replace("expected i64", "expected a whole number") + hint)
     }
 }
 
