@@ -9,8 +9,13 @@ use crate::config::PanelConfig;
 use crate::keys::{Audience, Gestures, InputDevice, KeyEvent};
 use crate::panel::{Panel, Scene, WallClock};
 use crate::simulator::SoftwareChip;
-use crate::time::{Time, earliest};
+use crate::time::{self, Time, earliest, millis};
 use crate::wire::{DriverSettings, Frame, Port, Report, WireThread};
+
+/// Laying out a long text costs far more than reading its call. Resting in proportion keeps a flood
+/// of them from building a queue in front of other apps' calls.
+const REST_PER_WORK: u32 = 16;
+const LONGEST_REST: Time = millis(50);
 
 pub struct Station {
     panel: Panel,
@@ -22,6 +27,7 @@ pub struct Station {
     pub has_news: bool,
     scene: Scene,
     scene_is_stale: bool,
+    rested_at: Time,
     input: InputDevice,
     wire: Option<WireThread>,
 }
@@ -34,6 +40,7 @@ impl Station {
         Station {
             scene: Scene::dark(&panel),
             scene_is_stale: true,
+            rested_at: Time::ZERO,
             has_news: false,
             online: None,
             software_chip: None,
@@ -131,6 +138,13 @@ impl Station {
         self.gestures.ungrab(connection, now);
     }
 
+    /// [`Station::settle`], unless the last one was too recent.
+    pub fn settle_if_rested(&mut self, now: Time, wall: &mut dyn WallClock) {
+        if now >= self.rested_at {
+            self.settle(now, wall);
+        }
+    }
+
     /// Brings the scene up to date, and hands its frame to the wire.
     pub fn settle(&mut self, now: Time, wall: &mut dyn WallClock) {
         let due = self.scene.next_change.is_some_and(|time| time <= now);
@@ -138,6 +152,7 @@ impl Station {
             return;
         }
         let before = std::mem::replace(&mut self.scene, self.panel.scene(now, wall));
+        self.rested_at = now + LONGEST_REST.min(time::now().saturating_sub(now) * REST_PER_WORK);
         if let Some(wire) = self.wire.as_ref().filter(|_| self.scene.frame != before.frame) {
             wire.show(self.scene.frame);
         }
@@ -157,7 +172,8 @@ impl Station {
     }
 
     pub fn next_deadline(&self) -> Option<Time> {
-        earliest([self.scene.next_change, self.gestures.next_action()])
+        let change = if self.scene_is_stale { Some(Time::ZERO) } else { self.scene.next_change };
+        earliest([change.map(|time| time.max(self.rested_at)), self.gestures.next_action()])
     }
 
     fn stop_wire(&mut self, last: Frame, now: Time) {

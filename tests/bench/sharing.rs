@@ -14,7 +14,9 @@ pub async fn measure() {
     for clients in [10, 100] {
         steady_clients(clients).await;
     }
-    flood().await;
+    for length in [8, 4096] {
+        flood(length).await;
+    }
 }
 
 /// Each updates a layer ten times a second. A user has 64 layers, so past 50 they share them.
@@ -52,7 +54,7 @@ async fn steady_clients(clients: u64) {
 }
 
 /// The flooder has a thread of its own, and never waits for a reply.
-async fn flood() {
+async fn flood(length: usize) {
     let mut panel = Panel::led_and_key().await;
     let address = panel.rig.bus.address.clone();
     let (stop, mut stopped) = tokio::sync::oneshot::channel::<()>();
@@ -62,7 +64,7 @@ async fn flood() {
                 let (peer, start, mut calls) = (Peer::connect(&address).await, now_ns(), 0u64);
                 while stopped.try_recv().is_err() {
                     calls += 1;
-                    peer.post("Show", &("flood", calls.to_string(), options([]))).await;
+                    peer.post("Show", &("flood", format!("{calls:0length$}"), options([]))).await;
                 }
                 calls * 1_000_000_000 / (now_ns() - start)
             },
@@ -76,7 +78,10 @@ async fn flood() {
         delays.push(now_ns() - start);
     }
     stop.send(()).unwrap();
-    report("One client floods Show", format!("{} calls/s", flooder.join().unwrap()));
+    report(
+        &format!("One client floods Show, {length} characters"),
+        format!("{} calls/s", flooder.join().unwrap()),
+    );
     report("  another's call meanwhile", Samples(delays).describe());
     report("  40 ms taps meanwhile, none lost", keys.describe());
 }

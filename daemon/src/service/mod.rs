@@ -123,7 +123,7 @@ impl Service {
 
         let mut deadline = earliest([self.request_name_by, self.watchdog.due()]);
         for station in stations {
-            station.settle(now, wall);
+            station.settle_if_rested(now, wall);
             // A release that is waiting in the queue may predate the next hold or repeat.
             if self.events.is_empty() {
                 station.gestures.tick(now);
