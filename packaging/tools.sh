@@ -1,6 +1,9 @@
 # shellcheck shell=bash
 # Sourced by the scripts that install what they need.
 
+# Debian leaves these off a user's PATH.
+PATH=$PATH:/usr/sbin:/sbin
+
 as_root() {
     if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
@@ -17,6 +20,11 @@ need_packages() {
     echo "Installing $*" >&2
     as_root apt-get update -qq
     as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "$@" >/dev/null
+}
+
+# The host's package sources, for a root made by mmdebstrap.
+apt_sources() {
+    find /etc/apt/sources.list /etc/apt/sources.list.d -name '*.list' -o -name '*.sources' 2>/dev/null
 }
 
 need_cargo() {
