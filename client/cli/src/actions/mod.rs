@@ -55,7 +55,7 @@ async fn listen(target: &Target, runners: &[Runner], path: &Path) -> Result<(), 
     if let Err(error) = warn_of_missing_keys(&client, runners).await {
         warn(&escape(&format!("waiting for the daemon ({error})")));
     }
-    warn(&escape(&format!("listening for the {} actions of {}", runners.len(), path.display())));
+    warn(&escape(&format!("listening for the actions in {}", path.display())));
     while let Some(event) = events.next().await {
         for runner in runners {
             if (&runner.rule.key, runner.rule.on) == (&event.key, event.action)
