@@ -178,7 +178,7 @@ impl Station {
 
     fn stop_wire(&mut self, last: Frame, now: Time) {
         self.gestures.reset(now);
-        if let Some(mut wire) = self.wire.take() {
+        if let Some(wire) = self.wire.take() {
             wire.stop(last);
         }
     }

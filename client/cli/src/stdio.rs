@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use frontpanel_common::names::escape;
+use frontpanel_common::names::needs_escape;
 use rustix::event::{PollFd, PollFlags, poll};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{mpsc, oneshot};
@@ -16,10 +16,8 @@ pub fn say(line: &str) -> io::Result<()> {
 
 /// JSON leaves some characters bare that would steer a terminal; these are escaped too.
 pub fn say_json(value: &serde_json::Value) -> io::Result<()> {
-    let harmless =
-        |c: char| c.is_ascii_graphic() || escape(c.encode_utf8(&mut [0; 4])).starts_with(c);
     let spell =
-        |c: char| if harmless(c) { c.to_string() } else { format!("\\u{:04x}", u32::from(c)) };
+        |c: char| if needs_escape(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
     say(&value.to_string().chars().map(spell).collect::<String>())
 }
 

@@ -42,11 +42,7 @@ async fn follow(panel: &Panel) -> Result<(), Failure> {
 
 fn view(name: &str, status: Status) -> View {
     let flagged = |names: Vec<String>, chosen: &[String]| {
-        names
-            .into_iter()
-            .map(|name| (chosen.contains(&name), name))
-            .map(|(flag, name)| (name, flag))
-            .collect()
+        names.iter().map(|name| (name.clone(), chosen.contains(name))).collect()
     };
     View {
         title: format!("{name} · {}", if status.online { &status.chip } else { "offline" }),

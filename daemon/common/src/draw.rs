@@ -56,13 +56,12 @@ struct Row {
 impl View {
     pub fn new(title: String, board: &Board, picture: &Picture, brightness: u32) -> View {
         let dots = board.digits.iter().map(|digit| digit.dot.is_some());
-        let colons = (1..u32::BITS).filter(|after| board.colon_places() & 1 << after != 0);
         let indicators = board.indicators.iter().zip(0..);
         View {
             title,
             face: board.face,
             digits: picture.digits.iter().copied().zip(dots).collect(),
-            colons: colons.map(|after| (after, picture.colons & 1 << after != 0)).collect(),
+            colons: board.colon_states(picture),
             indicators: indicators
                 .map(|((name, _), bit)| (name.clone(), picture.indicators & 1 << bit != 0))
                 .collect(),

@@ -28,15 +28,20 @@ pub fn choose<N: AsRef<str>, T>(
 
 /// The message for a name that is not among `allowed`.
 pub fn unknown(what: &str, wanted: &str, allowed: &[impl AsRef<str>]) -> String {
-    let hint = nearest(wanted, allowed)
-        .map(|name| format!(" (did you mean {}?)", quote(name)))
-        .unwrap_or_default();
+    let hint = suggestion(wanted, allowed);
     let allowed = list(allowed.iter().map(|name| escape(name.as_ref())));
     format!("unknown {what} {}{hint}; allowed: {allowed}", quote(wanted))
 }
 
+/// To follow `wanted` in a message: " (did you mean …?)", or nothing.
+pub fn suggestion(wanted: &str, candidates: &[impl AsRef<str>]) -> String {
+    nearest(wanted, candidates)
+        .map(|name| format!(" (did you mean {}?)", quote(name)))
+        .unwrap_or_default()
+}
+
 /// The candidate that `wanted` is most likely a slip of.
-pub fn nearest<'a>(wanted: &str, candidates: &'a [impl AsRef<str>]) -> Option<&'a str> {
+fn nearest<'a>(wanted: &str, candidates: &'a [impl AsRef<str>]) -> Option<&'a str> {
     let wanted = fold(&wanted.chars().take(LONGEST_QUOTE).collect::<String>());
     let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wanted, &fold(name));
     candidates
@@ -65,11 +70,16 @@ pub fn quote(text: &str) -> String {
     }
 }
 
-/// Spells out the characters that would steer a terminal or forge a log line.
+/// Whether a character would steer a terminal or forge a log line.
+pub fn needs_escape(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Spells out the characters that need it.
 pub fn escape(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
-        if c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}') {
+        if needs_escape(c) {
             escaped.extend(c.escape_default());
         } else {
             escaped.push(c);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use frontpanel_common::names::{self, escape};
+use frontpanel_common::names::escape;
 use tracing::debug;
 use zbus::message::{Body, Flags, Header};
 use zbus::{Message, ObjectPath, Variant};
@@ -130,8 +130,7 @@ impl<'a> Call<'a> {
             "GrabKeys" => {
                 let wanted: Vec<&str> = body.deserialize()?;
                 check_count("keys", wanted.len(), usize::MAX)?;
-                let known = || station.panel().board().keys.iter().map(|(name, _)| (name, name));
-                let keys = wanted.iter().map(|key| names::choose("key", key, known()).cloned());
+                let keys = wanted.iter().map(|key| station.panel().board().key_name(key));
                 let keys: Vec<String> = keys.collect::<Result<_, _>>()?;
                 identify(bus, connection).await?;
                 station.gestures.grab(connection, keys, time::now());

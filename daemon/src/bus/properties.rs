@@ -20,64 +20,61 @@ pub struct Property {
     write: Option<Writer>,
 }
 
-pub static ALL: [Property; 22] =
-    [
-        property("Chip", |station| station.panel().board().chip.name.into()),
-        property("Board", |station| station.panel().board().name.clone().into()),
-        property("Digits", |station| (station.panel().board().digits.len() as u32).into()),
-        property("DigitSegments", |station| {
-            (station.panel().board().face.segment_count() as u32).into()
-        }),
-        property("Dots", |station| {
-            array(station.panel().board().digits.iter().map(|digit| digit.dot.is_some()))
-        }),
-        property("Text", |station| station.panel().text().to_owned().into())
-            .writable(|panel, value| panel.set_text(options::string("Text", value)?)),
-        property("Brightness", |station| u32::from(station.panel().brightness()).into())
-            .writable(|panel, value| panel.set_brightness(options::brightness(value)?)),
-        property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()),
-        property("Mode", |station| station.panel().mode().name().into())
-            .writable(|panel, value| panel.set_mode(options::string("Mode", value)?)),
-        property("ScanMode", |station| station.panel().scan_mode().to_string().into())
-            .writable(|panel, value| panel.set_scan_mode(options::string("ScanMode", value)?)),
-        property("ScanModes", |station| {
-            array(station.panel().board().chip.scan_modes().map(|mode| mode.to_string()))
-        }),
-        property("Indicators", |station| {
-            let states =
-                station.panel().indicators().map(|(name, state)| (name.to_owned(), state.name()));
-            states.collect::<HashMap<String, &str>>().into()
-        }),
-        property("Keys", |station| {
-            array(station.panel().board().keys.iter().map(|(name, _)| name.clone()))
-        }),
-        property("PressedKeys", |station| array(station.gestures.pressed().map(str::to_owned))),
-        property("Online", |station| station.online.unwrap_or(false).into()),
-        property("VisibleText", |station| station.scene().text.clone().into()),
-        property("VisibleLayer", |station| station.scene().layer.clone().into()),
-        property("VisibleBrightness", |station| u32::from(station.scene().frame.brightness).into()),
-        property("Segments", |station| station.picture().digits.into()),
-        property("Colons", |station| {
-            let (places, lit) = (station.panel().board().colon_places(), station.picture().colons);
-            let colons = (1..u32::BITS).filter(|after| places & 1 << after != 0);
-            array(colons.map(|after| (after, lit & 1 << after != 0)))
-        }),
-        property("LitIndicators", |station| {
-            let lit = station
-                .panel()
-                .board()
-                .indicators
-                .iter()
-                .filter(|(_, led)| led.is_lit(&station.scene().frame.grids));
-            array(lit.map(|(name, _)| name.clone()))
-        }),
-        property("Layers", |station| {
-            let layers = station.panel().layers().iter();
-            array(layers.map(|layer| {
+pub static ALL: [Property; 22] = [
+    property("Chip", |station| station.panel().board().chip.name.into()),
+    property("Board", |station| station.panel().board().name.clone().into()),
+    property("Digits", |station| (station.panel().board().digits.len() as u32).into()),
+    property("DigitSegments", |station| {
+        (station.panel().board().face.segment_count() as u32).into()
+    }),
+    property("Dots", |station| {
+        array(station.panel().board().digits.iter().map(|digit| digit.dot.is_some()))
+    }),
+    property("Text", |station| station.panel().text().to_owned().into())
+        .writable(|panel, value| panel.set_text(options::string("Text", value)?)),
+    property("Brightness", |station| u32::from(station.panel().brightness()).into())
+        .writable(|panel, value| panel.set_brightness(options::brightness(value)?)),
+    property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()),
+    property("Mode", |station| station.panel().mode().name().into())
+        .writable(|panel, value| panel.set_mode(options::string("Mode", value)?)),
+    property("ScanMode", |station| station.panel().scan_mode().to_string().into())
+        .writable(|panel, value| panel.set_scan_mode(options::string("ScanMode", value)?)),
+    property("ScanModes", |station| {
+        array(station.panel().board().chip.scan_modes().map(|mode| mode.to_string()))
+    }),
+    property("Indicators", |station| {
+        let states =
+            station.panel().indicators().map(|(name, state)| (name.to_owned(), state.name()));
+        states.collect::<HashMap<String, &str>>().into()
+    }),
+    property("Keys", |station| {
+        array(station.panel().board().keys.iter().map(|(name, _)| name.clone()))
+    }),
+    property("PressedKeys", |station| array(station.gestures.pressed().map(str::to_owned))),
+    property("Online", |station| station.online.unwrap_or(false).into()),
+    property("VisibleText", |station| station.scene().text.clone().into()),
+    property("VisibleLayer", |station| station.scene().layer.clone().into()),
+    property("VisibleBrightness", |station| u32::from(station.scene().frame.brightness).into()),
+    property("Segments", |station| station.picture().digits.into()),
+    property("Colons", |station| station.panel().board().colon_states(&station.picture()).into()),
+    property("LitIndicators", |station| {
+        let lit = station
+            .panel()
+            .board()
+            .indicators
+            .iter()
+            .filter(|(_, led)| led.is_lit(&station.scene().frame.grids));
+        array(lit.map(|(name, _)| name.clone()))
+    }),
+    property("Layers", |station| {
+        let layers = station.panel().layers().iter();
+        array(
+            layers.map(|layer| {
                 (layer.id.clone(), layer.uid, layer.text.clone(), layer.options.priority)
-            }))
-        }),
-    ];
+            }),
+        )
+    }),
+];
 
 pub fn read_all(station: &Station) -> Values {
     ALL.iter().map(|property| (property.name, (property.read)(station))).collect()

@@ -52,16 +52,14 @@ struct PanelTable {
 pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
     let Entries(tables) = source.parse::<ConfigFile>()?.panel;
     let panels = tables.iter().map(|(name, table)| table.build(source, name, simulate));
-    let panels: Vec<PanelConfig> = panels.collect::<Result<_, _>>()?;
+    let config = Config { panels: panels.collect::<Result<_, _>>()? };
 
-    let wired =
-        panels.iter().filter_map(|panel| Some((panel.name.as_str(), panel.lines.as_ref()?)));
-    if let Some(clash) = first_clash(wired) {
+    if let Some(clash) = first_clash(config.wired_panels()) {
         let (name, table) = &tables[clash.panel];
         let blamed = table.line(clash.role).as_ref().unwrap_or(name);
         return Err(source.error(blamed.span(), clash.message));
     }
-    Ok(Config { panels })
+    Ok(config)
 }
 
 impl PanelTable {

@@ -3,7 +3,6 @@
 use evdev::KeyCode;
 use frontpanel_common::board::Board;
 use frontpanel_common::file::{Entries, FileError, Source, Spanned, StringOr, Text};
-use frontpanel_common::names::fold;
 use serde::Deserialize;
 
 use crate::keys::{Binding, key_code};
@@ -34,9 +33,9 @@ pub fn build(
             Ok(Binding::Tap { click: code(click)?, hold: code(hold)? })
         }
     };
-    let entries = entries.0.iter().map(|(key, entry)| {
-        source.check(key, |key| board.key(key))?;
-        Ok((fold(key.get_ref()), binding(entry)?))
-    });
+    let entries = entries
+        .0
+        .iter()
+        .map(|(key, entry)| Ok((source.check(key, |key| board.key_name(key))?, binding(entry)?)));
     entries.collect()
 }

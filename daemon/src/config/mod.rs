@@ -58,6 +58,11 @@ impl Config {
         };
         file::parse(&source, args.simulate)
     }
+
+    /// Each panel's name and lines. None when simulating.
+    pub fn wired_panels(&self) -> impl Iterator<Item = (&str, &Lines<LineSpec>)> {
+        self.panels.iter().filter_map(|panel| Some((panel.name.as_str(), panel.lines.as_ref()?)))
+    }
 }
 
 #[cfg(test)]

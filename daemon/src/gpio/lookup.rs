@@ -1,10 +1,11 @@
 //! Finding a line among the machine's controllers, and explaining why not.
 
+use std::cell::OnceCell;
 use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use frontpanel_common::names::{escape, list, nearest, quote};
+use frontpanel_common::names::{escape, list, suggestion};
 use gpiocdev::Chip;
 
 use super::{LineError, LineSpec, Problem, os_error};
@@ -21,6 +22,8 @@ pub struct Controllers {
     open: Vec<Controller>,
     /// The devices that may not be opened: any line could be on them.
     denied: Vec<String>,
+    /// An ioctl per line, so they are read once, and only if a name is looked up.
+    named_lines: OnceCell<Vec<(String, LineId)>>,
 }
 
 struct Controller {
@@ -32,7 +35,8 @@ struct Controller {
 
 impl Controllers {
     pub fn scan() -> Controllers {
-        let mut controllers = Controllers { open: Vec::new(), denied: Vec::new() };
+        let mut controllers =
+            Controllers { open: Vec::new(), denied: Vec::new(), named_lines: OnceCell::new() };
         let entries = std::fs::read_dir("/dev").into_iter().flatten().flatten();
         let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
         let mut devices: Vec<String> = names.filter(|name| name.starts_with("gpiochip")).collect();
@@ -68,7 +72,7 @@ impl Controllers {
     }
 
     fn find_name(&self, name: &str) -> Result<Option<LineId>, LineError> {
-        let mut matches = self.named_lines();
+        let mut matches: Vec<&(String, LineId)> = self.named_lines().iter().collect();
         matches.retain(|(other, _)| other.eq_ignore_ascii_case(name));
         if matches.iter().any(|(other, _)| other == name) {
             matches.retain(|(other, _)| other == name);
@@ -78,7 +82,7 @@ impl Controllers {
             let message = format!("the name is ambiguous; write one of {places}");
             return Err(Problem::Config.saying(message));
         }
-        Ok(matches.pop().map(|(_, line)| line))
+        Ok(matches.pop().map(|(_, line)| line.clone()))
     }
 
     fn find_offset(&self, wanted: &str, offset: u32) -> Result<Option<LineId>, LineError> {
@@ -114,12 +118,10 @@ impl Controllers {
             LineSpec::Name(name) if !self.open.is_empty() => {
                 let names: Vec<String> =
                     self.named_lines().iter().map(|(name, _)| escape(name)).collect();
-                let hint =
-                    nearest(name, &names).map(|name| format!(" (did you mean {}?)", quote(name)));
                 Problem::Config.saying(format!(
                     "no line has that name{}; named lines: {}. Or write label:offset, with one of \
                      the controllers {controllers}",
-                    hint.unwrap_or_default(),
+                    suggestion(name, &names),
                     list(&names)
                 ))
             }
@@ -129,7 +131,11 @@ impl Controllers {
         }
     }
 
-    fn named_lines(&self) -> Vec<(String, LineId)> {
+    fn named_lines(&self) -> &[(String, LineId)] {
+        self.named_lines.get_or_init(|| self.read_names())
+    }
+
+    fn read_names(&self) -> Vec<(String, LineId)> {
         let lines = self.open.iter().flat_map(|controller| {
             let infos =
                 (0..controller.line_count).filter_map(|at| controller.chip.line_info(at).ok());

@@ -1,7 +1,7 @@
 //! Linux's names for keys.
 
 use evdev::KeyCode;
-use frontpanel_common::names::{nearest, quote};
+use frontpanel_common::names::{quote, suggestion};
 
 const KEY_MAX: u16 = 0x2ff;
 
@@ -33,11 +33,10 @@ pub fn key_code(name: &str) -> Result<KeyCode, String> {
     code.or_else(number).filter(|code| (1..=KEY_MAX).contains(code)).map(KeyCode).ok_or_else(|| {
         let known = (1..=KEY_MAX).map(|code| format!("{:?}", KeyCode(code)));
         let known: Vec<String> = known.chain(more_names().map(|(name, _)| name)).collect();
-        let hint = nearest(&full, &known).map(|name| format!(" (did you mean {name:?}?)"));
         format!(
             "unknown Linux key {}{}; allowed: the names in linux/input-event-codes.h, or a code like \"0xa4\"",
             quote(name),
-            hint.unwrap_or_default()
+            suggestion(&full, &known)
         )
     })
 }

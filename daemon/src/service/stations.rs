@@ -62,11 +62,7 @@ impl Stations {
 
     /// Changes nothing if the new config's lines cannot be had.
     pub fn configure(&mut self, config: Config, bus: &mut Bus) -> Result<(), Failure> {
-        let wired = config
-            .panels
-            .iter()
-            .filter_map(|panel| Some((panel.name.as_str(), panel.lines.as_ref()?)));
-        let wired: Vec<_> = wired.collect();
+        let wired: Vec<_> = config.wired_panels().collect();
         if !wired.is_empty() {
             self.pool.vet(&wired)?;
         }

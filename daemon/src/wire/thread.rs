@@ -19,7 +19,7 @@ pub type SleepGuard = Option<Arc<OwnedFd>>;
 
 pub struct WireThread {
     mailbox: Arc<Mailbox>,
-    thread: Option<JoinHandle<()>>,
+    thread: JoinHandle<()>,
 }
 
 struct Mailbox {
@@ -52,7 +52,7 @@ impl WireThread {
         let builder = std::thread::Builder::new().name(format!("wire-{}", settings.panel));
         let driver = Driver::new(settings, port, SystemClock, Box::new(report));
         let shared = Arc::clone(&mailbox);
-        Ok(WireThread { mailbox, thread: Some(builder.spawn(move || run(driver, &shared))?) })
+        Ok(WireThread { mailbox, thread: builder.spawn(move || run(driver, &shared))? })
     }
 
     pub fn show(&self, frame: Frame) {
@@ -73,12 +73,10 @@ impl WireThread {
     }
 
     /// Finishes the transfer under way, writes `last`, and frees the lines.
-    pub fn stop(&mut self, last: Frame) {
+    pub fn stop(self, last: Frame) {
         self.order(|orders| (orders.frame, orders.stop) = (last, true));
-        if let Some(thread) = self.thread.take() {
-            // A panic there has been printed already.
-            _ = thread.join();
-        }
+        // A panic there has been printed already.
+        _ = self.thread.join();
     }
 
     fn order(&self, change: impl FnOnce(&mut Orders)) {

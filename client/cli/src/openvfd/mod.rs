@@ -29,16 +29,9 @@ fn convert(source: &Source) -> Result<String, FileError> {
     let board = display.board(conf.numbers("vfd_chars")?, conf.numbers("vfd_dot_bits")?);
     let board = board.map_err(|message| FileError::new(&source.path, &message))?;
     Board::from_source(&Source::new("the board", &board.to_toml("")), None).map_err(|error| {
-        let reason = error.to_string();
-        let reason = reason
-            .lines()
-            .next()
-            .and_then(|line| line.split_once(": "))
-            .map_or("", |(_, reason)| reason);
-        conf.error(
-            "vfd_chars",
-            &format!("vfd_chars and vfd_dot_bits describe no usable board: {reason}"),
-        )
+        let message =
+            format!("vfd_chars and vfd_dot_bits describe no usable board: {}", error.reason);
+        conf.error("vfd_chars", &message)
     })?;
 
     let mut config = String::from(

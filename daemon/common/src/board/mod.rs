@@ -98,6 +98,11 @@ impl Board {
         crate::names::choose("key", name, self.keys.iter().map(|(name, pin)| (name, *pin)))
     }
 
+    /// The board's own spelling of a key's name.
+    pub fn key_name(&self, name: &str) -> Result<String, String> {
+        crate::names::choose("key", name, self.keys.iter().map(|(name, _)| (name, name))).cloned()
+    }
+
     /// The mode with the fewest GRIDs that scans every LED, which is also the brightest.
     pub fn covering_scan_mode(&self) -> Result<ScanMode, String> {
         let covers = |mode: &ScanMode| self.leds().all(|led| mode.scans(led));
@@ -140,6 +145,13 @@ impl Board {
     /// The places that have a colon, as in [`Picture::colons`].
     pub fn colon_places(&self) -> u32 {
         self.colons.iter().fold(0, |places, colon| places | 1 << colon.after)
+    }
+
+    /// For each place that has a colon: how many digits precede it, and whether `picture` lights it.
+    pub fn colon_states(&self, picture: &Picture) -> Vec<(u32, bool)> {
+        let places = self.colon_places();
+        let present = (1..u32::BITS).filter(|after| places & 1 << after != 0);
+        present.map(|after| (after, picture.colons & 1 << after != 0)).collect()
     }
 
     pub fn encode(&self, picture: &Picture) -> Grids {

@@ -25,7 +25,11 @@ pub struct Source {
 
 /// What is wrong with a file, and where. Safe to print.
 #[derive(Debug)]
-pub struct FileError(String);
+pub struct FileError {
+    /// What is wrong, without the place.
+    pub reason: String,
+    report: String,
+}
 
 impl Source {
     pub fn new(path: impl Into<PathBuf>, text: &str) -> Source {
@@ -56,7 +60,8 @@ impl Source {
         let line = self.text.lines().nth(number - 1).unwrap_or_default();
         let excerpt: String = line.trim().chars().take(LONGEST_EXCERPT).collect();
         let heading = escape(&format!("{}:{number}: {message}", self.path.display()));
-        FileError(format!("{heading}\n  line {number} | {}", escape(&excerpt)))
+        let report = format!("{heading}\n  line {number} | {}", escape(&excerpt));
+        FileError { reason: escape(message), report }
     }
 
     /// Interprets a value, blaming its line if that fails.
@@ -80,13 +85,14 @@ impl Source {
 
 impl FileError {
     pub fn new(path: &Path, message: &str) -> FileError {
-        FileError(escape(&format!("{}: {message}", path.display())))
+        let report = escape(&format!("{}: {message}", path.display()));
+        FileError { reason: escape(message), report }
     }
 }
 
 impl fmt::Display for FileError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&self.report)
     }
 }
 
