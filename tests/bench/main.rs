@@ -8,17 +8,11 @@ mod wire;
 
 use std::time::Duration;
 
-use frontpanel_tests::{BenchChip, LINES, Peer, Process, Rig, numerals};
+use fastrand::Rng;
+use frontpanel_tests::{BenchPanel, Process, numerals};
 use rustix::time::{ClockId, clock_gettime};
 
 const SEED: u64 = 1628;
-
-struct Panel {
-    chip: BenchChip,
-    daemon: Process,
-    peer: Peer,
-    rig: Rig,
-}
 
 /// Times in ns.
 struct Samples(Vec<u64>);
@@ -42,45 +36,46 @@ async fn main() {
     }
 }
 
-impl Panel {
-    async fn start(wiring: &str, settings: &str) -> Panel {
-        let chip = BenchChip::wire(wiring);
-        let rig = Rig::wired(&format!("{LINES}\n{settings}")).await;
-        let (peer, daemon) = (rig.listener().await, rig.daemon().await);
-        Panel { chip, daemon, peer, rig }
-    }
+async fn led_and_key() -> BenchPanel {
+    BenchPanel::start("tm1638", "board = 'led-and-key'\ntext = '12345678'").await
+}
 
-    async fn led_and_key() -> Panel {
-        Panel::start("tm1638", "board = 'led-and-key'\ntext = '12345678'").await
-    }
+/// From sending the call to the last LED's change.
+async fn time_text(panel: &BenchPanel, text: &str) -> u64 {
+    let start = now_ns();
+    panel.peer.call("SetText", &text).await;
+    // Looking at the chip takes the CPU, so it waits until the frame must be out.
+    pause_micros(10_000).await;
+    panel.chip.shows(&numerals(text)).await;
+    panel.chip.get("changed_at") - start
+}
 
-    /// From sending the call to the last LED's change.
-    async fn time_text(&self, text: &str) -> u64 {
-        let start = now_ns();
-        self.peer.call("SetText", &text).await;
-        // Looking at the chip takes the CPU, so it waits until the frame must be out.
-        pause_micros(10_000).await;
-        self.chip.shows(&numerals(text)).await;
-        self.chip.get("changed_at") - start
-    }
+/// From the contact closing to the signal's arrival, for a 40 ms tap.
+async fn time_key(panel: &mut BenchPanel) -> u64 {
+    let chip = panel.chip;
+    chip.control("press 1 3");
+    let pressed_at = chip.get("key_at");
+    let release = async {
+        pause_micros(40_000).await;
+        chip.control("release 1 3");
+    };
+    let hear = async {
+        panel.peer.hears(&["s1 press"]).await;
+        now_ns() - pressed_at
+    };
+    let ((), delay) = tokio::join!(release, hear);
+    panel.peer.hears(&["s1 release", "s1 click"]).await;
+    delay
+}
 
-    /// From the contact closing to the signal's arrival, for a 40 ms tap.
-    async fn time_key(&mut self) -> u64 {
-        let chip = self.chip;
-        chip.control("press 1 3");
-        let pressed_at = chip.get("key_at");
-        let release = async {
-            pause_micros(40_000).await;
-            chip.control("release 1 3");
-        };
-        let hear = async {
-            self.peer.hears(&["s1 press"]).await;
-            now_ns() - pressed_at
-        };
-        let ((), delay) = tokio::join!(release, hear);
-        self.peer.hears(&["s1 release", "s1 click"]).await;
-        delay
+/// [`time_key`], at random moments.
+async fn time_keys(panel: &mut BenchPanel, count: u32) -> Samples {
+    let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
+    for _ in 0..count {
+        pause_micros(random.u64(30_000..60_000)).await;
+        delays.push(time_key(panel).await);
     }
+    Samples(delays)
 }
 
 impl Samples {

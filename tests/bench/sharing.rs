@@ -2,11 +2,10 @@
 
 use std::time::Duration;
 
-use fastrand::Rng;
 use frontpanel_tests::{Peer, options};
 use tokio::task::JoinSet;
 
-use crate::{Panel, SEED, Samples, now_ns, pause_micros, report, usage};
+use crate::{Samples, led_and_key, now_ns, pause_micros, report, time_keys, usage};
 
 const UPDATES: u64 = 50;
 
@@ -21,7 +20,7 @@ pub async fn measure() {
 
 /// Each updates a layer ten times a second. A user has 64 layers, so past 50 they share them.
 async fn steady_clients(clients: u64) {
-    let mut panel = Panel::led_and_key().await;
+    let mut panel = led_and_key().await;
     let mut peers: Vec<Peer> = Vec::new();
     for _ in 0..clients {
         peers.push(panel.rig.peer().await);
@@ -55,7 +54,7 @@ async fn steady_clients(clients: u64) {
 
 /// The flooder has a thread of its own, and never waits for a reply.
 async fn flood(length: usize) {
-    let mut panel = Panel::led_and_key().await;
+    let mut panel = led_and_key().await;
     let address = panel.rig.bus.address.clone();
     let (stop, mut stopped) = tokio::sync::oneshot::channel::<()>();
     let flooder = std::thread::spawn(move || {
@@ -87,7 +86,7 @@ async fn flood(length: usize) {
 }
 
 pub async fn churn() {
-    let panel = Panel::led_and_key().await;
+    let panel = led_and_key().await;
     let visit = async |connections: u32| {
         for _ in 0..connections {
             let peer = panel.rig.peer().await;
@@ -108,13 +107,4 @@ pub async fn churn() {
     };
     report("After 20 connections", visit(20).await);
     report("After 1,000 more, and 100,000 calls", visit(1000).await);
-}
-
-async fn time_keys(panel: &mut Panel, count: u32) -> Samples {
-    let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
-    for _ in 0..count {
-        pause_micros(random.u64(30_000..60_000)).await;
-        delays.push(panel.time_key().await);
-    }
-    Samples(delays)
 }

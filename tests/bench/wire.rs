@@ -8,7 +8,7 @@ use gpiocdev::Request;
 use gpiocdev::line::Value;
 use tmledkey_hal_drv::{tm_read_bytes_3wire, tm_send_bytes_3wire};
 
-use crate::{Panel, Samples, now_ns, pause_micros, report};
+use crate::{Samples, led_and_key, now_ns, pause_micros, report};
 
 /// A push-pull pin that turns into an input for the chip's answer.
 struct Pin {
@@ -18,7 +18,7 @@ struct Pin {
 
 pub async fn measure() {
     let theirs = times(tmledkey());
-    let panel = Panel::led_and_key().await;
+    let panel = led_and_key().await;
     let mut log = Vec::new();
     for _ in 0..5 {
         panel.chip.control("clear");

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use frontpanel_tests::*;
 
-use crate::{Panel, device, pause, shim};
+use crate::{device, pause, shim};
 
 struct Datasheet {
     name: &'static str,
@@ -54,7 +54,7 @@ const TM1638: Datasheet = Datasheet {
 const ALL: [Datasheet; 6] = [TM1628, TC1628S, TM1623C, TT1629, TM1639, TM1638];
 
 async fn exercise(sheet: &Datasheet, wiring: &str, settings: &str) {
-    let panel = Panel::start(
+    let panel = BenchPanel::start(
         &format!("{} {wiring}", sheet.name),
         &format!("chip = '{}'\n{settings}", sheet.name),
     )
@@ -64,7 +64,7 @@ async fn exercise(sheet: &Datasheet, wiring: &str, settings: &str) {
 
 async fn exercise_running(
     sheet: &Datasheet,
-    Panel { chip, mut peer, rig, daemon: _daemon }: Panel,
+    BenchPanel { chip, mut peer, rig, daemon: _daemon }: BenchPanel,
 ) {
     rig.busctl("call", &["SetText", "s", "0 0"]).await.ok();
     chip.shows(&[sheet.zero, 0, sheet.zero]).await;
@@ -108,7 +108,7 @@ async fn all_six_chips_slowed_fifty_times() {
 
 #[tokio::test]
 async fn the_slowed_chip_does_catch_a_wire_that_is_too_fast() {
-    let panel = Panel::start("tm1628 slowdown=50", "chip = 'tm1628'\nclock_khz = 100").await;
+    let panel = BenchPanel::start("tm1628 slowdown=50", "chip = 'tm1628'\nclock_khz = 100").await;
     assert!(panel.chip.get("violations") > 0);
 }
 
@@ -148,13 +148,13 @@ async fn a_kernel_with_only_uapi_v1() {
     let descriptors = std::fs::read_dir(daemon.proc_path("fd")).unwrap();
     let mut targets = descriptors.filter_map(|entry| std::fs::read_link(entry.ok()?.path()).ok());
     assert!(targets.any(|target| target.to_string_lossy().contains("gpio-linehandle")));
-    exercise_running(&TM1638, Panel { chip, daemon, peer, rig }).await;
+    exercise_running(&TM1638, BenchPanel { chip, daemon, peer, rig }).await;
 }
 
 #[tokio::test]
 async fn one_digit_sends_one_byte_and_the_same_text_nothing() {
-    let Panel { chip, peer, daemon: _daemon, rig: _rig } =
-        Panel::start("tm1628", "board = 'tanix-tx3-mini'\ntext = '1111'").await;
+    let BenchPanel { chip, peer, daemon: _daemon, rig: _rig } =
+        BenchPanel::start("tm1628", "board = 'tanix-tx3-mini'\ntext = '1111'").await;
     // Just after a refresh, the wire is otherwise quiet.
     chip.counts("ram_writes", 14).await;
     pause(10).await;
@@ -171,7 +171,7 @@ async fn two_panels_share_clk_and_dio_however_they_spell_them() {
     let settings = format!(
         "chip = 'tm1638'\n{LINES}\n[panel.rear]\nchip = 'tm1628'\nstb = 'bench:4'\nclk = 'bench:1'\ndio = 'bench:2'"
     );
-    let mut panel = Panel::start("tm1638,tm1628", &settings).await;
+    let mut panel = BenchPanel::start("tm1638,tm1628", &settings).await;
     let (rear_chip, rear) = (BenchChip(1), panel.rig.peer().await.on_panel("rear"));
     for number in 1000..1100 {
         panel.peer.call("SetText", &number.to_string()).await;

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use frontpanel_tests::*;
 
-use crate::{Panel, device, pause, shim, within};
+use crate::{device, pause, shim, within};
 
 #[tokio::test]
 async fn a_brown_out_heals_within_2_s_and_the_refresh_does_not_flicker() {
@@ -13,7 +13,7 @@ async fn a_brown_out_heals_within_2_s_and_the_refresh_does_not_flicker() {
         ("tm1628", "board = 'tanix-tx3-mini'"),
     ] {
         let mut panel =
-            Panel::start(wiring, &format!("{settings}\ntext = '8888'\nbrightness = 7")).await;
+            BenchPanel::start(wiring, &format!("{settings}\ntext = '8888'\nbrightness = 7")).await;
         let (chip, before) = (panel.chip, panel.chip.lit());
         for phase in [0, 300, 1400] {
             pause(phase).await;
@@ -36,7 +36,7 @@ async fn a_brown_out_heals_within_2_s_and_the_refresh_does_not_flicker() {
 async fn a_pulled_cable_or_a_removed_controller_heals() {
     for (fault, cure) in [("unplug", "plug"), ("detach", "attach")] {
         for (wiring, key) in [("tm1638", "1 3"), ("tt1629", "1 3"), ("tc1628s", "1 1")] {
-            let mut panel = Panel::start(wiring, &format!("chip = '{wiring}'")).await;
+            let mut panel = BenchPanel::start(wiring, &format!("chip = '{wiring}'")).await;
             let name = format!("ks{}", key.replace(' ', "-k"));
             panel.chip.control(&format!("press {key}"));
             panel.peer.hears(&[&format!("{name} press")]).await;
@@ -66,7 +66,7 @@ async fn a_pulled_cable_or_a_removed_controller_heals() {
 
 #[tokio::test]
 async fn a_controller_may_come_back_under_another_number() {
-    let panel = Panel::start(
+    let panel = BenchPanel::start(
         "tm1628",
         "chip = 'tm1628'\ntext = '1'\nstb = 'STB'\nclk = 'bench:1'\ndio = 'DIO'",
     )

@@ -7,7 +7,7 @@ use evdev::{Device, EventSummary, KeyCode};
 use frontpanel_tests::*;
 use rustix::process::Signal;
 
-use crate::{Panel, pause};
+use crate::pause;
 
 const KEYMAP: &str = "board = 'led-and-key'
 [panel.main.keymap]
@@ -53,7 +53,7 @@ impl Keyboard {
 
 #[tokio::test]
 async fn plain_entries_follow_the_key_and_tables_tell_short_from_long() {
-    let (panel, mut keyboard) = (Panel::start("tm1638", KEYMAP).await, Keyboard::open());
+    let (panel, mut keyboard) = (BenchPanel::start("tm1638", KEYMAP).await, Keyboard::open());
     panel.tap(S2).await;
     keyboard.reports(&[(KeyCode::KEY_NEXTSONG, DOWN), (KeyCode::KEY_NEXTSONG, UP)]).await;
     panel.chip.control(&format!("press {S2}"));
@@ -67,7 +67,7 @@ async fn plain_entries_follow_the_key_and_tables_tell_short_from_long() {
 
 #[tokio::test]
 async fn no_key_stays_down_after_a_grab_a_fault_or_exit() {
-    let (mut panel, mut keyboard) = (Panel::start("tm1638", KEYMAP).await, Keyboard::open());
+    let (mut panel, mut keyboard) = (BenchPanel::start("tm1638", KEYMAP).await, Keyboard::open());
     for ending in ["grab", "unplug", "exit"] {
         panel.chip.control(&format!("press {S1}"));
         keyboard.reports(&[(KeyCode::KEY_VOLUMEUP, DOWN)]).await;
@@ -92,7 +92,7 @@ async fn no_key_stays_down_after_a_grab_a_fault_or_exit() {
 
 #[tokio::test]
 async fn a_stalled_bus_stalls_neither_the_input_device_nor_the_display() {
-    let (mut panel, mut keyboard) = (Panel::start("tm1638", KEYMAP).await, Keyboard::open());
+    let (mut panel, mut keyboard) = (BenchPanel::start("tm1638", KEYMAP).await, Keyboard::open());
     panel
         .peer
         .call("Show", &("a", "0123456789".repeat(400), options([("scroll_ms", 20.into())])))
@@ -108,7 +108,7 @@ async fn a_stalled_bus_stalls_neither_the_input_device_nor_the_display() {
 
 #[tokio::test]
 async fn triggerhappy_runs_a_command() {
-    let panel = Panel::start("tm1638", KEYMAP).await;
+    let panel = BenchPanel::start("tm1638", KEYMAP).await;
     let ran = panel.rig.path("ran");
     panel.rig.write("triggers", format!("KEY_VOLUMEUP 1 touch {}\n", ran.display()));
     let device = find_device().unwrap().0;
@@ -126,11 +126,11 @@ async fn triggerhappy_runs_a_command() {
 
 #[tokio::test]
 async fn there_is_no_device_without_a_keymap_and_a_panel_without_uinput() {
-    let unmapped = Panel::start("tm1638", "board = 'led-and-key'").await;
+    let unmapped = BenchPanel::start("tm1638", "board = 'led-and-key'").await;
     assert!(find_device().is_none());
     drop(unmapped);
     std::fs::rename("/dev/uinput", "/dev/uinput.away").unwrap();
-    let mut panel = Panel::start("tm1638", KEYMAP).await;
+    let mut panel = BenchPanel::start("tm1638", KEYMAP).await;
     std::fs::rename("/dev/uinput.away", "/dev/uinput").unwrap();
     assert_mentions(&panel.daemon.log(), &["modprobe uinput"]);
     panel.tap(S1).await;
@@ -139,7 +139,7 @@ async fn there_is_no_device_without_a_keymap_and_a_panel_without_uinput() {
 
 #[tokio::test]
 async fn bounce_is_one_press_a_bad_read_none_and_no_tap_is_lost() {
-    let mut panel = Panel::start("tm1638", "board = 'led-and-key'").await;
+    let mut panel = BenchPanel::start("tm1638", "board = 'led-and-key'").await;
     for phase in 0..25 {
         panel.chip.control(["glitch 1 11", "glitch 1 ff"][phase % 2]);
         pause(60 + phase as u64).await;

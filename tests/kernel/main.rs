@@ -13,36 +13,7 @@ mod start_and_exit;
 
 use std::time::{Duration, Instant};
 
-use frontpanel_tests::{BenchChip, LINES, Peer, Process, Rig, program};
-
-struct Panel {
-    chip: BenchChip,
-    daemon: Process,
-    /// Hears broadcast keys.
-    peer: Peer,
-    rig: Rig,
-}
-
-impl Panel {
-    /// `wiring` is as for `chip wire`; the lines are the usual ones unless `settings` name them.
-    async fn start(wiring: &str, settings: &str) -> Panel {
-        let chip = BenchChip::wire(wiring);
-        let rig = Rig::wired(&format!(
-            "{}\n{settings}",
-            if settings.contains("stb =") { "" } else { LINES }
-        ))
-        .await;
-        let (peer, daemon) = (rig.listener().await, rig.daemon().await);
-        Panel { chip, daemon, peer, rig }
-    }
-
-    /// Holds a key, given as "KS K", for 40 ms.
-    async fn tap(&self, key: &str) {
-        self.chip.control(&format!("press {key}"));
-        pause(40).await;
-        self.chip.control(&format!("release {key}"));
-    }
-}
+use frontpanel_tests::program;
 
 /// The device of the controller `bench`, whose number changes from one wiring to the next.
 fn device() -> String {

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 use frontpanel_tests::*;
 
-use crate::{Panel, pause};
+use crate::pause;
 
 const SEED: u64 = 1628;
 const FAULTS_PER_SPELL: u32 = 10;
@@ -15,7 +15,8 @@ const KEYS: [&str; 4] = ["1 1", "1 2", "6 1", "10 2"];
 async fn the_panel_is_right_after_every_quiet_spell() {
     let faults =
         std::env::var("FRONTPANEL_SOAK_FAULTS").map_or(200, |count| count.parse().unwrap());
-    let mut panel = Panel::start("tc1628s", "chip = 'tc1628s'\nkeymap = { ks1-k1 = 'a' }").await;
+    let mut panel =
+        BenchPanel::start("tc1628s", "chip = 'tc1628s'\nkeymap = { ks1-k1 = 'a' }").await;
     let mut random = Rng::with_seed(SEED);
     let (mut down, mut presses, mut footprints) = (BTreeSet::new(), 0, Vec::new());
     for _ in 0..faults / FAULTS_PER_SPELL {

@@ -7,7 +7,7 @@ use frontpanel_tests::*;
 use gpiocdev::Request;
 use rustix::process::Signal;
 
-use crate::{Panel, device, shim};
+use crate::{device, shim};
 
 #[tokio::test]
 async fn start_up_errors_say_what_to_do_and_touch_no_line() {
@@ -52,7 +52,7 @@ async fn missing_permission_is_not_a_missing_line() {
 
 #[tokio::test]
 async fn a_second_daemon_does_not_disturb_the_first() {
-    let panel = Panel::start("tm1628", "chip = 'tm1628'\ntext = '1'").await;
+    let panel = BenchPanel::start("tm1628", "chip = 'tm1628'\ntext = '1'").await;
     panel.chip.control("clear");
     panel.rig.failed_daemon().await.fails(69, &["another daemon"]);
     let on_another_bus = Rig::wired(&format!("chip = 'tm1628'\n{LINES}")).await;
@@ -64,7 +64,7 @@ async fn a_second_daemon_does_not_disturb_the_first() {
 async fn exit_finishes_the_transfer_and_leaves_darkness_or_stop_text() {
     // At 1 kHz a transfer is under way nearly all the time.
     for (signal, stop_text) in [(Signal::TERM, ""), (Signal::INT, "stop_text = '00'")] {
-        let mut panel = Panel::start(
+        let mut panel = BenchPanel::start(
             "tm1628",
             &format!("chip = 'tm1628'\ntext = '1'\nclock_khz = 1\n{stop_text}"),
         )
@@ -78,7 +78,7 @@ async fn exit_finishes_the_transfer_and_leaves_darkness_or_stop_text() {
 
 #[tokio::test]
 async fn a_killed_daemons_text_is_replaced_and_a_lost_bus_leaves_darkness() {
-    let mut panel = Panel::start("tm1628", "chip = 'tm1628'\nclock_khz = 2").await;
+    let mut panel = BenchPanel::start("tm1628", "chip = 'tm1628'\nclock_khz = 2").await;
     panel.peer.call("SetText", &"8888888").await;
     panel.chip.shows(&numerals("8888888")).await;
     panel.daemon.stop(Signal::KILL).await;
@@ -91,7 +91,8 @@ async fn a_killed_daemons_text_is_replaced_and_a_lost_bus_leaves_darkness() {
 
 #[tokio::test]
 async fn a_reload_moves_lines_only_if_it_can_have_them() {
-    let Panel { chip, daemon, peer, rig } = Panel::start("tm1628,tm1628", "chip = 'tm1628'").await;
+    let BenchPanel { chip, daemon, peer, rig } =
+        BenchPanel::start("tm1628,tm1628", "chip = 'tm1628'").await;
     peer.call("Show", &("a", "5", options([]))).await;
     rig.reload(&daemon, &format!("chip = 'tm1628'\nclock_khz = 100\n{LINES}")).await;
     rig.reload(&daemon, "chip = 'tm1628'\nstb = 'NOWHERE'\nclk = 'CLK'\ndio = 'DIO'").await;

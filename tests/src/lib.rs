@@ -2,6 +2,7 @@
 
 mod bus;
 mod chip;
+mod panel;
 mod peer;
 mod process;
 mod rig;
@@ -11,6 +12,7 @@ use std::time::{Duration, Instant};
 
 pub use bus::TestBus;
 pub use chip::{BenchChip, LINES};
+pub use panel::BenchPanel;
 pub use peer::{NAME, PANEL, Peer, options};
 pub use process::{Finished, Process, program};
 pub use rig::{Notifications, Rig};
