@@ -34,6 +34,12 @@ need_cargo() {
     return 1
 }
 
+# Cargo's arguments for the programs that ship, one per line: release_arguments TARGET GNU_TRIPLET
+release_arguments() {
+    printf '%s\n' build --release --locked -p frontpaneld -p frontpanelctl --target "$1" \
+        --config "target.$1.linker='$2-gcc'"
+}
+
 target_directory() {
     cargo metadata --no-deps --format-version 1 | sed 's/.*"target_directory":"\([^"]*\)".*/\1/'
 }

@@ -30,10 +30,10 @@ built_program() {
 
 # Builds the programs as the package has them, and prints their folder.
 release_programs() {
-    local target=x86_64-unknown-linux-gnu folder
+    local target=x86_64-unknown-linux-gnu folder build
     folder=$(target_directory)/$target/release
-    cargo build --release --locked -p frontpaneld -p frontpanelctl --target "$target" \
-        --config "target.$target.linker='x86_64-linux-gnu-gcc'" &&
+    mapfile -t build < <(release_arguments "$target" x86_64-linux-gnu)
+    cargo "${build[@]}" &&
         cc -Wall -Werror -O2 -shared -fPIC -o "$folder/gpio_shim.so" tests/kernel/gpio_shim.c &&
         echo "$folder"
 }
