@@ -45,7 +45,7 @@ async fn slow_commands_are_bounded_and_reaped_and_failures_are_named() {
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
     let file = r#"
         action = [
-            { key = "s1", on = "repeat", run = "until [ -e done -o ! -e actions.toml ]; do sleep 0.1; done" },
+            { key = "s1", on = "repeat", run = "echo >>started; until [ -e done -o ! -e actions.toml ]; do sleep 0.1; done" },
             { key = "s2", name = "doomed", run = "exit 3" },
             { key = "s2", run = ["/nonexistent"] },
             { key = "s22", run = "true" },
@@ -55,13 +55,13 @@ async fn slow_commands_are_bounded_and_reaped_and_failures_are_named() {
     let children = async || actions.per_thread("children").concat().split_whitespace().count();
     peer.set_key("s1", true).await;
     actions.logs("\"s1 repeat\" is skipped").await;
-    assert_eq!(children().await, 4);
     peer.tap("s2").await;
     actions.logs("\"doomed\" failed").await;
     assert_mentions(
         &actions.logs("\"s2 press\" failed").await,
         &["exit status: 3", "unknown key \"s22\""],
     );
+    until_equal((4, 4), async || (children().await, rig.read("started").lines().count())).await;
     peer.set_key("s1", false).await;
     rig.write("done", "");
     until_equal(0, children).await;

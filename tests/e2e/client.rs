@@ -57,8 +57,7 @@ async fn a_layer_hides_when_dropped_but_spares_its_successor() {
 #[tokio::test]
 async fn layers_and_grabs_come_back_after_a_crash() {
     let rig = Rig::simulated(LED_AND_KEY).await;
-    let (mut daemon, panel, mut peer) =
-        (rig.daemon().await, panel(&rig).await, rig.listener().await);
+    let (mut daemon, panel, peer) = (rig.daemon().await, panel(&rig).await, rig.peer().await);
     let _expired =
         panel.show("expired", "0", Options::new().timeout(Duration::from_millis(1))).await.unwrap();
     peer.sees_text("").await;
@@ -74,15 +73,20 @@ async fn layers_and_grabs_come_back_after_a_crash() {
     let _daemon = rig.daemon().await;
     peer.sees_text("3").await;
     assert_eq!(peer.layer_ids().await, ["over", "under"]);
-    peer.tap("s1").await;
-    hears(&mut grab, "s1", &[Action::Press, Action::Release, Action::Click]).await;
-
-    drop(grab);
-    until_equal(true, async || {
+    // The grab returns on its own connection, maybe later than the layers.
+    let tap = async || {
         peer.tap("s1").await;
-        peer.take("KeyEvent").is_some()
-    })
-    .await;
+        futures_lite::future::poll_once(grab.next()).await.flatten().map(|event| event.action)
+    };
+    until_equal(Some(Action::Press), tap).await;
+    hears(&mut grab, "s1", &[Action::Release, Action::Click]).await;
+
+    let mut public = rig.listener().await;
+    public.tap("s1").await;
+    public.tap("s2").await;
+    public.hears_tap("s2").await;
+    drop(grab);
+    public.taps_until_heard("s1").await;
 }
 
 #[tokio::test]

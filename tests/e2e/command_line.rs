@@ -72,23 +72,22 @@ async fn text_follows_its_input_through_bad_lines_and_restarts() {
 async fn keys_prints_and_grabs() {
     let rig = Rig::simulated(LED_AND_KEY).await;
     let (_daemon, mut peer) = (rig.daemon().await, rig.listener().await);
+    peer.set_key("s1", true).await;
     let mut keys = rig.start_ctl(&["keys", "--json", "--grab", "--count", "4"]);
-    until_equal(true, async || {
-        while peer.take("KeyEvent").is_some() {}
-        peer.tap("s1").await;
-        !keys.output().is_empty()
-    })
-    .await;
-    while peer.take("KeyEvent").is_some() {}
-    peer.set_key("s2", true).await;
+    // The grab has begun when it cuts the press short.
+    peer.hears(&["s1 press", "s1 release"]).await;
+    peer.tap("s2").await;
+    peer.set_key("s3", true).await;
     let output = keys.finish().await.ok();
-    let first: Value = serde_json::from_str(output.lines().next().unwrap()).unwrap();
+    let event = |line| {
+        let event: Value = serde_json::from_str(line).unwrap();
+        format!("{} {}", event["key"].as_str().unwrap(), event["action"].as_str().unwrap())
+    };
     assert_eq!(
-        (&first["key"], &first["action"], output.lines().count()),
-        (&json!("s1"), &json!("press"), 4)
+        Vec::from_iter(output.lines().map(event)),
+        ["s2 press", "s2 release", "s2 click", "s3 press"]
     );
-    peer.tap("s3").await;
-    peer.hears_tap("s3").await;
+    peer.taps_until_heard("s4").await;
 }
 
 #[tokio::test]

@@ -35,10 +35,12 @@ async fn the_python_counter() {
 async fn the_shell_volume_pop_up() {
     let rig = Rig::simulated("board = 'led-and-key'\ntext = '1'").await;
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
-    let mut volume = Process::start(
-        rig.command(source_path("client/examples/volume.sh")).args(["75", "--user"]),
-    );
-    peer.chip_shows(&numerals("      75")).await;
-    volume.finish().await.ok();
+    // It shows for two seconds only, which a busy machine may miss.
+    let pop_up = async || {
+        let mut volume = rig.command(source_path("client/examples/volume.sh"));
+        Process::start(volume.args(["75", "--user"])).finish().await.ok();
+        peer.chip().await.0
+    };
+    until_equal(numerals("      75"), pop_up).await;
     peer.chip_shows(&numerals("1       ")).await;
 }

@@ -67,6 +67,7 @@ async fn a_layer_ends_by_hide_by_timeout_or_with_its_connection() {
     rig.busctl("call", &["Show", "ssa{sv}", "tied", "3", "0"]).await.ok();
     until_equal(vec!["timed".to_owned(), "kept".into()], async || peer.layer_ids().await).await;
     rig.busctl("call", &["Show", "ssa{sv}", "timed", "2", "1", "timeout_ms", "u", "30"]).await.ok();
+    peer.sees_text("1").await;
     peer.chip_shows(&numerals("1")).await;
     rig.busctl("call", &["Hide", "s", "kept"]).await.ok();
     assert!(peer.layer_ids().await.is_empty());

@@ -66,7 +66,7 @@ async fn systemd_hears_of_readiness_health_and_reloads() {
     let rig = Rig::simulated(LED_AND_KEY).await;
     let (daemon, notifications) = rig.supervised_daemon(&[]).await;
     notifications.hears("READY=1").await;
-    assert!(rig.peer().await.get::<bool>("Online").await);
+    rig.peer().await.ask_bus("GetNameOwner", &NAME).await.unwrap();
     notifications.hears("WATCHDOG=1").await;
     daemon.signal(Signal::HUP);
     notifications.hears("READY=1").await;

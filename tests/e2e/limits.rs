@@ -1,6 +1,7 @@
 //! No app can hurt another.
 
 use std::collections::HashMap;
+use std::time::Instant;
 
 use frontpanel_tests::*;
 use zbus::Variant;
@@ -39,7 +40,7 @@ async fn past_a_limit_the_answer_is_limits_exceeded() {
 
 #[tokio::test]
 async fn a_flood_and_a_deaf_subscriber_stall_nobody_and_signals_coalesce() {
-    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (rig, start) = (Rig::simulated(LED_AND_KEY).await, Instant::now());
     let (_daemon, flooder, mut peer) = (rig.daemon().await, rig.peer().await, rig.listener().await);
     peer.subscribe("PropertiesChanged").await;
     let deaf = rig.start_ctl(&["watch"]);
@@ -69,8 +70,10 @@ async fn a_flood_and_a_deaf_subscriber_stall_nobody_and_signals_coalesce() {
         }
     };
     futures_lite::future::or(others, flood).await;
-    let signals = std::iter::from_fn(|| peer.take("PropertiesChanged")).count() as u32;
-    assert!((1..calls.get() / 4).contains(&signals), "{signals} signals");
+    peer.next("PropertiesChanged").await;
+    // The interface promises 25 ms between signals, which a slow machine only makes easier to keep.
+    let more = std::iter::from_fn(|| peer.take("PropertiesChanged")).count() as u128;
+    assert!(more <= start.elapsed().as_millis() / 25, "{more} in {:?}", start.elapsed());
 }
 
 #[tokio::test]

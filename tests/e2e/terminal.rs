@@ -69,6 +69,7 @@ async fn the_simulator_starts_a_bus_draws_and_takes_keys() {
     let address = printed[0].split('\'').nth(1).unwrap();
     let mut peer = Peer::connect(address).await;
     peer.subscribe("KeyEvent").await;
+    peer.sees("Online", true).await;
     terminal.keyboard.write_all(b" 3").unwrap();
     peer.hears(&["s3 press"]).await;
     terminal.shows("▐3 s3▌").await;

@@ -104,6 +104,7 @@ async fn the_watchdog_starves_while_the_wire_hangs() {
     let (_daemon, notifications) =
         rig.supervised_daemon(&[shim(), ("SHIM_HANG_WHILE", "hang")]).await;
     notifications.hears("READY=1").await;
+    assert!(rig.peer().await.get::<bool>("Online").await);
     rig.write("hang", "");
     let mut last_fed = Instant::now();
     let starved_for = async || {

@@ -2,6 +2,7 @@
 
 mod bus;
 mod chip;
+mod notifications;
 mod panel;
 mod peer;
 mod process;
@@ -12,10 +13,11 @@ use std::time::{Duration, Instant};
 
 pub use bus::TestBus;
 pub use chip::{BenchChip, LINES};
+pub use notifications::Notifications;
 pub use panel::BenchPanel;
 pub use peer::{NAME, PANEL, Peer, options};
 pub use process::{Finished, Process, program};
-pub use rig::{Notifications, Rig};
+pub use rig::Rig;
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(40);

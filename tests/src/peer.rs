@@ -11,7 +11,7 @@ use zbus::connection::Builder;
 use zbus::message::{Flags, Type};
 use zbus::{Connection, DynamicType, Message, OwnedVariant, Variant};
 
-use crate::{patiently, until_equal};
+use crate::{patiently, until, until_equal};
 
 pub const NAME: &str = "org.frontpanel1";
 pub const PANEL: &str = "org.frontpanel1.Panel";
@@ -196,6 +196,17 @@ impl Peer {
     pub async fn hears_tap(&mut self, key: &str) {
         self.hears(&[&format!("{key} press"), &format!("{key} release"), &format!("{key} click")])
             .await;
+    }
+
+    /// Waits out a grab that is about to end. The next key event must be this key's press.
+    pub async fn taps_until_heard(&mut self, key: &str) {
+        let tap = async || {
+            self.tap(key).await;
+            self.take("KeyEvent")
+        };
+        let heard = until("a grab to end", tap, Option::is_some).await;
+        self.unclaimed.push_front(heard.unwrap());
+        self.hears_tap(key).await;
     }
 
     /// Disconnects, and waits until the bus has told everyone.

@@ -1,14 +1,15 @@
 //! A folder, a private bus and a config, on which to run the real programs.
 
 use std::ffi::OsStr;
-use std::os::unix::net::UnixDatagram;
 use std::path::PathBuf;
 use std::process::Command;
 
 use rustix::process::Signal;
 use tempfile::TempDir;
 
-use crate::{Finished, NAME, PANEL, Peer, Process, TestBus, program, until};
+use crate::{Finished, NAME, Notifications, PANEL, Peer, Process, TestBus, program};
+
+const SIMULATE: &str = "--simulate";
 
 pub struct Rig {
     pub bus: TestBus,
@@ -16,13 +17,10 @@ pub struct Rig {
     flag: &'static str,
 }
 
-/// What a daemon tells systemd.
-pub struct Notifications(UnixDatagram);
-
 impl Rig {
     /// `settings` are those of the panel `main`; more tables may follow them.
     pub async fn simulated(settings: &str) -> Rig {
-        Rig::new("--simulate", settings).await
+        Rig::new(SIMULATE, settings).await
     }
 
     /// On GPIO lines, inside the test bench.
@@ -78,7 +76,14 @@ impl Rig {
     /// Starts the daemon with these variables, and waits until it serves.
     pub async fn daemon_with(&self, variables: &[(&str, &str)]) -> Process {
         let daemon = Process::start(self.daemon_command().envs(variables.iter().copied()));
-        daemon.logs("serving").await;
+        let log = daemon.logs(&format!(" as {NAME}")).await;
+        if self.flag == SIMULATE {
+            // A busy machine may serve before the first key reads, which ignore a key that is down.
+            let served = log.split("serving ").nth(1).and_then(|rest| rest.split(" as ").next());
+            for panel in served.unwrap().split(", ") {
+                self.peer().await.on_panel(panel).sees("Online", true).await;
+            }
+        }
         daemon
     }
 
@@ -128,29 +133,11 @@ impl Rig {
     /// Starts a daemon as systemd would, with a watchdog that is due every 20 ms.
     pub async fn supervised_daemon(&self, variables: &[(&str, &str)]) -> (Process, Notifications) {
         let path = self.path("notify");
-        let socket = UnixDatagram::bind(&path).unwrap();
-        socket.set_nonblocking(true).unwrap();
+        let notifications = Notifications::listen(&path);
         let own = [("NOTIFY_SOCKET", path.to_str().unwrap()), ("WATCHDOG_USEC", "60000")];
         let mut shell = self.command("sh");
         shell.args(["-c", "WATCHDOG_PID=$$ exec \"$@\"", "sh"]).arg(program("frontpaneld"));
         shell.args(self.daemon_command().get_args()).envs(own).envs(variables.iter().copied());
-        (Process::start(&mut shell), Notifications(socket))
-    }
-}
-
-impl Notifications {
-    pub fn drain(&self) -> String {
-        let mut bytes = [0; 1024];
-        std::iter::from_fn(|| {
-            self.0
-                .recv(&mut bytes)
-                .ok()
-                .map(|count| String::from_utf8_lossy(&bytes[..count]).into_owned())
-        })
-        .collect()
-    }
-
-    pub async fn hears(&self, text: &str) {
-        until(text, async || self.drain(), |heard| heard.contains(text)).await;
+        (Process::start(&mut shell), notifications)
     }
 }
