@@ -75,18 +75,3 @@ async fn a_flood_and_a_deaf_subscriber_stall_nobody_and_signals_coalesce() {
     let more = std::iter::from_fn(|| peer.take("PropertiesChanged")).count() as u128;
     assert!(more <= start.elapsed().as_millis() / 25, "{more} in {:?}", start.elapsed());
 }
-
-#[tokio::test]
-async fn the_slowest_wire_answers_calls_and_skips_to_the_newest_frame() {
-    let rig = Rig::simulated("board = 'led-and-key'\nclock_khz = 1").await;
-    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
-    // Sent one by one, these frames would take over two minutes.
-    let calls = async {
-        for number in 0..1000 {
-            peer.call("SetText", &(number % 10).to_string().repeat(8)).await;
-        }
-        peer.call("SetText", &"12345678").await;
-        peer.chip_shows(&numerals("12345678")).await;
-    };
-    patiently(calls).await;
-}

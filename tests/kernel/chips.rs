@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use frontpanel_tests::*;
 
-use crate::{device, pause, shim};
+use crate::{device, pause, shim, within};
 
 struct Datasheet {
     name: &'static str,
@@ -110,6 +110,21 @@ async fn all_six_chips_slowed_fifty_times() {
 async fn the_slowed_chip_does_catch_a_wire_that_is_too_fast() {
     let panel = BenchPanel::start("tm1628 slowdown=50", "chip = 'tm1628'\nclock_khz = 100").await;
     assert!(panel.chip.get("violations") > 0);
+}
+
+#[tokio::test]
+async fn the_slowest_wire_answers_calls_and_skips_to_the_newest_frame() {
+    let panel = BenchPanel::start("tm1638", "board = 'led-and-key'\nclock_khz = 1").await;
+    // Sent one by one, these frames would take over ten seconds.
+    let calls = async {
+        for number in 0..100 {
+            panel.peer.call("SetText", &(number % 10).to_string().repeat(8)).await;
+        }
+        panel.peer.call("SetText", &"12345678").await;
+        panel.chip.shows(&numerals("12345678")).await;
+    };
+    within(1, calls).await;
+    panel.chip.assert_no_violations();
 }
 
 #[tokio::test]
