@@ -7,7 +7,7 @@ use frontpanel_common::names;
 use frontpanel_common::text::Align;
 use zbus::Variant;
 
-use crate::panel::{LayerOptions, MAX_BRIGHTNESS, Refusal, check_count};
+use crate::panel::{LayerOptions, MAX_BRIGHTNESS, Refusal, check_count, check_range};
 use crate::time::millis;
 
 const OPTIONS: [&str; 10] = [
@@ -91,10 +91,7 @@ where
         Variant::U64(number) => number.into(),
         ref other => return Err(wrong_type(name, other, "any integer type")),
     };
-    let fitting = T::try_from(number).ok().filter(|number| allowed.contains(number));
-    fitting.ok_or_else(|| {
-        format!("{name} is {number}; allowed: {} to {}", allowed.start(), allowed.end())
-    })
+    check_range(name, number, allowed)
 }
 
 fn items<T>(

@@ -70,11 +70,8 @@ impl PanelTable {
         simulate: bool,
     ) -> Result<PanelConfig, FileError> {
         let number = |what: &str, value: &Number, allowed: RangeInclusive<u32>, default: u32| {
-            let checked = source.check_optional(value, |&value| {
-                let number = u32::try_from(value).ok().filter(|number| allowed.contains(number));
-                let (least, most) = allowed.into_inner();
-                number.ok_or_else(|| format!("{what} is {value}; allowed: {least} to {most}"))
-            });
+            let checked = source
+                .check_optional(value, |&value| panel::check_range(what, value.into(), allowed));
             checked.map(|number| number.unwrap_or(default))
         };
         let time = |what: &str, value: &Number, allowed: RangeInclusive<u32>, default: u32| {

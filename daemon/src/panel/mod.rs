@@ -15,7 +15,7 @@ use frontpanel_common::names;
 
 pub use clock::{WallClock, check_clock_format};
 pub use layers::{Caller, Layer, LayerOptions};
-pub use refusal::{Refusal, check_count, check_id, check_text};
+pub use refusal::{Refusal, check_count, check_id, check_range, check_text};
 pub use scene::Scene;
 
 use crate::config::PanelConfig;

@@ -1,5 +1,8 @@
 //! The interface's limits, and the two ways of refusing a value.
 
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
 use super::MAX_BRIGHTNESS;
 
 const LONGEST_TEXT: usize = 4096;
@@ -41,9 +44,18 @@ pub fn check_count(what: &str, count: usize, most: usize) -> Result<(), Refusal>
     }
 }
 
+pub fn check_range<T>(what: &str, number: i128, allowed: RangeInclusive<T>) -> Result<T, String>
+where
+    T: TryFrom<i128> + PartialOrd + Display,
+{
+    let fitting = T::try_from(number).ok().filter(|number| allowed.contains(number));
+    fitting.ok_or_else(|| {
+        format!("{what} is {number}; allowed: {} to {}", allowed.start(), allowed.end())
+    })
+}
+
 pub fn check_brightness(level: u32) -> Result<u8, Refusal> {
-    let allowed = u8::try_from(level).ok().filter(|&level| level <= MAX_BRIGHTNESS);
-    allowed.ok_or_else(|| format!("brightness is {level}; allowed: 0 to {MAX_BRIGHTNESS}").into())
+    Ok(check_range("brightness", level.into(), 0..=MAX_BRIGHTNESS)?)
 }
 
 fn check_bytes(what: &str, value: &str, most: usize) -> Result<(), Refusal> {
