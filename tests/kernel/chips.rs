@@ -160,9 +160,9 @@ async fn a_kernel_with_only_uapi_v1() {
     let rig = Rig::wired(&format!("chip = 'tm1638'\n{LINES}")).await;
     let (peer, daemon) =
         (rig.listener().await, rig.daemon_with(&[shim(), ("SHIM_V1_ONLY", "1")]).await);
-    let descriptors = std::fs::read_dir(daemon.proc_path("fd")).unwrap();
-    let mut targets = descriptors.filter_map(|entry| std::fs::read_link(entry.ok()?.path()).ok());
-    assert!(targets.any(|target| target.to_string_lossy().contains("gpio-linehandle")));
+    assert!(
+        daemon.open_files().iter().any(|file| file.to_string_lossy().contains("gpio-linehandle"))
+    );
     exercise_running(&TM1638, BenchPanel { chip, daemon, peer, rig }).await;
 }
 

@@ -114,12 +114,7 @@ async fn triggerhappy_runs_a_command() {
     let device = find_device().unwrap().0;
     let thd =
         Process::start(panel.rig.command("thd").args(["--triggers", "triggers"]).arg(&device));
-    let is_open = async || {
-        std::fs::read_dir(thd.proc_path("fd")).unwrap().any(|entry| {
-            entry.and_then(|entry| entry.path().read_link()).is_ok_and(|target| target == device)
-        })
-    };
-    until_equal(true, is_open).await;
+    until_equal(true, async || thd.open_files().contains(&device)).await;
     panel.tap(S1).await;
     until_equal(true, async || ran.exists()).await;
 }

@@ -104,7 +104,7 @@ impl Process {
         Finished { code: status.unwrap().code(), output: self.output(), log: self.log() }
     }
 
-    pub fn proc_path(&self, entry: &str) -> String {
+    fn proc_path(&self, entry: &str) -> String {
         format!("/proc/{}/{entry}", self.child.id())
     }
 
@@ -117,6 +117,12 @@ impl Process {
 
     pub fn descriptors(&self) -> usize {
         fs::read_dir(self.proc_path("fd")).unwrap().count()
+    }
+
+    /// What its descriptors point to.
+    pub fn open_files(&self) -> Vec<PathBuf> {
+        let descriptors = fs::read_dir(self.proc_path("fd")).unwrap();
+        descriptors.filter_map(|entry| entry.ok()?.path().read_link().ok()).collect()
     }
 
     /// One of each thread's files in `/proc`.
