@@ -2,62 +2,12 @@
 
 use frontpanel_tests::*;
 
-const FILES: [&str; 4] = ["config.toml", "board.toml", "actions.toml", "vfd.conf"];
-
-fn released(name: &str) -> String {
-    std::fs::read_to_string(source_path(&format!("tests/formats/{name}"))).unwrap()
-}
-
-async fn check(rig: &Rig) -> Finished {
-    let mut command = rig.command(program("frontpaneld"));
-    command
-        .args(["--check", "--config", "config.toml"])
-        .env("DBUS_SYSTEM_BUS_ADDRESS", "unix:path=/nonexistent");
-    Process::start(&mut command).finish().await
-}
-
-#[tokio::test]
-async fn released_formats_open_whole_however_they_are_saved() {
-    let savers: [fn(String) -> Vec<u8>; 4] = [
-        String::into_bytes,
-        |text| format!("\u{feff}{}", text.replace('\n', " \r\n")).into_bytes(),
-        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        |text| {
-            text.replace("chip", "Chip")
-                .replace("\"GRID", "\" grid")
-                .replace("\"next\"", "\"NEXT \"")
-                .replace("vfd_", " VFD_")
-                .into_bytes()
-        },
-    ];
-    for save in savers {
-        let rig = Rig::simulated("").await;
-        FILES.iter().for_each(|name| rig.write(name, save(released(name))));
-        assert_mentions(&check(&rig).await.ok(), &["main, rear"]);
-        let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
-        until_equal((vec![0x72, 0x06, 0x5b, 0x79, 0x01, 0, 0], 6), async || peer.chip().await)
-            .await;
-        assert_eq!(rig.peer().await.on_panel("rear").get::<u32>("DigitSegments").await, 14);
-        let actions = rig.start_ctl(&["actions", "actions.toml"]);
-        actions.logs("listening").await;
-        peer.tap("next").await;
-        until_equal(true, async || {
-            rig.path("ran-list").exists() && rig.path("ran-string").exists()
-        })
-        .await;
-        assert_mentions(
-            &rig.ctl(&["import-openvfd", "vfd.conf"]).await.ok(),
-            &["stb = \"aobus-banks:10\""],
-        );
-    }
-}
-
 #[tokio::test]
 async fn bad_missing_and_huge_files_exit_78() {
     let rig = Rig::simulated("chip = 'tm1682'").await;
-    check(&rig).await.fails(78, &["config.toml:2", "tm1682", "tm1628"]);
+    rig.check().await.fails(78, &["config.toml:2", "tm1682", "tm1628"]);
     rig.configure("board = '/dev/zero'");
-    check(&rig).await.fails(78, &["1 MB"]);
+    rig.check().await.fails(78, &["1 MB"]);
     for command in ["actions", "import-openvfd"] {
         rig.ctl(&[command, "/dev/zero"]).await.fails(78, &["1 MB"]);
         rig.ctl(&[command, "absent"]).await.fails(78, &["absent"]);
@@ -71,20 +21,20 @@ async fn every_printed_board_is_a_file_to_start_from() {
     assert_eq!(list.lines().count(), 7);
     for name in list.lines().filter_map(|line| line.split_whitespace().next()) {
         rig.write("mine.toml", rig.ctl(&["boards", name]).await.ok());
-        check(&rig).await.ok();
+        rig.check().await.ok();
     }
 }
 
 #[tokio::test]
 async fn imported_boxes_light_the_same_leds_as_the_built_in_boards() {
-    let x96 = released("vfd.conf");
+    let x96 = sample("vfd.conf");
     let tx3 = x96.replace("4,0,1,2,3", "4,3,2,1,0").replace("0x02,0x00,0x01", "0x01,0x00,0x00");
     for (conf, board) in [(x96, "x96-max"), (tx3, "tanix-tx3-mini")] {
         let rig = Rig::simulated("").await;
         rig.write("vfd.conf", conf);
         let imported = rig.ctl(&["import-openvfd", "vfd.conf"]).await.ok();
         rig.write("config.toml", &imported);
-        check(&rig).await.ok();
+        rig.check().await.ok();
         rig.write("config.toml", format!("{imported}\n[panel.known]\nboard = '{board}'"));
         let (_daemon, imported, known) =
             (rig.daemon().await, rig.peer().await, rig.peer().await.on_panel("known"));
@@ -114,7 +64,7 @@ async fn what_cannot_be_imported_is_named() {
         ("functions=", "vfd_chars=", "twice"),
         ("vfd_gpio_clk", "#", "vfd_gpio_clk is missing"),
     ] {
-        rig.write("vfd.conf", released("vfd.conf").replace(old, new));
+        rig.write("vfd.conf", sample("vfd.conf").replace(old, new));
         rig.ctl(&["import-openvfd", "vfd.conf"]).await.fails(78, &[named]);
     }
 }
@@ -144,6 +94,6 @@ async fn every_toml_example_in_the_manual_is_valid() {
             first if first.starts_with("[panel.") => rig.write("config.toml", example),
             _ => rig.configure(&format!("board = 'example.toml'\n{LINES}")),
         }
-        check(&rig).await.ok();
+        rig.check().await.ok();
     }
 }

@@ -66,3 +66,8 @@ pub fn assert_mentions(text: &str, parts: &[&str]) {
 pub fn source_path(relative: &str) -> String {
     format!("{}/../{relative}", env!("CARGO_MANIFEST_DIR"))
 }
+
+/// The text of a file in `tests/formats`.
+pub fn sample(name: &str) -> String {
+    std::fs::read_to_string(source_path(&format!("tests/formats/{name}"))).unwrap()
+}

@@ -92,6 +92,14 @@ impl Rig {
         Process::start(&mut self.daemon_command()).finish().await
     }
 
+    /// Runs `frontpaneld --check` on the config, with no bus in reach.
+    pub async fn check(&self) -> Finished {
+        let mut command = self.command(program("frontpaneld"));
+        command.args(["--check", "--config", "config.toml"]);
+        command.env("DBUS_SYSTEM_BUS_ADDRESS", "unix:path=/nonexistent");
+        Process::start(&mut command).finish().await
+    }
+
     pub async fn reload(&self, daemon: &Process, settings: &str) {
         let before = daemon.log().matches("serving").count();
         self.configure(settings);

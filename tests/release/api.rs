@@ -1,0 +1,105 @@
+//! A program that uses all of the released crate. If it stops compiling, so do other people's.
+
+use std::collections::BTreeMap;
+use std::fmt::{Debug, Display};
+use std::hash::Hash;
+use std::str::FromStr;
+use std::time::Duration;
+
+use frontpanel::{
+    Action, Align, Bus, Client, Error, IndicatorState, KeyEvent, KeyEvents, Layer, LayerStatus,
+    Mode, Options, Panel, Status, StatusWatch,
+};
+use frontpanel_tests::Rig;
+use futures_lite::Stream;
+
+fn is_handle<T: Debug + Send + Sync + Unpin>() {}
+fn is_shared<T: Clone + Debug + Send + Sync + Unpin>() {}
+fn is_value<T: Clone + Debug + Eq + Send + Sync + Unpin>() {}
+fn is_error<T: std::error::Error>(_: &[T]) {}
+fn is_stream<T: Stream<Item = KeyEvent>>(_: &T) {}
+
+fn words<T, const N: usize>(values: [T; N], as_str: fn(T) -> &'static str) -> String
+where
+    T: Copy + Debug + Display + Eq + Hash + FromStr<Err = Error>,
+{
+    assert_eq!(values[0].to_string().parse(), Ok(values[0]));
+    values.map(as_str).join(" ")
+}
+
+#[test]
+fn types_keep_their_traits_and_words() {
+    _ = [is_handle::<Layer>, is_handle::<KeyEvents>, is_handle::<StatusWatch>];
+    _ = [is_shared::<Client>, is_shared::<Panel>, is_shared::<Options>];
+    _ = [is_value::<Bus>, is_value::<Error>, is_value::<KeyEvent>, is_value::<Status>];
+    _ = |event: KeyEvent| -> (String, String, Action, Duration) {
+        (event.panel, event.key, event.action, event.time)
+    };
+    let errors = [Error::NoBus, Error::NoDaemon, Error::NoSuchPanel, Error::AccessDenied];
+    is_error(&errors.map(|make| make(String::new())));
+    let errors = [Error::InvalidArgs, Error::LimitsExceeded, Error::Other];
+    is_error(&errors.map(|make| make(String::new())));
+    assert_eq!(Bus::default(), Bus::System);
+    assert_ne!(Bus::default(), Bus::Session);
+
+    let modes = [Mode::Text, Mode::Clock, Mode::Off, Mode::Test, Mode::Unknown];
+    assert_eq!(words(modes, Mode::as_str), "text clock off test unknown");
+    let states = [IndicatorState::On, IndicatorState::Off, IndicatorState::Blink];
+    assert_eq!(words(states, IndicatorState::as_str), "on off blink");
+    let actions = [Action::Press, Action::Release, Action::Click, Action::Hold, Action::Repeat];
+    assert_eq!(words(actions, Action::as_str), "press release click hold repeat");
+    let alignments = [Align::Left, Align::Right, Align::Center];
+    assert_eq!(words(alignments, Align::as_str), "left right center");
+    _ = (IndicatorState::Unknown, Action::Unknown, Align::Unknown);
+}
+
+async fn use_everything(address: String) -> Result<Status, Error> {
+    let client: Client = Client::connect(Bus::Address(address)).await?;
+    let names: Vec<String> = client.panel_names().await?;
+    let panel: Panel = client.default_panel().await?;
+    assert_eq!(client.panel(&names[0]).name(), panel.name());
+    panel.set_segments(&[1u16]).await?;
+    panel.set_mode(Mode::Clock).await?;
+    panel.set_text("1").await?;
+    panel.set_brightness(2u32).await?;
+    panel.set_scan_mode("8x10").await?;
+    panel.set_indicator("led1", IndicatorState::On).await?;
+    for mut events in [client.keys().await?, panel.keys().await?, panel.grab_keys(&["s1"]).await?] {
+        is_stream(&events);
+        let _: Option<Option<KeyEvent>> = futures_lite::future::poll_once(events.next()).await;
+    }
+    let options = Options::default().priority(1i32).timeout(Duration::from_secs(600)).persist(true);
+    let options = options.align(Align::Right).blink(false).scroll(Duration::ZERO).brightness(8u32);
+    let options = options.indicators(&["led2"]).segments(&[1u16]).grids(&[1u16]);
+    let layer: Layer = panel.show("a", "2", options).await?;
+    layer.set_text("3").await?;
+    layer.update("4", Options::new()).await?;
+    layer.detach();
+    panel.show("b", "5", Options::new()).await?.hide().await?;
+    panel.hide("c").await?;
+    let _: Status = panel.status().await?;
+    let mut watch: StatusWatch = panel.watch().await?;
+    watch.next().await
+}
+
+#[tokio::test]
+async fn every_method_and_field_works_from_a_spawned_task() {
+    let rig = Rig::simulated("board = 'led-and-key'").await;
+    let _daemon = rig.daemon().await;
+    let status = tokio::spawn(use_everything(rig.bus.address.clone())).await.unwrap().unwrap();
+    let strings: [String; 4] = [status.chip, status.board, status.text, status.scan_mode];
+    assert_eq!(strings, ["tm1638", "led-and-key", "1", "8x10"]);
+    assert_eq!([status.visible_text, status.visible_layer], ["4", "a"]);
+    assert_eq!([status.digits, status.digit_segments, status.max_brightness], [8u32, 7, 8]);
+    assert_eq!([status.brightness, status.visible_brightness], [2u32, 2]);
+    assert_eq!((status.mode, status.online, status.dots), (Mode::Text, true, vec![true; 8]));
+    let lists: [Vec<String>; 4] =
+        [status.scan_modes, status.keys, status.pressed_keys, status.lit_indicators];
+    assert_eq!(lists.map(|list| list.len()), [1, 8, 0, 1]);
+    let indicators: BTreeMap<String, IndicatorState> = status.indicators;
+    assert_eq!((indicators["led1"], status.segments[0]), (IndicatorState::On, 0x66u16));
+    assert_eq!(status.colons, Vec::<(u32, bool)>::new());
+    let LayerStatus { id, uid, text, priority, .. } = status.layers[0].clone();
+    assert_eq!((id, text, priority), ("a".to_owned(), "4".to_owned(), 0i32));
+    assert_eq!(uid, rustix::process::getuid().as_raw());
+}

@@ -1,0 +1,51 @@
+//! Files that users have stored keep opening.
+
+use std::process::Command;
+
+use frontpanel_tests::*;
+
+const FILES: [&str; 4] = ["config.toml", "board.toml", "actions.toml", "vfd.conf"];
+
+#[tokio::test]
+async fn no_sample_has_been_edited() {
+    let mut check = Command::new("sha256sum");
+    check.args(["--check", "SHA256SUMS"]).current_dir(source_path("tests/formats"));
+    let checked = Process::start(&mut check).finish().await.ok().lines().count();
+    assert_eq!(checked + 1, std::fs::read_dir(source_path("tests/formats")).unwrap().count());
+}
+
+#[tokio::test]
+async fn released_formats_open_whole_however_they_are_saved() {
+    let savers: [fn(String) -> Vec<u8>; 4] = [
+        String::into_bytes,
+        |text| format!("\u{feff}{}", text.replace('\n', " \r\n")).into_bytes(),
+        |text| format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        |text| {
+            text.replace("chip", "Chip")
+                .replace("\"GRID", "\" grid")
+                .replace("\"next\"", "\"NEXT \"")
+                .replace("vfd_", " VFD_")
+                .into_bytes()
+        },
+    ];
+    for save in savers {
+        let rig = Rig::simulated("").await;
+        FILES.iter().for_each(|name| rig.write(name, save(sample(name))));
+        assert_mentions(&rig.check().await.ok(), &["main, rear"]);
+        let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+        until_equal((vec![0x72, 0x06, 0x5b, 0x79, 0x01, 0, 0], 6), async || peer.chip().await)
+            .await;
+        assert_eq!(rig.peer().await.on_panel("rear").get::<u32>("DigitSegments").await, 14);
+        let actions = rig.start_ctl(&["actions", "actions.toml"]);
+        actions.logs("listening").await;
+        peer.tap("next").await;
+        until_equal(true, async || {
+            rig.path("ran-list").exists() && rig.path("ran-string").exists()
+        })
+        .await;
+        assert_mentions(
+            &rig.ctl(&["import-openvfd", "vfd.conf"]).await.ok(),
+            &["stb = \"aobus-banks:10\""],
+        );
+    }
+}

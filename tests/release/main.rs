@@ -1,0 +1,8 @@
+//! What has been released keeps working. These tests describe commit 8b8067b, and need no history.
+//!
+//! Add to them with each release. A change that needs one of them edited breaks someone's program.
+
+mod api;
+mod command_line;
+mod dbus;
+mod formats;
