@@ -28,12 +28,18 @@ built_program() {
     cargo "$@" --locked --message-format json-render-diagnostics | sed -n 's/.*"executable":"\([^"]*\)".*/\1/p' | tail -n 1
 }
 
-# Builds the programs as the package has them, and prints their folder.
-release_programs() {
-    local target=x86_64-unknown-linux-gnu folder build
-    folder=$(target_directory)/$target/release
-    mapfile -t build < <(release_arguments "$target" x86_64-linux-gnu)
-    cargo "${build[@]}" &&
+# Builds the programs quickly, without link-time optimisation, and prints their folder.
+test_programs() {
+    local folder
+    folder=$(target_directory)/debug
+    cargo build --locked --workspace --bins --examples &&
         cc -Wall -Werror -O2 -shared -fPIC -o "$folder/gpio_shim.so" tests/kernel/gpio_shim.c &&
         echo "$folder"
+}
+
+# Builds the programs as the package has them, and prints their folder.
+release_programs() {
+    local target=x86_64-unknown-linux-gnu build
+    mapfile -t build < <(release_arguments "$target" x86_64-linux-gnu)
+    cargo "${build[@]}" && echo "$(target_directory)/$target/release"
 }

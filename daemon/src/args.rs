@@ -12,7 +12,7 @@ Exit status: 0 after a signal to stop, 69 if the bus, the name or a line is unav
 77 if permission is missing, 78 for a bad config.";
 
 /// Share a TM16xx LED-and-key front panel over D-Bus
-#[derive(Debug, Parser)]
+#[derive(Clone, Debug, Parser)]
 #[command(name = "frontpaneld", version, after_help = AFTER_HELP)]
 pub struct Args {
     /// The config file [default: /etc/frontpanel/frontpanel.toml]

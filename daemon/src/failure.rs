@@ -3,7 +3,9 @@
 use std::io;
 use std::process::ExitCode;
 
-use frontpanel_common::file::FileError;
+use frontpanel_files::source::FileError;
+
+use crate::hardware::LinkError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -31,5 +33,15 @@ impl Failure {
 impl From<FileError> for Failure {
     fn from(error: FileError) -> Failure {
         Failure::Config(error.to_string())
+    }
+}
+
+impl From<LinkError> for Failure {
+    fn from(error: LinkError) -> Failure {
+        match error {
+            LinkError::Forbidden(message) => Failure::Permission(message),
+            LinkError::Misconfigured(message) => Failure::Config(message),
+            other => Failure::Unavailable(other.to_string()),
+        }
     }
 }

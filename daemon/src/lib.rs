@@ -4,24 +4,20 @@ mod args;
 mod bus;
 mod config;
 mod failure;
-mod gpio;
-mod keys;
-mod panel;
+mod hardware;
+mod input_device;
+mod panels;
 mod service;
 mod simulator;
-mod station;
 mod system;
-mod time;
-mod wire;
 
 use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
-use frontpanel_common::names;
+use frontpanel_model::names;
 
 use args::Args;
-use config::Config;
 use failure::Failure;
 
 /// Runs the daemon with this process's arguments.
@@ -38,7 +34,7 @@ pub fn main() -> ExitCode {
 }
 
 fn run(args: Args) -> Result<(), Failure> {
-    let config = Config::load(&args)?;
+    let config = config::load(&args)?;
     if args.check {
         let panels = names::list(config.panels.iter().map(|panel| &panel.name));
         _ = writeln!(std::io::stdout(), "The config is valid. Panels: {panels}");

@@ -1,8 +1,9 @@
 //! `boards`
 
-use frontpanel_common::board::{BUILT_IN, Board, GENERIC, built_in_source};
-use frontpanel_common::chip::CHIPS;
-use frontpanel_common::file::Source;
+use frontpanel_files::board::{self, BUILT_IN, built_in_source};
+use frontpanel_files::source::Source;
+use frontpanel_model::board::{Board, GENERIC};
+use frontpanel_model::chip::CHIPS;
 
 use crate::failure::Failure;
 use crate::stdio::say;
@@ -11,10 +12,12 @@ const GENERIC_DESCRIPTION: &str = "The datasheets' common-cathode circuit";
 
 pub fn run(name: Option<String>) -> Result<(), Failure> {
     let Some(name) = name else { return list() };
-    let text = match built_in_source(&name).map_err(Failure::Refused)? {
+    let text = match built_in_source(&name)? {
         Some(source) => source.text,
-        None => Board { description: GENERIC_DESCRIPTION.into(), ..Board::generic(&CHIPS[0]) }
-            .to_toml(""),
+        None => board::to_toml(
+            &Board { description: GENERIC_DESCRIPTION.into(), ..Board::generic(&CHIPS[0]) },
+            "",
+        ),
     };
     Ok(say(text.trim_end())?)
 }
@@ -24,8 +27,8 @@ fn list() -> Result<(), Failure> {
         say(&format!("{name:<16}{chip:<8}{description}"))
     };
     row(GENERIC, "any", GENERIC_DESCRIPTION)?;
-    for (name, text) in BUILT_IN {
-        let board = Board::from_source(&Source::new(name, text), None)?;
+    for &(name, text) in BUILT_IN {
+        let board = board::read(&Source::new(name, text), None)?;
         row(name, board.chip.name, &board.description)?;
     }
     Ok(())

@@ -4,8 +4,9 @@ use std::io;
 use std::process::ExitCode;
 
 use frontpanel::Error;
-use frontpanel_common::file::FileError;
-use frontpanel_common::names::escape;
+use frontpanel_files::source::FileError;
+use frontpanel_model::error::ValueError;
+use frontpanel_model::names::escape;
 
 use crate::stdio::warn;
 
@@ -25,6 +26,8 @@ pub enum Failure {
     File(#[from] FileError),
     #[error(transparent)]
     System(#[from] io::Error),
+    #[error(transparent)]
+    Value(#[from] ValueError),
     #[error("{0}")]
     Refused(String),
 }

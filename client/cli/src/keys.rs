@@ -1,7 +1,7 @@
 //! `keys`
 
 use frontpanel::Panel;
-use frontpanel_common::names::escape;
+use frontpanel_model::names::escape;
 use serde_json::json;
 
 use crate::args::KeysArgs;

@@ -1,7 +1,7 @@
 //! `brightness`, `mode` and `scan-mode`: each prints its setting, or changes it.
 
 use frontpanel::Panel;
-use frontpanel_common::names::{escape, quote};
+use frontpanel_model::names::{escape, quote};
 
 use crate::failure::Failure;
 use crate::stdio::say;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use frontpanel::{LayerStatus, Panel, Status};
-use frontpanel_common::names::{escape, list};
+use frontpanel_model::names::{escape, list};
 use nix::unistd::User;
 use serde_json::{Value, json};
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read, Write};
 
-use frontpanel_common::names::needs_escape;
+use frontpanel_model::names::needs_escape;
 use rustix::event::{PollFd, PollFlags, poll};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{mpsc, oneshot};

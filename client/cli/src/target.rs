@@ -1,7 +1,7 @@
 //! Which bus and panel the command line means.
 
 use frontpanel::{Bus, Client, Error, Panel};
-use frontpanel_common::names;
+use frontpanel_model::names;
 
 pub struct Target {
     pub session: bool,
@@ -22,6 +22,6 @@ impl Target {
             true => Ok(wanted),
             false => names::choose("panel", wanted, known.iter().map(|name| (name, name))),
         };
-        Ok(client.panel(name.map_err(Error::NoSuchPanel)?))
+        Ok(client.panel(name.map_err(|error| Error::NoSuchPanel(error.to_string()))?))
     }
 }

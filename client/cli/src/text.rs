@@ -1,7 +1,7 @@
 //! `text`
 
 use frontpanel::{Error, Panel};
-use frontpanel_common::names::escape;
+use frontpanel_model::names::escape;
 
 use crate::failure::Failure;
 use crate::stdio::{input_lines, warn};

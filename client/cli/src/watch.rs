@@ -1,9 +1,9 @@
 //! `watch`
 
 use frontpanel::{Error, Panel, Status};
-use frontpanel_common::draw::View;
-use frontpanel_common::terminal::Screen;
-use frontpanel_common::text::Face;
+use frontpanel_model::font::Face;
+use frontpanel_terminal::Screen;
+use frontpanel_terminal::View;
 
 use crate::failure::Failure;
 use crate::stdio::{interruption, output_closed, say};

@@ -3,14 +3,16 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
+use frontpanel_model::keys::{Action, Audience, KeyEvent};
+use frontpanel_model::time::{Time, millis};
 use zbus::{Message, ObjectPath};
 
-use super::members::{OBJECT_MANAGER, PANEL, PROPERTIES};
+use super::connection::Bus;
+use super::objects::{self, OBJECT_MANAGER};
 use super::properties::{self, Values};
-use super::{Bus, ROOT, panel_path};
-use crate::keys::{Action, Audience, KeyEvent};
-use crate::station::Station;
-use crate::time::{Time, millis};
+use super::standard::PROPERTIES;
+use super::{PANEL_INTERFACE, ROOT, panel_path};
+use crate::panels::RunningPanel;
 
 const QUIET_TIME: Duration = millis(25);
 /// Large signals are rarer, so that no app can bury subscribers by filling `Layers`.
@@ -27,30 +29,27 @@ struct Announced {
     quiet_until: Time,
 }
 
-impl Announcer {
-    pub fn key_events(bus: &mut Bus, panel: &str, events: Vec<KeyEvent>) {
-        for event in events {
-            if event.action == Action::Repeat && bus.is_congested() {
-                continue;
-            }
-            let mut signal = Message::signal(panel_path(panel), PANEL.name, "KeyEvent");
-            if let Audience::Connection(owner) = event.audience {
-                signal = signal.destination(owner);
-            }
-            bus.send(signal.build(&(
-                event.key,
-                event.action.name(),
-                event.time.as_micros() as u64,
-            )));
+pub fn announce_keys(bus: &mut Bus, panel: &str, events: Vec<KeyEvent>) {
+    for event in events {
+        if event.action == Action::Repeat && bus.is_congested() {
+            continue;
         }
+        let mut signal = Message::signal(panel_path(panel), PANEL_INTERFACE, "KeyEvent");
+        if let Audience::Connection(owner) = event.audience {
+            signal = signal.destination(owner);
+        }
+        let time_usec = u64::try_from(event.time.as_micros()).unwrap_or(u64::MAX);
+        bus.send(signal.build(&(event.key, event.action.name(), time_usec)));
     }
+}
 
+impl Announcer {
     /// Announces the panels that have come and gone.
-    pub fn panels(&mut self, bus: &mut Bus, stations: &[Station]) {
+    pub fn announce_panels(&mut self, bus: &mut Bus, panels: &[RunningPanel]) {
         let signal = |member: &'static str| Message::signal(ROOT, OBJECT_MANAGER.name, member);
         let path = |name: &str| ObjectPath::try_from(panel_path(name));
         self.panels.retain(|name, announced| {
-            let stays = stations.iter().any(|station| station.name() == name);
+            let stays = panels.iter().any(|panel| panel.name() == name);
             if !stays {
                 bus.send(path(name).and_then(|path| {
                     signal("InterfacesRemoved").build(&(path, &announced.interfaces))
@@ -58,14 +57,14 @@ impl Announcer {
             }
             stays
         });
-        for (index, station) in stations.iter().enumerate() {
-            self.panels.entry(station.name().to_owned()).or_insert_with(|| {
-                let interfaces = properties::by_interface(index, stations);
+        for panel in panels {
+            self.panels.entry(panel.name().to_owned()).or_insert_with(|| {
+                let interfaces = objects::properties_by_interface(panel);
                 bus.send(
-                    path(station.name())
+                    path(panel.name())
                         .and_then(|path| signal("InterfacesAdded").build(&(path, &interfaces))),
                 );
-                let values = properties::read_all(station);
+                let values = properties::read_all(panel);
                 Announced {
                     interfaces: interfaces.into_keys().collect(),
                     values,
@@ -75,17 +74,25 @@ impl Announcer {
         }
     }
 
-    /// Announces what has changed, or returns when it will.
-    pub fn changes(&mut self, bus: &mut Bus, station: &mut Station, now: Time) -> Option<Time> {
-        let announced = self.panels.get_mut(station.name()).filter(|_| station.has_news)?;
+    /// Announces what has changed. If that has to wait, returns the time at which to call again.
+    pub fn announce_changes(
+        &mut self,
+        bus: &mut Bus,
+        panel: &mut RunningPanel,
+        now: Time,
+    ) -> Option<Time> {
+        if !panel.needs_announcing {
+            return None;
+        }
+        let announced = self.panels.get_mut(panel.name())?;
         if bus.is_congested() {
             return Some(now + 10 * QUIET_TIME);
         }
         if now < announced.quiet_until {
             return Some(announced.quiet_until);
         }
-        station.has_news = false;
-        let before = std::mem::replace(&mut announced.values, properties::read_all(station));
+        panel.needs_announcing = false;
+        let before = std::mem::replace(&mut announced.values, properties::read_all(panel));
         let changed: BTreeMap<_, _> = announced
             .values
             .iter()
@@ -94,10 +101,10 @@ impl Announcer {
         announced.quiet_until = now + QUIET_TIME;
         if !changed.is_empty() {
             let signal =
-                Message::signal(panel_path(station.name()), PROPERTIES.name, "PropertiesChanged");
-            let signal = signal.build(&(PANEL.name, changed, Vec::<&str>::new()));
-            announced.quiet_until += QUIET_TIME_PER_BYTE
-                * signal.as_ref().map_or(0, |signal| signal.body().len() as u32);
+                Message::signal(panel_path(panel.name()), PROPERTIES.name, "PropertiesChanged");
+            let signal = signal.build(&(PANEL_INTERFACE, changed, Vec::<&str>::new()));
+            let bytes = signal.as_ref().map_or(0, |signal| signal.body().len());
+            announced.quiet_until += QUIET_TIME_PER_BYTE * u32::try_from(bytes).unwrap_or(u32::MAX);
             bus.send(signal);
         }
         None

@@ -5,18 +5,23 @@ use std::future::poll_fn;
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::task::{Context, Poll, ready};
 
+use frontpanel_model::names::escape;
+use frontpanel_model::time::millis;
+use futures_lite::future::BoxedLocal;
 use futures_lite::{StreamExt, future};
-use tracing::warn;
+use tracing::{debug, warn};
 use zbus::connection::Builder;
-use zbus::message::Type;
+use zbus::message::{Flags, Header, Type};
 use zbus::{Connection, Message, MessageStream};
 
+use super::NAME;
+use super::error::CallError;
+use super::interface::Reply;
 use super::outbox::Outbox;
-use super::{NAME, broker};
 use crate::failure::Failure;
-use crate::time::millis;
+use crate::system::broker;
 
-/// Messages read ahead. Each may be huge, so it is few.
+/// Only a few messages are read ahead, because each may be huge.
 const READ_AHEAD: NonZeroUsize = NonZeroUsize::new(16).unwrap();
 const DO_NOT_QUEUE: u32 = 4;
 const PRIMARY_OWNER: u32 = 1;
@@ -36,9 +41,11 @@ pub enum Incoming {
 pub struct Bus {
     messages: MessageStream,
     outbox: Outbox,
-    /// For questions to the bus, whose answers must not queue behind a flood of calls.
+    /// It carries questions to the bus, whose answers must not queue behind a flood of calls.
     side_channel: Connection,
     uids: HashMap<String, u32>,
+    /// A call that waits for the bus to name its user. Later calls wait behind it, to keep order.
+    user_lookup: Option<BoxedLocal<(Message, zbus::Result<u32>)>>,
     name_request: Option<NonZeroU32>,
 }
 
@@ -51,7 +58,14 @@ impl Bus {
             let connection = Connection::from(&messages);
             broker::watch_owners(&connection, "arg2=''").await?;
             let outbox = Outbox::new(connection);
-            Ok(Bus { messages, outbox, side_channel, uids: HashMap::new(), name_request: None })
+            Ok(Bus {
+                messages,
+                outbox,
+                side_channel,
+                uids: HashMap::new(),
+                user_lookup: None,
+                name_request: None,
+            })
         };
         let bus = attempt.await.map_err(|error: zbus::Error| address.unreachable(&error))?;
         match broker::call::<u32>(&bus.side_channel, "GetConnectionUnixProcessID", &NAME).await {
@@ -70,7 +84,7 @@ impl Bus {
         self.send(call);
     }
 
-    /// Sends what is waiting meanwhile. Cancel safe.
+    /// Waits for the next message, and meanwhile sends what is in the outbox. It is cancel safe.
     pub async fn next(&mut self) -> Result<Incoming, Failure> {
         poll_fn(|context| match self.outbox.poll_flush(context) {
             Poll::Ready(Err(error)) => Poll::Ready(Err(lost(&error))),
@@ -79,7 +93,7 @@ impl Bus {
         .await
     }
 
-    /// What has been read already. Sends nothing.
+    /// Returns a message that has been read already, if there is one. It sends nothing.
     pub async fn next_if_ready(&mut self) -> Result<Option<Incoming>, Failure> {
         future::poll_once(poll_fn(|context| self.poll_incoming(context))).await.transpose()
     }
@@ -101,17 +115,53 @@ impl Bus {
             .await;
     }
 
-    /// Fails for a caller that has left. One that passes will be reported when it leaves.
-    pub(super) async fn uid(&mut self, connection: &str) -> zbus::Result<u32> {
-        if let Some(&uid) = self.uids.get(connection) {
-            return Ok(uid);
+    pub(super) fn reply(&mut self, call: &Message, outcome: Result<Reply, CallError>) {
+        if let Err(error) = &outcome {
+            debug!("refused a call with {}: {}", error.dbus_name(), escape(&error.to_string()));
         }
-        let uid = broker::call(&self.side_channel, "GetConnectionUnixUser", &connection).await?;
-        self.uids.insert(connection.to_owned(), uid);
-        Ok(uid)
+        if call.primary_header().flags().contains(Flags::NO_REPLY_EXPECTED) {
+            return;
+        }
+        self.send(match outcome {
+            Ok(Reply::Message(reply)) => Ok(reply),
+            Ok(Reply::Empty) => Message::method_return(&call.header()).build(&()),
+            Err(error) => {
+                Message::error(&call.header(), error.dbus_name()).build(&error.to_string())
+            }
+        });
+    }
+
+    /// A caller whose user is known is reported when it leaves.
+    pub(super) fn known_user(&self, call: &Header<'_>) -> Option<u32> {
+        self.uids.get(call.sender()?.as_str()).copied()
+    }
+
+    /// Asks the bus for the caller's user, and then delivers the call again. A call from a
+    /// connection that has closed is refused.
+    pub(super) fn redeliver_with_user(&mut self, call: Message) {
+        let side_channel = self.side_channel.clone();
+        self.user_lookup = Some(Box::pin(async move {
+            let uid = broker::call(&side_channel, "GetConnectionUnixUser", &sender(&call)).await;
+            (call, uid)
+        }));
     }
 
     fn poll_incoming(&mut self, context: &mut Context<'_>) -> Poll<Result<Incoming, Failure>> {
+        if let Some(lookup) = &mut self.user_lookup {
+            let (call, uid) = ready!(lookup.as_mut().poll(context));
+            self.user_lookup = None;
+            match uid {
+                Ok(uid) => {
+                    self.uids.insert(sender(&call), uid);
+                    return Poll::Ready(Ok(Incoming::Call(call)));
+                }
+                Err(error) => {
+                    self.reply(&call, Err(CallError::UnknownUser(error)));
+                    // The outbox has to be polled again, to send that.
+                    context.waker().wake_by_ref();
+                }
+            }
+        }
         while !self.outbox.is_full() {
             let message = match ready!(self.messages.poll_next(context)) {
                 Some(message) => message.map_err(|error| lost(&error))?,
@@ -136,13 +186,11 @@ impl Bus {
         }
         let header = message.header();
         let from_broker = header.sender().is_some_and(|sender| sender == broker::NAME);
-        if self
-            .name_request
-            .take_if(|serial| from_broker && header.reply_serial() == Some(*serial))
-            .is_none()
+        if !from_broker || self.name_request.is_none() || header.reply_serial() != self.name_request
         {
             return Ok(None);
         }
+        self.name_request = None;
         match message.body().deserialize::<u32>() {
             Ok(PRIMARY_OWNER) => Ok(Some(Incoming::NameOwned)),
             Ok(_) => Err(name_taken("")),
@@ -176,6 +224,10 @@ impl Address {
             _ => format!("cannot reach the session bus: {error}; check DBUS_SESSION_BUS_ADDRESS"),
         })
     }
+}
+
+fn sender(message: &Message) -> String {
+    message.header().sender().map(ToString::to_string).unwrap_or_default()
 }
 
 fn name_taken(holder: &str) -> Failure {

@@ -3,12 +3,13 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
-use frontpanel_common::names;
-use frontpanel_common::text::Align;
+use frontpanel_model::error::ValueError;
+use frontpanel_model::limits::{check_brightness, check_count, check_range};
+use frontpanel_model::panel::LayerOptions;
+use frontpanel_model::text::Align;
+use frontpanel_model::time::millis;
+use frontpanel_model::{invalid, names};
 use zbus::Variant;
-
-use crate::panel::{LayerOptions, MAX_BRIGHTNESS, Refusal, check_count, check_range};
-use crate::time::millis;
 
 const OPTIONS: [&str; 10] = [
     "priority",
@@ -26,11 +27,11 @@ const MOST_OPTIONS: usize = 32;
 const ALIGNMENTS: [(&str, Align); 3] =
     [("left", Align::Left), ("right", Align::Right), ("center", Align::Center)];
 
-pub fn layer_options(given: &BTreeMap<&str, Variant<'_>>) -> Result<LayerOptions, Refusal> {
+pub fn layer_options(given: &BTreeMap<&str, Variant<'_>>) -> Result<LayerOptions, ValueError> {
     if given.len() > MOST_OPTIONS {
         let message =
             format!("there are {} options; allowed: {}", given.len(), names::list(OPTIONS));
-        return Err(Refusal::OverLimit(message));
+        return Err(ValueError::OverLimit(message));
     }
     let mut options = LayerOptions::default();
     for (&name, value) in given {
@@ -46,42 +47,42 @@ pub fn layer_options(given: &BTreeMap<&str, Variant<'_>>) -> Result<LayerOptions
             "align" => options.align = names::choose(name, string(name, value)?, ALIGNMENTS)?,
             "blink" => options.blink = boolean(name, value)?,
             "scroll_ms" => options.scroll = Some(duration(0)?),
-            "brightness" => options.brightness = Some(brightness(value)?),
+            "brightness" => options.brightness = Some(check_brightness(number(name, value)?)?),
             "indicators" => {
                 options.indicators =
                     items(name, value, |item| string("an indicator", item).map(str::to_owned))?
             }
             "segments" => options.segments = Some(words()?),
             "grids" => options.grids = Some(words()?),
-            _ => return Err(names::unknown("option", name, &OPTIONS).into()),
+            _ => return Err(names::unknown("option", name, &OPTIONS)),
         }
     }
     Ok(options)
 }
 
-pub fn brightness(value: &Variant<'_>) -> Result<u32, String> {
-    integer("brightness", value, 0..=MAX_BRIGHTNESS.into())
-}
-
-pub fn string<'a>(name: &str, value: &'a Variant<'_>) -> Result<&'a str, String> {
+pub fn string<'a>(name: &str, value: &'a Variant<'_>) -> Result<&'a str, ValueError> {
     match unwrapped(value) {
         Variant::Str(text) => Ok(text.as_str()),
         other => Err(wrong_type(name, other, "a string (s)")),
     }
 }
 
-fn boolean(name: &str, value: &Variant<'_>) -> Result<bool, String> {
+fn boolean(name: &str, value: &Variant<'_>) -> Result<bool, ValueError> {
     match unwrapped(value) {
         Variant::Bool(flag) => Ok(*flag),
         other => Err(wrong_type(name, other, "a boolean (b)")),
     }
 }
 
-fn integer<T>(name: &str, value: &Variant<'_>, allowed: RangeInclusive<T>) -> Result<T, String>
+fn integer<T>(name: &str, value: &Variant<'_>, allowed: RangeInclusive<T>) -> Result<T, ValueError>
 where
     T: TryFrom<i128> + PartialOrd + std::fmt::Display,
 {
-    let number: i128 = match *unwrapped(value) {
+    check_range(name, number(name, value)?, allowed)
+}
+
+pub fn number(name: &str, value: &Variant<'_>) -> Result<i128, ValueError> {
+    Ok(match *unwrapped(value) {
         Variant::U8(number) => number.into(),
         Variant::I16(number) => number.into(),
         Variant::U16(number) => number.into(),
@@ -90,20 +91,19 @@ where
         Variant::I64(number) => number.into(),
         Variant::U64(number) => number.into(),
         ref other => return Err(wrong_type(name, other, "any integer type")),
-    };
-    check_range(name, number, allowed)
+    })
 }
 
 fn items<T>(
     name: &str,
     value: &Variant<'_>,
-    read: impl Fn(&Variant<'_>) -> Result<T, String>,
-) -> Result<Vec<T>, Refusal> {
+    read: impl Fn(&Variant<'_>) -> Result<T, ValueError>,
+) -> Result<Vec<T>, ValueError> {
     let Variant::Array(array) = unwrapped(value) else {
-        return Err(wrong_type(name, value, "an array").into());
+        return Err(wrong_type(name, value, "an array"));
     };
     check_count(name, array.len(), usize::MAX)?;
-    Ok(array.inner().iter().map(read).collect::<Result<_, _>>()?)
+    array.inner().iter().map(read).collect()
 }
 
 /// Some bindings wrap a value in a variant twice.
@@ -114,6 +114,6 @@ fn unwrapped<'a, 'v>(value: &'a Variant<'v>) -> &'a Variant<'v> {
     }
 }
 
-fn wrong_type(name: &str, value: &Variant<'_>, allowed: &str) -> String {
-    format!("{name} has the type {}; allowed: {allowed}", value.value_signature())
+fn wrong_type(name: &str, value: &Variant<'_>, allowed: &str) -> ValueError {
+    invalid!("{name} has the type {}; allowed: {allowed}", value.value_signature())
 }

@@ -2,17 +2,19 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use frontpanel_common::names;
+use frontpanel_model::error::ValueError;
+use frontpanel_model::frame::MAX_BRIGHTNESS;
+use frontpanel_model::names;
+use frontpanel_model::panel::Panel;
 use zbus::Variant;
 
-use super::members::{Object, PANEL};
-use super::{CallError, options};
-use crate::panel::{MAX_BRIGHTNESS, Panel, Refusal};
-use crate::station::Station;
+use super::error::CallError;
+use super::options;
+use crate::panels::RunningPanel;
 
 pub type Values = BTreeMap<&'static str, Variant<'static>>;
-type Reader = fn(&Station) -> Variant<'static>;
-type Writer = fn(&mut Panel, &Variant<'_>) -> Result<(), Refusal>;
+type Reader = fn(&RunningPanel) -> Variant<'static>;
+type Writer = fn(&mut Panel, &Variant<'_>) -> Result<(), ValueError>;
 
 pub struct Property {
     name: &'static str,
@@ -20,54 +22,47 @@ pub struct Property {
     write: Option<Writer>,
 }
 
-pub static ALL: [Property; 22] = [
-    property("Chip", |station| station.panel().board().chip.name.into()),
-    property("Board", |station| station.panel().board().name.clone().into()),
-    property("Digits", |station| (station.panel().board().digits.len() as u32).into()),
-    property("DigitSegments", |station| {
-        (station.panel().board().face.segment_count() as u32).into()
-    }),
-    property("Dots", |station| {
-        array(station.panel().board().digits.iter().map(|digit| digit.dot.is_some()))
-    }),
-    property("Text", |station| station.panel().text().to_owned().into())
+pub static ALL: &[Property] = &[
+    property("Chip", |panel| panel.board().chip.name.into()),
+    property("Board", |panel| panel.board().name.clone().into()),
+    property("Digits", |panel| count(panel.board().digits.len())),
+    property("DigitSegments", |panel| count(panel.board().face.segment_count())),
+    property("Dots", |panel| array(panel.board().digits.iter().map(|digit| digit.dot.is_some()))),
+    property("Text", |panel| panel.model().text().to_owned().into())
         .writable(|panel, value| panel.set_text(options::string("Text", value)?)),
-    property("Brightness", |station| u32::from(station.panel().brightness()).into())
-        .writable(|panel, value| panel.set_brightness(options::brightness(value)?)),
+    property("Brightness", |panel| u32::from(panel.model().brightness()).into())
+        .writable(|panel, value| panel.set_brightness(options::number("brightness", value)?)),
     property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()),
-    property("Mode", |station| station.panel().mode().name().into())
+    property("Mode", |panel| panel.model().mode().name().into())
         .writable(|panel, value| panel.set_mode(options::string("Mode", value)?)),
-    property("ScanMode", |station| station.panel().scan_mode().to_string().into())
+    property("ScanMode", |panel| panel.model().scan_mode().to_string().into())
         .writable(|panel, value| panel.set_scan_mode(options::string("ScanMode", value)?)),
-    property("ScanModes", |station| {
-        array(station.panel().board().chip.scan_modes().map(|mode| mode.to_string()))
+    property("ScanModes", |panel| {
+        array(panel.board().chip.scan_modes().map(|mode| mode.to_string()))
     }),
-    property("Indicators", |station| {
+    property("Indicators", |panel| {
         let states =
-            station.panel().indicators().map(|(name, state)| (name.to_owned(), state.name()));
+            panel.model().indicators().map(|(name, state)| (name.to_owned(), state.name()));
         states.collect::<HashMap<String, &str>>().into()
     }),
-    property("Keys", |station| {
-        array(station.panel().board().keys.iter().map(|(name, _)| name.clone()))
-    }),
-    property("PressedKeys", |station| array(station.gestures.pressed().map(str::to_owned))),
-    property("Online", |station| station.online.unwrap_or(false).into()),
-    property("VisibleText", |station| station.scene().text.clone().into()),
-    property("VisibleLayer", |station| station.scene().layer.clone().into()),
-    property("VisibleBrightness", |station| u32::from(station.scene().frame.brightness).into()),
-    property("Segments", |station| station.picture().digits.into()),
-    property("Colons", |station| station.panel().board().colon_states(&station.picture()).into()),
-    property("LitIndicators", |station| {
-        let lit = station
-            .panel()
+    property("Keys", |panel| array(panel.board().keys.iter().map(|(name, _)| name.clone()))),
+    property("PressedKeys", |panel| array(panel.gestures.pressed().map(str::to_owned))),
+    property("Online", |panel| panel.online.unwrap_or(false).into()),
+    property("VisibleText", |panel| panel.scene().text.clone().into()),
+    property("VisibleLayer", |panel| panel.scene().layer.clone().into()),
+    property("VisibleBrightness", |panel| u32::from(panel.scene().frame.brightness).into()),
+    property("Segments", |panel| panel.picture().digits.into()),
+    property("Colons", |panel| panel.board().colon_states(&panel.picture()).into()),
+    property("LitIndicators", |panel| {
+        let lit = panel
             .board()
             .indicators
             .iter()
-            .filter(|(_, led)| led.is_lit(&station.scene().frame.grids));
+            .filter(|(_, led)| led.is_lit(&panel.scene().frame.grids));
         array(lit.map(|(name, _)| name.clone()))
     }),
-    property("Layers", |station| {
-        let layers = station.panel().layers().iter();
+    property("Layers", |panel| {
+        let layers = panel.model().layers().iter();
         array(
             layers.map(|layer| {
                 (layer.id.clone(), layer.uid, layer.text.clone(), layer.options.priority)
@@ -76,36 +71,26 @@ pub static ALL: [Property; 22] = [
     }),
 ];
 
-pub fn read_all(station: &Station) -> Values {
-    ALL.iter().map(|property| (property.name, (property.read)(station))).collect()
-}
-
-/// A panel's interfaces with their properties, as the ObjectManager lists them.
-pub fn by_interface(index: usize, stations: &[Station]) -> BTreeMap<&'static str, Values> {
-    let values =
-        |name: &str| if name == PANEL.name { read_all(&stations[index]) } else { Values::new() };
-    Object::Panel(index)
-        .interfaces(stations)
-        .map(|interface| (interface.name, values(interface.name)))
-        .collect()
+pub fn read_all(panel: &RunningPanel) -> Values {
+    ALL.iter().map(|property| (property.name, (property.read)(panel))).collect()
 }
 
 impl Property {
     pub fn named(name: &str) -> Result<&'static Property, CallError> {
         ALL.iter().find(|property| property.name == name).ok_or_else(|| {
             let known: Vec<&str> = ALL.iter().map(|property| property.name).collect();
-            CallError("UnknownProperty", names::unknown("property", name, &known))
+            CallError::UnknownProperty(names::unknown("property", name, &known))
         })
     }
 
-    pub fn write(&self, station: &mut Station, value: &Variant<'_>) -> Result<(), CallError> {
-        let read_only = || CallError("PropertyReadOnly", format!("{} is read-only", self.name));
-        Ok(self.write.ok_or_else(read_only)?(station.change(), value)?)
+    pub fn write(&self, panel: &mut RunningPanel, value: &Variant<'_>) -> Result<(), CallError> {
+        let write = self.write.ok_or(CallError::ReadOnly(self.name))?;
+        Ok(write(panel.edit(), value)?)
     }
 
-    pub fn xml(&self, station: &Station) -> String {
+    pub fn xml(&self, panel: &RunningPanel) -> String {
         let access = if self.write.is_some() { "readwrite" } else { "read" };
-        let kind = (self.read)(station).value_signature().to_string();
+        let kind = (self.read)(panel).value_signature().to_string();
         format!("  <property name=\"{}\" type=\"{kind}\" access=\"{access}\"/>\n", self.name)
     }
 
@@ -116,6 +101,10 @@ impl Property {
 
 const fn property(name: &'static str, read: Reader) -> Property {
     Property { name, read, write: None }
+}
+
+fn count(count: usize) -> Variant<'static> {
+    u32::try_from(count).unwrap_or(u32::MAX).into()
 }
 
 fn array<T>(items: impl Iterator<Item = T>) -> Variant<'static>

@@ -2,11 +2,10 @@
 
 use std::io::{self, IsTerminal, Read, Write};
 
-use frontpanel_common::draw::View;
-use frontpanel_common::terminal::Screen;
+use frontpanel_terminal::{Screen, View};
 
 use crate::bus::{self, Address};
-use crate::station::Station;
+use crate::panels::RunningPanel;
 
 /// The keyboard's key for each panel key. `q` quits.
 const SHORTCUTS: &[u8] = b"1234567890abcdefghijklmnoprstuvwxyzABCDEFGHIJKLMNOP";
@@ -21,12 +20,12 @@ pub struct Console {
 }
 
 /// Prints what to try first.
-pub fn introduce(address: &Address, stations: &[Station]) {
+pub fn introduce(address: &Address, panels: &[RunningPanel]) {
     let mut text = String::from("Try this in another terminal:\n");
     if let Address::Private(address) = address {
         text += &format!("export DBUS_SESSION_BUS_ADDRESS='{address}'\n");
     }
-    let path = bus::panel_path(stations.first().map_or("main", Station::name));
+    let path = bus::panel_path(panels.first().map_or("main", RunningPanel::name));
     text += &format!(
         "busctl --user call {} {path} org.frontpanel1.Panel SetText s 12.5°C\n",
         bus::NAME
@@ -54,30 +53,26 @@ impl Console {
         Some(Console { screen, focus: 0, latching: false })
     }
 
-    /// Returns false to quit.
-    pub fn obey(&mut self, typed: u8, stations: &[Station]) -> bool {
+    pub fn handle_key(&mut self, typed: u8, panels: &[RunningPanel]) {
         let latching = std::mem::replace(&mut self.latching, typed == b' ');
-        self.focus = (self.focus + usize::from(typed == b'\t')) % stations.len().max(1);
-        let pressed = stations.get(self.focus).and_then(|station| {
+        self.focus = (self.focus + usize::from(typed == b'\t')) % panels.len().max(1);
+        let pressed = panels.get(self.focus).and_then(|panel| {
             let place = SHORTCUTS.iter().position(|&shortcut| shortcut == typed)?;
-            Some((station.software_chip.as_ref()?, station.panel().board().keys.get(place)?.1))
+            Some((panel.software_chip.as_ref()?, panel.board().keys.get(place)?.1))
         });
         match pressed {
             Some((chip, key)) if latching => chip.toggle_key(key),
             Some((chip, key)) => chip.tap_key(key),
             None => {}
         }
-        typed != b'q'
     }
 
-    pub fn draw(&self, stations: &[Station]) {
-        let views = stations
-            .iter()
-            .enumerate()
-            .filter_map(|(index, station)| view(station, index == self.focus));
+    pub fn draw(&self, panels: &[RunningPanel]) {
+        let views =
+            panels.iter().enumerate().filter_map(|(index, panel)| view(panel, index == self.focus));
         let mut lines: Vec<String> =
             views.flat_map(|view| view.draw(self.screen.coloured())).collect();
-        let tab = if stations.len() > 1 { " · Tab: next panel" } else { "" };
+        let tab = if panels.len() > 1 { " · Tab: next panel" } else { "" };
         lines.push(format!(
             "Type a key to tap it · Space, then a key: hold or let go{tab} · q: quit"
         ));
@@ -86,16 +81,16 @@ impl Console {
 }
 
 /// Drawn from the chip's RAM, not from what the daemon meant to send.
-fn view(station: &Station, has_focus: bool) -> Option<View> {
-    let frame = station.software_chip.as_ref()?.frame();
-    let board = station.panel().board();
+fn view(panel: &RunningPanel, has_focus: bool) -> Option<View> {
+    let frame = panel.software_chip.as_ref()?.frame();
+    let board = panel.board();
     let picture =
         board.decode(&if frame.brightness > 0 { frame.grids } else { Default::default() });
-    let title = format!("{} · {} · {}", station.name(), board.chip.name, frame.scan_mode);
+    let title = format!("{} · {} · {}", panel.name(), board.chip.name, frame.scan_mode);
     let keys = board.keys.iter().zip(SHORTCUTS).map(|((name, _), &shortcut)| {
         let label =
             if has_focus { format!("{} {name}", char::from(shortcut)) } else { name.clone() };
-        (label, station.gestures.pressed().any(|pressed| pressed == name))
+        (label, panel.gestures.pressed().any(|pressed| pressed == name))
     });
     Some(View {
         keys: keys.collect(),

@@ -1,9 +1,7 @@
-//! `--simulate`: a software chip, its drawing in the terminal, and a bus if there is none.
+//! `--simulate`: the software chips drawn in the terminal, and a bus if there is none.
 
-mod chip;
 mod console;
 mod private_bus;
 
-pub use chip::SoftwareChip;
 pub use console::{Console, introduce};
 pub use private_bus::PrivateBus;

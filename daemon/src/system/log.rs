@@ -1,14 +1,14 @@
 //! The log: standard error, filtered by `RUST_LOG`.
 
-use frontpanel_common::names::quote;
-use frontpanel_common::terminal::LogWriter;
+use frontpanel_model::names::quote;
+use frontpanel_terminal::LogWriter;
 use tracing::{Level, warn};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 pub fn init() {
     let setting = std::env::var("RUST_LOG").unwrap_or_default();
-    let chosen: Option<Targets> = setting.parse().ok().filter(|_| !setting.is_empty());
+    let chosen: Option<Targets> = if setting.is_empty() { None } else { setting.parse().ok() };
     let understood = chosen.is_some() || setting.is_empty();
     let default = Targets::new().with_default(Level::WARN).with_target("frontpaneld", Level::INFO);
     let filter = chosen.unwrap_or(default);

@@ -1,7 +1,16 @@
-//! The operating system's side: the log, the time zone, sleep, signals and systemd.
+//! The operating system's side: clocks, the log, the time zone, sleep, signals and systemd.
 
+pub mod broker;
+pub mod clock;
 pub mod log;
 pub mod signals;
 pub mod sleep;
 pub mod systemd;
 pub mod zone;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Ignores poisoning, since a panic on any thread ends the daemon anyway.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

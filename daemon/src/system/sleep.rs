@@ -1,4 +1,4 @@
-//! Hearing of suspend from logind, and delaying it until the panels are dark.
+//! Learning of suspend from logind, and delaying it until the panels are dark.
 
 use std::os::fd::OwnedFd;
 use std::sync::Arc;
@@ -8,12 +8,14 @@ use tracing::{debug, info};
 use zbus::connection::Builder;
 use zbus::{Connection, MessageStream};
 
-use crate::bus::broker;
-use crate::wire::SleepGuard;
+use super::broker;
 
 const LOGIND: &str = "org.freedesktop.login1";
 const PATH: &str = "/org/freedesktop/login1";
 const MANAGER: &str = "org.freedesktop.login1.Manager";
+
+/// The machine stays awake until every panel has dropped its copy.
+pub type SleepGuard = Option<Arc<OwnedFd>>;
 
 pub enum Sleep {
     Begins(SleepGuard),
@@ -34,7 +36,7 @@ async fn follow_logind(report: impl Fn(Sleep)) -> zbus::Result<()> {
     broker::add_match(&connection, &format!("sender='{LOGIND}',member='PrepareForSleep'")).await?;
     broker::watch_owners(&connection, &format!("arg0='{LOGIND}'")).await?;
     let mut owner: Option<String> = broker::call(&connection, "GetNameOwner", &LOGIND).await.ok();
-    let mut guard = inhibit(&connection, &owner).await;
+    let mut guard = inhibit(&connection, owner.as_deref()).await;
 
     while let Some(message) = messages.try_next().await? {
         let header = message.header();
@@ -51,13 +53,13 @@ async fn follow_logind(report: impl Fn(Sleep)) -> zbus::Result<()> {
         }
         // Either the machine woke, or the logind that announced its sleep is gone.
         report(Sleep::Ended);
-        guard = inhibit(&connection, &owner).await;
+        guard = inhibit(&connection, owner.as_deref()).await;
     }
     Ok(())
 }
 
-async fn inhibit(connection: &Connection, logind: &Option<String>) -> SleepGuard {
-    let logind = logind.as_deref()?;
+async fn inhibit(connection: &Connection, logind: Option<&str>) -> SleepGuard {
+    let logind = logind?;
     let request = ("sleep", "frontpaneld", "Switching the front panel off", "delay");
     let reply =
         connection.call_method(Some(logind), PATH, Some(MANAGER), "Inhibit", &request).await;

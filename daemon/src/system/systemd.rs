@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
+use frontpanel_model::time::Time;
 use sd_notify::NotifyState;
 use tracing::debug;
-
-use crate::time::Time;
 
 pub struct Watchdog {
     interval: Option<Duration>,
@@ -14,7 +13,7 @@ pub struct Watchdog {
 
 impl Watchdog {
     pub fn from_environment() -> Watchdog {
-        // A third, so that one missed feed is forgiven.
+        // Feeding it three times per limit means that one missed feed is forgiven.
         let interval = sd_notify::watchdog_enabled().map(|limit| limit / 3);
         Watchdog { interval, due: Time::ZERO }
     }
@@ -24,7 +23,9 @@ impl Watchdog {
     }
 
     pub fn feed_if_due(&mut self, now: Time, healthy: impl FnOnce() -> bool) {
-        if let Some(interval) = self.interval.filter(|_| now >= self.due) {
+        if let Some(interval) = self.interval
+            && now >= self.due
+        {
             self.due = now + interval;
             if healthy() {
                 notify(&[NotifyState::Watchdog]);

@@ -5,16 +5,15 @@ use std::io::Read;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use frontpanel_common::names::quote;
+use frontpanel_model::names::quote;
+use frontpanel_model::panel::WallClock;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 use tracing::warn;
 
-use crate::panel::WallClock;
-
 const LARGEST_ZONE_FILE: u64 = 1 << 20;
 
-/// jiff's own system zone is cached for minutes, and indexes all of zoneinfo to find it.
+/// jiff's own system zone is not used: it is cached for minutes, and indexes all of zoneinfo.
 pub struct SystemZone {
     /// `TZ`, which is a zone's name, a path or a POSIX rule.
     variable: Option<String>,
@@ -38,9 +37,14 @@ impl SystemZone {
     fn zone(&mut self) -> TimeZone {
         let file = fs::metadata(&self.file).ok();
         let state = file.map(|file| (file.dev(), file.ino(), file.ctime(), file.ctime_nsec()));
-        let current = self.loaded.take().filter(|(_, loaded)| *loaded == state);
-        let loaded = current.unwrap_or_else(|| (self.load_or_warn(), state));
-        self.loaded.insert(loaded).0.clone()
+        if let Some((zone, loaded)) = &self.loaded
+            && *loaded == state
+        {
+            return zone.clone();
+        }
+        let zone = self.load_or_warn();
+        self.loaded = Some((zone.clone(), state));
+        zone
     }
 
     fn load_or_warn(&mut self) -> TimeZone {

@@ -1,8 +1,10 @@
 //! The action file's format and its checks.
 
 use frontpanel::Action;
-use frontpanel_common::file::{FileError, Source, Spanned, StringOr, Text};
-use frontpanel_common::names;
+use frontpanel_files::source::{FileError, Source, Spanned, StringOr, Text};
+use frontpanel_model::error::ValueError;
+use frontpanel_model::invalid;
+use frontpanel_model::names;
 use serde::Deserialize;
 
 #[derive(Debug, PartialEq)]
@@ -35,7 +37,7 @@ struct ActionTable {
 }
 
 pub fn parse(source: &Source) -> Result<Vec<Rule>, FileError> {
-    let tables = source.parse::<ActionFile>()?.action;
+    let tables = source.parse::<ActionFile>(&[])?.action;
     tables.into_iter().map(|table| table.build(source)).collect()
 }
 
@@ -43,7 +45,7 @@ impl ActionTable {
     fn build(self, source: &Source) -> Result<Rule, FileError> {
         let key = source.check(&self.key, |key| names::identifier("key", key))?;
         let on = source.check_optional(&self.on, |on| {
-            on.parse::<Action>().map_err(|error| error.to_string())
+            on.parse::<Action>().map_err(|error| invalid!("{error}"))
         })?;
         let on = on.unwrap_or(Action::Press);
         let (program, arguments) = source.check(&self.run, command)?;
@@ -59,12 +61,18 @@ impl ActionTable {
     }
 }
 
-fn command(run: &StringOr<Vec<String>>) -> Result<(String, Vec<String>), String> {
+fn command(run: &StringOr<Vec<String>>) -> Result<(String, Vec<String>), ValueError> {
     match run {
-        StringOr::String(script) if !script.trim().is_empty() => Ok(("sh".into(), vec!["-c".into(), script.clone()])),
-        StringOr::Other(words) if words.first().is_some_and(|program| !program.trim().is_empty()) => {
+        StringOr::String(script) if !script.trim().is_empty() => {
+            Ok(("sh".into(), vec!["-c".into(), script.clone()]))
+        }
+        StringOr::Other(words)
+            if words.first().is_some_and(|program| !program.trim().is_empty()) =>
+        {
             Ok((words[0].clone(), words[1..].to_vec()))
         }
-        _ => Err("run is empty; allowed: a list such as [\"playerctl\", \"next\"], or a string for sh -c".into()),
+        _ => Err(invalid!(
+            "run is empty; allowed: a list such as [\"playerctl\", \"next\"], or a string for sh -c"
+        )),
     }
 }

@@ -8,8 +8,8 @@ use std::process::Stdio;
 use std::sync::Arc;
 
 use frontpanel::{Client, KeyEvent};
-use frontpanel_common::file::{FileError, Source};
-use frontpanel_common::names::{self, escape, quote};
+use frontpanel_files::source::{FileError, Source};
+use frontpanel_model::names::{self, escape, quote};
 use tokio::process::Command;
 use tokio::sync::Semaphore;
 

@@ -1,10 +1,13 @@
 //! The questions of `map`. Pure: it replays the answers so far, so undoing is dropping the last.
 
-use frontpanel_common::board::Board;
-use frontpanel_common::chip::{Chip, Grids, ScanMode};
-use frontpanel_common::names::{self, fold};
-use frontpanel_common::pins::{Led, Pin};
-use frontpanel_common::text::{Align, Face, Layout};
+use frontpanel_model::board::Board;
+use frontpanel_model::chip::{Chip, Grids, ScanMode};
+use frontpanel_model::error::ValueError;
+use frontpanel_model::font::Face;
+use frontpanel_model::invalid;
+use frontpanel_model::names::{self, fold};
+use frontpanel_model::pins::{Led, Pin};
+use frontpanel_model::text::{Align, Layout};
 
 use super::findings::{Findings, Part, PinRole};
 
@@ -54,7 +57,7 @@ pub enum Kind {
 pub enum Halt {
     Ask(Question),
     /// The last answer is no good.
-    Reject(String),
+    Reject(ValueError),
 }
 
 struct Answers<'a>(std::slice::Iter<'a, String>);
@@ -65,7 +68,7 @@ pub fn replay(chip: &'static Chip, answers: &[String]) -> Result<Board, Halt> {
     let face = answers.ask(Question { prompt, ..Question::default() }, |answer| match answer {
         "" | "7" => Ok(Face::Seven),
         "14" => Ok(Face::Fourteen),
-        _ => Err("answer 7 or 14".into()),
+        _ => Err(invalid!("answer 7 or 14")),
     })?;
     let mut findings = Findings::new(chip, face);
 
@@ -114,7 +117,7 @@ fn confirm(answers: &mut Answers<'_>, findings: &Findings) -> Result<Board, Halt
         },
     };
     answers.ask(question, |answer| {
-        board.ok().filter(|_| ["", "y", "yes"].contains(&answer)).ok_or(advice.into())
+        board.ok().filter(|_| ["", "y", "yes"].contains(&answer)).ok_or(invalid!("{advice}"))
     })
 }
 
@@ -126,7 +129,7 @@ fn add_key(answers: &mut Answers<'_>, board: &mut Board) -> Result<bool, Halt> {
             match answer {
                 "" => Ok(None),
                 _ if board.key(answer).is_ok() => {
-                    Err(format!("there is a key named {answer} already"))
+                    Err(invalid!("there is a key named {answer} already"))
                 }
                 _ => names::identifier("key", answer).map(Some),
             }
@@ -138,7 +141,7 @@ fn add_key(answers: &mut Answers<'_>, board: &mut Board) -> Result<bool, Halt> {
         |answer| {
             let pin = Board::generic(board.chip).key(answer)?;
             match board.keys.iter().find(|(_, known)| *known == pin) {
-                Some((other, _)) => Err(format!("that key is {other}")),
+                Some((other, _)) => Err(invalid!("that key is {other}")),
                 None => Ok(pin),
             }
         },
@@ -151,8 +154,9 @@ fn add_key(answers: &mut Answers<'_>, board: &mut Board) -> Result<bool, Halt> {
 fn lights(chip: &Chip, pin: Pin, only: Option<Led>) -> Option<(ScanMode, Grids)> {
     let all = Pin::all(chip).filter_map(|other| Led::between(pin, other));
     let leds: Vec<Led> = all.filter(|&led| only.is_none_or(|only| only == led)).collect();
-    let mode =
-        chip.scan_modes().max_by_key(|mode| leds.iter().filter(|&&led| mode.scans(led)).count())?;
+    let mode = chip
+        .scan_modes()
+        .max_by_key(|&mode| leds.iter().filter(|&&led| led.is_scanned_in(mode)).count())?;
     let mut grids = Grids::default();
     leds.iter().for_each(|led| led.light(&mut grids));
     Some((mode, mode.mask(&grids)))
@@ -162,7 +166,7 @@ impl Answers<'_> {
     fn ask<T>(
         &mut self,
         question: Question,
-        take: impl FnOnce(&str) -> Result<T, String>,
+        take: impl FnOnce(&str) -> Result<T, ValueError>,
     ) -> Result<T, Halt> {
         take(&fold(self.0.next().ok_or(Halt::Ask(question))?)).map_err(Halt::Reject)
     }

@@ -11,9 +11,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use frontpanel::{Action, KeyEvents, Layer, Mode, Options, Panel};
-use frontpanel_common::board::{Board, GENERIC};
-use frontpanel_common::chip::Chip;
-use frontpanel_common::names::escape;
+use frontpanel_files::board;
+use frontpanel_model::board::{Board, GENERIC};
+use frontpanel_model::chip::Chip;
+use frontpanel_model::names::escape;
 use futures_lite::future::poll_once;
 use tokio::sync::mpsc::Receiver;
 
@@ -45,7 +46,7 @@ pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> 
     if let Some(path) = output.as_ref().filter(|path| path.exists()) {
         return refuse(&format!("{} exists; name a new file", path.display()));
     }
-    let chip = Chip::named(&status.chip).map_err(Failure::Refused)?;
+    let chip = Chip::named(&status.chip)?;
     let mut session = Session {
         panel,
         layer: panel.show("map", "", lighting(&[])).await?,
@@ -57,7 +58,7 @@ pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> 
         board = session.interview(chip) => board,
     };
     let restored = panel.set_scan_mode(&status.scan_mode).await;
-    write(&board?.to_toml(""), output)?;
+    write(&board::to_toml(&board?, ""), output)?;
     Ok(restored?)
 }
 
@@ -70,7 +71,7 @@ impl Session<'_> {
                 Ok(board) => return Ok(board),
                 Err(Halt::Ask(question)) => question,
                 Err(Halt::Reject(reason)) => {
-                    tell(&format!("  {}\n", escape(&reason)));
+                    tell(&format!("  {}\n", escape(&reason.to_string())));
                     answers.pop();
                     continue;
                 }

@@ -1,10 +1,11 @@
 //! A scripted user, who sees only what a secret board shows.
 
-use frontpanel_common::board::{BUILT_IN, Board, Colon, Digit, Picture};
-use frontpanel_common::chip::Chip;
-use frontpanel_common::file::Source;
-use frontpanel_common::pins::{Led, Pin};
-use frontpanel_common::text::Face;
+use frontpanel_files::board::{self, BUILT_IN};
+use frontpanel_files::source::Source;
+use frontpanel_model::board::{Board, Colon, Digit, Picture};
+use frontpanel_model::chip::Chip;
+use frontpanel_model::font::Face;
+use frontpanel_model::pins::{Led, Pin};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -61,7 +62,7 @@ fn map(secret: &Board) -> usize {
             Err(Halt::Reject(reason)) => panic!("{reason}, after {answers:?}"),
         }
     };
-    let mut found = Board::from_source(&Source::new("mapped", &found.to_toml("")), None).unwrap();
+    let mut found = board::read(&Source::new("mapped", &board::to_toml(&found, "")), None).unwrap();
     found
         .indicators
         .sort_by_key(|(name, _)| secret.indicators.iter().position(|(known, _)| known == name));
@@ -84,8 +85,8 @@ fn shuffled(pins: impl Iterator<Item = Pin>) -> impl Strategy<Value = Vec<Pin>> 
 
 #[test]
 fn every_built_in_board_is_found_again() {
-    for (name, text) in BUILT_IN {
-        let board = Board::from_source(&Source::new(name, text), None).unwrap();
+    for &(name, text) in BUILT_IN {
+        let board = board::read(&Source::new(name, text), None).unwrap();
         assert!(
             map(&board)
                 <= 22 + board.indicators.len() + board.colons.len() + 2 * board.keys.len() + 1,
@@ -98,7 +99,7 @@ fn every_built_in_board_is_found_again() {
 fn an_answer_that_contradicts_an_earlier_one_is_rejected() {
     let answers = ["7", "1", "1"].map(String::from);
     let outcome = replay(Chip::named("tm1628").unwrap(), &answers);
-    assert!(matches!(outcome, Err(Halt::Reject(reason)) if reason.contains("GRID1")));
+    assert!(matches!(outcome, Err(Halt::Reject(reason)) if reason.to_string().contains("GRID1")));
 }
 
 proptest! {

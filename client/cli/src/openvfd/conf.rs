@@ -1,7 +1,7 @@
 //! Reading the shell assignments of a `vfd.conf`, without running them.
 
-use frontpanel_common::file::{FileError, Source};
-use frontpanel_common::names::{fold, quote};
+use frontpanel_files::source::{FileError, Source};
+use frontpanel_model::names::{fold, quote};
 
 pub struct Conf<'a> {
     source: &'a Source,

@@ -1,8 +1,10 @@
 //! What OpenVFD's controller and display-type numbers mean, and the board that they describe.
 
-use frontpanel_common::board::{Board, Colon, Digit};
-use frontpanel_common::chip::Chip;
-use frontpanel_common::pins::Led;
+use frontpanel_model::board::{Board, Colon, Digit};
+use frontpanel_model::chip::Chip;
+use frontpanel_model::error::ValueError;
+use frontpanel_model::invalid;
+use frontpanel_model::pins::Led;
 
 const TRANSPOSED: u8 = 0x01;
 pub const SLOW_CLOCK: u8 = 0x40;
@@ -16,9 +18,9 @@ pub struct Display {
 }
 
 impl Display {
-    pub fn new([kind, _, flags, controller]: [u8; 4]) -> Result<Display, String> {
+    pub fn new([kind, _, flags, controller]: [u8; 4]) -> Result<Display, ValueError> {
         let undriven = |name: &str| {
-            format!("this box has the controller {name}, which frontpanel does not drive")
+            invalid!("this box has the controller {name}, which frontpanel does not drive")
         };
         let chip = Chip::named(match controller {
             0 => "fd628",
@@ -36,12 +38,12 @@ impl Display {
             _ => return Err(undriven(&format!("number {controller:#04x}"))),
         })?;
         if kind > 10 {
-            return Err(format!(
+            return Err(invalid!(
                 "the display type {kind} ({kind:#04x}) is unknown; allowed: 0 to 10"
             ));
         }
         if flags & !(TRANSPOSED | SLOW_CLOCK) != 0 {
-            return Err(format!(
+            return Err(invalid!(
                 "the display flags {flags:#04x} are unknown; allowed: 0x01 and 0x40"
             ));
         }
@@ -53,7 +55,7 @@ impl Display {
         &self,
         [icon_word, words @ ..]: [u8; 5],
         dot_bits: [u8; 7],
-    ) -> Result<Board, String> {
+    ) -> Result<Board, ValueError> {
         let mut board = Board::empty("imported", self.chip);
         board.description = format!("From OpenVFD display type {}", self.kind);
         for word in words {
@@ -101,12 +103,12 @@ impl Display {
     }
 
     /// OpenVFD's bit n is the chip's nth SEG pin.
-    fn led(&self, word: u8, bit: u8) -> Result<Led, String> {
+    fn led(&self, word: u8, bit: u8) -> Result<Led, ValueError> {
         let (grid, pin) = if self.transposed { (bit, 7u8.wrapping_sub(word)) } else { (word, bit) };
         let found =
             self.chip.segment_bits().take(8).nth(pin.into()).filter(|_| grid < self.chip.grids.1);
         found.map(|bit| Led { grid, bit }).ok_or_else(|| {
-            format!(
+            invalid!(
                 "{} has no LED at word {word}, bit {bit}; check vfd_chars and vfd_dot_bits",
                 self.chip.name
             )

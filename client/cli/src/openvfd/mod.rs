@@ -5,8 +5,8 @@ mod layout;
 
 use std::path::Path;
 
-use frontpanel_common::board::Board;
-use frontpanel_common::file::{FileError, Source, toml_string};
+use frontpanel_files::board;
+use frontpanel_files::source::{FileError, Source, toml_string};
 
 use crate::failure::Failure;
 use crate::stdio::say;
@@ -24,11 +24,11 @@ pub fn run(path: &Path) -> Result<(), Failure> {
 fn convert(source: &Source) -> Result<String, FileError> {
     let conf = Conf::parse(source)?;
     let display_type: [u8; 4] = conf.numbers(DISPLAY_TYPE)?;
-    let display =
-        Display::new(display_type).map_err(|message| conf.error(DISPLAY_TYPE, &message))?;
+    let display = Display::new(display_type)
+        .map_err(|message| conf.error(DISPLAY_TYPE, &message.to_string()))?;
     let board = display.board(conf.numbers("vfd_chars")?, conf.numbers("vfd_dot_bits")?);
-    let board = board.map_err(|message| FileError::new(&source.path, &message))?;
-    Board::from_source(&Source::new("the board", &board.to_toml("")), None).map_err(|error| {
+    let board = board.map_err(|message| FileError::new(&source.path, &message.to_string()))?;
+    board::read(&Source::new("the board", &board::to_toml(&board, "")), None).map_err(|error| {
         let message =
             format!("vfd_chars and vfd_dot_bits describe no usable board: {}", error.reason);
         conf.error("vfd_chars", &message)
@@ -50,7 +50,7 @@ fn convert(source: &Source) -> Result<String, FileError> {
     }
     Ok(format!(
         "{config}mode = \"clock\"\n\n[panel.main.board]\n{}",
-        board.to_toml("panel.main.board.")
+        board::to_toml(&board, "panel.main.board.")
     ))
 }
 

@@ -1,0 +1,17 @@
+//! The board files that are compiled in: every file of the folder `boards`.
+
+use frontpanel_model::board::GENERIC;
+use frontpanel_model::error::ValueError;
+use frontpanel_model::names;
+
+use crate::source::Source;
+
+/// Each board's name and file.
+pub const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/boards.rs"));
+
+/// The file of a built-in board, with the board's name for a path. The generic board has none.
+pub fn built_in_source(name: &str) -> Result<Option<Source>, ValueError> {
+    let files = BUILT_IN.iter().map(|&(name, text)| (name, Some((name, text))));
+    let found = names::choose("board", name, [(GENERIC, None)].into_iter().chain(files))?;
+    Ok(found.map(|(name, text)| Source::new(name, text)))
+}

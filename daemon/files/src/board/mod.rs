@@ -1,0 +1,11 @@
+//! Board files: reading them, writing them, and those that are built in.
+
+mod built_in;
+mod read;
+#[cfg(test)]
+mod tests;
+mod write;
+
+pub use built_in::{BUILT_IN, built_in_source};
+pub use read::{BoardFile, read};
+pub use write::to_toml;

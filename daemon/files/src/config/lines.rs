@@ -1,0 +1,134 @@
+//! How a config names lines, and which of them panels may share.
+
+use std::fmt;
+
+use frontpanel_model::error::ValueError;
+use frontpanel_model::invalid;
+use frontpanel_model::names::{escape, quote};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum LineSpec {
+    Name(String),
+    /// A controller's label or device, and an offset on it.
+    Offset(String, u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Stb,
+    Clk,
+    Dio,
+    Dout,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Lines<T> {
+    /// Two-wire chips have none.
+    pub stb: Option<T>,
+    pub clk: T,
+    pub dio: T,
+    pub dout: Option<T>,
+}
+
+pub struct Clash {
+    /// The second user of the line: its panel's index, and its role there.
+    pub panel: usize,
+    pub role: Role,
+    pub message: String,
+}
+
+impl LineSpec {
+    pub fn parse(text: &str) -> Result<LineSpec, ValueError> {
+        let text = text.trim();
+        let split = text.rsplit_once(':').and_then(|(controller, offset)| {
+            Some((
+                controller.trim().trim_start_matches("/dev/"),
+                offset.trim().parse::<i64>().ok()?,
+            ))
+        });
+        match split.map(|(controller, offset)| (controller, u32::try_from(offset))) {
+            Some((controller, Ok(offset))) if !controller.is_empty() => {
+                Ok(LineSpec::Offset(controller.to_owned(), offset))
+            }
+            None if !text.is_empty() && !text.ends_with(':') => Ok(LineSpec::Name(text.to_owned())),
+            _ => Err(invalid!(
+                "{} is not a line; allowed: its name, label:offset or device:offset",
+                quote(text)
+            )),
+        }
+    }
+}
+
+impl<T> Lines<T> {
+    pub fn iter(&self) -> impl Iterator<Item = (Role, &T)> {
+        let all = [
+            (Role::Stb, self.stb.as_ref()),
+            (Role::Clk, Some(&self.clk)),
+            (Role::Dio, Some(&self.dio)),
+            (Role::Dout, self.dout.as_ref()),
+        ];
+        all.into_iter().filter_map(|(role, line)| Some((role, line?)))
+    }
+
+    /// Goes through STB first, so that the chip is deselected before its other lines move.
+    pub fn try_map<U, E>(
+        &self,
+        mut map: impl FnMut(Role, &T) -> Result<U, E>,
+    ) -> Result<Lines<U>, E> {
+        Ok(Lines {
+            stb: self.stb.as_ref().map(|line| map(Role::Stb, line)).transpose()?,
+            clk: map(Role::Clk, &self.clk)?,
+            dio: map(Role::Dio, &self.dio)?,
+            dout: self.dout.as_ref().map(|line| map(Role::Dout, line)).transpose()?,
+        })
+    }
+}
+
+/// Finds a line with two uses. Panels may share any line but STB, in the same role.
+pub fn first_clash<'a, T: PartialEq + fmt::Display + 'a>(
+    panels: impl Iterator<Item = (&'a str, &'a Lines<T>)>,
+) -> Option<Clash> {
+    let mut seen: Vec<(&str, Role, &T)> = Vec::new();
+    for (panel, (name, lines)) in panels.enumerate() {
+        for (role, line) in lines.iter() {
+            let earlier = seen
+                .iter()
+                .find(|(_, other_role, other)| *other == line && !role.can_share_with(*other_role));
+            if let Some((other_name, other_role, _)) = earlier {
+                let message = format!(
+                    "the line {line} is used twice: as {other_role} of panel {other_name} and as \
+                     {role} of panel {name}; panels may share clk, dio and dout, each with its own stb"
+                );
+                return Some(Clash { panel, role, message });
+            }
+            seen.push((name, role, line));
+        }
+    }
+    None
+}
+
+impl Role {
+    pub fn can_share_with(self, other: Role) -> bool {
+        self == other && self != Role::Stb
+    }
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Role::Stb => "stb",
+            Role::Clk => "clk",
+            Role::Dio => "dio",
+            Role::Dout => "dout",
+        })
+    }
+}
+
+impl fmt::Display for LineSpec {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            LineSpec::Name(name) => f.write_str(&escape(name)),
+            LineSpec::Offset(controller, offset) => write!(f, "{}:{offset}", escape(controller)),
+        }
+    }
+}

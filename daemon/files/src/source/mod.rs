@@ -1,0 +1,100 @@
+//! Reading the files that users write, however their editor saved them.
+
+mod encoding;
+mod toml;
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+pub use self::toml::{Entries, StringOr, Text, toml_string};
+pub use ::toml::Spanned;
+
+use frontpanel_model::error::ValueError;
+use frontpanel_model::names::escape;
+
+const LARGEST_FILE: u64 = 1 << 20;
+const LONGEST_EXCERPT: usize = 100;
+
+/// A file's text, decoded, with `\n` for line ends.
+pub struct Source {
+    pub path: PathBuf,
+    pub text: String,
+}
+
+/// What is wrong with a file, and where. Safe to print.
+#[derive(Debug)]
+pub struct FileError {
+    /// What is wrong, without the place.
+    pub reason: String,
+    report: String,
+}
+
+impl Source {
+    pub fn new(path: impl Into<PathBuf>, text: &str) -> Source {
+        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        Source { path: path.into(), text }
+    }
+
+    pub fn read(path: &Path) -> Result<Source, FileError> {
+        let fail = |message: &str| FileError::new(path, message);
+        let mut bytes: Vec<u8> = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+            .map_err(|error| fail(&format!("cannot read the file: {error}")))?;
+        if bytes.len() as u64 > LARGEST_FILE {
+            return Err(fail("the file is too large; the limit is 1 MB"));
+        }
+        let text = encoding::decode(&bytes).map_err(|error| fail(&error.to_string()))?;
+        Ok(Source::new(path, &text))
+    }
+
+    /// An error that shows the line on which `span` starts.
+    pub fn error(&self, span: Range<usize>, message: impl fmt::Display) -> FileError {
+        let before = self.text.as_bytes().iter().take(span.start);
+        self.error_on_line(before.filter(|&&byte| byte == b'\n').count() + 1, &message.to_string())
+    }
+
+    pub fn error_on_line(&self, number: usize, message: &str) -> FileError {
+        let line = self.text.lines().nth(number - 1).unwrap_or_default();
+        let excerpt: String = line.trim().chars().take(LONGEST_EXCERPT).collect();
+        let heading = escape(&format!("{}:{number}: {message}", self.path.display()));
+        let report = format!("{heading}\n  line {number} | {}", escape(&excerpt));
+        FileError { reason: escape(message), report }
+    }
+
+    /// Interprets a value, blaming its line if that fails.
+    pub fn check<T, U>(
+        &self,
+        value: &Spanned<T>,
+        interpret: impl FnOnce(&T) -> Result<U, ValueError>,
+    ) -> Result<U, FileError> {
+        interpret(value.get_ref()).map_err(|message| self.error(value.span(), message))
+    }
+
+    /// Does what [`Source::check`] does, for a value that may be left out.
+    pub fn check_optional<T, U>(
+        &self,
+        value: &Option<Spanned<T>>,
+        interpret: impl FnOnce(&T) -> Result<U, ValueError>,
+    ) -> Result<Option<U>, FileError> {
+        value.as_ref().map(|value| self.check(value, interpret)).transpose()
+    }
+}
+
+impl FileError {
+    pub fn new(path: &Path, message: &str) -> FileError {
+        let report = escape(&format!("{}: {message}", path.display()));
+        FileError { reason: escape(message), report }
+    }
+}
+
+impl fmt::Display for FileError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.report)
+    }
+}
+
+impl std::error::Error for FileError {}

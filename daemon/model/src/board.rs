@@ -1,0 +1,203 @@
+//! Boards: which of a chip's LEDs and keys are which digit, indicator and button.
+
+use crate::chip::{Chip, Grids, KeyPin, ScanMode};
+use crate::error::ValueError;
+use crate::font::Face;
+use crate::invalid;
+use crate::pins::Led;
+use crate::prelude::*;
+
+pub const GENERIC: &str = "generic";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Board {
+    pub name: String,
+    pub description: String,
+    pub chip: &'static Chip,
+    pub face: Face,
+    /// Left to right.
+    pub digits: Vec<Digit>,
+    pub colons: Vec<Colon>,
+    pub indicators: Vec<(String, Led)>,
+    pub keys: Vec<(String, KeyPin)>,
+    pub glyphs: Vec<(char, u16)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Digit {
+    pub segments: Vec<Led>,
+    pub dot: Option<Led>,
+}
+
+/// One LED of a colon; a colon made of two LEDs has two entries.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Colon {
+    /// How many digits are to its left.
+    pub after: usize,
+    pub led: Led,
+}
+
+/// What a board shows, free of its wiring.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Picture {
+    /// A mask per digit: bit 0 is a, and the dot follows the last segment.
+    pub digits: Vec<u16>,
+    /// Bit n is the colon after n digits. The 128 LEDs of the largest chip make 18 digits.
+    pub colons: u32,
+    /// Bit n is the board's indicator n.
+    pub indicators: u128,
+}
+
+impl Board {
+    /// A board with nothing on it.
+    pub fn empty(name: &str, chip: &'static Chip) -> Board {
+        Board {
+            name: name.to_owned(),
+            description: String::new(),
+            chip,
+            face: Face::Seven,
+            digits: Vec::new(),
+            colons: Vec::new(),
+            indicators: Vec::new(),
+            keys: Vec::new(),
+            glyphs: Vec::new(),
+        }
+    }
+
+    /// The datasheets' common-cathode circuit.
+    pub fn generic(chip: &'static Chip) -> Board {
+        let digit = |grid: u8| {
+            let mut leds = chip.segment_bits().map(|bit| Led { grid, bit });
+            Digit { segments: leds.by_ref().take(7).collect(), dot: leds.next() }
+        };
+        Board {
+            digits: (0..chip.grids.1).map(digit).collect(),
+            keys: chip.keys.pins().map(|pin| (pin.generic_name(), pin)).collect(),
+            ..Board::empty(GENERIC, chip)
+        }
+    }
+
+    pub fn leds(&self) -> impl Iterator<Item = Led> {
+        let digits = self.digits.iter().flat_map(Digit::leds);
+        let colons = self.colons.iter().map(|colon| colon.led);
+        digits.chain(colons).chain(self.indicators.iter().map(|(_, led)| *led))
+    }
+
+    /// The key bits that have a key.
+    pub fn key_mask(&self) -> u64 {
+        self.keys.iter().fold(0, |mask, (_, pin)| mask | pin.mask())
+    }
+
+    pub fn key(&self, name: &str) -> Result<KeyPin, ValueError> {
+        crate::names::choose("key", name, self.keys.iter().map(|(name, pin)| (name, *pin)))
+    }
+
+    /// The board's own spelling of a key's name.
+    pub fn key_name(&self, name: &str) -> Result<String, ValueError> {
+        crate::names::choose("key", name, self.keys.iter().map(|(name, _)| (name, name))).cloned()
+    }
+
+    /// The mode with the fewest GRIDs that scans every LED, which is also the brightest.
+    pub fn covering_scan_mode(&self) -> Result<ScanMode, ValueError> {
+        let covers = |&mode: &ScanMode| self.leds().all(|led| led.is_scanned_in(mode));
+        self.chip.scan_modes().find(covers).ok_or_else(|| {
+            let grid = self.leds().map(|led| led.grid + 1).max().unwrap_or_default();
+            let mode = self.chip.scanning(grid);
+            let lost =
+                self.leds().filter(|&led| !led.is_scanned_in(mode)).map(|led| led.name(self.chip));
+            invalid!(
+                "no scan mode of {} covers this board: GRID{grid} needs {mode}, in which the SEG \
+                 pin of {} is a GRID",
+                self.chip.name,
+                crate::names::list(lost)
+            )
+        })
+    }
+
+    pub fn default_scan_mode(&self) -> ScanMode {
+        if self.name != GENERIC
+            && let Ok(mode) = self.covering_scan_mode()
+        {
+            return mode;
+        }
+        let most_digits =
+            self.chip.scan_modes().max_by_key(|&mode| self.scanned(mode).digits.len());
+        most_digits.unwrap_or(self.chip.scanning(self.chip.grids.1))
+    }
+
+    /// The part of the board that `mode` scans.
+    pub fn scanned(&self, mode: ScanMode) -> Board {
+        let whole = |digit: &Digit| digit.segments.iter().all(|&led| led.is_scanned_in(mode));
+        let mut board = self.clone();
+        board.digits.retain(whole);
+        for digit in &mut board.digits {
+            if digit.dot.is_some_and(|dot| !dot.is_scanned_in(mode)) {
+                digit.dot = None;
+            }
+        }
+        for colon in &mut board.colons {
+            colon.after = self.digits.iter().take(colon.after).filter(|digit| whole(digit)).count();
+        }
+        board.colons.retain(|colon| colon.led.is_scanned_in(mode) && colon.after > 0);
+        board.indicators.retain(|(_, led)| led.is_scanned_in(mode));
+        board
+    }
+
+    /// The places that have a colon, as in [`Picture::colons`].
+    pub fn colon_places(&self) -> u32 {
+        self.colons.iter().fold(0, |places, colon| places | 1 << colon.after)
+    }
+
+    /// For each place that has a colon: how many digits precede it, and whether `picture` lights it.
+    pub fn colon_states(&self, picture: &Picture) -> Vec<(u32, bool)> {
+        let places = self.colon_places();
+        let present = (1..u32::BITS).filter(|after| places & 1 << after != 0);
+        present.map(|after| (after, picture.colons & 1 << after != 0)).collect()
+    }
+
+    pub fn encode(&self, picture: &Picture) -> Grids {
+        let mut grids = Grids::default();
+        for (digit, mask) in self.digits.iter().zip(&picture.digits) {
+            for (bit, led) in digit.leds().enumerate() {
+                if mask & 1 << bit != 0 {
+                    led.light(&mut grids);
+                }
+            }
+        }
+        for colon in &self.colons {
+            if picture.colons & 1 << colon.after != 0 {
+                colon.led.light(&mut grids);
+            }
+        }
+        for (index, (_, led)) in self.indicators.iter().enumerate() {
+            if picture.indicators & 1 << index != 0 {
+                led.light(&mut grids);
+            }
+        }
+        grids
+    }
+
+    pub fn decode(&self, grids: &Grids) -> Picture {
+        let colons = self.colons.iter().filter(|colon| colon.led.is_lit(grids));
+        Picture {
+            digits: self.digits.iter().map(|digit| digit.mask(grids)).collect(),
+            colons: colons.fold(0, |bits, colon| bits | 1 << colon.after),
+            indicators: lit_bits(self.indicators.iter().map(|(_, led)| *led), grids),
+        }
+    }
+}
+
+impl Digit {
+    fn mask(&self, grids: &Grids) -> u16 {
+        self.leds().zip(0..).fold(0, |mask, (led, bit)| mask | u16::from(led.is_lit(grids)) << bit)
+    }
+
+    /// In mask order: the segments, then the dot.
+    pub fn leds(&self) -> impl Iterator<Item = Led> {
+        self.segments.iter().copied().chain(self.dot)
+    }
+}
+
+fn lit_bits(leds: impl Iterator<Item = Led>, grids: &Grids) -> u128 {
+    leds.enumerate().fold(0, |bits, (index, led)| bits | u128::from(led.is_lit(grids)) << index)
+}

@@ -1,0 +1,121 @@
+//! What the daemon needs to know of a chip. Each chip is a row of data in `rows.rs`.
+//!
+//! A chip lights its LEDs as a matrix: each LED sits between one GRID pin and one SEG pin.
+
+mod key_matrix;
+mod rows;
+#[cfg(test)]
+mod tests;
+
+use core::fmt;
+
+pub use key_matrix::{KeyMatrix, KeyPin};
+pub use rows::CHIPS;
+
+use crate::error::ValueError;
+use crate::prelude::*;
+use crate::{invalid, names};
+
+/// A word per GRID, in which bit n is SEG n+1.
+pub type Grids = [u16; 16];
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Chip {
+    pub name: &'static str,
+    pub aliases: &'static [&'static str],
+    pub family: Family,
+    /// The fewest and the most GRIDs that it scans.
+    pub grids: (u8, u8),
+    /// The RAM bits that have a SEG pin when the fewest GRIDs are scanned.
+    pub segments: u16,
+    /// A SEG pin whose RAM bit is not its number less one, as (pin, bit).
+    pub displaced_segment: Option<(u8, u8)>,
+    pub keys: KeyMatrix,
+    /// DIN and DOUT are two pins, which may be joined.
+    pub has_dout: bool,
+    /// After a reset, keys read as released until the display is set up again.
+    pub key_scan_starts_stopped: bool,
+    /// The least time for CLK high or low.
+    pub clock_pulse_ns: u64,
+}
+
+/// Chips of one family take the same commands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Tm1628 {
+        /// The command for each scan mode, from the fewest GRIDs up. Some chips have none.
+        mode_commands: &'static [u8],
+    },
+}
+
+/// The datasheets' "display mode": how the pins that can be either GRID or SEG are split.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ScanMode {
+    pub grids: u8,
+    pub segments: u16,
+}
+
+impl Chip {
+    pub fn named(name: &str) -> Result<&'static Chip, ValueError> {
+        let spellings = CHIPS.iter().flat_map(|chip| {
+            [&chip.name].into_iter().chain(chip.aliases).map(move |name| (name, chip))
+        });
+        names::choose("chip", name, spellings)
+    }
+
+    /// Lists the modes from the fewest GRIDs to the most.
+    pub fn scan_modes(&self) -> impl DoubleEndedIterator<Item = ScanMode> {
+        (self.grids.0..=self.grids.1).map(|grids| self.scanning(grids))
+    }
+
+    /// The mode with that many GRIDs. Each one past the fewest takes the highest SEG pin left.
+    pub fn scanning(&self, grids: u8) -> ScanMode {
+        let mut segments = self.segments;
+        for _ in self.grids.0..grids {
+            segments &= !(1 << segments.ilog2());
+        }
+        ScanMode { grids, segments }
+    }
+
+    pub fn scan_mode(&self, name: &str) -> Result<ScanMode, ValueError> {
+        let modes = self.scan_modes().map(|mode| (mode.to_string(), mode));
+        names::choose(&format!("{} scan mode", self.name), &name.replace('×', "x"), modes)
+    }
+
+    /// The RAM bit of each SEG pin, in pin order.
+    pub fn segment_bits(&self) -> impl Iterator<Item = u8> {
+        (0..16).filter(|bit| self.segments & 1 << bit != 0)
+    }
+
+    /// The number of the SEG pin that a RAM bit drives.
+    pub fn segment_number(&self, bit: u8) -> u8 {
+        match self.displaced_segment {
+            Some((pin, displaced)) if displaced == bit => pin,
+            _ => bit + 1,
+        }
+    }
+
+    /// Finds a key by its two pins, such as `KS1/K2`.
+    pub fn key(&self, text: &str) -> Result<KeyPin, ValueError> {
+        self.keys.find(text).ok_or_else(|| {
+            invalid!("{} has no key at {}; {}", self.name, names::quote(text), self.keys)
+        })
+    }
+}
+
+impl ScanMode {
+    /// Keeps what this mode can light.
+    pub fn mask(self, words: &[u16]) -> Grids {
+        let mut grids = Grids::default();
+        for (grid, word) in grids.iter_mut().zip(words).take(self.grids.into()) {
+            *grid = word & self.segments;
+        }
+        grids
+    }
+}
+
+impl fmt::Display for ScanMode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.grids, self.segments.count_ones())
+    }
+}

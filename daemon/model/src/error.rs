@@ -1,0 +1,26 @@
+//! Why a value from a user or an app is refused.
+
+use crate::prelude::*;
+
+/// Each message names the value and what is allowed, and is safe to print.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+pub enum ValueError {
+    #[error("unknown {what} {name}{suggestion}; allowed: {allowed}")]
+    UnknownName { what: String, name: String, suggestion: String, allowed: String },
+    #[error("{what} is {number}; allowed: {allowed}")]
+    OutOfRange { what: String, number: i128, allowed: String },
+    /// The value is malformed, or does not suit this chip or board.
+    #[error("{0}")]
+    Invalid(String),
+    /// The value is too large for any panel.
+    #[error("{0}")]
+    OverLimit(String),
+}
+
+/// Makes a [`ValueError::Invalid`] from a format string.
+#[macro_export]
+macro_rules! invalid {
+    ($($message:tt)*) => {
+        $crate::error::ValueError::Invalid($crate::__format!($($message)*))
+    };
+}

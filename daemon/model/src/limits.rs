@@ -1,0 +1,62 @@
+//! The interface's limits on texts, lists and numbers.
+
+use core::fmt::Display;
+use core::ops::RangeInclusive;
+
+use crate::error::ValueError;
+use crate::frame::MAX_BRIGHTNESS;
+use crate::prelude::*;
+
+const LONGEST_TEXT: usize = 4096;
+const LONGEST_ID: usize = 255;
+/// No chip has more LEDs or keys, so no array needs more items.
+const LONGEST_ARRAY: usize = 128;
+
+pub fn check_text(text: &str) -> Result<(), ValueError> {
+    check_bytes("text", text, LONGEST_TEXT)
+}
+
+pub fn check_id(id: &str) -> Result<(), ValueError> {
+    check_bytes("id", id, LONGEST_ID)
+}
+
+/// Too many items for this panel are invalid; too many for any panel are over the limit.
+pub fn check_count(what: &str, count: usize, most: usize) -> Result<(), ValueError> {
+    let most = most.min(LONGEST_ARRAY);
+    if count <= most {
+        return Ok(());
+    }
+    let message = format!("{what} has {count} items; allowed: up to {most}");
+    Err(if count > LONGEST_ARRAY {
+        ValueError::OverLimit(message)
+    } else {
+        ValueError::Invalid(message)
+    })
+}
+
+pub fn check_range<T>(what: &str, number: i128, allowed: RangeInclusive<T>) -> Result<T, ValueError>
+where
+    T: TryFrom<i128> + PartialOrd + Display,
+{
+    match T::try_from(number) {
+        Ok(fitting) if allowed.contains(&fitting) => Ok(fitting),
+        _ => Err(ValueError::OutOfRange {
+            what: what.to_owned(),
+            number,
+            allowed: format!("{} to {}", allowed.start(), allowed.end()),
+        }),
+    }
+}
+
+pub fn check_brightness(level: i128) -> Result<u8, ValueError> {
+    check_range("brightness", level, 0..=MAX_BRIGHTNESS)
+}
+
+fn check_bytes(what: &str, value: &str, most: usize) -> Result<(), ValueError> {
+    let length = value.len();
+    if length > most {
+        let message = format!("the {what} has {length} bytes; allowed: up to {most}");
+        return Err(ValueError::OverLimit(message));
+    }
+    Ok(())
+}

@@ -1,0 +1,82 @@
+//! The datasheets' pin names, and the LEDs that sit between two pins.
+
+use crate::chip::{Chip, Grids, ScanMode};
+use crate::error::ValueError;
+use crate::invalid;
+use crate::names::{self, pin_spelling, quote};
+use crate::prelude::*;
+
+/// An output pin, by its place in RAM.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pin {
+    /// The index of its word.
+    Grid(u8),
+    /// Its bit in every word.
+    Seg(u8),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Led {
+    /// Counted from 0.
+    pub grid: u8,
+    pub bit: u8,
+}
+
+impl Pin {
+    pub fn all(chip: &Chip) -> impl Iterator<Item = Pin> {
+        (0..chip.grids.1).map(Pin::Grid).chain(chip.segment_bits().map(Pin::Seg))
+    }
+
+    pub fn parse(text: &str, chip: &Chip) -> Result<Pin, ValueError> {
+        let wanted = pin_spelling(text);
+        Pin::all(chip).find(|pin| pin.name(chip) == wanted).ok_or_else(|| {
+            let pins = names::list(Pin::all(chip).map(|pin| pin.name(chip)));
+            invalid!("{} has no pin {}; it has {pins}", chip.name, quote(text))
+        })
+    }
+
+    pub fn name(self, chip: &Chip) -> String {
+        match self {
+            Pin::Grid(index) => format!("GRID{}", index + 1),
+            Pin::Seg(bit) => format!("SEG{}", chip.segment_number(bit)),
+        }
+    }
+}
+
+impl Led {
+    /// The LED between two pins, if one is a GRID and the other a SEG.
+    pub fn between(a: Pin, b: Pin) -> Option<Led> {
+        match (a, b) {
+            (Pin::Grid(grid), Pin::Seg(bit)) | (Pin::Seg(bit), Pin::Grid(grid)) => {
+                Some(Led { grid, bit })
+            }
+            _ => None,
+        }
+    }
+
+    pub fn parse(text: &str, chip: &Chip) -> Result<Led, ValueError> {
+        let malformed = || invalid!("{} is not an LED; write it like \"GRID1/SEG2\"", quote(text));
+        let (a, b) = text.split_once('/').ok_or_else(malformed)?;
+        Led::between(Pin::parse(a, chip)?, Pin::parse(b, chip)?).ok_or_else(malformed)
+    }
+
+    pub fn pins(self) -> [Pin; 2] {
+        [Pin::Grid(self.grid), Pin::Seg(self.bit)]
+    }
+
+    pub fn name(self, chip: &Chip) -> String {
+        self.pins().map(|pin| pin.name(chip)).join("/")
+    }
+
+    pub fn is_scanned_in(self, mode: ScanMode) -> bool {
+        self.grid < mode.grids && mode.segments & 1 << self.bit != 0
+    }
+
+    pub fn light(self, grids: &mut Grids) {
+        grids[usize::from(self.grid)] |= 1 << self.bit;
+    }
+
+    pub fn is_lit(self, grids: &Grids) -> bool {
+        grids[usize::from(self.grid)] & 1 << self.bit != 0
+    }
+}

@@ -1,0 +1,43 @@
+//! Why a call fails, and the D-Bus error that says so.
+
+use frontpanel_model::error::ValueError;
+
+#[derive(Debug, thiserror::Error)]
+pub enum CallError {
+    #[error(transparent)]
+    Value(#[from] ValueError),
+    #[error("the arguments cannot be read: {0}")]
+    UnreadableArguments(zbus::Error),
+    #[error("no object at {path}; the panels in {} are: {panels}", super::PANELS)]
+    UnknownObject { path: String, panels: String },
+    #[error(transparent)]
+    UnknownInterface(ValueError),
+    #[error(transparent)]
+    UnknownMethod(ValueError),
+    #[error(transparent)]
+    UnknownProperty(ValueError),
+    #[error("{0} is read-only")]
+    ReadOnly(&'static str),
+    #[error("the bus cannot name the caller's user: {0}")]
+    UnknownUser(zbus::Error),
+    /// The caller did nothing wrong.
+    #[error(transparent)]
+    Internal(#[from] zbus::Error),
+}
+
+impl CallError {
+    pub fn dbus_name(&self) -> String {
+        let name = match self {
+            CallError::Value(ValueError::OverLimit(_)) => "LimitsExceeded",
+            CallError::Value(_) | CallError::UnreadableArguments(_) => "InvalidArgs",
+            CallError::UnknownObject { .. } => "UnknownObject",
+            CallError::UnknownInterface(_) => "UnknownInterface",
+            CallError::UnknownMethod(_) => "UnknownMethod",
+            CallError::UnknownProperty(_) => "UnknownProperty",
+            CallError::ReadOnly(_) => "PropertyReadOnly",
+            CallError::UnknownUser(_) => "AccessDenied",
+            CallError::Internal(_) => "Failed",
+        };
+        format!("org.freedesktop.DBus.Error.{name}")
+    }
+}

@@ -1,0 +1,47 @@
+//! Finds the config file that the command line means, and reads it.
+
+use std::path::Path;
+use std::time::Duration;
+
+use frontpanel_files::config::{self, Config, DEFAULT_PATH};
+use frontpanel_files::source::{FileError, Source};
+
+use crate::args::Args;
+use crate::failure::Failure;
+use crate::hardware::Devices;
+
+const LONGEST_CHECK: Duration = Duration::from_secs(5);
+
+const SIMULATOR_DEFAULT: &str = "[panel.main]\nboard = \"led-and-key\"";
+
+pub fn load(args: &Args) -> Result<Config, FileError> {
+    let source = match &args.config {
+        Some(path) => Source::read(path)?,
+        None if args.simulate => Source::new("the simulator's config", SIMULATOR_DEFAULT),
+        None if matches!(Path::new(DEFAULT_PATH).try_exists(), Ok(false)) => {
+            let advice = "no such file; write one as frontpanel.toml(5) describes, name another \
+                          with --config, or try --simulate";
+            return Err(FileError::new(Path::new(DEFAULT_PATH), advice));
+        }
+        None => Source::read(Path::new(DEFAULT_PATH))?,
+    };
+    config::parse(&source, args.simulate)
+}
+
+/// Reads the config and looks for its devices. A thread does the work, because storage or a
+/// kernel driver may hang.
+pub async fn load_and_check(args: Args, devices: Devices) -> Result<Config, Failure> {
+    let (sender, outcome) = tokio::sync::oneshot::channel();
+    let work = move || -> Result<Config, Failure> {
+        let config = load(&args)?;
+        devices.check(&config)?;
+        Ok(config)
+    };
+    std::thread::Builder::new().spawn(move || _ = sender.send(work()))?;
+    match tokio::time::timeout(LONGEST_CHECK, outcome).await {
+        Ok(Ok(outcome)) => outcome,
+        _ => Err(Failure::Unavailable(
+            "reading the config or looking for its devices hangs; see the kernel's log".into(),
+        )),
+    }
+}

@@ -1,0 +1,238 @@
+//! Keeps one chip showing the newest frame, polls its keys, and heals after faults.
+
+use std::time::Duration;
+
+use frontpanel_model::chip::Chip;
+use frontpanel_model::frame::Frame;
+use frontpanel_model::keys::Debouncer;
+use frontpanel_model::time::{Time, millis};
+use tracing::{info, warn};
+
+use super::error::LinkError;
+use super::family::{self, Controller};
+use super::link::{Clock, Link};
+
+/// A chip gives no sign of having reset, so all of it is rewritten this often.
+pub const REFRESH: Duration = millis(1500);
+const OFFLINE_RETRY: Duration = millis(500);
+const SILENCES_UNTIL_OFFLINE: u32 = 5;
+/// After this many key reads, the debouncer knows which keys were down all along.
+const ANSWERS_UNTIL_ONLINE: u32 = 2;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct DriverSettings {
+    pub panel: String,
+    pub chip: &'static Chip,
+    pub clock_khz: u32,
+    /// The key bits that the board uses.
+    pub keys: u64,
+    pub poll: Duration,
+    pub debounce: Duration,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Report {
+    /// Going offline also means that no key is down.
+    Online(bool),
+    Keys {
+        down: u64,
+        time: Time,
+    },
+    /// The keys that were down can no longer be read.
+    KeysLost,
+}
+
+pub struct Driver<C> {
+    settings: DriverSettings,
+    controller: Box<dyn Controller>,
+    link: Box<dyn Link>,
+    clock: C,
+    report: Box<dyn FnMut(Report) + Send>,
+    debouncer: Debouncer,
+    /// What the chip holds, if that is known.
+    shown: Option<Frame>,
+    /// The frame that was last asked for, whether or not it reached the chip.
+    wanted: Option<Frame>,
+    /// It is `None` until it is first known.
+    online: Option<bool>,
+    /// How many key reads the debouncer has had.
+    answers: u32,
+    /// How many times in a row the chip has not answered.
+    silences: u32,
+    fault: Option<Fault>,
+    refresh_at: Time,
+    poll_at: Time,
+    retry_at: Time,
+}
+
+struct Fault {
+    error: LinkError,
+    is_logged: bool,
+}
+
+impl<C: Clock> Driver<C> {
+    pub fn new(
+        settings: DriverSettings,
+        link: Box<dyn Link>,
+        clock: C,
+        report: Box<dyn FnMut(Report) + Send>,
+    ) -> Self {
+        Driver {
+            controller: family::controller(settings.chip, settings.keys),
+            link,
+            clock,
+            report,
+            debouncer: Debouncer::new(settings.keys),
+            shown: None,
+            wanted: None,
+            online: None,
+            answers: 0,
+            silences: 0,
+            fault: None,
+            refresh_at: Time::ZERO,
+            poll_at: Time::ZERO,
+            retry_at: Time::ZERO,
+            settings,
+        }
+    }
+
+    /// Does what is due, and returns the time at which to call it again.
+    pub fn serve(&mut self, frame: &Frame) -> Time {
+        let is_new = self.wanted.replace(*frame) != Some(*frame);
+        // A chip that cannot be heard may still be listening, so a new frame is sent at once.
+        if is_new && self.silences > 0 {
+            self.retry_at = Time::ZERO;
+        }
+        if self.now() < self.retry_at {
+            return self.retry_at;
+        }
+        self.try_serve(frame).unwrap_or_else(|error| {
+            let pause = self.handle_fault(error);
+            self.retry_at = self.now() + pause;
+            self.retry_at
+        })
+    }
+
+    /// Writes a last frame before exit or sleep. Whatever follows starts afresh.
+    pub fn leave(&mut self, frame: &Frame) {
+        if self.debouncer.down() != 0 {
+            (self.report)(Report::KeysLost);
+        }
+        self.start_afresh();
+        // An unreachable chip has been logged already, and there is no time to try again.
+        _ = self.link.write(&self.controller.rewrite(frame));
+    }
+
+    fn try_serve(&mut self, frame: &Frame) -> Result<Time, LinkError> {
+        let was_unknown = self.shown.is_none();
+        self.write(frame)?;
+        if self.settings.keys == 0 {
+            self.note_answer();
+            return Ok(self.refresh_at);
+        }
+        if was_unknown {
+            // The chip needs to scan its keys before its replies mean anything.
+            self.poll_at = self.now() + self.settings.debounce;
+        }
+        if self.now() >= self.poll_at {
+            self.poll_keys()?;
+        }
+        Ok(if self.shown.is_some() { self.refresh_at.min(self.poll_at) } else { Time::ZERO })
+    }
+
+    fn write(&mut self, frame: &Frame) -> Result<(), LinkError> {
+        let settings = |frame: &Frame| (frame.scan_mode, frame.brightness);
+        match self.shown {
+            Some(shown) if settings(&shown) == settings(frame) && self.now() < self.refresh_at => {
+                if shown != *frame {
+                    self.link.write(&self.controller.update(&shown, frame))?;
+                }
+            }
+            _ => {
+                self.refresh_at = self.now() + REFRESH;
+                self.link.write(&self.controller.rewrite(frame))?;
+            }
+        }
+        self.shown = Some(*frame);
+        Ok(())
+    }
+
+    fn poll_keys(&mut self) -> Result<(), LinkError> {
+        let before = self.debouncer.down();
+        let keys = self.controller.read_keys(self.link.as_mut())?;
+        if keys & !before != 0 {
+            self.link.check_pull_up()?;
+        }
+        self.debouncer.feed(keys);
+        // If a reset stops the key scan, a held key seems released. Setting the chip up again
+        // before the read that confirms it keeps that from passing for a click.
+        if self.settings.chip.key_scan_starts_stopped && self.debouncer.suspects_release() {
+            self.shown = None;
+        }
+        self.answers = self.answers.saturating_add(1);
+        if self.answers >= ANSWERS_UNTIL_ONLINE {
+            self.note_answer();
+        }
+        if self.debouncer.down() != before {
+            let report = Report::Keys { down: self.debouncer.down(), time: self.now() };
+            (self.report)(report);
+        }
+        let hurry = self.debouncer.awaits_confirmation() || self.online != Some(true);
+        self.poll_at = self.now() + if hurry { self.settings.debounce } else { self.settings.poll };
+        Ok(())
+    }
+
+    fn note_answer(&mut self) {
+        (self.silences, self.fault) = (0, None);
+        if self.online != Some(true) {
+            self.online = Some(true);
+            info!("panel {} is online", self.settings.panel);
+            (self.report)(Report::Online(true));
+        }
+    }
+
+    /// Returns the pause before the next try.
+    fn handle_fault(&mut self, error: LinkError) -> Duration {
+        // The chip may have lost power meanwhile.
+        self.shown = None;
+        self.silences = if error.is_silence() { self.silences.saturating_add(1) } else { 0 };
+        if (1..SILENCES_UNTIL_OFFLINE).contains(&self.silences) {
+            return self.settings.debounce;
+        }
+        self.start_afresh();
+        self.go_offline(error);
+        OFFLINE_RETRY
+    }
+
+    /// Logs the first fault. A later one is logged only if it lasts and needs someone's help.
+    fn go_offline(&mut self, error: LinkError) {
+        let panel = &self.settings.panel;
+        if self.online != Some(false) {
+            self.online = Some(false);
+            warn!("panel {panel} is offline: {error}");
+            (self.report)(Report::Online(false));
+            self.fault = Some(Fault { error, is_logged: true });
+            return;
+        }
+        match &mut self.fault {
+            Some(fault) if fault.error == error => {
+                let needs_help = !error.is_silence() && !matches!(error, LinkError::Absent(_));
+                if needs_help && !fault.is_logged {
+                    warn!("panel {panel} is still offline: {error}");
+                    fault.is_logged = true;
+                }
+            }
+            _ => self.fault = Some(Fault { error, is_logged: false }),
+        }
+    }
+
+    fn start_afresh(&mut self) {
+        self.shown = None;
+        self.answers = 0;
+        self.debouncer = Debouncer::new(self.settings.keys);
+    }
+
+    fn now(&self) -> Time {
+        Time::from_nanos(self.clock.now_ns())
+    }
+}

@@ -1,0 +1,178 @@
+//! Finding a line among the machine's controllers, and explaining why not.
+
+use std::cell::OnceCell;
+use std::fmt;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use frontpanel_files::config::LineSpec;
+use frontpanel_model::names::{escape, list, suggestion};
+use gpiocdev::Chip;
+
+use super::os_error;
+use crate::hardware::error::LinkError;
+
+/// A line as the kernel knows it, however the config spelled it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct LineId {
+    pub device: String,
+    pub offset: u32,
+}
+
+/// The controllers at one moment.
+pub struct Controllers {
+    open: Vec<Controller>,
+    /// The devices that may not be opened: any line could be on them.
+    denied: Vec<String>,
+    /// Reading the names takes an ioctl per line, so it is done once, and only when needed.
+    named_lines: OnceCell<Vec<(String, LineId)>>,
+}
+
+struct Controller {
+    chip: Chip,
+    device: String,
+    label: String,
+    line_count: u32,
+}
+
+impl Controllers {
+    pub fn scan() -> Controllers {
+        let mut controllers =
+            Controllers { open: Vec::new(), denied: Vec::new(), named_lines: OnceCell::new() };
+        let entries = std::fs::read_dir("/dev").into_iter().flatten().flatten();
+        let names = entries.filter_map(|entry| entry.file_name().into_string().ok());
+        let mut devices: Vec<String> = names.filter(|name| name.starts_with("gpiochip")).collect();
+        devices.sort_by_key(|device| (device.len(), device.clone()));
+        for device in devices {
+            match Controller::open(&device) {
+                // Some systems link an old device name to the new one.
+                Ok(found) if controllers.open.iter().any(|other| other.device == found.device) => {}
+                Ok(found) => controllers.open.push(found),
+                Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+                    controllers.denied.push(format!("/dev/{device}"));
+                }
+                // It went away while we looked.
+                Err(_) => {}
+            }
+        }
+        controllers
+    }
+
+    pub fn find(&self, spec: &LineSpec) -> Result<LineId, LinkError> {
+        let found = match spec {
+            LineSpec::Name(name) => self.find_name(name),
+            LineSpec::Offset(controller, offset) => self.find_offset(controller, *offset),
+        };
+        found?.ok_or_else(|| self.explain_absence(spec))
+    }
+
+    /// Who else has the line, if anyone.
+    pub fn holder(&self, line: &LineId) -> Option<String> {
+        let controller = self.open.iter().find(|controller| controller.device == line.device)?;
+        let info = controller.chip.line_info(line.offset).ok()?;
+        if info.used { Some(info.consumer) } else { None }
+    }
+
+    fn find_name(&self, name: &str) -> Result<Option<LineId>, LinkError> {
+        let mut matches: Vec<&(String, LineId)> = self.named_lines().iter().collect();
+        matches.retain(|(other, _)| other.eq_ignore_ascii_case(name));
+        if matches.iter().any(|(other, _)| other == name) {
+            matches.retain(|(other, _)| other == name);
+        }
+        if matches.len() > 1 {
+            let places = list(matches.iter().map(|(_, line)| line));
+            let message = format!("the name is ambiguous; write one of {places}");
+            return Err(LinkError::Misconfigured(message));
+        }
+        Ok(matches.pop().map(|(_, line)| line.clone()))
+    }
+
+    fn find_offset(&self, wanted: &str, offset: u32) -> Result<Option<LineId>, LinkError> {
+        let device = Path::new("/dev").join(wanted).canonicalize().ok();
+        let matches = self.open.iter().filter(|controller| {
+            [&controller.label, &controller.device]
+                .iter()
+                .any(|name| name.eq_ignore_ascii_case(wanted))
+                || device.as_deref() == Some(controller.chip.path())
+        });
+        let message = match matches.collect::<Vec<_>>()[..] {
+            [] => return Ok(None),
+            [only] if offset < only.line_count => return Ok(Some(only.line(offset))),
+            [only] => format!("{only} has the offsets 0 to {}", only.line_count.saturating_sub(1)),
+            ref several => {
+                let places = list(several.iter().map(|controller| controller.line(offset)));
+                format!("the label is ambiguous; write one of {places}")
+            }
+        };
+        Err(LinkError::Misconfigured(message))
+    }
+
+    fn explain_absence(&self, spec: &LineSpec) -> LinkError {
+        if !self.denied.is_empty() {
+            return LinkError::Forbidden(format!(
+                "permission denied for {}; run as root, join the group that owns the device (often \
+                 gpio), or install the package's udev rule",
+                list(&self.denied)
+            ));
+        }
+        let controllers = list(&self.open);
+        match spec {
+            LineSpec::Name(name) if !self.open.is_empty() => {
+                let names: Vec<String> =
+                    self.named_lines().iter().map(|(name, _)| escape(name)).collect();
+                LinkError::Misconfigured(format!(
+                    "no line has that name{}; named lines: {}. Or write label:offset, with one of \
+                     the controllers {controllers}",
+                    suggestion(name, &names),
+                    list(&names)
+                ))
+            }
+            _ => LinkError::Absent(format!(
+                "waiting for its GPIO controller to appear; present: {controllers}"
+            )),
+        }
+    }
+
+    fn named_lines(&self) -> &[(String, LineId)] {
+        self.named_lines.get_or_init(|| self.read_names())
+    }
+
+    fn read_names(&self) -> Vec<(String, LineId)> {
+        let lines = self.open.iter().flat_map(|controller| {
+            let infos =
+                (0..controller.line_count).filter_map(|at| controller.chip.line_info(at).ok());
+            infos.map(|info| (info.name, controller.line(info.offset)))
+        });
+        lines.filter(|(name, _)| !name.is_empty()).collect()
+    }
+}
+
+impl Controller {
+    fn open(device: &str) -> io::Result<Controller> {
+        let chip = Chip::from_path(Path::new("/dev").join(device)).map_err(os_error)?;
+        let info = chip.info().map_err(os_error)?;
+        Ok(Controller { device: chip.name(), label: info.label, line_count: info.num_lines, chip })
+    }
+
+    fn line(&self, offset: u32) -> LineId {
+        LineId { device: self.device.clone(), offset }
+    }
+}
+
+impl LineId {
+    pub fn path(&self) -> PathBuf {
+        Path::new("/dev").join(&self.device)
+    }
+}
+
+impl fmt::Display for Controller {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} ({})", escape(&self.label), self.device)
+    }
+}
+
+impl fmt::Display for LineId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.device, self.offset)
+    }
+}

@@ -1,0 +1,120 @@
+//! The lines that this daemon holds, which panels may share.
+
+use std::sync::{Arc, Mutex, MutexGuard, Weak};
+
+use frontpanel_files::config::{LineSpec, Lines, Role, first_clash};
+use frontpanel_model::names::quote;
+
+use super::line::Line;
+use super::lookup::{Controllers, LineId};
+use crate::hardware::error::LinkError;
+use crate::system::lock;
+
+pub type SharedLine = Arc<Mutex<Line>>;
+
+/// Each line is freed with the last panel that uses it.
+#[derive(Clone, Default)]
+pub struct Pool(Arc<Mutex<Vec<HeldLine>>>);
+
+struct HeldLine {
+    id: LineId,
+    role: Role,
+    line: Weak<Mutex<Line>>,
+}
+
+impl Pool {
+    /// Finds what would keep these panels from their lines, without touching any. A controller
+    /// that is not there yet is no error.
+    pub fn check(&self, panels: &[(&str, &Lines<LineSpec>)]) -> Result<(), LinkError> {
+        let controllers = Controllers::scan();
+        let mut present: Vec<(&str, Lines<LineId>)> = Vec::new();
+        for &(panel, specs) in panels {
+            let found = specs.try_map(|role, spec| {
+                let line = self.find_free_line(spec, &controllers);
+                line.map_err(|error| error.about(&format!("panel {panel}: {role} = \"{spec}\"")))
+            });
+            match found {
+                Err(LinkError::Absent(_)) => {}
+                found => present.push((panel, found?)),
+            }
+        }
+        match first_clash(present.iter().map(|(panel, lines)| (*panel, lines))) {
+            Some(clash) => Err(LinkError::Misconfigured(clash.message)),
+            None => Ok(()),
+        }
+    }
+
+    /// Requests no line until it has found them all.
+    pub(super) fn open(&self, specs: &Lines<LineSpec>) -> Result<Lines<SharedLine>, LinkError> {
+        let controllers = Controllers::scan();
+        let ids = specs.try_map(|role, spec| {
+            let setting = format!("{role} = \"{spec}\"");
+            Ok((controllers.find(spec).map_err(|error| error.about(&setting))?, setting))
+        })?;
+        ids.try_map(|role, (id, setting)| {
+            self.claim(id, role, &controllers).map_err(|error| error.about(setting))
+        })
+    }
+
+    fn find_free_line(
+        &self,
+        spec: &LineSpec,
+        controllers: &Controllers,
+    ) -> Result<LineId, LinkError> {
+        let id = controllers.find(spec)?;
+        let held_lines = self.held_lines();
+        match controllers.holder(&id) {
+            Some(holder) if held_lines.iter().all(|held| held.id != id) => Err(held_by(&holder)),
+            _ => Ok(id),
+        }
+    }
+
+    fn claim(
+        &self,
+        id: &LineId,
+        role: Role,
+        controllers: &Controllers,
+    ) -> Result<SharedLine, LinkError> {
+        let mut held_lines = self.held_lines();
+        for held in held_lines.iter().filter(|held| held.id == *id) {
+            let Some(line) = held.line.upgrade() else { continue };
+            if is_stale(&line) {
+                continue;
+            }
+            if !role.can_share_with(held.role) {
+                let message = format!("the line {id} is still in use as {}", held.role);
+                return Err(LinkError::Misconfigured(message));
+            }
+            return Ok(line);
+        }
+        // Data starts as an input, in case the chip was left driving it.
+        let level = if matches!(role, Role::Stb | Role::Clk) { Some(true) } else { None };
+        let line = Line::request(id, level).map_err(|error| match controllers.holder(id) {
+            Some(holder) => held_by(&holder),
+            None => LinkError::Unavailable(format!("requesting {id} failed: {error}")),
+        })?;
+        let line = Arc::new(Mutex::new(line));
+        held_lines.push(HeldLine { id: id.clone(), role, line: Arc::downgrade(&line) });
+        Ok(line)
+    }
+
+    fn held_lines(&self) -> MutexGuard<'_, Vec<HeldLine>> {
+        let mut held_lines = lock(&self.0);
+        held_lines.retain(|held| held.line.strong_count() > 0);
+        held_lines
+    }
+}
+
+/// A line that cannot be read belongs to a controller that has been replaced. One that is in use
+/// is not waited for, since its user may be stuck in the kernel.
+fn is_stale(line: &SharedLine) -> bool {
+    line.try_lock().is_ok_and(|line| line.sample().is_err())
+}
+
+fn held_by(holder: &str) -> LinkError {
+    let holder = if holder.is_empty() { "a kernel driver".into() } else { quote(holder) };
+    LinkError::Unavailable(format!(
+        "the line is held by {holder}; stop that program or unbind that driver (on TV boxes it is \
+         often a spi-gpio device-tree node, or the openvfd module)"
+    ))
+}

@@ -1,0 +1,34 @@
+//! Lets threads wait, for a limited time, until others have finished something.
+
+use std::sync::{Arc, Condvar, Mutex};
+use std::time::Duration;
+
+use crate::system::lock;
+
+/// It is open while no [`Hold`] on it exists.
+#[derive(Clone, Default)]
+pub struct Latch(Arc<(Mutex<usize>, Condvar)>);
+
+pub struct Hold(Latch);
+
+impl Latch {
+    pub fn hold(&self) -> Hold {
+        let (holds, _) = &*self.0;
+        *lock(holds) += 1;
+        Hold(self.clone())
+    }
+
+    /// Gives up after `limit`, because a holder may be stuck in a kernel driver for good.
+    pub fn wait_until_open(&self, limit: Duration) {
+        let (holds, changed) = &*self.0;
+        drop(changed.wait_timeout_while(lock(holds), limit, |holds| *holds > 0));
+    }
+}
+
+impl Drop for Hold {
+    fn drop(&mut self) {
+        let (holds, changed) = &*self.0.0;
+        *lock(holds) -= 1;
+        changed.notify_all();
+    }
+}

@@ -1,0 +1,23 @@
+//! From frames to a chip, and from the chip's replies to keys.
+//!
+//! A controller (`family`) knows a chip family's commands. A link (`link`) moves their bytes over
+//! one kind of bus. The driver joins the two, on a thread per panel, and heals faults.
+
+mod connect;
+mod driver;
+mod error;
+mod family;
+mod gpio;
+mod latch;
+mod link;
+mod software;
+#[cfg(test)]
+mod tests;
+mod thread;
+
+pub use connect::Devices;
+pub use driver::{DriverSettings, Report};
+pub use error::LinkError;
+pub use latch::Latch;
+pub use software::SoftwareChip;
+pub use thread::{DriverThread, Start};

@@ -1,0 +1,276 @@
+//! The driver and its links on infinitely fast GPIO and a made-up clock, with the software chip behind it.
+
+use std::io;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, mpsc};
+
+use frontpanel_files::config::Role;
+use frontpanel_model::board::Board;
+use frontpanel_model::chip::{CHIPS, Chip};
+use frontpanel_model::frame::Frame;
+use frontpanel_model::time::{Time, millis};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::driver::Driver;
+use super::link::{Clock, Link, Pins, PinsTask, Port, Reply, ThreeWire, Transfer};
+use super::*;
+
+#[derive(Clone, Default)]
+struct FakeClock(Arc<AtomicU64>);
+
+impl Clock for FakeClock {
+    fn now_ns(&self) -> u64 {
+        self.0.load(Relaxed)
+    }
+
+    fn wait_until(&self, deadline_ns: u64) -> u64 {
+        self.0.fetch_max(deadline_ns, Relaxed).max(deadline_ns)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Edge {
+    Strobe(bool),
+    Clock(bool),
+    Data,
+    Release,
+    Sample,
+    Flush,
+}
+
+/// Records every edge on its way to the chip.
+#[derive(Clone)]
+struct Probe {
+    chip: SoftwareChip,
+    clock: FakeClock,
+    edges: Arc<Mutex<Vec<(u64, Edge)>>>,
+}
+
+struct ProbedPins<'a>(&'a Probe, &'a mut dyn Pins);
+
+impl Port for Probe {
+    fn with_pins(&mut self, task: PinsTask<'_>) -> Result<(), LinkError> {
+        self.chip.clone().with_pins(&mut |pins| task(&mut ProbedPins(self, pins)))
+    }
+}
+
+impl ProbedPins<'_> {
+    fn note(&mut self, edge: Edge) -> &mut dyn Pins {
+        self.0.edges.lock().unwrap().push((self.0.clock.now_ns(), edge));
+        self.1
+    }
+}
+
+impl Pins for ProbedPins<'_> {
+    fn drive(&mut self, pin: Role, high: bool) -> io::Result<()> {
+        let edge = match pin {
+            Role::Stb => Edge::Strobe(high),
+            Role::Clk => Edge::Clock(high),
+            _ => Edge::Data,
+        };
+        self.note(edge).drive(pin, high)
+    }
+
+    fn release_data(&mut self) -> io::Result<()> {
+        self.note(Edge::Release).release_data()
+    }
+
+    fn sample(&mut self, pin: Role) -> io::Result<bool> {
+        let last = self.0.edges.lock().unwrap().last().copied();
+        let flushes_a_write = pin != Role::Dio
+            || matches!(last, Some((time, Edge::Data | Edge::Release)) if time == self.0.clock.now_ns());
+        self.note(if flushes_a_write { Edge::Flush } else { Edge::Sample }).sample(pin)
+    }
+}
+
+/// Answers every read with zeros, and keeps what was asked for.
+#[derive(Default)]
+struct Recorder(Vec<(u8, Reply)>);
+
+impl Link for Recorder {
+    fn write(&mut self, _: &[Transfer]) -> Result<(), LinkError> {
+        Ok(())
+    }
+
+    fn read(&mut self, command: u8, reply: Reply) -> Result<u64, LinkError> {
+        self.0.push((command, reply));
+        Ok(0)
+    }
+}
+
+struct Rig {
+    driver: Driver<FakeClock>,
+    probe: Probe,
+    reports: mpsc::Receiver<Report>,
+    frame: Frame,
+}
+
+impl Rig {
+    fn new(chip: &'static Chip, clock_khz: u32) -> Rig {
+        let probe = Probe {
+            chip: SoftwareChip::new(chip, Arc::default()),
+            clock: FakeClock::default(),
+            edges: Arc::default(),
+        };
+        let keys = Board::generic(chip).key_mask();
+        let settings = DriverSettings {
+            panel: "test".into(),
+            chip,
+            clock_khz,
+            keys,
+            poll: millis(20),
+            debounce: millis(10),
+        };
+        let (sender, reports) = mpsc::channel();
+        let driver = Driver::new(
+            settings,
+            Box::new(ThreeWire::new(
+                Box::new(probe.clone()),
+                probe.clock.clone(),
+                chip,
+                clock_khz,
+                Role::Dio,
+            )),
+            probe.clock.clone(),
+            Box::new(move |report| sender.send(report).unwrap()),
+        );
+        Rig { driver, probe, reports, frame: frame(chip, &[0x3f], 4) }
+    }
+
+    fn run_for(&mut self, ms: u64) {
+        let end = self.probe.clock.now_ns() + ms * 1_000_000;
+        while self.probe.clock.now_ns() < end {
+            let next = u64::try_from(self.driver.serve(&self.frame).as_nanos()).unwrap();
+            self.probe.clock.wait_until(next.min(end));
+        }
+    }
+}
+
+fn frame(chip: &Chip, grids: &[u16], brightness: u8) -> Frame {
+    let scan_mode = chip.scanning(chip.grids.1);
+    Frame { scan_mode, grids: scan_mode.mask(grids), brightness }
+}
+
+fn transfers(chip: &str, shown: Option<&[u16]>, next: &[u16], brightness: u8) -> Vec<Vec<u8>> {
+    let chip = Chip::named(chip).unwrap();
+    let (controller, next) = (family::controller(chip, 0), frame(chip, next, brightness));
+    match shown {
+        Some(shown) => controller.update(&frame(chip, shown, brightness), &next),
+        None => controller.rewrite(&next),
+    }
+}
+
+#[test]
+fn a_first_frame_is_the_datasheets_sequence() {
+    let ram = |bytes: usize| [vec![0xc0, 0x3f], vec![0; bytes - 1]].concat();
+    assert_eq!(
+        transfers("tm1628", None, &[0x3f], 8),
+        [vec![0x03], vec![0x40], ram(14), vec![0x8f]]
+    );
+    assert_eq!(transfers("tm1638", None, &[0x3f], 1), [vec![0x40], ram(16), vec![0x88]]);
+    assert_eq!(transfers("tm1638", None, &[0x3f], 0), [vec![0x40], ram(16), vec![0x80]]);
+}
+
+#[test]
+fn an_update_sends_only_what_changed() {
+    let update = |next: &[u16]| transfers("tm1638", Some(&[1, 2, 3, 4]), next, 8);
+    assert!(update(&[1, 2, 3, 4]).is_empty());
+    assert_eq!(update(&[1, 9, 3, 4]), [vec![0x44], vec![0xc2, 9]]);
+    assert_eq!(update(&[9, 2, 3, 0x104]), [vec![0x44], vec![0xc0, 9], vec![0xc7, 1]]);
+    assert_eq!(update(&[9, 8, 3, 7]), [vec![0x40], vec![0xc0, 9, 0, 8], vec![0xc6, 7]]);
+}
+
+#[test]
+fn key_reads_stop_early_and_include_a_bit_that_shows_the_chip_is_there() {
+    let plan = |chip, keys| {
+        let mut link = Recorder::default();
+        family::controller(Chip::named(chip).unwrap(), keys).read_keys(&mut link).unwrap();
+        link.0.pop().map(|(_, reply)| (reply.wanted, reply.bytes))
+    };
+    assert_eq!(plan("tm1628", 0x0100), Some((0x0140, 2)));
+    assert_eq!(plan("tm1638", 0x1111_1111), Some((0x1111_1113, 4)));
+    assert_eq!(plan("tm1639", 0xcc), Some((0x04cc, 2)));
+    assert_eq!(plan("tt1629", 0xffff_ffff), Some((0xffff_ffff, 4)));
+}
+
+#[test]
+fn every_datasheet_time_holds_on_infinitely_fast_gpio() {
+    use Edge::*;
+    let limits = [
+        (Clock(true), Clock(false), 400),
+        (Clock(false), Clock(true), 400),
+        (Clock(true), Clock(true), 1000),
+        (Clock(false), Clock(false), 1000),
+        (Data, Clock(true), 100),
+        (Clock(true), Data, 100),
+        (Clock(true), Release, 100),
+        (Clock(true), Strobe(true), 1000),
+        (Strobe(true), Strobe(false), 1000),
+        (Clock(false), Sample, 300 + 1400),
+    ];
+    for khz in [1000, 333, 1] {
+        let mut rig = Rig::new(Chip::named("tm1639").unwrap(), khz);
+        rig.run_for(400);
+        let edges = rig.probe.edges.lock().unwrap();
+        let long_enough = |from: u64, to: u64, ns: u64| (to - from) * u64::from(khz) >= ns * 1000;
+        for (first, second, ns) in limits {
+            let (mut since, mut checked) = (None, 0);
+            for &(time, edge) in edges.iter() {
+                if let Some(since) = since.filter(|_| edge == second) {
+                    assert!(long_enough(since, time, ns), "{first:?} to {second:?} at {khz} kHz");
+                    checked += 1;
+                }
+                since = if edge == first { Some(time) } else { since };
+            }
+            assert!(checked > 0);
+        }
+        let moves: Vec<_> = edges.iter().filter(|(_, edge)| *edge != Flush).collect();
+        let reads: Vec<_> = moves.windows(4).filter(|around| around[2].1 == Release).collect();
+        assert!(!reads.is_empty());
+        for around in reads {
+            assert_eq!((around[0].1, around[3].1), (Clock(true), Clock(false)));
+            assert!(long_enough(around[0].0, around[3].0, 2000), "read wait at {khz} kHz");
+        }
+    }
+}
+
+#[test]
+fn a_40_ms_tap_is_heard_within_35_ms_whenever_it_falls() {
+    let chip = Chip::named("tm1638").unwrap();
+    let key = chip.keys.pins().last().unwrap();
+    let mut rig = Rig::new(chip, 1000);
+    rig.run_for(100);
+    assert_eq!(rig.reports.try_recv(), Ok(Report::Online(true)));
+    for phase in 0..45 {
+        let pressed_at = Time::from_nanos(rig.probe.clock.now_ns());
+        rig.probe.chip.set_key(key, true);
+        // The chip's own scan can hide 8 ms of the tap.
+        rig.run_for(32);
+        rig.probe.chip.set_key(key, false);
+        rig.run_for(40 + phase);
+        let reports: Vec<_> = rig.reports.try_iter().collect();
+        let [Report::Keys { down, time }, Report::Keys { down: 0, .. }] = reports[..] else {
+            panic!("{reports:?}")
+        };
+        assert!(down == key.mask() && time - pressed_at <= millis(35));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1628), failure_persistence: None, cases: 64, ..ProptestConfig::default() })]
+
+    #[test]
+    fn any_run_of_frames_reaches_the_chip(
+        chip in prop::sample::select(CHIPS.iter().collect::<Vec<_>>()),
+        frames in prop::collection::vec((prop::array::uniform8(prop::sample::select(vec![0, 0, 1, 0x100, 0xffff])), 0..2u8, 0..8u8), 1..12),
+    ) {
+        let mut rig = Rig::new(chip, 1000);
+        for (grids, brightness, grids_dropped) in frames {
+            let scan_mode = chip.scanning(chip.grids.0.max(chip.grids.1 - grids_dropped / 6));
+            rig.frame = Frame { scan_mode, grids: scan_mode.mask(&grids), brightness: 8 * brightness };
+            rig.run_for(7);
+            prop_assert_eq!(rig.probe.chip.frame(), rig.frame);
+        }
+    }
+}

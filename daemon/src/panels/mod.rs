@@ -1,0 +1,7 @@
+//! The panels that the daemon is running.
+
+mod running;
+mod set;
+
+pub use running::RunningPanel;
+pub use set::{DriverReport, PanelSet};

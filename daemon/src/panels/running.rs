@@ -1,0 +1,219 @@
+//! One running panel: its model, its driver and its keys, joined up.
+
+use std::io;
+use std::sync::Arc;
+
+use frontpanel_files::config::PanelConfig;
+use frontpanel_model::board::{Board, Picture};
+use frontpanel_model::frame::Frame;
+use frontpanel_model::keys::{Audience, Gestures, KeyEvent};
+use frontpanel_model::panel::{Panel, Scene, WallClock};
+use frontpanel_model::time::{Time, earliest, millis};
+use tokio::sync::Notify;
+use tracing::debug;
+
+use crate::hardware::{Devices, DriverSettings, DriverThread, Latch, Report, SoftwareChip, Start};
+use crate::input_device::InputDevice;
+use crate::system::clock;
+
+/// Laying out a long text costs far more than reading its call. Resting in proportion keeps a flood
+/// of them from building a queue in front of other apps' calls.
+const REST_PER_WORK: u32 = 16;
+const LONGEST_REST: Time = millis(50);
+
+pub struct RunningPanel {
+    config: PanelConfig,
+    model: Panel,
+    pub gestures: Gestures,
+    /// It is `None` until the driver first reports.
+    pub online: Option<bool>,
+    pub software_chip: Option<SoftwareChip>,
+    /// A property may differ from what was last announced.
+    pub needs_announcing: bool,
+    scene: Scene,
+    scene_is_stale: bool,
+    resting_until: Time,
+    input: InputDevice,
+    driver: Option<DriverThread>,
+}
+
+impl RunningPanel {
+    pub fn new(config: PanelConfig) -> RunningPanel {
+        let model = Panel::new(config.display.clone());
+        RunningPanel {
+            input: InputDevice::new(&config.name, &config.keymap),
+            gestures: Gestures::new(config.gestures),
+            scene: Scene::dark(&model),
+            scene_is_stale: true,
+            resting_until: Time::ZERO,
+            needs_announcing: false,
+            online: None,
+            software_chip: None,
+            driver: None,
+            model,
+            config,
+        }
+    }
+
+    pub fn name(&self) -> &str {
+        &self.config.name
+    }
+
+    pub fn model(&self) -> &Panel {
+        &self.model
+    }
+
+    pub fn board(&self) -> &Board {
+        self.model.board()
+    }
+
+    /// Lends the model out to be changed. The change shows at the next update of the scene.
+    pub fn edit(&mut self) -> &mut Panel {
+        self.scene_is_stale = true;
+        &mut self.model
+    }
+
+    pub fn scene(&self) -> &Scene {
+        &self.scene
+    }
+
+    pub fn picture(&self) -> Picture {
+        self.board().decode(&self.scene.frame.grids)
+    }
+
+    pub fn driver(&self) -> Option<&DriverThread> {
+        self.driver.as_ref()
+    }
+
+    /// `display_changed` is notified when a software chip shows something new.
+    pub fn start_driver(
+        &mut self,
+        devices: &Devices,
+        display_changed: &Arc<Notify>,
+        start: Start,
+        report: impl FnMut(Report) + Send + 'static,
+    ) -> io::Result<&DriverThread> {
+        let settings = driver_settings(&self.config);
+        let link = devices.link(&self.config, || {
+            let new_chip = || SoftwareChip::new(settings.chip, Arc::clone(display_changed));
+            self.software_chip.get_or_insert_with(new_chip).clone()
+        });
+        Ok(self.driver.insert(DriverThread::spawn(
+            settings,
+            link,
+            start,
+            self.scene.frame,
+            report,
+        )?))
+    }
+
+    /// Releases the keys, and leaves the panel dark or showing `stop_text`.
+    pub fn stop(&mut self, stopping: &Latch) {
+        self.stop_driver(self.model.last_frame(), stopping);
+    }
+
+    /// Takes a reloaded config, and stops the driver if it needs other settings. Returns the
+    /// releases of the keys that this cuts short.
+    pub fn reconfigure(&mut self, new: PanelConfig, stopping: &Latch) -> Vec<KeyEvent> {
+        let old = &self.config;
+        let (old_board, new_board) = (&old.display.board, &new.display.board);
+        let same_keymap = old.keymap == new.keymap;
+        if (&old.lines, old_board.chip) != (&new.lines, new_board.chip) {
+            self.stop_driver(Frame::dark(self.model.scan_mode()), stopping);
+            self.software_chip = None;
+        } else if driver_settings(old) != driver_settings(&new) || old_board.keys != new_board.keys
+        {
+            self.stop_driver(self.scene.frame, stopping);
+        } else if !same_keymap {
+            self.gestures.interrupt(clock::now());
+        }
+        // The releases go to the input device that saw the presses.
+        let releases = self.take_key_events();
+        if !same_keymap {
+            self.input = InputDevice::new(&new.name, &new.keymap);
+        }
+        self.gestures.times = new.gestures;
+        self.edit().reconfigure(new.display.clone());
+        self.config = new;
+        releases
+    }
+
+    pub fn handle_report(&mut self, report: Report) {
+        self.needs_announcing = true;
+        match report {
+            Report::Online(true) => self.online = Some(true),
+            Report::Online(false) => {
+                self.online = Some(false);
+                self.gestures.reset(clock::now());
+            }
+            Report::KeysLost => self.gestures.reset(clock::now()),
+            Report::Keys { down, time } => {
+                let keys = self.model.board().keys.iter().filter(|(_, pin)| down & pin.mask() != 0);
+                let names: Vec<&str> = keys.map(|(name, _)| name.as_str()).collect();
+                self.gestures.update(&names, time);
+            }
+        }
+    }
+
+    pub fn connection_left(&mut self, connection: &str) {
+        self.scene_is_stale |= self.model.connection_left(connection);
+        self.gestures.ungrab(connection, clock::now());
+    }
+
+    pub fn is_resting(&self, now: Time) -> bool {
+        now < self.resting_until
+    }
+
+    /// Brings the scene up to date, and hands its frame to the driver.
+    pub fn update_scene(&mut self, now: Time, wall: &mut dyn WallClock) {
+        let is_due = self.scene.next_change.is_some_and(|time| time <= now);
+        if !self.scene_is_stale && !is_due {
+            return;
+        }
+        let old_frame = self.scene.frame;
+        self.scene = self.model.scene(now, wall);
+        (self.scene_is_stale, self.needs_announcing) = (false, true);
+        let work = clock::now().saturating_sub(now);
+        self.resting_until = now + LONGEST_REST.min(work * REST_PER_WORK);
+        if let Some(driver) = &self.driver
+            && self.scene.frame != old_frame
+        {
+            driver.show(self.scene.frame);
+        }
+    }
+
+    /// Passes the new key events to the input device, and returns them for the bus.
+    pub fn take_key_events(&mut self) -> Vec<KeyEvent> {
+        let events = self.gestures.take_events();
+        for event in &events {
+            debug!("panel {}: {} {}", self.name(), event.key, event.action.name());
+            if event.audience == Audience::Everyone {
+                self.input.forward(&event.key, event.action);
+            }
+        }
+        events
+    }
+
+    pub fn next_deadline(&self) -> Option<Time> {
+        let change = if self.scene_is_stale { Some(Time::ZERO) } else { self.scene.next_change };
+        earliest([change.map(|time| time.max(self.resting_until)), self.gestures.next_action()])
+    }
+
+    fn stop_driver(&mut self, last: Frame, stopping: &Latch) {
+        self.gestures.reset(clock::now());
+        if let Some(driver) = self.driver.take() {
+            driver.stop(last, stopping);
+        }
+    }
+}
+
+fn driver_settings(config: &PanelConfig) -> DriverSettings {
+    DriverSettings {
+        panel: config.name.clone(),
+        chip: config.display.board.chip,
+        clock_khz: config.clock_khz,
+        keys: config.display.board.key_mask(),
+        poll: config.poll,
+        debounce: config.debounce,
+    }
+}

@@ -1,0 +1,135 @@
+//! The set of running panels, and how a config turns one set into the next.
+
+use std::collections::HashMap;
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use frontpanel_files::config::PanelConfig;
+use frontpanel_model::keys::KeyEvent;
+use tokio::sync::Notify;
+use tracing::info;
+
+use super::running::RunningPanel;
+use crate::hardware::{Devices, Latch, Report, Start};
+use crate::system::clock;
+use crate::system::sleep::Sleep;
+use crate::system::zone::SystemZone;
+
+/// At exit, a driver that takes longer than this is taken to be stuck, and is left behind.
+const LONGEST_STOP: Duration = Duration::from_secs(5);
+
+/// The releases of keys that were cut short, by the name of their panel.
+type Releases = Vec<(String, Vec<KeyEvent>)>;
+
+pub struct DriverReport {
+    driver_number: u64,
+    report: Report,
+}
+
+pub struct PanelSet {
+    pub running: Vec<RunningPanel>,
+    pub zone: SystemZone,
+    pub devices: Devices,
+    /// It is notified when a software chip shows something new.
+    pub display_changed: Arc<Notify>,
+    /// Each panel's current driver. What a stopped one still reports is out of date.
+    driver_numbers: HashMap<String, u64>,
+    drivers_started: u64,
+    stopping: Latch,
+    asleep: bool,
+    send_report: Arc<dyn Fn(DriverReport) + Send + Sync>,
+}
+
+impl PanelSet {
+    pub fn new(send_report: impl Fn(DriverReport) + Send + Sync + 'static) -> PanelSet {
+        PanelSet {
+            running: Vec::new(),
+            zone: SystemZone::from_environment(),
+            devices: Devices::default(),
+            display_changed: Arc::default(),
+            driver_numbers: HashMap::new(),
+            drivers_started: 0,
+            stopping: Latch::default(),
+            asleep: false,
+            send_report: Arc::new(send_report),
+        }
+    }
+
+    /// Keeps the panels whose names stay, stops the others, and adds the new ones.
+    pub fn configure(&mut self, configs: Vec<PanelConfig>) -> Releases {
+        let mut releases = Releases::new();
+        let mut previous = std::mem::take(&mut self.running);
+        for config in configs {
+            let Some(index) = previous.iter().position(|panel| panel.name() == config.name) else {
+                self.running.push(RunningPanel::new(config));
+                continue;
+            };
+            let mut panel = previous.remove(index);
+            releases.push((config.name.clone(), panel.reconfigure(config, &self.stopping)));
+            self.running.push(panel);
+        }
+        for mut panel in previous {
+            panel.stop(&self.stopping);
+            releases.push((panel.name().to_owned(), panel.take_key_events()));
+            self.driver_numbers.remove(panel.name());
+        }
+        releases
+    }
+
+    /// Brings every scene up to date, so that a client reads the effect of its earlier calls.
+    pub fn update_scenes(&mut self) {
+        for panel in &mut self.running {
+            panel.update_scene(clock::now(), &mut self.zone);
+        }
+    }
+
+    /// Starts a driver for each panel that lacks one.
+    pub fn start_drivers(&mut self) -> io::Result<()> {
+        self.update_scenes();
+        let opening = Latch::default();
+        let _until_all_are_started = opening.hold();
+        for panel in &mut self.running {
+            if panel.driver().is_some() {
+                continue;
+            }
+            self.drivers_started += 1;
+            let (driver_number, send) = (self.drivers_started, Arc::clone(&self.send_report));
+            self.driver_numbers.insert(panel.name().to_owned(), driver_number);
+            let report = move |report| send(DriverReport { driver_number, report });
+            let start = Start::new(&self.stopping, &opening);
+            let driver = panel.start_driver(&self.devices, &self.display_changed, start, report)?;
+            if self.asleep {
+                driver.sleep(None);
+            }
+        }
+        Ok(())
+    }
+
+    /// Blocks until the stopped drivers have written their last frames.
+    pub fn wait_for_stopped_drivers(&self) {
+        self.stopping.wait_until_open(LONGEST_STOP);
+    }
+
+    pub fn handle_report(&mut self, &DriverReport { driver_number, report }: &DriverReport) {
+        for panel in &mut self.running {
+            if self.driver_numbers.get(panel.name()) == Some(&driver_number) {
+                panel.handle_report(report);
+            }
+        }
+    }
+
+    pub fn handle_sleep(&mut self, sleep: &Sleep) {
+        let asleep = matches!(sleep, Sleep::Begins(_));
+        if self.asleep != asleep {
+            self.asleep = asleep;
+            info!("the machine {}", if asleep { "is going to sleep" } else { "is awake" });
+        }
+        for driver in self.running.iter().filter_map(RunningPanel::driver) {
+            match sleep {
+                Sleep::Begins(guard) => driver.sleep(guard.clone()),
+                Sleep::Ended => driver.wake(),
+            }
+        }
+    }
+}

@@ -1,0 +1,260 @@
+//! The daemon's life: start-up, the one loop that every event passes through, and exit.
+//!
+//! Nothing in the loop may wait for hardware or for an answer from the bus.
+
+use std::sync::Arc;
+
+use frontpanel_files::config::{Config, DEFAULT_PATH, PanelConfig};
+use frontpanel_model::names::{self, escape};
+use frontpanel_model::time::{Time, earliest, millis};
+use tokio::signal::unix::Signal;
+use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
+use tracing::{error, info};
+
+use crate::args::Args;
+use crate::bus::{self, Address, Announcer, Bus, Incoming};
+use crate::config;
+use crate::failure::Failure;
+use crate::panels::{DriverReport, PanelSet, RunningPanel};
+use crate::simulator::{self, Console, PrivateBus};
+use crate::system::clock;
+use crate::system::signals::{self, StopSignals};
+use crate::system::sleep::{self, Sleep};
+use crate::system::systemd::{self, Watchdog};
+
+/// The bus name waits this long for the chips, so that a client's first look at `Online` is right.
+const FIRST_REPORT_WAIT: Time = millis(1000);
+/// At most this many calls are handled before the display and the keys get their turn.
+const CALLS_PER_TURN: usize = 16;
+
+/// What other threads and tasks tell the loop.
+enum Event {
+    Driver(DriverReport),
+    Sleep(Sleep),
+    Typed(u8),
+    ConfigRead { reload_number: u64, config: Result<Config, Failure> },
+}
+
+struct Service {
+    args: Args,
+    address: Address,
+    bus: Bus,
+    announcer: Announcer,
+    panels: PanelSet,
+    console: Option<Console>,
+    watchdog: Watchdog,
+    sender: UnboundedSender<Event>,
+    events: UnboundedReceiver<Event>,
+    /// Until then, the request for the name waits for the chips.
+    request_name_by: Option<Time>,
+    owns_name: bool,
+    reloads_started: u64,
+    reload_in_force: u64,
+    wants_to_quit: bool,
+}
+
+pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
+    let (mut stop, reload) = (StopSignals::catch()?, signals::catch_reload()?);
+    let (address, bus, _private_bus) = tokio::select! {
+        connected = connect(&args) => connected?,
+        () = stop.received() => return Ok(()),
+    };
+    let (sender, events) = mpsc::unbounded_channel();
+    let reports = sender.clone();
+    let mut service = Service {
+        args,
+        address,
+        bus,
+        announcer: Announcer::default(),
+        panels: PanelSet::new(move |report| _ = reports.send(Event::Driver(report))),
+        console: None,
+        watchdog: Watchdog::from_environment(),
+        sender: sender.clone(),
+        events,
+        request_name_by: Some(clock::now() + FIRST_REPORT_WAIT),
+        owns_name: false,
+        reloads_started: 0,
+        reload_in_force: 0,
+        wants_to_quit: false,
+    };
+    tokio::spawn(sleep::watch(move |sleep| _ = sender.send(Event::Sleep(sleep))));
+    let outcome = tokio::select! {
+        biased;
+        () = stop.received() => Ok(()),
+        outcome = service.serve(config, reload) => outcome,
+    };
+    systemd::stopping();
+    service.console = None;
+    service.configure(Vec::new())?;
+    service.panels.wait_for_stopped_drivers();
+    service.bus.flush().await;
+    outcome
+}
+
+async fn connect(args: &Args) -> Result<(Address, Bus, Option<PrivateBus>), Failure> {
+    let address = if args.session || args.simulate { Address::Session } else { Address::System };
+    let needs_own_bus = args.simulate && !address.is_reachable().await;
+    let private = if needs_own_bus { Some(PrivateBus::start()?) } else { None };
+    let address = private.as_ref().map_or(address, |bus| Address::Private(bus.address.clone()));
+    let bus = Bus::connect(&address).await?;
+    Ok((address, bus, private))
+}
+
+impl Service {
+    async fn serve(&mut self, config: Config, mut reload: Signal) -> Result<(), Failure> {
+        self.panels.devices.check(&config)?;
+        self.configure(config.panels)?;
+        let display_changed = Arc::clone(&self.panels.display_changed);
+        while !self.wants_to_quit {
+            let deadline = self.do_what_is_due();
+            tokio::select! {
+                Some(event) = self.events.recv() => self.handle_event(event),
+                incoming = self.bus.next() => self.handle_messages(incoming?).await?,
+                () = clock::sleep_until(deadline) => {}
+                _ = reload.recv(), if self.owns_name => self.start_reload(),
+                () = display_changed.notified(), if self.console.is_some() => self.draw(),
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the time at which something is next due.
+    fn do_what_is_due(&mut self) -> Option<Time> {
+        let now = clock::now();
+        let PanelSet { running, zone, .. } = &mut self.panels;
+        if let Some(deadline) = self.request_name_by
+            && (now >= deadline || running.iter().all(|panel| panel.online.is_some()))
+        {
+            self.request_name_by = None;
+            self.bus.request_name();
+        }
+        let is_healthy =
+            |panel: &RunningPanel| panel.driver().is_some_and(|driver| !driver.is_stuck(now));
+        self.watchdog.feed_if_due(now, || running.iter().all(is_healthy));
+
+        let mut deadline = earliest([self.request_name_by, self.watchdog.due()]);
+        for panel in running {
+            if !panel.is_resting(now) {
+                panel.update_scene(now, zone);
+            }
+            // A release that is waiting in the queue may predate the next hold or repeat.
+            if self.events.is_empty() {
+                panel.gestures.tick(now);
+            }
+            let events = panel.take_key_events();
+            bus::announce_keys(&mut self.bus, panel.name(), events);
+            let announcement = self.announcer.announce_changes(&mut self.bus, panel, now);
+            deadline = earliest([deadline, announcement, panel.next_deadline()]);
+        }
+        deadline
+    }
+
+    async fn handle_messages(&mut self, first: Incoming) -> Result<(), Failure> {
+        self.handle_message(first);
+        for _ in 1..CALLS_PER_TURN {
+            let Some(incoming) = self.bus.next_if_ready().await? else { break };
+            self.handle_message(incoming);
+        }
+        Ok(())
+    }
+
+    fn handle_message(&mut self, incoming: Incoming) {
+        match incoming {
+            Incoming::Call(call) => bus::answer(&call, &mut self.bus, &mut self.panels),
+            Incoming::Departure(name) => {
+                for panel in &mut self.panels.running {
+                    panel.connection_left(&name);
+                }
+            }
+            Incoming::NameOwned => {
+                self.owns_name = true;
+                self.report_ready();
+                if self.args.simulate {
+                    simulator::introduce(&self.address, &self.panels.running);
+                    let sender = self.sender.clone();
+                    self.console = Console::open(move |byte| _ = sender.send(Event::Typed(byte)));
+                    self.draw();
+                }
+            }
+        }
+    }
+
+    fn handle_event(&mut self, event: Event) {
+        match event {
+            Event::Driver(report) => self.panels.handle_report(&report),
+            Event::Sleep(sleep) => self.panels.handle_sleep(&sleep),
+            Event::Typed(b'q') => self.wants_to_quit = true,
+            Event::Typed(byte) => {
+                if let Some(console) = &mut self.console {
+                    console.handle_key(byte, &self.panels.running);
+                }
+            }
+            Event::ConfigRead { reload_number, config } => {
+                self.finish_reload(reload_number, config)
+            }
+        }
+        self.draw();
+    }
+
+    fn start_reload(&mut self) {
+        systemd::reloading();
+        self.reloads_started += 1;
+        let reading = config::load_and_check(self.args.clone(), self.panels.devices.clone());
+        let (reload_number, sender) = (self.reloads_started, self.sender.clone());
+        tokio::spawn(async move {
+            _ = sender.send(Event::ConfigRead { reload_number, config: reading.await });
+        });
+    }
+
+    fn finish_reload(&mut self, number: u64, config: Result<Config, Failure>) {
+        let outcome = config.and_then(|config| {
+            // A later reload may have overtaken this one, and has read a newer file.
+            if number < self.reload_in_force {
+                return Ok(());
+            }
+            self.reload_in_force = number;
+            self.configure(config.panels)
+        });
+        match &outcome {
+            Ok(()) => info!("reloaded the config"),
+            Err(failure) => {
+                error!("reloading failed, so the running config stays in force: {failure}")
+            }
+        }
+        self.report_ready();
+    }
+
+    fn configure(&mut self, panels: Vec<PanelConfig>) -> Result<(), Failure> {
+        for (panel, releases) in self.panels.configure(panels) {
+            bus::announce_keys(&mut self.bus, &panel, releases);
+        }
+        Ok(self.panels.start_drivers()?)
+    }
+
+    fn report_ready(&mut self) {
+        self.announcer.announce_panels(&mut self.bus, &self.panels.running);
+        let status = if self.panels.running.is_empty() {
+            let path = self
+                .args
+                .config
+                .as_ref()
+                .map_or(DEFAULT_PATH.into(), |path| path.to_string_lossy());
+            format!(
+                "no panel is configured; add a [panel.main] table to {} as frontpanel.toml(5) \
+                 describes, then run: systemctl restart frontpaneld",
+                escape(&path)
+            )
+        } else {
+            let panels = names::list(self.panels.running.iter().map(RunningPanel::name));
+            format!("serving {panels} as {}", bus::NAME)
+        };
+        info!("{status}");
+        systemd::ready(&status);
+    }
+
+    fn draw(&self) {
+        if let Some(console) = &self.console {
+            console.draw(&self.panels.running);
+        }
+    }
+}
