@@ -40,9 +40,14 @@
       <arg name="digits" type="aq" direction="in"/>
     </method>
 
-    <!-- SetBrightness: 0 is dark; 1 to 8 are the chip's eight steps. -->
+    <!-- SetBrightness: 0 is dark, 1 is the chip's dimmest step, and 8 is its brightest safe step. -->
     <method name="SetBrightness">
       <arg name="level" type="u" direction="in"/>
+    </method>
+
+    <!-- StepBrightness: Adds to the base brightness, and stops at 0 and 8. -->
+    <method name="StepBrightness">
+      <arg name="delta" type="i" direction="in"/>
     </method>
 
     <!-- SetMode: text or clock; off and test (every LED) also override layers. -->
@@ -70,23 +75,36 @@
       Creates or replaces a layer. Ids are per Unix user, and not empty.
 
       The highest priority is visible. Among equals the newest layer wins, and an update keeps its
-      place. An update with the same text does not restart its scrolling.
+      place. An update whose text differs only in its numbers, or not at all, also keeps its place
+      in the scroll.
 
-      A layer ends with Hide, at its timeout (restarted by each Show), or, if it has neither
-      timeout_ms nor persist, when the connection that last showed it goes away.
+      A layer ends with Hide, or at its timeout, which each Show restarts. One that has none of
+      timeout_ms, once and persist also ends when the connection that last showed it goes away.
 
-      Options; any integer type is accepted where the value fits, and an unknown one is an error:
-        priority    i   default 0
-        timeout_ms  u   1 or more
-        persist     b
-        align       s   left (default), right or center
-        blink       b
-        scroll_ms   u   the step for text longer than the panel: default 300, never under 20;
-                        0 cuts the text off
-        brightness  u   while this layer is visible
-        indicators  as  lit while the layer exists, visible or not
-        segments    aq  in place of text, as for SetSegments
-        grids       aq  in place of everything: a raw word per GRID, bit n is SEG n+1
+      Any integer type is accepted where the value fits. An unknown option is an error.
+        priority          i   Default 0.
+        timeout_ms        u   1 or more.
+        persist           b   The layer stays until it is hidden.
+        once              b   The layer ends when its text has scrolled through, or at timeout_ms
+                              if that is later. Text that fits counts as 2 s. A layer that stays
+                              covered for that long ends unseen.
+        cover             b   Default true. If false, the layer only lights its indicators, and is
+                              never the visible layer.
+        over_clock        b   The layer covers only while Mode is clock.
+        keep_stronger     b   An earlier layer of this id is kept if it has a higher priority,
+                              would last longer, or differs in cover. The new layer is then listed
+                              as ID~2, ID~3 and so on. Hide with ID removes them all.
+        align             s   left (default), right or center.
+        overflow          s   scroll (default), or round: numbers lose decimals, rounded half away
+                              from zero, until the text fits. If it still does not, it scrolls whole.
+        blink             b   Once a second.
+        scroll_ms         u   The step for text longer than the panel. Default 300, and never under
+                              20. With 0 the text is cut off.
+        brightness        u   Holds while this layer is visible, by night too.
+        indicators        as  Lit while the layer exists, visible or not.
+        blink_indicators  as  Like indicators, but blinking.
+        segments          aq  In place of text, as for SetSegments.
+        grids             aq  In place of everything: a raw word per GRID, in which bit n is SEG n+1.
 
       Wait for the reply: the bus cannot name the user of a connection that has closed, so a first
       Show or Hide from one is refused.
@@ -154,7 +172,7 @@
     <property name="ScanMode" type="s" access="readwrite"/>
     <!-- ScanModes: Those that the chip has. -->
     <property name="ScanModes" type="as" access="read"/>
-    <!-- Indicators: Each name and its state. One that a layer lights is on. -->
+    <!-- Indicators: Each name and its state. The top layer that names one overrides the base. -->
     <property name="Indicators" type="a{ss}" access="read"/>
     <!-- Keys: The board's keys. -->
     <property name="Keys" type="as" access="read"/>
@@ -174,6 +192,8 @@
     <property name="Colons" type="a(ub)" access="read"/>
     <!-- LitIndicators: Those that are lit now. -->
     <property name="LitIndicators" type="as" access="read"/>
+    <!-- Grabs: The uid and the keys of each grab, newest first. No keys means all of them. -->
+    <property name="Grabs" type="a(uas)" access="read"/>
     <!-- Layers: Id, uid, text and priority of each; top first. -->
     <property name="Layers" type="a(susi)" access="read"/>
   </interface>

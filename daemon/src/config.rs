@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use frontpanel_files::config::{self, Config, DEFAULT_PATH};
 use frontpanel_files::source::{FileError, Source};
+use tracing::warn;
 
 use crate::args::Args;
 use crate::failure::Failure;
@@ -25,7 +26,11 @@ pub fn load(args: &Args) -> Result<Config, FileError> {
         }
         None => Source::read(Path::new(DEFAULT_PATH))?,
     };
-    config::parse(&source, args.simulate)
+    let config = config::parse(&source, args.simulate)?;
+    for warning in &config.warnings {
+        warn!("{warning}");
+    }
+    Ok(config)
 }
 
 /// Reads the config and looks for its devices. A thread does the work, because storage or a

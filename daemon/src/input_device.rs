@@ -65,15 +65,12 @@ impl InputDevice {
         if self.device.is_some() || self.keymap.is_empty() {
             return Ok(());
         }
-        let codes = self.keymap.iter().flat_map(|(_, binding)| match *binding {
-            Binding::Follow(code) => [Some(code), None],
-            Binding::Tap { click, hold } => [click, hold],
-        });
+        let codes = self.keymap.iter().flat_map(|(_, binding)| binding.codes());
         let name = format!("frontpanel {}", self.panel);
         let device = VirtualDevice::builder()?
             .name(&name)
             .input_id(InputId::new(BusType::BUS_HOST, 0, 0, 1))
-            .with_keys(&codes.flatten().collect::<AttributeSet<KeyCode>>())?
+            .with_keys(&codes.collect::<AttributeSet<KeyCode>>())?
             .build()?;
         info!("panel {}: its keys are the input device {name:?}", self.panel);
         self.device = Some(device);

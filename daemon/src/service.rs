@@ -105,6 +105,7 @@ impl Service {
         self.panels.devices.check(&config)?;
         self.configure(config.panels)?;
         let display_changed = Arc::clone(&self.panels.display_changed);
+        let mut resized = signals::catch_resize()?;
         while !self.wants_to_quit {
             let deadline = self.do_what_is_due();
             tokio::select! {
@@ -112,6 +113,7 @@ impl Service {
                 incoming = self.bus.next() => self.handle_messages(incoming?).await?,
                 () = clock::sleep_until(deadline) => {}
                 _ = reload.recv(), if self.owns_name => self.start_reload(),
+                _ = resized.recv(), if self.console.is_some() => self.handle_resize(),
                 () = display_changed.notified(), if self.console.is_some() => self.draw(),
             }
         }
@@ -250,6 +252,12 @@ impl Service {
         };
         info!("{status}");
         systemd::ready(&status);
+    }
+
+    fn handle_resize(&self) {
+        if let Some(console) = &self.console {
+            console.handle_resize(&self.panels.running);
+        }
     }
 
     fn draw(&self) {

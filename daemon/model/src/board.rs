@@ -97,6 +97,52 @@ impl Board {
         crate::names::choose("key", name, self.keys.iter().map(|(name, _)| (name, name))).cloned()
     }
 
+    /// The board's own shape for a character, which overrides the font.
+    pub fn glyph(&self, character: char) -> Option<u16> {
+        self.glyphs.iter().find(|(c, _)| *c == character).map(|&(_, mask)| mask)
+    }
+
+    /// Every indicator's name, with the names of the LEDs that it lights.
+    ///
+    /// An icon in two parts, such as `wlan-hi` and `wlan-lo`, also has a name as a whole: `wlan`.
+    pub fn indicator_names(&self) -> Vec<(&str, Vec<&str>)> {
+        let own = || self.indicators.iter().map(|(name, _)| name.as_str());
+        let wholes = own().filter_map(|high| {
+            let whole = high.strip_suffix("-hi")?;
+            let low = own().find(|name| name.strip_suffix("-lo") == Some(whole))?;
+            if own().any(|name| name == whole) { None } else { Some((whole, vec![high, low])) }
+        });
+        own().map(|name| (name, vec![name])).chain(wholes).collect()
+    }
+
+    /// The names of the LEDs that these indicators light.
+    pub fn indicator_leds(&self, names: &[impl AsRef<str>]) -> Result<Vec<String>, ValueError> {
+        let mut leds: Vec<String> = Vec::new();
+        for name in names {
+            let parts = crate::names::choose("indicator", name.as_ref(), self.indicator_names())?;
+            leds.extend(parts.into_iter().map(str::to_owned));
+        }
+        Ok(leds)
+    }
+
+    /// The board as it reads when it is mounted upside down.
+    pub fn rotated(&self) -> Board {
+        let mut board = self.clone();
+        board.digits.reverse();
+        // Each dot is now at the top left of its digit, so it follows the digit before.
+        let dots: Vec<Option<Led>> = board.digits.iter().skip(1).map(|digit| digit.dot).collect();
+        for (digit, dot) in board.digits.iter_mut().zip(dots.into_iter().chain([None])) {
+            let opposites = self.face.opposite_segments().iter();
+            *digit =
+                Digit { segments: opposites.map(|&index| digit.segments[index]).collect(), dot };
+        }
+        for colon in &mut board.colons {
+            colon.after = self.digits.len() - colon.after;
+        }
+        board.colons.retain(|colon| colon.after > 0);
+        board
+    }
+
     /// The mode with the fewest GRIDs that scans every LED, which is also the brightest.
     pub fn covering_scan_mode(&self) -> Result<ScanMode, ValueError> {
         let covers = |&mode: &ScanMode| self.leds().all(|led| led.is_scanned_in(mode));

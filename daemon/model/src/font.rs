@@ -6,6 +6,8 @@ use crate::names::quote;
 use crate::prelude::*;
 
 pub const DEGREE: char = '°';
+/// Unicode's own ohm sign is normalised to this Greek letter.
+pub const OHM: char = '\u{3a9}';
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Face {
@@ -41,7 +43,33 @@ impl Face {
             (Face::Seven, ' '..='~') => Some(SEVEN[c as usize - 0x20].into()),
             (Face::Fourteen, ' '..='~') => Some(FOURTEEN[c as usize - 0x20]),
             (_, DEGREE) => Some(0x23 | self.middle_bar()),
+            (_, OHM) => Some(0x37),
             _ => None,
+        }
+    }
+
+    /// The numerals count, and so do a plain ring and a plain stroke on either side.
+    pub fn looks_like_digit(self, mask: u16) -> bool {
+        matches!(mask, 0x3f | 0x06 | 0x30) || ('0'..='9').any(|c| self.glyph(c) == Some(mask))
+    }
+
+    /// Another way to draw a character whose usual glyph looks like a digit.
+    pub fn glyph_beside_digit(self, c: char) -> Option<u16> {
+        match (self, c) {
+            (_, 'O' | 'o') => Some(0x1c | self.middle_bar()),
+            // This is a 5 without its middle bar.
+            (Face::Seven, 'S' | 's') => Some(0x2d),
+            (_, 'I') => self.glyph('i'),
+            (_, 'l') => self.glyph('L'),
+            _ => None,
+        }
+    }
+
+    /// For each segment, the one that takes its place when the digit is upside down.
+    pub fn opposite_segments(self) -> &'static [usize] {
+        match self {
+            Face::Seven => &[3, 4, 5, 0, 1, 2, 6],
+            Face::Fourteen => &[3, 4, 5, 0, 1, 2, 7, 6, 13, 12, 11, 10, 9, 8],
         }
     }
 

@@ -1,3 +1,5 @@
+use std::collections::HashMap;
+
 use frontpanel_files::config;
 use frontpanel_files::source::Source;
 use frontpanel_model::error::ValueError;
@@ -7,6 +9,8 @@ use jiff::ZonedDateTime;
 use jiff::tz::TimeZone;
 
 const NUMERALS: [u16; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
+/// A, C, E, F, H and L.
+const LETTERS: [u16; 6] = [0x77, 0x39, 0x79, 0x71, 0x76, 0x38];
 const APP: Caller = Caller { uid: 1000, connection: ":1.5" };
 
 struct Wall(ZonedDateTime);
@@ -51,7 +55,7 @@ fn still_text_needs_no_timer() {
 #[test]
 fn scrolling_pauses_at_both_ends_and_survives_an_identical_update() {
     let mut panel = panel("board = 'x96-max'");
-    show(&mut panel, "012345", LayerOptions::default(), 0);
+    show(&mut panel, "ACEFHL", LayerOptions::default(), 0);
     for (ms, first, next) in [
         (0, 0, 1000),
         (999, 0, 1000),
@@ -60,19 +64,19 @@ fn scrolling_pauses_at_both_ends_and_survives_an_identical_update() {
         (2300, 0, 3300),
         (3300, 1, 3600),
     ] {
-        show(&mut panel, "012345", LayerOptions::default(), ms);
-        assert_eq!(digits(&mut panel, ms), NUMERALS[first..first + 4], "{ms} ms");
+        show(&mut panel, "ACEFHL", LayerOptions::default(), ms);
+        assert_eq!(digits(&mut panel, ms), LETTERS[first..first + 4], "{ms} ms");
         assert_eq!(scene(&mut panel, ms).next_change, Some(millis(next)));
     }
-    show(&mut panel, "0123456", LayerOptions::default(), 3400);
-    assert_eq!(digits(&mut panel, 3400), NUMERALS[..4]);
+    show(&mut panel, "ACEFHLP", LayerOptions::default(), 3400);
+    assert_eq!(digits(&mut panel, 3400), LETTERS[..4]);
     show(
         &mut panel,
-        "0123456",
+        "ACEFHLP",
         LayerOptions { scroll: Some(millis(0)), ..Default::default() },
         5000,
     );
-    assert_eq!(digits(&mut panel, 5000), NUMERALS[..4]);
+    assert_eq!(digits(&mut panel, 5000), LETTERS[..4]);
     assert_eq!(scene(&mut panel, 5000).next_change, None);
 }
 
@@ -166,7 +170,10 @@ fn a_reload_applies_only_what_the_file_changed() {
     panel.set_text("mine").unwrap();
     panel.set_brightness(7).unwrap();
     panel.reconfigure(configured("board = 'x96-max'\ntext = 'file'\nbrightness = 2"));
-    assert_eq!((panel.text(), panel.brightness(), panel.board().digits.len()), ("mine", 2, 4));
+    assert_eq!(
+        (panel.base().text.as_str(), panel.base().brightness, panel.board().digits.len()),
+        ("mine", 2, 4)
+    );
 }
 
 #[test]
@@ -178,4 +185,187 @@ fn the_layer_limit_is_per_user_and_spares_updates() {
     (0..64).for_each(|id| show(1, id).unwrap());
     assert!(matches!(show(1, 64), Err(ValueError::OverLimit(_))));
     assert_eq!((show(1, 0), show(2, 64)), (Ok(()), Ok(())));
+}
+
+/// Every picture of digits that shows in the first 20 s, and the longest that it stays. `update`
+/// gives the base text every 900 ms.
+fn watch(panel: &mut Panel, update: impl Fn(u64) -> String) -> HashMap<Vec<u16>, u64> {
+    let mut frames = Vec::new();
+    for ms in (0..20_000).step_by(50) {
+        if ms % 900 == 0 {
+            panel.set_text(&update(ms / 900)).unwrap();
+        }
+        frames.push(digits(panel, ms));
+    }
+    let mut longest = HashMap::new();
+    for run in frames.chunk_by(|a, b| a == b) {
+        let time = longest.entry(run[0].clone()).or_default();
+        *time = (50 * run.len() as u64).max(*time);
+    }
+    longest
+}
+
+#[test]
+fn a_changing_number_keeps_its_place_in_the_scroll() {
+    let seen = watch(&mut panel("board = 'x96-max'"), |count| (12340 + count % 10).to_string());
+    assert!(seen.keys().any(|digits| digits[..3] == NUMERALS[2..5]));
+    let seen =
+        watch(&mut panel("board = 'x96-max'"), |count| format!("1:00:{:02}", 20 + count % 10));
+    assert!(seen.keys().any(|digits| digits.contains(&NUMERALS[2])));
+    for start in [21.0, 9.5, -0.5] {
+        let reading = |count| {
+            format!("OUT TEMP {:.1}°C", start + f64::from(u32::try_from(count).unwrap()) / 10.0)
+        };
+        let seen = watch(&mut panel("board = 'led-and-key'"), reading);
+        assert!(seen.keys().any(|digits| digits[6..] == [0x63, 0x39]), "{start}");
+    }
+}
+
+#[test]
+fn scrolling_never_rests_on_a_part_of_a_number() {
+    for text in ["-1234", "12345", "12345 A", "A 12345", "1.234", "10^-12", "1:00:00", "AC -1"] {
+        let seen = watch(&mut panel("board = 'x96-max'"), |_| text.into());
+        assert_eq!(seen.values().max(), Some(&300), "{text}");
+        assert!(seen.contains_key(&vec![0; 4]), "{text} does not run out");
+    }
+    let seen = watch(&mut panel("board = 'x96-max'"), |_| "HELP 123".into());
+    assert_eq!(seen[&vec![0, NUMERALS[1], NUMERALS[2], NUMERALS[3]]], 1000);
+}
+
+#[test]
+fn a_layer_that_does_not_cover_only_lights_its_indicators() {
+    let mut panel = panel("board = 'led-and-key'\ntext = '1'\nindicators = ['led2']");
+    let lamps = LayerOptions {
+        cover: false,
+        priority: 99,
+        indicators: vec!["led1".into()],
+        blink_indicators: vec!["led2".into()],
+        ..Default::default()
+    };
+    show(&mut panel, "8", lamps, 0);
+    assert_eq!(scene(&mut panel, 0).frame.grids[..2], [0x106, 0x100]);
+    assert_eq!(scene(&mut panel, 500).frame.grids[..2], [0x106, 0]);
+    assert_eq!(scene(&mut panel, 0).layer, "");
+}
+
+#[test]
+fn a_layer_over_the_clock_gives_way_to_text() {
+    let mut panel = panel("board = 'x96-max'\nmode = 'clock'");
+    show(&mut panel, "8", LayerOptions { over_clock: true, ..Default::default() }, 0);
+    assert_eq!(scene(&mut panel, 0).text, "8");
+    panel.set_text("1").unwrap();
+    assert_eq!(scene(&mut panel, 0).text, "1");
+}
+
+#[test]
+fn once_ends_after_one_pass_or_at_a_later_timeout() {
+    // Three steps of 300 ms, and a rest of 700 ms at each end.
+    for (text, timeout, end) in [
+        ("ACEFHL", None, 2300),
+        ("ACEFHL", Some(9000), 9000),
+        ("ACEFHL", Some(1), 2300),
+        ("HI", None, 2000),
+    ] {
+        let mut panel = panel("board = 'x96-max'");
+        show(
+            &mut panel,
+            text,
+            LayerOptions { once: true, timeout: timeout.map(millis), ..Default::default() },
+            0,
+        );
+        panel.connection_left(APP.connection);
+        assert_eq!([0, end - 1, end].map(|ms| scene(&mut panel, ms).layer), ["app", "app", ""]);
+    }
+    let mut panel = panel("board = 'x96-max'");
+    show(&mut panel, "ACEFHL", LayerOptions { once: true, ..Default::default() }, 0);
+    panel
+        .show(
+            APP,
+            "pop-up",
+            "1",
+            LayerOptions { timeout: Some(millis(2000)), ..Default::default() },
+            millis(0),
+        )
+        .unwrap();
+    assert_eq!(
+        [0, 2000, 4299, 4300].map(|ms| scene(&mut panel, ms).layer),
+        ["pop-up", "app", "app", ""]
+    );
+}
+
+#[test]
+fn keep_stronger_spares_higher_and_longer_layers() {
+    let mut panel = panel("board = 'x96-max'");
+    for (text, priority, timeout, left) in [
+        ("alarm", 90, None, "alarm"),
+        ("long", 0, Some(900), "alarm long"),
+        ("short", 0, Some(300), "alarm short long"),
+        ("longer", 0, Some(999), "alarm longer"),
+        ("urgent", 95, Some(300), "urgent alarm longer"),
+        ("all", 95, None, "all"),
+        ("under", 0, None, "all under"),
+    ] {
+        let options = LayerOptions {
+            keep_stronger: true,
+            priority,
+            timeout: timeout.map(millis),
+            persist: true,
+            ..Default::default()
+        };
+        show(&mut panel, text, options, 0);
+        assert_eq!(
+            Vec::from_iter(panel.layers().iter().map(|layer| layer.text.as_str())).join(" "),
+            left
+        );
+    }
+    for ms in (1..200).rev() {
+        show(
+            &mut panel,
+            "",
+            LayerOptions { keep_stronger: true, timeout: Some(millis(ms)), ..Default::default() },
+            0,
+        );
+    }
+    panel.show(APP, "app~mine", "", LayerOptions::default(), millis(0)).unwrap();
+    panel.hide(APP.uid, "app").unwrap();
+    assert_eq!(panel.layers().len(), 1);
+}
+
+#[test]
+fn upside_down_dots_land_between_the_right_digits() {
+    let mut dotted = panel("board = 'led-and-key'\nrotate = 180\ntext = '1.7'");
+    // Upside down, 1 is e and f, and 7 is d, e and f. The dot between them belongs to the 7's digit.
+    assert_eq!(scene(&mut dotted, 0).frame.grids[..8], [0, 0, 0, 0, 0, 0, 0xb8, 0x30]);
+    dotted.set_segments(vec![0x01]).unwrap();
+    assert_eq!(scene(&mut dotted, 0).frame.grids[7], 0x08);
+    show(&mut dotted, "", LayerOptions { grids: Some(vec![1]), ..Default::default() }, 0);
+    assert_eq!(scene(&mut dotted, 0).frame.grids[0], 1);
+
+    let [mut upright, mut turned] = ["text = '69:00'", "text = '00:69'\nrotate = 180"]
+        .map(|settings| panel(&format!("board = 'x96-max'\n{settings}")));
+    assert_eq!(scene(&mut upright, 0).frame, scene(&mut turned, 0).frame);
+}
+
+#[test]
+fn the_base_takes_align_overflow_and_the_panels_own_glyphs() {
+    let mut panel = panel(
+        "board = 'x96-max'\nalign = 'right'\noverflow = 'round'\ntext = '-12.7'\nglyphs = { 3 = 'a', A = 'b' }",
+    );
+    assert_eq!(digits(&mut panel, 0), [0, 0x40, 0x06, 0x01]);
+    panel.set_text("Aa").unwrap();
+    assert_eq!(digits(&mut panel, 0), [0, 0, 0x02, 0x5f]);
+}
+
+#[test]
+fn a_steady_clock_wakes_only_when_its_text_changes() {
+    for (format, wait) in [("%H:%M", 49_300), ("%M:%S", 300)] {
+        let mut panel = panel(&format!(
+            "board = 'x96-max'\nmode = 'clock'\nclock_colon = 'steady'\nclock_format = '{format}'"
+        ));
+        let scene = panel.scene(millis(0), &mut wall("2026-01-01T12:34:10.7Z"));
+        assert_eq!(
+            (panel.board().decode(&scene.frame.grids).colons, scene.next_change),
+            (1 << 2, Some(millis(wait)))
+        );
+    }
 }

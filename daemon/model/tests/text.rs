@@ -2,7 +2,7 @@ use frontpanel_files::board::{BUILT_IN, read};
 use frontpanel_files::source::Source;
 use frontpanel_model::board::{Board, Picture};
 use frontpanel_model::chip::{CHIPS, Chip};
-use frontpanel_model::text::{Align, Layout};
+use frontpanel_model::text::{Align, Layout, Style};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -28,7 +28,7 @@ fn clock() -> Board {
 }
 
 fn steps(text: &str, board: &Board, align: Align) -> Vec<Picture> {
-    let layout = Layout::new(text, board, align, true);
+    let layout = Layout::new(text, board, Style { align, scrolls: true, rounds: false });
     (0..layout.steps()).map(|step| layout.picture(board, step, true)).collect()
 }
 
@@ -39,8 +39,12 @@ fn shown(text: &str, board: &Board) -> (Vec<u16>, u32) {
     (picture.digits, picture.colons)
 }
 
+fn cells_on(board: &Board, text: &str) -> Vec<u16> {
+    shown(text, board).0
+}
+
 fn cells(text: &str) -> Vec<u16> {
-    shown(text, &dotted()).0
+    cells_on(&dotted(), text)
 }
 
 #[test]
@@ -150,12 +154,12 @@ fn long_text_scrolls_with_dots_on_their_digits() {
     let board = Board::generic(Chip::named("tm1628").unwrap());
     let board = board.scanned(board.chip.scanning(4));
     let digits: Vec<_> =
-        steps("1.234.56.", &board, Align::Right).into_iter().map(|p| p.digits).collect();
+        steps("A.CEF.HL.", &board, Align::Right).into_iter().map(|p| p.digits).collect();
     assert_eq!(
         digits,
-        [[0x86, 0x5b, 0x4f, 0xe6], [0x5b, 0x4f, 0xe6, 0x6d], [0x4f, 0xe6, 0x6d, 0xfd]]
+        [[0xf7, 0x39, 0x79, 0xf1], [0x39, 0x79, 0xf1, 0x76], [0x79, 0xf1, 0x76, 0xb8]]
     );
-    assert_eq!(Layout::new("123456", &board, Align::Left, false).steps(), 1);
+    assert_eq!(Layout::new("123456", &board, Style::default()).steps(), 1);
 }
 
 #[test]
@@ -165,6 +169,93 @@ fn every_character_ends_as_shapes() {
         let shapes = steps(&format!("{c}_"), &board, Align::Left).remove(0).digits;
         let has_width = c.is_alphanumeric() && !unicode_normalization::char::is_combining_mark(c);
         assert!(!has_width || shapes[1..] != [0; 7] || matches!(c, 'ﾞ' | 'ﾟ'), "{c:?} was dropped");
+    }
+}
+
+#[test]
+fn beside_a_digit_no_other_character_in_unicode_looks_like_one() {
+    let fourteen = board(FOURTEEN_SEGMENTS);
+    let slashed =
+        [cells_on(&fourteen, "0123"), cells_on(&fourteen, "4567"), cells_on(&fourteen, "89")];
+    // A ring and a stroke on either side read as digits in any font.
+    let plain = [0x3f, 0x06, 0x30];
+    let seven = [cells("01234567"), cells("89")];
+    for (board, numerals) in [(dotted(), seven.concat()), (fourteen, slashed.concat())] {
+        let is_digit = |mask: u16| {
+            numerals.iter().chain(&plain).any(|&digit| digit == mask & !board.face.dot())
+        };
+        let right = Style { align: Align::Right, scrolls: true, rounds: false };
+        for c in ('\0'..=char::MAX).filter(|c| !c.is_numeric()) {
+            let after =
+                Layout::new(&format!("7{c}"), &board, Style::default()).picture(&board, 0, true);
+            assert!(!is_digit(after.digits[1]), "{c:?} after a digit");
+            let before = Layout::new(&format!("{c}7"), &board, right);
+            let mut frames =
+                (0..before.steps()).rev().map(|step| before.picture(&board, step, true).digits);
+            let ending = frames.find(|digits| digits.last() == Some(&numerals[7])).unwrap();
+            assert!(!is_digit(ending[ending.len() - 2]), "{c:?} before a digit");
+        }
+    }
+}
+
+#[test]
+fn units_stay_units_and_words_stay_readable() {
+    assert_eq!(cells("30s"), [0x4f, 0x3f, 0x2d]);
+    assert_eq!(cells("30 s"), [0x4f, 0x3f, 0, 0x2d]);
+    assert_eq!(cells("1.O"), [0x86, 0x5c]);
+    for ohms in ["47\u{2126}", "47\u{3a9}"] {
+        assert_eq!(cells(ohms), [0x66, 0x07, 0x37]);
+    }
+    for (text, plain) in [
+        ("10\u{b5}s", "10us"),
+        ("10\u{3bc}s", "10us"),
+        ("10㎲", "10us"),
+        ("μία", "mia"),
+        ("1·5", "1.5"),
+    ] {
+        assert_eq!(cells(text), cells(plain), "{text}");
+    }
+    assert_eq!(cells("2•3")[1], 0x49);
+    assert_eq!(cells("5 STOP"), [0x6d, 0, 0x6d, 0x78, 0x3f, 0x73]);
+}
+
+#[test]
+fn trailing_spaces_pad_but_never_scroll() {
+    for text in ["12:34 ", "12:34          \t"] {
+        assert_eq!(shown(text, &clock()), shown("12:34", &clock()));
+    }
+    assert_eq!(shown("9:05 ", &clock()), shown("9:05", &clock()));
+    assert_eq!(steps("1 ", &clock(), Align::Right)[0].digits, [0, 0, 0x06, 0]);
+}
+
+#[test]
+fn numbers_round_half_away_from_zero_until_they_fit() {
+    let four_dotted = Board::generic(Chip::named("tm1628").unwrap());
+    let four_dotted = four_dotted.scanned(four_dotted.chip.scanning(4));
+    let rounding = Style { rounds: true, scrolls: true, ..Style::default() };
+    for (board, text, expected) in [
+        (clock(), "-12.7", "-13"),
+        (clock(), "-12,5", "-13"),
+        (clock(), "-12.49", "-12"),
+        (clock(), "3.14159", "3.14"),
+        (clock(), "21.45°C", "21°C"),
+        (clock(), "999.96", "1000"),
+        (clock(), "-0.004°", "0.0°"),
+        (clock(), ".99999", "1.00"),
+        (four_dotted.clone(), "2.71828", "2.718"),
+        (four_dotted, "−19.995", "-20.0"),
+    ] {
+        let layout = Layout::new(text, &board, rounding);
+        assert_eq!(
+            vec![layout.picture(&board, 0, true)],
+            steps(expected, &board, Align::Left),
+            "{text}"
+        );
+    }
+    for text in ["9999.5", "12345.6", "10.0.0.1", "1:59.99"] {
+        let layout = Layout::new(text, &clock(), rounding);
+        assert_eq!(layout.steps(), steps(text, &clock(), Align::Left).len(), "{text}");
+        assert!(!layout.fits());
     }
 }
 

@@ -6,26 +6,30 @@ use std::ops::RangeInclusive;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::limits::{check_brightness, check_count, check_range};
 use frontpanel_model::panel::LayerOptions;
-use frontpanel_model::text::Align;
+use frontpanel_model::text::{Align, Style};
 use frontpanel_model::time::millis;
 use frontpanel_model::{invalid, names};
 use zbus::Variant;
 
-const OPTIONS: [&str; 10] = [
+const OPTIONS: [&str; 16] = [
     "priority",
     "timeout_ms",
     "persist",
+    "once",
+    "cover",
+    "over_clock",
+    "keep_stronger",
     "align",
+    "overflow",
     "blink",
     "scroll_ms",
     "brightness",
     "indicators",
+    "blink_indicators",
     "segments",
     "grids",
 ];
 const MOST_OPTIONS: usize = 32;
-const ALIGNMENTS: [(&str, Align); 3] =
-    [("left", Align::Left), ("right", Align::Right), ("center", Align::Center)];
 
 pub fn layer_options(given: &BTreeMap<&str, Variant<'_>>) -> Result<LayerOptions, ValueError> {
     if given.len() > MOST_OPTIONS {
@@ -40,18 +44,23 @@ pub fn layer_options(given: &BTreeMap<&str, Variant<'_>>) -> Result<LayerOptions
         let words = || {
             items(name, value, |item| integer(&format!("an item of {name}"), item, 0..=u16::MAX))
         };
+        let indicators =
+            || items(name, value, |item| string("an indicator", item).map(str::to_owned));
         match name {
             "priority" => options.priority = integer(name, value, i32::MIN..=i32::MAX)?,
             "timeout_ms" => options.timeout = Some(duration(1)?),
             "persist" => options.persist = boolean(name, value)?,
-            "align" => options.align = names::choose(name, string(name, value)?, ALIGNMENTS)?,
+            "once" => options.once = boolean(name, value)?,
+            "cover" => options.cover = boolean(name, value)?,
+            "over_clock" => options.over_clock = boolean(name, value)?,
+            "keep_stronger" => options.keep_stronger = boolean(name, value)?,
+            "align" => options.align = Align::named(string(name, value)?)?,
+            "overflow" => options.rounds = Style::overflow_rounds(string(name, value)?)?,
             "blink" => options.blink = boolean(name, value)?,
             "scroll_ms" => options.scroll = Some(duration(0)?),
             "brightness" => options.brightness = Some(check_brightness(number(name, value)?)?),
-            "indicators" => {
-                options.indicators =
-                    items(name, value, |item| string("an indicator", item).map(str::to_owned))?
-            }
+            "indicators" => options.indicators = indicators()?,
+            "blink_indicators" => options.blink_indicators = indicators()?,
             "segments" => options.segments = Some(words()?),
             "grids" => options.grids = Some(words()?),
             _ => return Err(names::unknown("option", name, &OPTIONS)),

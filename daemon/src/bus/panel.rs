@@ -28,6 +28,10 @@ pub static PANEL: Interface = Interface {
             let level: u32 = call.arguments()?;
             edit(call, |panel| panel.set_brightness(level.into()))
         }),
+        method("StepBrightness", &[("delta", "i")], |call| {
+            let delta: i32 = call.arguments()?;
+            edit(call, |panel| panel.step_brightness(delta))
+        }),
         method("SetMode", &[("mode", "s")], |call| {
             let mode: &str = call.arguments()?;
             edit(call, |panel| panel.set_mode(mode))
@@ -84,16 +88,17 @@ fn hide(call: &mut Call<'_>) -> Result<Reply, CallError> {
 fn grab_keys(call: &mut Call<'_>) -> Result<Reply, CallError> {
     let (connection, wanted): (&str, Vec<&str>) = (call.connection(), call.arguments()?);
     check_count("keys", wanted.len(), usize::MAX)?;
-    let panel = call.panel()?;
+    let (uid, panel) = (call.user()?, call.panel()?);
     let keys: Vec<String> =
         wanted.iter().map(|key| panel.board().key_name(key)).collect::<Result<_, _>>()?;
-    panel.gestures.grab(connection, keys, clock::now());
+    panel.gestures.grab(connection, uid, keys, clock::now());
+    panel.needs_announcing = true;
     Ok(Reply::Empty)
 }
 
 fn release_keys(call: &mut Call<'_>) -> Result<Reply, CallError> {
     let connection = call.connection();
-    call.panel()?.gestures.ungrab(connection, clock::now());
+    call.panel()?.release_keys(connection);
     Ok(Reply::Empty)
 }
 

@@ -28,12 +28,12 @@ pub static ALL: &[Property] = &[
     property("Digits", |panel| count(panel.board().digits.len())),
     property("DigitSegments", |panel| count(panel.board().face.segment_count())),
     property("Dots", |panel| array(panel.board().digits.iter().map(|digit| digit.dot.is_some()))),
-    property("Text", |panel| panel.model().text().to_owned().into())
+    property("Text", |panel| panel.model().base().text.clone().into())
         .writable(|panel, value| panel.set_text(options::string("Text", value)?)),
-    property("Brightness", |panel| u32::from(panel.model().brightness()).into())
+    property("Brightness", |panel| u32::from(panel.model().base().brightness).into())
         .writable(|panel, value| panel.set_brightness(options::number("brightness", value)?)),
     property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()),
-    property("Mode", |panel| panel.model().mode().name().into())
+    property("Mode", |panel| panel.model().base().mode.name().into())
         .writable(|panel, value| panel.set_mode(options::string("Mode", value)?)),
     property("ScanMode", |panel| panel.model().scan_mode().to_string().into())
         .writable(|panel, value| panel.set_scan_mode(options::string("ScanMode", value)?)),
@@ -54,12 +54,15 @@ pub static ALL: &[Property] = &[
     property("Segments", |panel| panel.picture().digits.into()),
     property("Colons", |panel| panel.board().colon_states(&panel.picture()).into()),
     property("LitIndicators", |panel| {
-        let lit = panel
-            .board()
-            .indicators
-            .iter()
-            .filter(|(_, led)| led.is_lit(&panel.scene().frame.grids));
-        array(lit.map(|(name, _)| name.clone()))
+        let (board, grids) = (panel.board(), &panel.scene().frame.grids);
+        let is_lit = |part: &&str| {
+            board.indicators.iter().any(|(name, led)| name == part && led.is_lit(grids))
+        };
+        let lit = board.indicator_names().into_iter().filter(|(_, parts)| parts.iter().all(is_lit));
+        array(lit.map(|(name, _)| name.to_owned()))
+    }),
+    property("Grabs", |panel| {
+        array(panel.gestures.grabs().map(|(uid, keys)| (uid, keys.to_vec())))
     }),
     property("Layers", |panel| {
         let layers = panel.model().layers().iter();

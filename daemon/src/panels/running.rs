@@ -157,7 +157,13 @@ impl RunningPanel {
 
     pub fn connection_left(&mut self, connection: &str) {
         self.scene_is_stale |= self.model.connection_left(connection);
+        self.release_keys(connection);
+    }
+
+    pub fn release_keys(&mut self, connection: &str) {
+        let grabs_before = self.gestures.grabs().count();
         self.gestures.ungrab(connection, clock::now());
+        self.needs_announcing |= self.gestures.grabs().count() != grabs_before;
     }
 
     pub fn is_resting(&self, now: Time) -> bool {

@@ -1,6 +1,6 @@
 //! The simulator in a terminal: it draws the software chips, and typing presses their keys.
 
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, Write};
 
 use frontpanel_terminal::{Screen, View};
 
@@ -9,7 +9,6 @@ use crate::panels::RunningPanel;
 
 /// The keyboard's key for each panel key. `q` quits.
 const SHORTCUTS: &[u8] = b"1234567890abcdefghijklmnoprstuvwxyzABCDEFGHIJKLMNOP";
-const ESCAPE: u8 = 0x1b;
 
 pub struct Console {
     screen: Screen,
@@ -34,23 +33,14 @@ pub fn introduce(address: &Address, panels: &[RunningPanel]) {
 }
 
 impl Console {
-    /// `None` without a terminal. `typed` gets each key, and `q` when the terminal closes.
+    /// Returns `None` without a terminal.
     pub fn open(typed: impl Fn(u8) + Send + 'static) -> Option<Console> {
-        let screen = Screen::open()?;
-        if io::stdin().is_terminal() {
-            std::thread::spawn(move || {
-                let mut bytes = [0; 64];
-                while let Ok(count @ 1..) = io::stdin().read(&mut bytes) {
-                    // The letters in an arrow key's sequence are not key presses.
-                    bytes[..count]
-                        .iter()
-                        .take_while(|&&byte| byte != ESCAPE)
-                        .for_each(|&byte| typed(byte));
-                }
-                typed(b'q');
-            });
-        }
-        Some(Console { screen, focus: 0, latching: false })
+        Some(Console { screen: Screen::open(typed)?, focus: 0, latching: false })
+    }
+
+    pub fn handle_resize(&self, panels: &[RunningPanel]) {
+        self.screen.clear();
+        self.draw(panels);
     }
 
     pub fn handle_key(&mut self, typed: u8, panels: &[RunningPanel]) {
@@ -68,19 +58,27 @@ impl Console {
     }
 
     pub fn draw(&self, panels: &[RunningPanel]) {
+        let columns = self.screen.columns();
         let views =
             panels.iter().enumerate().filter_map(|(index, panel)| view(panel, index == self.focus));
         let mut lines: Vec<String> =
-            views.flat_map(|view| view.draw(self.screen.coloured())).collect();
-        let tab = if panels.len() > 1 { " · Tab: next panel" } else { "" };
-        lines.push(format!(
-            "Type a key to tap it · Space, then a key: hold or let go{tab} · q: quit"
-        ));
+            views.flat_map(|view| view.draw(self.screen.coloured(), columns)).collect();
+        let mut hints =
+            vec!["Type a key to tap it", "Space, then a key: hold or let go", "q: quit"];
+        if panels.len() > 1 {
+            hints.insert(2, "Tab: next panel");
+        }
+        let one_line = hints.join(" · ");
+        if one_line.chars().count() <= columns {
+            lines.push(one_line);
+        } else {
+            lines.extend(hints.into_iter().map(str::to_owned));
+        }
         self.screen.show(lines);
     }
 }
 
-/// Drawn from the chip's RAM, not from what the daemon meant to send.
+/// It is drawn from the chip's RAM, not from what the daemon meant to send.
 fn view(panel: &RunningPanel, has_focus: bool) -> Option<View> {
     let frame = panel.software_chip.as_ref()?.frame();
     let board = panel.board();

@@ -26,3 +26,7 @@ impl StopSignals {
 pub fn catch_reload() -> io::Result<Signal> {
     signal(SignalKind::hangup())
 }
+
+pub fn catch_resize() -> io::Result<Signal> {
+    signal(SignalKind::window_change())
+}

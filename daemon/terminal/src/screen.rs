@@ -1,12 +1,14 @@
 //! A drawing that is redrawn in place at the foot of the terminal, which is restored on any exit.
 
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustix::stdio::{stdin, stdout};
 use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 
-/// Global, because the panic hook and the log must reach it.
+const ESCAPE: u8 = 0x1b;
+
+/// It is global because the panic hook and the log must reach it.
 static SCREEN: Mutex<Option<State>> = Mutex::new(None);
 
 struct State {
@@ -18,8 +20,9 @@ struct State {
 pub struct Screen(());
 
 impl Screen {
-    /// `None` unless standard output is a terminal with this process in its foreground.
-    pub fn open() -> Option<Screen> {
+    /// Returns `None` unless standard output is a terminal with this process in its foreground.
+    /// `typed` gets each key, and `q` when the terminal closes.
+    pub fn open(typed: impl Fn(u8) + Send + 'static) -> Option<Screen> {
         let in_background =
             termios::tcgetpgrp(stdout()).is_ok_and(|group| group != rustix::process::getpgrp());
         if !io::stdout().is_terminal() || in_background {
@@ -39,7 +42,26 @@ impl Screen {
             modes.special_codes[SpecialCodeIndex::VSUSP] = 0;
             _ = termios::tcsetattr(stdin(), OptionalActions::Now, &modes);
         }
+        if io::stdin().is_terminal() {
+            std::thread::spawn(move || read_keys(&typed));
+        }
         Some(Screen(()))
+    }
+
+    pub fn columns(&self) -> usize {
+        match termios::tcgetwinsize(stdout()) {
+            Ok(size) if size.ws_col > 0 => size.ws_col.into(),
+            _ => usize::MAX,
+        }
+    }
+
+    /// Call this when the terminal's size has changed, and then show the drawing again.
+    pub fn clear(&self) {
+        if let Some(state) = state().as_mut() {
+            state.lines.clear();
+            // The terminal may have wrapped the old drawing and moved it, so no part can be kept.
+            emit("\x1b[H\x1b[J");
+        }
     }
 
     pub fn coloured(&self) -> bool {
@@ -47,7 +69,9 @@ impl Screen {
     }
 
     pub fn show(&self, lines: Vec<String>) {
-        if let Some(state) = state().as_mut().filter(|state| state.lines != lines) {
+        if let Some(state) = state().as_mut()
+            && state.lines != lines
+        {
             state.lines = lines;
             state.paint();
         }
@@ -71,7 +95,9 @@ impl Write for LogWriter {
         }
         // A closed log is no reason to stop.
         _ = io::stderr().write_all(bytes);
-        state.iter().for_each(State::paint);
+        if let Some(state) = &*state {
+            state.paint();
+        }
         Ok(bytes.len())
     }
 
@@ -91,6 +117,17 @@ impl State {
             emit(&format!("\x1b[?25l\x1b[?7l{body}\x1b[K\n\x1b[J\x1b[?7h\x1b[{}A", lines.len()));
         }
     }
+}
+
+fn read_keys(typed: &dyn Fn(u8)) {
+    let mut bytes = [0; 64];
+    while let Ok(count @ 1..) = io::stdin().read(&mut bytes) {
+        // The letters in an arrow key's sequence are not key presses.
+        for &byte in bytes[..count].iter().take_while(|&&byte| byte != ESCAPE) {
+            typed(byte);
+        }
+    }
+    typed(b'q');
 }
 
 fn restore() {

@@ -1,9 +1,10 @@
 //! The board files that are compiled in: every file of the folder `boards`.
 
-use frontpanel_model::board::GENERIC;
+use frontpanel_model::board::{Board, GENERIC};
 use frontpanel_model::error::ValueError;
 use frontpanel_model::names;
 
+use super::read::read;
 use crate::source::Source;
 
 /// Each board's name and file.
@@ -14,4 +15,9 @@ pub fn built_in_source(name: &str) -> Result<Option<Source>, ValueError> {
     let files = BUILT_IN.iter().map(|&(name, text)| (name, Some((name, text))));
     let found = names::choose("board", name, [(GENERIC, None)].into_iter().chain(files))?;
     Ok(found.map(|(name, text)| Source::new(name, text)))
+}
+
+/// A test makes sure that none is left out for being invalid.
+pub fn built_in_boards() -> impl Iterator<Item = Board> {
+    BUILT_IN.iter().filter_map(|&(name, text)| read(&Source::new(name, text), None).ok())
 }

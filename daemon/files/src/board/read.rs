@@ -12,7 +12,9 @@ use frontpanel_model::pins::{Led, Pin};
 use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::source::{Entries, FileError, Source, Spanned, StringOr, Text};
+use crate::source::{Entries, FileError, Format, Source, Spanned, StringOr, Text};
+
+const FORMAT: Format = Format { cased: &[&["glyphs"]], advise: |_| None };
 
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a board's name, path or table")]
@@ -48,7 +50,25 @@ struct Builder<'a> {
 /// Reads a whole board file. `chip` overrides the chip that it names.
 pub fn read(source: &Source, chip: Option<&'static Chip>) -> Result<Board, FileError> {
     let name = source.path.to_string_lossy();
-    source.parse::<BoardFile>(&[&["glyphs"]])?.build(source, 0..0, &name, chip)
+    source.parse::<BoardFile>(&FORMAT)?.build(source, 0..0, &name, chip)
+}
+
+/// Reads a table of glyphs: for each character, the segments that draw it.
+pub fn glyphs(
+    source: &Source,
+    table: &Entries<Text>,
+    face: Face,
+) -> Result<Vec<(char, u16)>, FileError> {
+    let mut glyphs: Vec<(char, u16)> = Vec::new();
+    for (text, shape) in &table.0 {
+        let character = source.check(text, |text| match text.nfc().collect::<Vec<_>>()[..] {
+            [c] if glyphs.iter().all(|(other, _)| *other != c) => Ok(c),
+            [_] => Err(invalid!("the glyph {} is given twice", quote(text))),
+            _ => Err(invalid!("a glyph is for one character, not {}", quote(text))),
+        })?;
+        glyphs.push((character, source.check(shape, |shape| face.parse_shape(shape))?));
+    }
+    Ok(glyphs)
 }
 
 impl BoardFile {
@@ -71,7 +91,7 @@ impl BoardFile {
         self.colons.iter().try_for_each(|colon| builder.add_colon(colon))?;
         self.indicators.0.iter().try_for_each(|(name, led)| builder.add_indicator(name, led))?;
         self.keys.0.iter().try_for_each(|(name, pin)| builder.add_key(name, pin))?;
-        self.glyphs.0.iter().try_for_each(|(text, shape)| builder.add_glyph(text, shape))?;
+        builder.board.glyphs = glyphs(source, &self.glyphs, builder.board.face)?;
         if builder.taken.is_empty() && builder.board.keys.is_empty() {
             return Err(fail("the board has no digits, indicators or keys"));
         }
@@ -170,18 +190,6 @@ impl Builder<'_> {
             }
         })?;
         self.board.keys.push((name, pin));
-        Ok(())
-    }
-
-    fn add_glyph(&mut self, text: &Text, shape: &Text) -> Result<(), FileError> {
-        let character =
-            self.source.check(text, |text| match text.nfc().collect::<Vec<_>>()[..] {
-                [c] if self.board.glyphs.iter().all(|(other, _)| *other != c) => Ok(c),
-                [_] => Err(invalid!("the glyph {} is given twice", quote(text))),
-                _ => Err(invalid!("a glyph is for one character, not {}", quote(text))),
-            })?;
-        let mask = self.source.check(shape, |shape| self.board.face.parse_shape(shape))?;
-        self.board.glyphs.push((character, mask));
         Ok(())
     }
 

@@ -1,7 +1,7 @@
 use frontpanel_model::board::Board;
 use frontpanel_model::chip::{CHIPS, Chip};
 use frontpanel_model::pins::Led;
-use frontpanel_model::text::{Align, Layout};
+use frontpanel_model::text::{Layout, Style};
 
 use super::*;
 use crate::source::Source;
@@ -20,8 +20,7 @@ fn built_in(name: &str) -> Board {
 }
 
 fn grids(board: &Board, text: &str) -> Vec<u16> {
-    board.encode(&Layout::new(text, board, Align::Left, false).picture(board, 0, true))[..8]
-        .to_vec()
+    board.encode(&Layout::new(text, board, Style::default()).picture(board, 0, true))[..8].to_vec()
 }
 
 #[test]

@@ -33,6 +33,17 @@ pub fn key_code(name: &str) -> Result<KeyCode, ValueError> {
     let code = full.parse::<KeyCode>().ok().map(KeyCode::code);
     let code = code.or_else(|| more_names().find(|(name, _)| *name == full).map(|(_, code)| code));
     code.or_else(number).filter(|code| (1..=KEY_MAX).contains(code)).map(KeyCode).ok_or_else(|| {
+        if let Ok(decimal @ 1..=KEY_MAX) = upper.parse() {
+            let meant = KeyCode(decimal);
+            return invalid!("unknown Linux key {}; for the code {decimal} write \"{decimal:#x}\", or its name: {meant:?}", quote(name));
+        }
+        if upper.len() > 1 && upper.contains('+') {
+            return invalid!(
+                "{} is a combination, and a keymap sends one key; for more, run a command from an \
+                 action file (see `frontpanelctl actions`)",
+                quote(name)
+            );
+        }
         let known = (1..=KEY_MAX).map(|code| format!("{:?}", KeyCode(code)));
         let known: Vec<String> = known.chain(more_names().map(|(name, _)| name)).collect();
         invalid!(

@@ -15,6 +15,16 @@ pub enum Binding {
     Tap { click: Option<KeyCode>, hold: Option<KeyCode> },
 }
 
+impl Binding {
+    pub fn codes(self) -> impl Iterator<Item = KeyCode> {
+        let codes = match self {
+            Binding::Follow(code) => [Some(code), None],
+            Binding::Tap { click, hold } => [click, hold],
+        };
+        codes.into_iter().flatten()
+    }
+}
+
 pub type KeymapEntry = Spanned<StringOr<ShortAndLong>>;
 
 #[derive(Deserialize)]
@@ -46,4 +56,10 @@ pub fn build(
         .iter()
         .map(|(key, entry)| Ok((source.check(key, |key| board.key_name(key))?, binding(entry)?)));
     entries.collect()
+}
+
+/// udev takes a device for a keyboard only if it has a `KEY_` code.
+pub fn has_only_buttons(keymap: &[(String, Binding)]) -> bool {
+    let mut codes = keymap.iter().flat_map(|(_, binding)| binding.codes());
+    codes.all(|code| format!("{code:?}").starts_with("BTN_"))
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
-use frontpanel_model::names::{escape, quote};
+use frontpanel_model::names::{escape, pin_spelling, quote};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum LineSpec {
@@ -56,6 +56,16 @@ impl LineSpec {
                 quote(text)
             )),
         }
+    }
+
+    /// The name that is meant by a spelling from a Raspberry Pi guide, such as `BCM27` or `GPIO 27`.
+    pub fn raspberry_pi_name(&self) -> Option<String> {
+        let LineSpec::Name(name) = self else { return None };
+        let squeezed = pin_spelling(name);
+        let number: u8 =
+            squeezed.trim_start_matches("BCM").trim_start_matches("GPIO").parse().ok()?;
+        let meant = format!("GPIO{number}");
+        if name.eq_ignore_ascii_case(&meant) { None } else { Some(meant) }
     }
 }
 

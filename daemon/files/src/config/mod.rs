@@ -1,25 +1,32 @@
 //! The config file, checked and with its defaults filled in.
 
-mod file;
+mod connection;
+mod display;
+mod hardware;
 mod key_codes;
 mod keymap;
 mod lines;
+mod read;
+mod table;
 #[cfg(test)]
 mod tests;
 
 use std::time::Duration;
 
-pub use file::parse;
 use frontpanel_model::keys::GestureTimes;
 use frontpanel_model::panel::Settings;
 pub use keymap::Binding;
 pub use lines::{LineSpec, Lines, Role, first_clash};
+pub use read::parse;
+
+use crate::source::FileError;
 
 pub const DEFAULT_PATH: &str = "/etc/frontpanel/frontpanel.toml";
 
 #[derive(Debug)]
 pub struct Config {
     pub panels: Vec<PanelConfig>,
+    pub warnings: Vec<FileError>,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -8,12 +8,12 @@ use crate::source::Source;
 const LINES: &str = "stb = 'GPIO17'\nclk = 'periphs-banks:64'\ndio = 'gpiochip0:22'\n";
 
 fn parse(text: &str) -> Result<Config, String> {
-    file::parse(&Source::new("c.toml", text), false).map_err(|error| error.to_string())
+    read::parse(&Source::new("c.toml", text), false).map_err(|error| error.to_string())
 }
 
 fn simulated(settings: &str) -> PanelConfig {
     let source = Source::new("test", &format!("[panel.main]\n{settings}"));
-    file::parse(&source, true).unwrap().panels.remove(0)
+    read::parse(&source, true).unwrap().panels.remove(0)
 }
 
 #[test]
@@ -24,10 +24,10 @@ fn defaults_are_the_documented_ones() {
         ("generic", "7x10".into())
     );
     assert_eq!(
-        (panel.clock_khz, panel.display.brightness, panel.display.mode),
+        (panel.clock_khz, panel.display.base.brightness, panel.display.base.mode),
         (1000, 4, Mode::Text)
     );
-    assert_eq!((panel.display.stop_text, panel.display.clock_format), (None, "%H:%M".into()));
+    assert_eq!((panel.display.stop_text, panel.display.clock_format.pattern()), (None, "%H:%M"));
     assert_eq!((panel.gestures.hold, panel.gestures.repeat), (millis(600), millis(100)));
     assert!(panel.keymap.is_empty());
     assert!(parse("# nothing yet").unwrap().panels.is_empty());
@@ -107,4 +107,70 @@ fn panels_share_clk_and_dio_but_no_other_line() {
     assert!(error.starts_with("c.toml:8: ") && error.contains("GPIO17"), "{error}");
     assert!(two("stb = 'A'\nclk = 'B'\ndio = 'B'").unwrap_err().contains("used twice"));
     assert!(two("stb = 'A'\nclk = 'gpiochip0:22'\ndio = 'B'").unwrap_err().contains("used twice"));
+}
+
+#[test]
+fn common_mistakes_get_their_cure() {
+    for (text, cure) in [
+        ("[panel.main]\nchip = 'tm1628'\nclk = 27", "clk = \"GPIO27\""),
+        (
+            "[panel.main]\nboard = 'TM1638'",
+            "write chip = \"tm1638\", or name a board with that chip: jy-lkm1638",
+        ),
+        ("#[panel.main]\nboard = 'led-and-key'", "remove the # before it"),
+        ("[[action]]\nkey = 's1'", "actions.toml"),
+        ("[panel.main]\ntext = 12:34", "text = \"12:34\""),
+        ("[panel.main]\ntext = 1234 # code", "text = \"1234\""),
+        ("[panel.main]\nmode = clock", "mode = \"clock\""),
+        ("[panel.main]\nnight = { from = 22:30, to = '07:00' }", "in quotes"),
+        ("; my panel\n[panel.main]", "a comment starts with #"),
+        ("[panel.main]\nbrightness = 4 ; dim", "a comment starts with #"),
+        ("[panel.main]\nmode\u{a0}= 'clock'", "type an ordinary space"),
+        ("[panel.main]\nmode = 'clock'\u{a0}", "type an ordinary space"),
+        (
+            "[panel.main]\nboard = 'led-and-key'\nkeymap.s1 = '164'",
+            "\"0xa4\", or its name: KEY_PLAYPAUSE",
+        ),
+        ("[panel.main]\nboard = 'led-and-key'\nkeymap.s1 = 'ctrl+c'", "a keymap sends one key"),
+        ("[panel.main]\nboard = 'x96-max'\nrotate = 90", "allowed: 0 or 180"),
+        ("[panel.main]\nboard = 'x96-max'\nindicators = ['power']", "allowed: apps, setup"),
+        (
+            "[panel.main]\nboard = 'x96-max'\nnight = { from = '10pm', to = '7:00' }",
+            "like \"22:30\"",
+        ),
+    ] {
+        let error = parse(text).unwrap_err();
+        assert!(error.contains(cure), "{text}: {error}");
+    }
+}
+
+#[test]
+fn slips_that_the_release_accepted_are_warnings() {
+    let warnings =
+        |text: &str| Vec::from_iter(parse(text).unwrap().warnings.iter().map(ToString::to_string));
+    let panel = format!("[panel.main]\nboard = 'led-and-key'\n{LINES}");
+    for (text, cure) in [
+        (panel.replace("GPIO17", "BCM17"), "stb = \"GPIO17\""),
+        (panel.replace("GPIO17", "GPIO 17"), "stb = \"GPIO17\""),
+        (panel.replace("GPIO17", "17"), "stb = \"GPIO17\""),
+        (format!("{panel}clock_format = 'HH:mm'"), "write \"%H:%M\""),
+        (format!("{panel}clock_format = '%H:%m'"), "%m is the month"),
+        (format!("{panel}keymap.s1 = 'BTN_0'"), "KEY_ code"),
+        (format!("{panel}stop_text = '123456789'"), "cut to 8 digits"),
+        ("#[panel.main]\n#board = 'x96-max'".into(), "commented out"),
+    ] {
+        assert!(matches!(&warnings(&text)[..], [only] if only.contains(cure)), "{text}");
+    }
+    let fine = "clock_format = '%d.%m %H'\nstop_text = '1.2.3.4.5.6.7.8.'\nkeymap = { s1 = 'btn_0', s2 = 'a' }";
+    assert_eq!(warnings(&format!("{panel}{fine}")), [""; 0]);
+}
+
+#[test]
+fn only_a_slip_gets_a_chip_suggested() {
+    let error = |name| parse(&format!("[panel.main]\nchip = '{name}'")).unwrap_err();
+    for other_protocol in ["tm1636", "tm1651", "tm1652", "ht1632", "ht1621", "max7219"] {
+        assert!(!error(other_protocol).contains("did you mean"), "{other_protocol}");
+    }
+    assert!(error("tm1683").contains("did you mean \"tm1638\""));
+    assert!(error("tm 1638").contains("did you mean \"tm1638\""));
 }

@@ -9,7 +9,7 @@ use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-pub use self::toml::{Entries, StringOr, Text, toml_string};
+pub use self::toml::{Entries, Format, Mistake, StringOr, Text, toml_string};
 pub use ::toml::Spanned;
 
 use frontpanel_model::error::ValueError;
@@ -24,7 +24,7 @@ pub struct Source {
     pub text: String,
 }
 
-/// What is wrong with a file, and where. Safe to print.
+/// What is wrong with a file, and where. It is safe to print. Warnings have this form too.
 #[derive(Debug)]
 pub struct FileError {
     /// What is wrong, without the place.
@@ -53,8 +53,11 @@ impl Source {
 
     /// An error that shows the line on which `span` starts.
     pub fn error(&self, span: Range<usize>, message: impl fmt::Display) -> FileError {
-        let before = self.text.as_bytes().iter().take(span.start);
-        self.error_on_line(before.filter(|&&byte| byte == b'\n').count() + 1, &message.to_string())
+        self.error_on_line(self.line_number(span.start), &message.to_string())
+    }
+
+    fn line_number(&self, position: usize) -> usize {
+        self.text.bytes().take(position).filter(|&byte| byte == b'\n').count() + 1
     }
 
     pub fn error_on_line(&self, number: usize, message: &str) -> FileError {

@@ -16,6 +16,22 @@ use super::{FileError, Source};
 /// table whose keys keep their case.
 type TablePath<'a> = &'a [&'a str];
 
+/// What the reader needs to know of one kind of file, beyond its serde type.
+pub struct Format {
+    /// The tables whose keys keep their letter case.
+    pub cased: &'static [TablePath<'static>],
+    /// Given a line that cannot be read and the reason, names the cure if it is a common mistake.
+    pub advise: fn(&Mistake<'_>) -> Option<String>,
+}
+
+pub struct Mistake<'a> {
+    pub message: &'a str,
+    /// The line up to its `=`, or all of it, in lower case.
+    pub key: String,
+    /// The rest of the line, without its comment.
+    pub value: &'a str,
+}
+
 pub type Text = Spanned<String>;
 
 /// A table's entries in the order of the file.
@@ -28,12 +44,12 @@ pub enum StringOr<T> {
 }
 
 impl Source {
-    /// Parses the file. Keys ignore surrounding spaces, and also letter case unless their table is
-    /// one of `cased`.
-    pub fn parse<T: DeserializeOwned>(&self, cased: &[TablePath<'_>]) -> Result<T, FileError> {
-        let mut root = DeTable::parse(&self.text).map_err(|error| self.explain(&error))?;
-        self.fold_keys(root.get_mut(), &[], cased)?;
-        T::deserialize(toml::de::Deserializer::from(root)).map_err(|error| self.explain(&error))
+    /// Parses the file. Keys ignore surrounding spaces, and most ignore letter case.
+    pub fn parse<T: DeserializeOwned>(&self, format: &Format) -> Result<T, FileError> {
+        let mut root = DeTable::parse(&self.text).map_err(|error| self.explain(&error, format))?;
+        self.fold_keys(root.get_mut(), &[], format.cased)?;
+        T::deserialize(toml::de::Deserializer::from(root))
+            .map_err(|error| self.explain(&error, format))
     }
 
     fn fold_keys(
@@ -77,18 +93,41 @@ impl Source {
         }
     }
 
-    fn explain(&self, error: &toml::de::Error) -> FileError {
+    fn explain(&self, error: &toml::de::Error, format: &Format) -> FileError {
         let span = error.span().unwrap_or_default();
-        let found = self.text.get(span.start..).and_then(|rest| rest.chars().next());
-        let hint = match found {
-            Some('“' | '”' | '„' | '‘' | '’') => {
-                " (use straight quotes, not typographic ones)"
-            }
-            Some('\u{a0}') => " (there is a no-break space here)",
-            _ => "",
-        };
+        let line = self.text.lines().nth(self.line_number(span.start) - 1).unwrap_or_default();
+        let (key, rest) = line.split_once('=').unwrap_or((line, ""));
         let message: String = error.message().chars().take(400).collect();
-        self.error(span, message.replace("expected i64", "expected a whole number") + hint)
+        let message = message.replace("expected i64", "expected a whole number");
+        let value = rest.split(" #").next().unwrap_or_default().trim();
+        let mistake = Mistake { message: &message, key: fold(key), value };
+        match (format.advise)(&mistake).or_else(|| advise_on_syntax(line, &mistake)) {
+            Some(advice) => self.error(span, format!("{message}; {advice}")),
+            None => self.error(span, message),
+        }
+    }
+}
+
+/// Names the cure for the mistakes that people make in any TOML file.
+fn advise_on_syntax(line: &str, Mistake { message, key, value }: &Mistake<'_>) -> Option<String> {
+    let outside_quotes: String = line.split(['"', '\'']).step_by(2).collect();
+    let outside_quotes = outside_quotes.split('#').next().unwrap_or_default();
+    let is_bare = !value.is_empty() && !value.starts_with(['"', '\'', '[', '{']);
+    let is_about_quotes = !message.starts_with("unknown field")
+        && !message.starts_with("duplicate")
+        && (!message.starts_with("invalid type") || message.contains("expected a string"));
+    if outside_quotes.contains(['“', '”', '„', '‘', '’']) {
+        Some("use straight quotes, not typographic ones".into())
+    } else if outside_quotes.contains(['\u{a0}', '\u{202f}']) {
+        Some("this line has a no-break space; type an ordinary space in its place".into())
+    } else if outside_quotes.contains(';') || outside_quotes.trim_start().starts_with("//") {
+        Some("a comment starts with #".into())
+    } else if is_bare && is_about_quotes {
+        Some(format!("put text in quotes: {key} = {}", quote(value)))
+    } else if message.contains("invalid type: map, expected a string") {
+        Some("put a time in quotes, like \"22:30\"".into())
+    } else {
+        None
     }
 }
 

@@ -60,7 +60,16 @@ impl Chip {
         let spellings = CHIPS.iter().flat_map(|chip| {
             [&chip.name].into_iter().chain(chip.aliases).map(move |name| (name, chip))
         });
-        names::choose("chip", name, spellings)
+        names::choose("chip", name, spellings).map_err(|_| {
+            let all = || CHIPS.iter().map(|chip| chip.name);
+            let slips: Vec<&str> = all().filter(|known| is_slip_of(name, known)).collect();
+            ValueError::UnknownName {
+                what: "chip".into(),
+                name: names::quote(name),
+                suggestion: names::suggestion(name, &slips),
+                allowed: names::list(all()),
+            }
+        })
     }
 
     /// Lists the modes from the fewest GRIDs to the most.
@@ -118,4 +127,17 @@ impl fmt::Display for ScanMode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}x{}", self.grids, self.segments.count_ones())
     }
+}
+
+/// One other digit makes another chip, often with another protocol, so it is not taken for a slip.
+/// What counts is the right number with other letters, or its digits in the wrong order.
+fn is_slip_of(typed: &str, known: &str) -> bool {
+    let digits = |name: &str| -> Vec<char> { name.chars().filter(char::is_ascii_digit).collect() };
+    let (mut typed_digits, mut known_digits) = (digits(typed), digits(known));
+    if typed_digits == known_digits {
+        return true;
+    }
+    typed_digits.sort_unstable();
+    known_digits.sort_unstable();
+    typed_digits == known_digits && names::fold(typed).get(..2) == known.get(..2)
 }

@@ -1,4 +1,3 @@
-
 use super::*;
 
 fn key_bytes(chip: &str, keys: &[&str]) -> [u8; 8] {

@@ -53,6 +53,7 @@ struct Press {
 
 struct Grab {
     connection: String,
+    uid: u32,
     /// Empty for all keys.
     keys: Vec<String>,
 }
@@ -64,6 +65,11 @@ impl Gestures {
 
     pub fn pressed(&self) -> impl Iterator<Item = &str> {
         self.presses.iter().map(|press| press.key.as_str())
+    }
+
+    /// Each grab's user and keys, newest first.
+    pub fn grabs(&self) -> impl Iterator<Item = (u32, &[String])> {
+        self.grabs.iter().rev().map(|grab| (grab.uid, grab.keys.as_slice()))
     }
 
     pub fn take_events(&mut self) -> Vec<KeyEvent> {
@@ -122,9 +128,9 @@ impl Gestures {
     }
 
     /// Replaces the connection's grab, and makes it the newest.
-    pub fn grab(&mut self, connection: &str, keys: Vec<String>, now: Time) {
+    pub fn grab(&mut self, connection: &str, uid: u32, keys: Vec<String>, now: Time) {
         self.grabs.retain(|grab| grab.connection != connection);
-        self.grabs.push(Grab { connection: connection.to_owned(), keys });
+        self.grabs.push(Grab { connection: connection.to_owned(), uid, keys });
         self.hand_over(now);
     }
 
@@ -214,7 +220,7 @@ mod tests {
     fn a_grab_during_a_press_leaves_no_key_stuck() {
         let mut keys = gestures();
         keys.update(&["a", "b"], millis(0));
-        keys.grab("menu", vec!["a".into()], millis(1));
+        keys.grab("menu", 0, vec!["a".into()], millis(1));
         keys.update(&[], millis(2));
         keys.update(&["a"], millis(3));
         keys.ungrab("menu", millis(4));
@@ -229,8 +235,8 @@ mod tests {
     #[test]
     fn the_newest_grab_wins_and_the_earlier_one_resumes() {
         let mut keys = gestures();
-        keys.grab("old", vec![], millis(0));
-        keys.grab("new", vec!["a".into()], millis(0));
+        keys.grab("old", 0, vec![], millis(0));
+        keys.grab("new", 0, vec!["a".into()], millis(0));
         keys.update(&["a", "b"], millis(1));
         keys.reset(millis(2));
         keys.ungrab("new", millis(3));

@@ -1,4 +1,4 @@
-//! Clock mode's text and its blinking colon.
+//! What follows the local time: the clock's text, its blinking colon, and the night.
 
 use core::time::Duration;
 
@@ -11,37 +11,104 @@ use crate::invalid;
 use crate::limits::check_text;
 use crate::names::quote;
 use crate::prelude::*;
+use crate::time::{millis, remainder};
 
-const HALF_SECOND_NS: u32 = 500_000_000;
+const HALF_SECOND: Duration = millis(500);
+const SECOND: Duration = millis(1000);
+const MINUTE: Duration = millis(60_000);
 
-/// Asked only while a clock is visible, since the answer involves the file system.
+/// It is asked only when the time matters, since the answer involves the file system.
 pub trait WallClock {
     fn local_time(&mut self) -> ZonedDateTime;
+}
+
+/// A strftime pattern that is known to be valid.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ClockFormat {
+    pattern: String,
+    /// How often its text changes.
+    period: Duration,
 }
 
 pub struct ClockFace {
     pub text: String,
     pub colon_lit: bool,
-    /// Ticks fall on the wall clock's half seconds, so the minute turns on time and a stepped
-    /// clock is noticed at the next one.
-    pub until_tick: Duration,
+    pub until_change: Duration,
 }
 
-impl ClockFace {
-    pub fn new(format: &str, time: &ZonedDateTime) -> ClockFace {
-        let nanosecond = time.subsec_nanosecond().unsigned_abs();
+/// A daily span in which the base brightness is capped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Night {
+    /// Both are counted in minutes since midnight. The span includes `from`, but not `to`.
+    pub from: i32,
+    pub to: i32,
+    pub brightness: u8,
+}
+
+impl ClockFormat {
+    pub fn new(pattern: &str) -> Result<ClockFormat, ValueError> {
+        check_text(pattern)?;
+        let sample = |since_epoch: Duration| {
+            let time = (Timestamp::UNIX_EPOCH + since_epoch).to_zoned_datetime(TimeZone::UTC);
+            strtime::format(pattern, &time).map_err(|error| {
+                invalid!("clock_format {} is not strftime, like \"%H:%M\": {error}", quote(pattern))
+            })
+        };
+        let start = sample(Duration::ZERO)?;
+        let period =
+            [HALF_SECOND, SECOND].into_iter().find(|&step| sample(step).as_ref() != Ok(&start));
+        Ok(ClockFormat { pattern: pattern.to_owned(), period: period.unwrap_or(MINUTE) })
+    }
+
+    pub fn pattern(&self) -> &str {
+        &self.pattern
+    }
+
+    pub(super) fn face(&self, time: &ZonedDateTime, colon_blinks: bool) -> ClockFace {
+        let text = strtime::format(&self.pattern, time).unwrap_or_else(|_| "--:--".into());
+        let blinks = colon_blinks && text.contains(':');
         ClockFace {
-            text: strtime::format(format, time).unwrap_or_else(|_| "--:--".into()),
-            colon_lit: nanosecond < HALF_SECOND_NS,
-            until_tick: Duration::new(0, HALF_SECOND_NS - nanosecond % HALF_SECOND_NS),
+            colon_lit: !blinks || remainder(into_minute(time), SECOND) < HALF_SECOND,
+            until_change: until_next(if blinks { HALF_SECOND } else { self.period }, time),
+            text,
         }
     }
 }
 
-pub fn check_clock_format(format: &str) -> Result<(), ValueError> {
-    check_text(format)?;
-    let sample = Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC);
-    strtime::format(format, &sample).map(drop).map_err(|error| {
-        invalid!("clock_format {} is not strftime, like \"%H:%M\": {error}", quote(format))
-    })
+impl Night {
+    /// Reads a time of day such as `22:30`, and returns its minutes since midnight.
+    pub fn parse_time(text: &str) -> Result<i32, ValueError> {
+        let numbers: Vec<Option<u8>> =
+            text.trim().split(':').map(|part| part.parse().ok()).collect();
+        match numbers[..] {
+            [Some(24), Some(0)] => Ok(0),
+            [Some(hour @ 0..24), Some(minute @ 0..60)]
+            | [Some(hour @ 0..24), Some(minute @ 0..60), Some(0)] => {
+                Ok(60 * i32::from(hour) + i32::from(minute))
+            }
+            _ => Err(invalid!(
+                "{} is not a time of day; write it in 24 hours, like \"22:30\"",
+                quote(text)
+            )),
+        }
+    }
+
+    /// Returns the highest brightness at this time, and how long that is sure to hold.
+    ///
+    /// Looking again each minute, and not at the span's end, gets summer time right by itself.
+    pub(super) fn cap(self, time: &ZonedDateTime) -> (u8, Duration) {
+        let minute = 60 * i32::from(time.hour()) + i32::from(time.minute());
+        let since_from = |minute: i32| (minute - self.from).rem_euclid(24 * 60);
+        let is_night = since_from(minute) < since_from(self.to);
+        (if is_night { self.brightness } else { u8::MAX }, until_next(MINUTE, time))
+    }
+}
+
+fn into_minute(time: &ZonedDateTime) -> Duration {
+    Duration::new(time.second().unsigned_abs().into(), time.subsec_nanosecond().unsigned_abs())
+}
+
+/// Periods start with the wall clock's minute, so that the minute turns on time.
+fn until_next(period: Duration, time: &ZonedDateTime) -> Duration {
+    period.saturating_sub(remainder(into_minute(time), period))
 }

@@ -9,6 +9,7 @@ use crate::text::Align;
 use crate::time::Time;
 
 const LAYERS_PER_USER: usize = 64;
+const MOST_NAMESAKES: usize = 16;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Caller<'a> {
@@ -16,17 +17,28 @@ pub struct Caller<'a> {
     pub connection: &'a str,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[expect(clippy::struct_excessive_bools, reason = "each is an independent option of Show")]
 pub struct LayerOptions {
     pub priority: i32,
     pub timeout: Option<Duration>,
     pub persist: bool,
+    /// The layer ends when its text has scrolled through.
+    pub once: bool,
+    /// A layer that does not cover only lights its indicators.
+    pub cover: bool,
+    /// The layer covers only while the mode is clock.
+    pub over_clock: bool,
+    /// An earlier layer of this id stays if it has a higher priority or would last longer.
+    pub keep_stronger: bool,
     pub align: Align,
+    pub rounds: bool,
     pub blink: bool,
     /// Zero cuts long text off.
     pub scroll: Option<Duration>,
     pub brightness: Option<u8>,
     pub indicators: Vec<String>,
+    pub blink_indicators: Vec<String>,
     pub segments: Option<Vec<u16>>,
     pub grids: Option<Vec<u16>>,
 }
@@ -39,14 +51,40 @@ pub struct Layer {
     pub options: LayerOptions,
     /// The order of creation, which updates leave alone.
     pub serial: u64,
+    /// It has not been visible since its last `Show`.
+    pub(super) is_unseen: bool,
+    shown_at: Time,
     end: End,
 }
 
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 enum End {
     OnlyWhenHidden,
     At(Time),
     WithConnection(String),
+}
+
+impl Default for LayerOptions {
+    fn default() -> LayerOptions {
+        LayerOptions {
+            priority: 0,
+            timeout: None,
+            persist: false,
+            once: false,
+            cover: true,
+            over_clock: false,
+            keep_stronger: false,
+            align: Align::Left,
+            rounds: false,
+            blink: false,
+            scroll: None,
+            brightness: None,
+            indicators: Vec::new(),
+            blink_indicators: Vec::new(),
+            segments: None,
+            grids: None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -60,35 +98,34 @@ impl Stack {
         &self.top_first
     }
 
-    pub fn show(
-        &mut self,
-        caller: Caller<'_>,
-        id: &str,
-        text: &str,
-        options: LayerOptions,
-        now: Time,
-    ) -> Result<(), ValueError> {
-        self.expire(now);
-        let uid = caller.uid;
-        let serial = match self.hide(uid, id) {
-            Some(replaced) => replaced.serial,
-            None => self.admit(uid)?,
+    /// The top layer that covers the base.
+    pub fn visible(&mut self, base_is_clock: bool) -> Option<&mut Layer> {
+        let covers =
+            |options: &LayerOptions| options.cover && (base_is_clock || !options.over_clock);
+        self.top_first.iter_mut().find(|layer| covers(&layer.options))
+    }
+
+    pub fn show(&mut self, mut new: Layer) -> Result<(), ValueError> {
+        let replaced = self.top_first.extract_if(.., |old| new.replaces(old));
+        new.serial = match replaced.map(|old| old.serial).max() {
+            Some(serial) => serial,
+            None => self.admit(&new)?,
         };
-        let end = match options.timeout {
-            Some(timeout) => End::At(now + timeout),
-            None if options.persist => End::OnlyWhenHidden,
-            None => End::WithConnection(caller.connection.to_owned()),
-        };
-        let layer = Layer { id: id.to_owned(), uid, text: text.to_owned(), options, serial, end };
+        let asked_for = new.id.clone();
+        for number in 2.. {
+            if self.top_first.iter().all(|other| (other.uid, &other.id) != (new.uid, &new.id)) {
+                break;
+            }
+            new.id = format!("{asked_for}~{number}");
+        }
         let rank = |layer: &Layer| Reverse((layer.options.priority, layer.serial));
-        let place = self.top_first.partition_point(|above| rank(above) < rank(&layer));
-        self.top_first.insert(place, layer);
+        let place = self.top_first.partition_point(|above| rank(above) < rank(&new));
+        self.top_first.insert(place, new);
         Ok(())
     }
 
-    pub fn hide(&mut self, uid: u32, id: &str) -> Option<Layer> {
-        let place = self.top_first.iter().position(|layer| layer.uid == uid && layer.id == id)?;
-        Some(self.top_first.remove(place))
+    pub fn hide(&mut self, uid: u32, id: &str) {
+        self.top_first.retain(|layer| !layer.goes_by(uid, id));
     }
 
     pub fn connection_left(&mut self, connection: &str) -> bool {
@@ -106,7 +143,15 @@ impl Stack {
         self.top_first.iter().filter_map(Layer::deadline).min()
     }
 
-    fn admit(&mut self, uid: u32) -> Result<u64, ValueError> {
+    /// Makes room for a layer that replaces none, and returns its serial.
+    fn admit(&mut self, new: &Layer) -> Result<u64, ValueError> {
+        let uid = new.uid;
+        let namesakes = || self.top_first.iter().filter(|layer| layer.goes_by(uid, &new.id));
+        if namesakes().count() >= MOST_NAMESAKES {
+            // A script that counts down would otherwise pile up layers until it is refused.
+            let weakest = namesakes().next_back().map(|layer| layer.serial);
+            self.top_first.retain(|layer| Some(layer.serial) != weakest);
+        }
         if self.top_first.iter().filter(|layer| layer.uid == uid).count() >= LAYERS_PER_USER {
             return Err(ValueError::OverLimit(format!(
                 "user {uid} has {LAYERS_PER_USER} layers on this panel, the most allowed; hide one first"
@@ -118,6 +163,49 @@ impl Stack {
 }
 
 impl Layer {
+    pub(super) fn new(
+        caller: Caller<'_>,
+        id: &str,
+        text: &str,
+        options: LayerOptions,
+        now: Time,
+    ) -> Layer {
+        let end = match options.timeout {
+            Some(timeout) => End::At(now + timeout),
+            None if options.persist => End::OnlyWhenHidden,
+            None => End::WithConnection(caller.connection.to_owned()),
+        };
+        let (id, text) = (id.to_owned(), text.to_owned());
+        Layer { id, uid: caller.uid, text, options, serial: 0, is_unseen: true, shown_at: now, end }
+    }
+
+    /// Ends the layer at that time, or at its timeout if that is later.
+    pub(super) fn end_after_scrolling(&mut self, time: Time) {
+        self.end = End::At(time.max(self.shown_at + self.options.timeout.unwrap_or_default()));
+    }
+
+    /// A layer that was shown with `keep_stronger` as `ID~2` still goes by `ID`.
+    fn goes_by(&self, uid: u32, id: &str) -> bool {
+        let is_numbered = |rest: &str| self.options.keep_stronger && rest.starts_with('~');
+        self.uid == uid
+            && self.id.strip_prefix(id).is_some_and(|rest| rest.is_empty() || is_numbered(rest))
+    }
+
+    fn replaces(&self, old: &Layer) -> bool {
+        if !self.options.keep_stronger {
+            return (self.uid, &self.id) == (old.uid, &old.id);
+        }
+        let lasts_as_long = match (&self.end, &old.end) {
+            (End::OnlyWhenHidden, _) => true,
+            (End::At(new), End::At(old)) => new >= old,
+            (new, old) => new == old,
+        };
+        old.goes_by(self.uid, &self.id)
+            && lasts_as_long
+            && self.options.priority >= old.options.priority
+            && self.options.cover == old.options.cover
+    }
+
     fn deadline(&self) -> Option<Time> {
         match self.end {
             End::At(deadline) => Some(deadline),
@@ -177,7 +265,7 @@ mod tests {
                     Step::Show { connection, id, priority, timeout, persist } => {
                         let caller = Caller { uid: user(connection), connection: &connection.to_string() };
                         let options = LayerOptions { priority, timeout: timeout.map(millis), persist, ..Default::default() };
-                        stack.show(caller, &id.to_string(), &number.to_string(), options, now).unwrap();
+                        stack.show(Layer::new(caller, &id.to_string(), &number.to_string(), options, now)).unwrap();
                         let key = (user(connection), id);
                         let created_in_step = model.get(&key).map_or(number, |old| old.created_in_step);
                         model.insert(key, Modelled { priority, created_in_step, shown_in_step: number, last_shown_by: connection, ms_left: timeout, persist });

@@ -1,101 +1,54 @@
-//! What a panel shows: the base, and the layers over it. Pure: the time is an argument.
+//! What a panel shows: the base, and the layers over it.
 
 mod clock;
 mod layers;
+mod marquee;
 mod scene;
+mod settings;
 
-use alloc::collections::BTreeMap;
-
-pub use clock::{WallClock, check_clock_format};
+pub use clock::{ClockFormat, Night, WallClock};
 pub use layers::{Caller, Layer, LayerOptions};
 pub use scene::Scene;
+pub use settings::{Base, IndicatorState, Mode, Settings};
 
 use crate::board::Board;
 use crate::chip::ScanMode;
 use crate::error::ValueError;
+use crate::frame::MAX_BRIGHTNESS;
+use crate::invalid;
 use crate::limits::{check_brightness, check_count, check_id, check_text};
 use crate::prelude::*;
 use crate::time::Time;
-use crate::{invalid, names};
-
-/// What the settings says about a panel's display.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Settings {
-    pub board: Board,
-    pub scan_mode: ScanMode,
-    pub brightness: u8,
-    pub mode: Mode,
-    pub text: String,
-    pub stop_text: Option<String>,
-    pub clock_format: String,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    Text,
-    Clock,
-    Off,
-    Test,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum IndicatorState {
-    On,
-    Off,
-    Blink,
-}
 
 pub struct Panel {
     settings: Settings,
-    /// The part of the configured board that the scan mode reaches.
+    /// The board as text is laid out on it.
     board: Board,
     scan_mode: ScanMode,
-    text: String,
-    /// Shown in place of `text`.
-    segments: Option<Vec<u16>>,
-    brightness: u8,
-    mode: Mode,
-    indicators: BTreeMap<String, IndicatorState>,
+    base: Base,
     layers: layers::Stack,
-    marquee: scene::Marquee,
+    marquee: marquee::Marquee,
 }
 
 impl Panel {
     pub fn new(settings: Settings) -> Panel {
         Panel {
-            board: settings.board.scanned(settings.scan_mode),
+            board: settings.visible_board(settings.scan_mode),
             scan_mode: settings.scan_mode,
-            text: settings.text.clone(),
-            segments: None,
-            brightness: settings.brightness,
-            mode: settings.mode,
-            indicators: BTreeMap::new(),
+            base: settings.base.clone(),
             layers: layers::Stack::default(),
-            marquee: scene::Marquee::default(),
+            marquee: marquee::Marquee::default(),
             settings,
         }
     }
 
-    /// Takes a reloaded config. What clients have set stays, unless the file changed that setting.
+    /// Takes reloaded settings. What clients have set stays, unless the file changed that setting.
     pub fn reconfigure(&mut self, new: Settings) {
         let old = core::mem::replace(&mut self.settings, new);
         let new = &self.settings;
-        if new.text != old.text {
-            (self.text, self.segments) = (new.text.clone(), None);
-        }
-        if new.brightness != old.brightness {
-            self.brightness = new.brightness;
-        }
-        if new.mode != old.mode {
-            self.mode = new.mode;
-        }
-        if new.scan_mode != old.scan_mode || new.board != old.board {
-            self.rescan(new.scan_mode);
-        }
-    }
-
-    pub fn settings(&self) -> &Settings {
-        &self.settings
+        self.base.follow_config(&old.base, &new.base);
+        let keeps_scan_mode = new.scan_mode == old.scan_mode && new.board == old.board;
+        self.rescan(if keeps_scan_mode { self.scan_mode } else { new.scan_mode });
     }
 
     pub fn board(&self) -> &Board {
@@ -106,29 +59,21 @@ impl Panel {
         self.scan_mode
     }
 
-    pub fn text(&self) -> &str {
-        &self.text
+    pub fn base(&self) -> &Base {
+        &self.base
     }
 
-    pub fn brightness(&self) -> u8 {
-        self.brightness
-    }
-
-    pub fn mode(&self) -> Mode {
-        self.mode
-    }
-
-    /// Top first.
+    /// The top layer comes first.
     pub fn layers(&self) -> &[Layer] {
         self.layers.all()
     }
 
-    /// Each indicator of the board. One that a layer lights is on, whatever the base says.
+    /// Each indicator of the board. An icon in two parts is off unless both are in the same state.
     pub fn indicators(&self) -> impl Iterator<Item = (&str, IndicatorState)> {
-        self.board.indicators.iter().map(|(name, _)| {
-            let lit = self.layers().iter().any(|layer| layer.options.indicators.contains(name));
-            let base = self.indicators.get(name).copied().unwrap_or(IndicatorState::Off);
-            (name.as_str(), if lit { IndicatorState::On } else { base })
+        self.board.indicator_names().into_iter().map(|(name, leds)| {
+            let state = self.led_state(leds[0]);
+            let parts_agree = leds[1..].iter().all(|led| self.led_state(led) == state);
+            (name, if parts_agree { state } else { IndicatorState::Off })
         })
     }
 
@@ -145,12 +90,18 @@ impl Panel {
     }
 
     pub fn set_brightness(&mut self, level: i128) -> Result<(), ValueError> {
-        self.brightness = check_brightness(level)?;
+        self.base.brightness = check_brightness(level)?;
         Ok(())
     }
 
+    /// Stops at the ends of the range.
+    pub fn step_brightness(&mut self, delta: i32) -> Result<(), ValueError> {
+        let level = i128::from(self.base.brightness) + i128::from(delta);
+        self.set_brightness(level.clamp(0, MAX_BRIGHTNESS.into()))
+    }
+
     pub fn set_mode(&mut self, name: &str) -> Result<(), ValueError> {
-        self.mode = Mode::named(name)?;
+        self.base.mode = Mode::named(name)?;
         Ok(())
     }
 
@@ -160,10 +111,8 @@ impl Panel {
     }
 
     pub fn set_indicator(&mut self, name: &str, state: &str) -> Result<(), ValueError> {
-        let name = self.indicator_name(name)?;
-        let states = [IndicatorState::On, IndicatorState::Off, IndicatorState::Blink];
-        let state = names::choose("state", state, states.map(|state| (state.name(), state)))?;
-        self.indicators.insert(name, state);
+        let (leds, state) = (self.board.indicator_leds(&[name])?, IndicatorState::named(state)?);
+        self.base.indicators.extend(leds.into_iter().map(|led| (led, state)));
         Ok(())
     }
 
@@ -180,14 +129,22 @@ impl Panel {
         if id.is_empty() {
             return Err(invalid!("the id is empty; allowed: 1 to 255 bytes"));
         }
-        options.segments.as_deref().map(|masks| self.check_segments(masks)).transpose()?;
+        if let Some(masks) = &options.segments {
+            self.check_segments(masks)?;
+        }
         if let Some(grids) = &options.grids {
             check_count("grids", grids.len(), self.board.chip.grids.1.into())?;
         }
-        for name in &mut options.indicators {
-            *name = self.indicator_name(name)?;
+        options.indicators = self.board.indicator_leds(&options.indicators)?;
+        options.blink_indicators = self.board.indicator_leds(&options.blink_indicators)?;
+        let mut layer = Layer::new(caller, id, text, options, now);
+        if layer.options.once {
+            layer.end_after_scrolling(
+                now + marquee::time_for_one_pass(text, &layer.options, &self.board),
+            );
         }
-        self.layers.show(caller, id, text, options, now)
+        self.layers.expire(now);
+        self.layers.show(layer)
     }
 
     pub fn hide(&mut self, uid: u32, id: &str) -> Result<(), ValueError> {
@@ -201,22 +158,31 @@ impl Panel {
         self.layers.connection_left(connection)
     }
 
+    /// The top layer that names the LED decides. If none does, the base decides.
+    fn led_state(&self, led: &str) -> IndicatorState {
+        let names = |list: &[String]| list.iter().any(|name| name == led);
+        for layer in self.layers() {
+            if names(&layer.options.blink_indicators) {
+                return IndicatorState::Blink;
+            }
+            if names(&layer.options.indicators) {
+                return IndicatorState::On;
+            }
+        }
+        self.base.indicators.get(led).copied().unwrap_or(IndicatorState::Off)
+    }
+
     fn set_base(&mut self, text: &str, segments: Option<Vec<u16>>) {
-        (self.text, self.segments) = (text.to_owned(), segments);
-        if self.mode == Mode::Clock {
-            self.mode = Mode::Text;
+        (self.base.text, self.base.segments) = (text.to_owned(), segments);
+        if self.base.mode == Mode::Clock {
+            self.base.mode = Mode::Text;
         }
     }
 
     fn rescan(&mut self, mode: ScanMode) {
         self.scan_mode = mode;
-        self.board = self.settings.board.scanned(mode);
-        self.marquee.forget_layout();
-    }
-
-    fn indicator_name(&self, name: &str) -> Result<String, ValueError> {
-        let known = self.board.indicators.iter().map(|(name, _)| (name, name));
-        names::choose("indicator", name, known).cloned()
+        self.board = self.settings.visible_board(mode);
+        self.marquee.board_changed();
     }
 
     fn check_segments(&self, masks: &[u16]) -> Result<(), ValueError> {
@@ -227,32 +193,6 @@ impl Panel {
                 Err(invalid!("a segment mask is {mask} ({mask:#x}); allowed: 0 to {most}"))
             }
             None => Ok(()),
-        }
-    }
-}
-
-impl Mode {
-    pub fn named(name: &str) -> Result<Mode, ValueError> {
-        let modes = [Mode::Text, Mode::Clock, Mode::Off, Mode::Test];
-        names::choose("mode", name, modes.map(|mode| (mode.name(), mode)))
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Mode::Text => "text",
-            Mode::Clock => "clock",
-            Mode::Off => "off",
-            Mode::Test => "test",
-        }
-    }
-}
-
-impl IndicatorState {
-    pub fn name(self) -> &'static str {
-        match self {
-            IndicatorState::On => "on",
-            IndicatorState::Off => "off",
-            IndicatorState::Blink => "blink",
         }
     }
 }

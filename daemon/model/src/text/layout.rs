@@ -1,7 +1,11 @@
 //! Placing shapes on a board's digits, dots and colons.
 
+use super::numbers::{cuts_number, round};
 use super::shapes::{Shape, shapes};
+use super::spelling::spell;
 use crate::board::{Board, Picture};
+use crate::error::ValueError;
+use crate::names;
 use crate::prelude::*;
 
 const LOWEST_SEGMENT: u16 = 0x08;
@@ -14,14 +18,23 @@ pub enum Align {
     Center,
 }
 
+/// How a text is placed. By default, one that is too long is cut off.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Style {
+    pub align: Align,
+    pub scrolls: bool,
+    /// Numbers lose decimals if that makes the text fit.
+    pub rounds: bool,
+}
+
 /// A text laid out for one board: a single step if it fits or is cut off, several if it scrolls.
 #[derive(Debug, Default)]
 pub struct Layout {
     shapes: Vec<Shape>,
-    /// The first shape of each step.
-    starts: Vec<usize>,
-    /// Empty digits on the left.
-    indent: usize,
+    /// For each step, the empty digits on the left and the first shape that shows.
+    steps: Vec<(usize, usize)>,
+    fits: bool,
+    runs_through: bool,
 }
 
 /// Shapes being put on a board from left to right.
@@ -32,66 +45,149 @@ struct Placement<'a> {
     colons_lit: bool,
     picture: Picture,
     /// The last cell holds a glyph that no dot or colon follows yet.
-    open: bool,
+    takes_mark: bool,
+}
+
+impl Align {
+    pub fn named(name: &str) -> Result<Align, ValueError> {
+        let all = [Align::Left, Align::Right, Align::Center];
+        names::choose("align", name, all.map(|align| (align.name(), align)))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Align::Left => "left",
+            Align::Right => "right",
+            Align::Center => "center",
+        }
+    }
+}
+
+impl Style {
+    /// Reads the `overflow` setting, and returns whether it asks for rounding.
+    pub fn overflow_rounds(name: &str) -> Result<bool, ValueError> {
+        names::choose("overflow", name, [("scroll", false), ("round", true)])
+    }
 }
 
 impl Layout {
-    pub fn new(text: &str, board: &Board, align: Align, scrolls: bool) -> Layout {
-        let shapes = shapes(text, board);
-        let (starts, indent) = match best_indent(&shapes, board, align) {
-            Some(indent) => (vec![0], indent),
-            None if scrolls && !board.digits.is_empty() => (scroll_starts(&shapes, board), 0),
-            None => (vec![0], 0),
-        };
-        Layout { shapes, starts, indent }
+    pub fn new(text: &str, board: &Board, style: Style) -> Layout {
+        let text = spell(text, board);
+        if let Some(layout) = Layout::fitting(&text, board, style.align) {
+            return layout;
+        }
+        if style.rounds
+            && let Some(layout) = Layout::rounded(&text, board, style.align)
+        {
+            return layout;
+        }
+        if style.scrolls && !board.digits.is_empty() {
+            return Layout::scrolling(&text, board);
+        }
+        Layout { shapes: shapes(&text, board), steps: vec![(0, 0)], ..Layout::default() }
     }
 
     pub fn steps(&self) -> usize {
-        self.starts.len()
+        self.steps.len()
+    }
+
+    pub fn fits(&self) -> bool {
+        self.fits
+    }
+
+    /// Whether the text runs in from the right and out to the left, and never rests. It does so if
+    /// it would otherwise rest on a part of a number.
+    pub fn runs_through(&self) -> bool {
+        self.runs_through
+    }
+
+    /// How many steps it takes the text's start to reach the first digit.
+    pub fn steps_running_in(&self) -> usize {
+        if self.runs_through { self.steps[0].0 } else { 0 }
     }
 
     /// With `colons_lit` false the colons keep their places but are dark, as in a ticking clock.
     pub fn picture(&self, board: &Board, step: usize, colons_lit: bool) -> Picture {
-        let mut placement = Placement::new(board, self.indent, self.steps() > 1);
+        let (indent, first_shape) = self.steps.get(step).copied().unwrap_or_default();
+        let mut placement = Placement::new(board, indent, self.steps() > 1);
         placement.colons_lit = colons_lit;
-        placement.fill(&self.shapes[self.starts.get(step).copied().unwrap_or_default()..]);
+        placement.fill(&self.shapes[first_shape..]);
         placement.picture.digits.resize(board.digits.len(), 0);
         placement.picture
     }
-}
 
-/// Where a text that fits should start. Meeting the board's colon counts for more than `align`,
-/// so that `9:05` looks like a time.
-fn best_indent(shapes: &[Shape], board: &Board, align: Align) -> Option<usize> {
-    let width = board.digits.len();
-    let score = |indent: usize| {
-        let mut placement = Placement::new(board, indent, false);
-        let fits = placement.fill(shapes) == shapes.len();
-        let right = width - placement.picture.digits.len();
-        let misalignment = match align {
-            Align::Left => indent,
-            Align::Right => right,
-            Align::Center => indent.abs_diff(right),
-        };
-        fits.then_some((placement.picture.colons.count_zeros(), misalignment, indent))
-    };
-    (0..=width).filter_map(score).min().map(|(_, _, indent)| indent)
-}
-
-/// Each step drops the leftmost cell, with its dot, until the end of the text shows.
-fn scroll_starts(shapes: &[Shape], board: &Board) -> Vec<usize> {
-    let mut starts: Vec<usize> = Vec::new();
-    let mut rest = shapes;
-    loop {
-        starts.push(shapes.len() - rest.len());
-        if Placement::new(board, 0, true).fill(rest) == rest.len() {
-            return starts;
+    /// Meeting the board's colon counts for most, so that `9:05` looks like a time. Next comes
+    /// keeping the trailing spaces, which never stop a text from fitting. Then comes `align`.
+    fn fitting(text: &[char], board: &Board, align: Align) -> Option<Layout> {
+        let width = board.digits.len();
+        let needed = text.iter().rposition(|&c| c != ' ').map_or(0, |last| last + 1);
+        // A digit takes at most a glyph and a mark.
+        if needed > 2 * width {
+            return None;
         }
-        let mut first_cell = Placement::new(board, 0, true);
-        first_cell.fill(&rest[..1]);
-        let marked = rest.get(1).is_some_and(|&shape| first_cell.attach(shape));
-        rest = &rest[1 + usize::from(marked)..];
+        let shapes = shapes(&text[..text.len().min(needed + width)], board);
+        let score = |indent: usize| {
+            let mut placement = Placement::new(board, indent, false);
+            let placed = placement.fill(&shapes);
+            if placed < needed {
+                return None;
+            }
+            let right = width - placement.picture.digits.len();
+            let misalignment = match align {
+                Align::Left => indent,
+                Align::Right => right,
+                Align::Center => indent.abs_diff(right),
+            };
+            Some((
+                placement.picture.colons.count_zeros(),
+                shapes.len() - placed,
+                misalignment,
+                indent,
+            ))
+        };
+        let (.., indent) = (0..=width).filter_map(score).min()?;
+        Some(Layout { shapes, steps: vec![(indent, 0)], fits: true, runs_through: false })
     }
+
+    fn rounded(text: &[char], board: &Board, align: Align) -> Option<Layout> {
+        let with_decimals = |count: usize| Layout::fitting(&round(text, count), board, align);
+        // Trying the shortest form first spares a long text all the others.
+        let shortest = with_decimals(0)?;
+        Some((1..board.digits.len()).rev().find_map(with_decimals).unwrap_or(shortest))
+    }
+
+    fn scrolling(text: &[char], board: &Board) -> Layout {
+        let shapes = shapes(text, board);
+        let shown_from = |start: usize| Placement::new(board, 0, true).fill(&shapes[start..]);
+        let mut starts = cell_starts(&shapes, board);
+        let shows_the_end = |&start: &usize| start + shown_from(start) == shapes.len();
+        let near_the_end = starts.len().saturating_sub(2 * board.digits.len());
+        let last =
+            near_the_end + starts[near_the_end..].iter().position(shows_the_end).unwrap_or(0);
+        let runs_through = cuts_number(text, shown_from(0)) || cuts_number(text, starts[last]);
+        let mut steps: Vec<(usize, usize)> = Vec::new();
+        if runs_through {
+            steps.extend((1..board.digits.len()).rev().map(|indent| (indent, 0)));
+        } else {
+            starts.truncate(last + 1);
+        }
+        steps.extend(starts.into_iter().map(|start| (0, start)));
+        Layout { shapes, steps, fits: false, runs_through }
+    }
+}
+
+/// The shape that each cell starts with, when it is the leftmost. The text's end comes last.
+fn cell_starts(shapes: &[Shape], board: &Board) -> Vec<usize> {
+    let mut starts: Vec<usize> = vec![0];
+    let mut rest = shapes;
+    while let [first, later @ ..] = rest {
+        let mut cell = Placement::new(board, 0, true);
+        cell.take_cell(*first);
+        let has_mark = later.first().is_some_and(|&shape| cell.attach(shape));
+        rest = &later[usize::from(has_mark)..];
+        starts.push(shapes.len() - rest.len());
+    }
+    starts
 }
 
 impl<'a> Placement<'a> {
@@ -102,7 +198,7 @@ impl<'a> Placement<'a> {
             colon_places: if scrolling { 0 } else { board.colon_places() },
             colons_lit: true,
             picture: Picture { digits: vec![0; indent], ..Picture::default() },
-            open: false,
+            takes_mark: false,
         }
     }
 
@@ -114,7 +210,7 @@ impl<'a> Placement<'a> {
     /// Puts a dot or colon beside the last cell, if the board has an LED for it there.
     fn attach(&mut self, shape: Shape) -> bool {
         let filled = self.picture.digits.len();
-        if !self.open || matches!(shape, Shape::Glyph(_)) {
+        if !self.takes_mark || matches!(shape, Shape::Glyph(_)) {
             return false;
         }
         let lit = shape == Shape::Dot || self.colons_lit;
@@ -125,7 +221,7 @@ impl<'a> Placement<'a> {
         } else {
             return false;
         }
-        self.open = false;
+        self.takes_mark = false;
         true
     }
 
@@ -138,9 +234,10 @@ impl<'a> Placement<'a> {
             Shape::Glyph(mask) => mask,
             Shape::Dot if digit.dot.is_some() => face.dot(),
             Shape::Dot => LOWEST_SEGMENT,
-            Shape::Colon => face.glyph(':').filter(|_| self.colons_lit).unwrap_or_default(),
+            Shape::Colon if self.colons_lit => face.glyph(':').unwrap_or_default(),
+            Shape::Colon => 0,
         });
-        self.open = matches!(shape, Shape::Glyph(mask) if mask & face.dot() == 0);
+        self.takes_mark = matches!(shape, Shape::Glyph(mask) if mask & face.dot() == 0);
         true
     }
 }

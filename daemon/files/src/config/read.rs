@@ -1,0 +1,79 @@
+//! Reads a whole config file.
+
+use std::ops::RangeInclusive;
+
+use frontpanel_model::error::ValueError;
+use frontpanel_model::invalid;
+use frontpanel_model::keys::GestureTimes;
+use frontpanel_model::names::quote;
+use frontpanel_model::time::millis;
+
+use super::lines::first_clash;
+use super::table::{ConfigFile, FORMAT, Number, Reader};
+use super::{Config, PanelConfig, connection, display, hardware, keymap};
+use crate::source::{Entries, FileError, Source};
+
+/// With `simulate`, the settings that connect a chip are ignored.
+pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
+    let Entries(tables) = source.parse::<ConfigFile>(&FORMAT)?.panel;
+    let mut config = Config { panels: Vec::new(), warnings: Vec::new() };
+    for (name, table) in &tables {
+        let mut reader = Reader { source, name, table, warnings: &mut config.warnings };
+        config.panels.push(panel(&mut reader, simulate)?);
+    }
+    if let Some(clash) = first_clash(config.wired_panels()) {
+        let (name, table) = &tables[clash.panel];
+        let blamed = connection::line_setting(table, clash.role).unwrap_or(name);
+        return Err(source.error(blamed.span(), clash.message));
+    }
+    if tables.is_empty()
+        && let Some(start) = source.text.find("[panel.")
+    {
+        let advice = "no panel is configured, because this table is commented out; remove the # \
+                      before it and before its settings";
+        config.warnings.push(source.error(start..start, advice));
+    }
+    Ok(config)
+}
+
+fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileError> {
+    let (source, table) = (reader.source, reader.table);
+    let board = hardware::board(reader)?;
+    let chip = board.chip;
+    let display = display::read(reader, board)?;
+    let keymap = keymap::build(source, &table.keymap, &display.board)?;
+    if let Some((first_key, _)) = table.keymap.0.first()
+        && keymap::has_only_buttons(&keymap)
+    {
+        let advice = "desktops ignore a device that has only BTN_ codes; map at least one key to a KEY_ code";
+        reader.warn(first_key, advice);
+    }
+    let time = |what: &str, value: &Number, allowed: RangeInclusive<u32>, default: u32| {
+        reader.number(what, value, allowed).map(|count| millis(count.unwrap_or(default).into()))
+    };
+    Ok(PanelConfig {
+        name: source.check(reader.name, |name| object_name(name))?,
+        clock_khz: reader.number("clock_khz", &table.clock_khz, 1..=1000)?.unwrap_or(1000),
+        // The chip scans every 8 ms, so two reads closer than that are one sample.
+        poll: time("poll_ms", &table.poll_ms, 8..=500, 20)?,
+        debounce: time("debounce_ms", &table.debounce_ms, 8..=200, 10)?,
+        gestures: GestureTimes {
+            hold: time("hold_ms", &table.hold_ms, 50..=60_000, 600)?,
+            repeat: time("repeat_ms", &table.repeat_ms, 20..=60_000, 100)?,
+        },
+        lines: if simulate { None } else { Some(connection::lines(reader, chip)?) },
+        display,
+        keymap,
+    })
+}
+
+fn object_name(name: &str) -> Result<String, ValueError> {
+    let allowed = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    if (1..=64).contains(&name.len()) && name.chars().all(allowed) {
+        return Ok(name.to_owned());
+    }
+    Err(invalid!(
+        "the panel name {} cannot end a D-Bus path; use 1 to 64 of A-Z, a-z, 0-9 and _",
+        quote(name)
+    ))
+}

@@ -1,0 +1,107 @@
+//! The config file as it is written, before any check.
+
+use std::ops::RangeInclusive;
+
+use frontpanel_model::limits::check_range;
+use serde::Deserialize;
+
+use super::keymap::KeymapEntry;
+use crate::board::BoardFile;
+use crate::source::{Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text};
+
+pub const FORMAT: Format = Format {
+    cased: &[&["panel"], &["panel", "*", "glyphs"], &["panel", "*", "board", "glyphs"]],
+    advise,
+};
+
+pub type Number = Option<Spanned<i64>>;
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ConfigFile {
+    #[serde(default)]
+    pub panel: Entries<PanelTable>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields, expecting = "a table with a name, such as [panel.main]")]
+pub struct PanelTable {
+    pub chip: Option<Text>,
+    pub board: Option<Spanned<StringOr<BoardFile>>>,
+    pub stb: Option<Text>,
+    pub clk: Option<Text>,
+    pub dio: Option<Text>,
+    pub dout: Option<Text>,
+    pub scan_mode: Option<Text>,
+    pub clock_khz: Number,
+    pub rotate: Number,
+    pub brightness: Number,
+    pub mode: Option<Text>,
+    pub text: Option<Text>,
+    pub indicators: Vec<Text>,
+    pub align: Option<Text>,
+    pub overflow: Option<Text>,
+    pub stop_text: Option<Text>,
+    pub clock_format: Option<Text>,
+    pub clock_colon: Option<Text>,
+    pub night: Option<NightTable>,
+    pub glyphs: Entries<Text>,
+    pub poll_ms: Number,
+    pub debounce_ms: Number,
+    pub hold_ms: Number,
+    pub repeat_ms: Number,
+    pub keymap: Entries<KeymapEntry>,
+}
+
+#[derive(Deserialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "a table like { from = \"22:30\", to = \"07:00\", brightness = 1 }"
+)]
+pub struct NightTable {
+    pub from: Text,
+    pub to: Text,
+    pub brightness: Number,
+}
+
+/// One panel's table, with what is needed to report on it.
+pub struct Reader<'a> {
+    pub source: &'a Source,
+    pub name: &'a Text,
+    pub table: &'a PanelTable,
+    /// These are about slips that have always been accepted, and so cannot be errors.
+    pub warnings: &'a mut Vec<FileError>,
+}
+
+impl Reader<'_> {
+    pub fn number(
+        &self,
+        what: &str,
+        value: &Number,
+        allowed: RangeInclusive<u32>,
+    ) -> Result<Option<u32>, FileError> {
+        self.source.check_optional(value, |&value| check_range(what, value.into(), allowed))
+    }
+
+    pub fn warn<T>(&mut self, value: &Spanned<T>, message: &str) {
+        self.warnings.push(self.source.error(value.span(), message));
+    }
+}
+
+fn advise(Mistake { message, key, value }: &Mistake<'_>) -> Option<String> {
+    let is_line = ["stb", "clk", "dio", "dout"].contains(&key.as_str());
+    if is_line && value.parse::<u32>().is_ok() {
+        Some(format!(
+            "on a Raspberry Pi write {key} = \"GPIO{value}\", with the GPIO's number and not the \
+             header pin's; elsewhere name the controller too, like \"gpiochip0:{value}\""
+        ))
+    } else if message.starts_with("unknown field `action`") {
+        Some("[[action]] tables go in a file of their own, ~/.config/frontpanel/actions.toml, for `frontpanelctl actions`".into())
+    } else if message.ends_with("expected `panel`") && !value.is_empty() {
+        Some(
+            "settings go under a line [panel.main]; add it above, or remove the # before it".into(),
+        )
+    } else {
+        None
+    }
+}

@@ -1,0 +1,139 @@
+//! The visible text's layout, and how far it has scrolled.
+
+use core::time::Duration;
+
+use super::layers::LayerOptions;
+use crate::board::{Board, Picture};
+use crate::prelude::*;
+use crate::text::{Layout, Style, differs_only_in_numbers};
+use crate::time::{Time, millis, remainder};
+
+const DEFAULT_STEP: Duration = millis(300);
+/// Faster steps cannot be read, and would let one app keep the chip's bus busy.
+const SHORTEST_STEP: Duration = millis(20);
+/// The first and the last step are this much longer, unless the text runs through.
+const REST: Duration = millis(700);
+/// A text that does not scroll counts as having been read after this long.
+const STILL_PASS: Duration = millis(2000);
+
+/// Whose text is visible.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Source {
+    Base,
+    Clock,
+    Layer { serial: u64 },
+}
+
+#[derive(Default)]
+pub struct Marquee {
+    source: Option<Source>,
+    text: String,
+    /// The style that `layout` was made with. It is `None` if the layout is out of date.
+    style: Option<Style>,
+    layout: Layout,
+    step_time: Duration,
+    step: usize,
+    step_began: Time,
+    /// When this text appeared. A change in its numbers does not count.
+    pub appeared_at: Time,
+}
+
+pub fn time_for_one_pass(text: &str, options: &LayerOptions, board: &Board) -> Duration {
+    let mut marquee = Marquee::default();
+    marquee.show(Source::Base, text, options, board, Time::ZERO);
+    marquee.end_of_pass(Time::ZERO)
+}
+
+impl Marquee {
+    pub fn board_changed(&mut self) {
+        self.style = None;
+    }
+
+    /// Scrolls to `now`, with this text from now on. Returns whether the text has just appeared.
+    pub fn show(
+        &mut self,
+        source: Source,
+        text: &str,
+        options: &LayerOptions,
+        board: &Board,
+        now: Time,
+    ) -> bool {
+        let text = if options.segments.is_some() || options.grids.is_some() { "" } else { text };
+        let step_time = options.scroll.unwrap_or(DEFAULT_STEP);
+        let style =
+            Style { align: options.align, scrolls: !step_time.is_zero(), rounds: options.rounds };
+        // A reading or a clock that started over at every change would never show its end.
+        let continues = self.source == Some(source)
+            && (self.text == text
+                || source == Source::Clock
+                || differs_only_in_numbers(&self.text, text));
+        let was_scrolling = self.layout.steps() > 1;
+        self.advance(now);
+        (self.source, self.step_time) = (Some(source), step_time.max(SHORTEST_STEP));
+        if self.text != text || self.style != Some(style) {
+            self.lay_out(text, style, board);
+        }
+        if !continues || !was_scrolling {
+            (self.step, self.step_began) = (0, now);
+        }
+        if !continues {
+            self.appeared_at = now;
+        }
+        self.advance(now);
+        !continues
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn picture(&self, board: &Board, colons_lit: bool) -> Picture {
+        self.layout.picture(board, self.step, colons_lit)
+    }
+
+    pub fn next_step_at(&self) -> Option<Time> {
+        if self.layout.steps() > 1 {
+            Some(self.step_began + self.length_of(self.step))
+        } else {
+            None
+        }
+    }
+
+    /// When the text will have scrolled to its end.
+    pub fn end_of_pass(&self, now: Time) -> Time {
+        if self.layout.steps() > 1 {
+            self.step_began + self.length_from(self.step)
+        } else {
+            now + STILL_PASS
+        }
+    }
+
+    /// Keeps the text's start at the same distance from the first digit.
+    fn lay_out(&mut self, text: &str, style: Style, board: &Board) {
+        let layout = Layout::new(text, board, style);
+        let step =
+            (self.step + layout.steps_running_in()).saturating_sub(self.layout.steps_running_in());
+        self.step = step.min(layout.steps() - 1);
+        (self.text, self.style, self.layout) = (text.to_owned(), Some(style), layout);
+    }
+
+    fn advance(&mut self, now: Time) {
+        if self.next_step_at().is_none_or(|time| time > now) {
+            return;
+        }
+        let mut elapsed = remainder(now.saturating_sub(self.step_began), self.length_from(0));
+        while let Some(left) = elapsed.checked_sub(self.length_of(self.step)) {
+            (self.step, elapsed) = ((self.step + 1) % self.layout.steps(), left);
+        }
+        self.step_began = now.saturating_sub(elapsed);
+    }
+
+    fn length_of(&self, step: usize) -> Duration {
+        let rests = !self.layout.runs_through() && (step == 0 || step + 1 == self.layout.steps());
+        if rests { self.step_time + REST } else { self.step_time }
+    }
+
+    fn length_from(&self, first_step: usize) -> Duration {
+        (first_step..self.layout.steps()).map(|step| self.length_of(step)).sum()
+    }
+}

@@ -1,0 +1,112 @@
+//! Any Unicode text to the characters that a board can show.
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::board::Board;
+use crate::font::{DEGREE, OHM};
+use crate::prelude::*;
+
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻";
+const GREEK_MU: char = '\u{3bc}';
+const MICRO: char = '\u{b5}';
+
+/// A character that has no plainer spelling is kept, and shows as the placeholder.
+pub fn spell(text: &str, board: &Board) -> Vec<char> {
+    let text: Vec<char> = text.trim_end_matches(['\n', '\r']).nfc().collect();
+    let mut spelled: Vec<char> = Vec::with_capacity(text.len());
+    let mut previous = ' ';
+    for (index, &c) in text.iter().enumerate() {
+        let start = spelled.len();
+        let in_greek_word =
+            is_greek(previous) || text.get(index + 1).copied().is_some_and(is_greek);
+        match c {
+            _ if board.glyph(c).is_some() => spelled.push(c),
+            GREEK_MU if in_greek_word => spelled.push('m'),
+            OHM if in_greek_word => spelled.push('O'),
+            _ => push_spelling(c, board, &mut spelled),
+        }
+        if spelled.len() > start {
+            let digits_meet =
+                start > 0 && spelled[start - 1..=start].iter().all(char::is_ascii_digit);
+            if let Some(separator) = separator(previous, c, digits_meet) {
+                spelled.insert(start, separator);
+            }
+            previous = c;
+        }
+    }
+    spelled
+}
+
+/// The two letters that are also units do not count, so that `µΩ` is not a word.
+fn is_greek(c: char) -> bool {
+    matches!(c, 'Ά'..='ώ') && c != GREEK_MU && c != OHM
+}
+
+/// What keeps two numerals from merging: `10²` must not read as 102, nor `1½` as 11/2.
+fn separator(left: char, right: char, digits_meet: bool) -> Option<char> {
+    if left.is_ascii() && right.is_ascii() {
+        return None;
+    }
+    let both_are_numerals = digits_meet || (left.is_numeric() && right.is_numeric());
+    match (SUPERSCRIPTS.contains(left), SUPERSCRIPTS.contains(right)) {
+        (true, true) => None,
+        (false, true) if left.is_numeric() || digits_meet => Some('^'),
+        _ if both_are_numerals && (stands_alone(left) || stands_alone(right)) => Some(' '),
+        _ => None,
+    }
+}
+
+/// Whether a numeral is a number of its own, like ½ or ②, rather than one of a number's digits.
+fn stands_alone(numeral: char) -> bool {
+    let full_size_forms = matches!(numeral, '０'..='９' | '\u{1d7ce}'..='\u{1d7ff}');
+    let one_digit = deunicode::deunicode_char(numeral).is_some_and(|ascii| ascii.len() == 1);
+    let decorated = [numeral].into_iter().nfkc().ne([numeral]) || ('⓫'..='➓').contains(&numeral);
+    !full_size_forms && (decorated || !one_digit)
+}
+
+fn push_spelling(c: char, board: &Board, spelled: &mut Vec<char>) {
+    let has_shape = board.glyph(c).is_some() || board.face.glyph(c).is_some();
+    match if has_shape { None } else { plainer(c) } {
+        Some(plainer) => {
+            for c in plainer.chars() {
+                push_spelling(c, board, spelled);
+            }
+        }
+        None => spelled.push(c),
+    }
+}
+
+/// Plainer characters for one that the font lacks. They are none if it has no width.
+fn plainer(c: char) -> Option<String> {
+    match c {
+        _ if c.is_control() || c.is_whitespace() => return Some(" ".into()),
+        MICRO | GREEK_MU => return Some("u".into()),
+        // Between digits, the middle dot is a decimal mark.
+        '·' => return Some(".".into()),
+        // These are typed for a degree sign far more often than they are meant as themselves.
+        'º' | '˚' => return Some(DEGREE.into()),
+        '\u{ad}'
+        | '\u{200b}'..='\u{200f}'
+        | '\u{202a}'..='\u{202e}'
+        | '\u{2060}'..='\u{2069}'
+        | '\u{feff}' => return Some(String::new()),
+        _ => {}
+    }
+    let compatible: String = [c].into_iter().nfkc().collect();
+    if compatible.chars().ne([c]) && !compatible.chars().any(is_combining_mark) {
+        return Some(compatible);
+    }
+    let ascii = deunicode::deunicode_char(c).map(str::trim).unwrap_or_default();
+    let is_letter_or_number = c.is_alphanumeric();
+    if is_combining_mark(c) && (ascii.is_empty() || !is_letter_or_number) {
+        return Some(String::new());
+    }
+    // A symbol may become a look-alike, but not its name ("snowman") nor a digit. Nor may it
+    // become an asterisk, which seven segments draw as a degree sign.
+    let looks_alike =
+        (ascii.len() == 1 || !ascii.contains(char::is_alphabetic)) && !ascii.contains('*');
+    let invents_digits = !c.is_numeric() && ascii.contains(char::is_numeric);
+    let usable = !ascii.is_empty() && !invents_digits && (is_letter_or_number || looks_alike);
+    if usable { Some(ascii.to_owned()) } else { None }
+}
