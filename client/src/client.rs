@@ -7,7 +7,7 @@ use zbus::{OwnedObjectPath, OwnedVariant};
 
 use crate::layer::Layers;
 use crate::link::{Link, PANELS, ROOT};
-use crate::{Error, KeyEvents, Panel};
+use crate::{Error, KeyEvents, Panel, Restarts};
 
 type Objects = HashMap<OwnedObjectPath, HashMap<String, HashMap<String, OwnedVariant>>>;
 
@@ -36,6 +36,19 @@ impl Client {
     pub async fn connect(bus: Bus) -> Result<Client, Error> {
         let layers = Layers::new(Link::open(&bus).await?);
         Ok(Client { bus, layers })
+    }
+
+    /// Connects to the bus, for a program that runs in the background. Its calls fail with
+    /// [`Error::NoDaemon`] while the daemon is stopped, where others would have the bus start it.
+    pub async fn connect_without_starting(bus: Bus) -> Result<Client, Error> {
+        let mut link = Link::open(&bus).await?;
+        link.may_start_daemon = false;
+        Ok(Client { bus, layers: Layers::new(link) })
+    }
+
+    /// Tells each time that the daemon starts, or gains a panel.
+    pub async fn restarts(&self) -> Result<Restarts, Error> {
+        Restarts::listen(&self.bus).await
     }
 
     /// The names of the daemon's panels, sorted.

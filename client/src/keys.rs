@@ -9,12 +9,12 @@ use tokio::sync::mpsc::{self, Receiver, Sender};
 use zbus::Message;
 use zbus::message::Flags;
 
-use crate::link::{NAME, PANEL, panel_path, sendable};
+use crate::link::{NAME, PANEL, panel_path, sendable_list};
 use crate::signals::{Signal, Signals, Task};
 use crate::{Action, Bus, Error};
 
 const BACKLOG: usize = 1024;
-/// Room that only releases may use.
+/// Only releases may use this much of the backlog.
 const RESERVE: usize = 256;
 
 /// Something that a key did.
@@ -70,8 +70,7 @@ impl KeyEvents {
     /// A grab belongs to a connection, so closing this stream's own connection ends it.
     pub(crate) async fn grab(bus: &Bus, panel: &str, keys: &[&str]) -> Result<KeyEvents, Error> {
         let signals = Signals::subscribe(bus, None).await?;
-        let (link, keys) =
-            (signals.link.clone(), Vec::from_iter(keys.iter().copied().map(sendable)));
+        let (link, keys) = (signals.link.clone(), sendable_list(keys));
         let events =
             KeyEvents::read(signals, Some(Grab { panel: panel.to_owned(), keys: keys.clone() }));
         link.call_panel(panel, "GrabKeys", &keys).await?;

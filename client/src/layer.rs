@@ -13,7 +13,7 @@ use crate::{Bus, Error, Options, Panel};
 
 /// A layer on a panel. It hides when dropped, and shows again when the daemon restarts.
 #[derive(Debug)]
-#[must_use = "the layer hides when its handle is dropped"]
+#[must_use = "the layer hides when its handle is dropped; call `detach` to leave it to its timeout"]
 pub struct Layer {
     layers: Arc<Layers>,
     shown: Mutex<Shown>,
@@ -21,7 +21,7 @@ pub struct Layer {
 
 #[derive(Clone, Debug)]
 struct Shown {
-    /// Tells a handle from an older one with the same id.
+    /// It tells a handle from an older one with the same id.
     handle: u64,
     panel: String,
     id: String,
@@ -37,14 +37,14 @@ pub(crate) struct Layers {
     runtime: Handle,
     handles_made: AtomicU64,
     record: Mutex<Record>,
-    /// Held across each call about a layer, so that restoring never undoes a later change.
+    /// It is held across each call about a layer, so that restoring never undoes a later change.
     turn: tokio::sync::Mutex<()>,
     restorer: OnceCell<Task>,
 }
 
 #[derive(Debug, Default)]
 struct Record {
-    /// Oldest first, which is how the daemon ranks equals.
+    /// The oldest comes first, which is how the daemon ranks equals.
     live: Vec<Shown>,
     dropped: Vec<Shown>,
 }
@@ -61,7 +61,7 @@ impl Layer {
         let handle = layers.handles_made.fetch_add(1, Ordering::Relaxed);
         let (panel, id) = (panel.name.clone(), sendable(id));
         let shown = Shown { handle, panel, id, text: String::new(), options, at: Instant::now() };
-        // Made first, so that a cancelled or failed call drops it and leaves nothing behind.
+        // The handle is made first, so that a cancelled or failed call drops it and leaves nothing behind.
         let layer = Layer { layers, shown: Mutex::new(shown) };
         layer.set_text(text).await?;
         Ok(layer)
@@ -179,6 +179,8 @@ impl Layers {
             match shown.options.timeout.map(|timeout| timeout.checked_sub(shown.at.elapsed())) {
                 Some(None) => continue,
                 Some(Some(left)) => shown.options = shown.options.timeout(left),
+                // Its one pass has most likely been seen.
+                None if shown.options.once => continue,
                 None => {}
             }
             // A new config may refuse it; the handle's next update will say why.

@@ -21,6 +21,8 @@ const TIMEOUT: Duration = Duration::from_secs(25);
 pub struct Link {
     pub connection: Connection,
     daemon: String,
+    /// Whether a call lets the bus start a daemon that is not running.
+    pub may_start_daemon: bool,
 }
 
 impl Link {
@@ -40,7 +42,7 @@ impl Link {
     pub async fn to_running_daemon(&self) -> Result<Link, Error> {
         let daemon =
             self.ask_bus("GetNameOwner", NAME).await?.body().deserialize().map_err(explain)?;
-        Ok(Link { connection: self.connection.clone(), daemon })
+        Ok(Link { daemon, ..self.clone() })
     }
 
     pub fn daemon(&self) -> &str {
@@ -62,9 +64,14 @@ impl Link {
         method: &str,
         arguments: &(impl Serialize + DynamicType),
     ) -> Result<R, Error> {
+        let daemon = if self.may_start_daemon || self.daemon != NAME {
+            self.daemon.clone()
+        } else {
+            self.to_running_daemon().await?.daemon
+        };
         let reply = self
             .connection
-            .call_method(Some(self.daemon.as_str()), path, Some(interface), method, arguments)
+            .call_method(Some(daemon), path, Some(interface), method, arguments)
             .await;
         reply.and_then(|reply| reply.body().deserialize()).map_err(explain)
     }
@@ -79,7 +86,7 @@ impl Link {
     }
 
     fn over(connection: Connection) -> Link {
-        Link { connection, daemon: NAME.into() }
+        Link { connection, daemon: NAME.into(), may_start_daemon: true }
     }
 }
 
@@ -95,6 +102,10 @@ pub fn panel_path(name: &str) -> Result<String, Error> {
 /// D-Bus cannot carry NUL, and the panel shows any control character as a space.
 pub fn sendable(text: &str) -> String {
     text.replace('\0', " ")
+}
+
+pub fn sendable_list(texts: &[impl AsRef<str>]) -> Vec<String> {
+    texts.iter().map(|text| sendable(text.as_ref())).collect()
 }
 
 fn builder(bus: &Bus) -> Builder<'_> {

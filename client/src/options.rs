@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use zbus::Variant;
 
-use crate::Align;
-use crate::link::sendable;
+use crate::link::sendable_list;
+use crate::{Align, Overflow};
 
 /// How a layer shows and when it ends.
 ///
@@ -19,6 +19,7 @@ use crate::link::sendable;
 pub struct Options {
     pub(crate) values: BTreeMap<&'static str, Variant<'static>>,
     pub(crate) timeout: Option<Duration>,
+    pub(crate) once: bool,
 }
 
 impl Options {
@@ -32,7 +33,8 @@ impl Options {
         self.with("priority", priority)
     }
 
-    /// Ends the layer this long after its last update.
+    /// Ends the layer this long after its last update. Dropping its handle ends it at once, so
+    /// [detach](crate::Layer::detach) the handle to leave a pop-up to its timeout.
     pub fn timeout(self, timeout: Duration) -> Options {
         Options { timeout: Some(timeout), ..self.with("timeout_ms", whole_millis(timeout)) }
     }
@@ -40,6 +42,33 @@ impl Options {
     /// Keeps the layer when this program ends, if its handle was [detached](crate::Layer::detach).
     pub fn persist(self, persist: bool) -> Options {
         self.with("persist", persist)
+    }
+
+    /// Ends the layer when its text has scrolled through, or at its timeout if that is later. Text
+    /// that fits counts as two seconds. [Detach](crate::Layer::detach) the handle to let it finish.
+    pub fn once(self, once: bool) -> Options {
+        Options { once, ..self.with("once", once) }
+    }
+
+    /// With `false`, the layer only lights its indicators, and hides nothing.
+    pub fn cover(self, cover: bool) -> Options {
+        self.with("cover", cover)
+    }
+
+    /// Lets the layer cover the base only while the panel shows its clock.
+    pub fn over_clock(self, over_clock: bool) -> Options {
+        self.with("over_clock", over_clock)
+    }
+
+    /// Keeps an earlier layer of the same id if it has a higher priority or would last longer.
+    /// Hiding the id, also by dropping a handle, removes them all.
+    pub fn keep_stronger(self, keep: bool) -> Options {
+        self.with("keep_stronger", keep)
+    }
+
+    /// Chooses what happens to text that is longer than the panel.
+    pub fn overflow(self, overflow: Overflow) -> Options {
+        self.with("overflow", overflow.as_str())
     }
 
     /// Places text that is shorter than the panel.
@@ -64,10 +93,12 @@ impl Options {
 
     /// Indicators to light while the layer exists, visible or not.
     pub fn indicators(self, names: &[impl AsRef<str>]) -> Options {
-        self.with(
-            "indicators",
-            names.iter().map(|name| sendable(name.as_ref())).collect::<Vec<String>>(),
-        )
+        self.with("indicators", sendable_list(names))
+    }
+
+    /// Indicators to blink while the layer exists, visible or not.
+    pub fn blink_indicators(self, names: &[impl AsRef<str>]) -> Options {
+        self.with("blink_indicators", sendable_list(names))
     }
 
     /// A mask per digit, in place of text.

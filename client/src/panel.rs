@@ -37,6 +37,11 @@ impl Panel {
         self.call("SetBrightness", &level).await
     }
 
+    /// Adds to the brightness, and stops at 0 and 8. Steps from several programs all count.
+    pub async fn step_brightness(&self, delta: i32) -> Result<(), Error> {
+        self.call("StepBrightness", &delta).await
+    }
+
     /// Sets what the base shows.
     pub async fn set_mode(&self, mode: Mode) -> Result<(), Error> {
         self.call("SetMode", &mode.as_str()).await
@@ -70,6 +75,10 @@ impl Panel {
     /// Takes these keys (none: all) away from everyone else until the stream is dropped. The
     /// newest grab wins, and the earlier one resumes after it.
     pub async fn grab_keys(&self, keys: &[&str]) -> Result<KeyEvents, Error> {
+        let link = self.client.link().await;
+        if !link.may_start_daemon {
+            link.to_running_daemon().await?;
+        }
         KeyEvents::grab(&self.client.bus, &self.name, keys).await
     }
 

@@ -31,7 +31,7 @@ pub struct Signals {
 pub struct Task(JoinHandle<()>);
 
 impl Signals {
-    /// Hears the daemon and its panels come and go, what is sent to this connection alone, and
+    /// Receives the comings and goings of the daemon, what is sent to this connection alone, and
     /// the broadcasts that match `also`.
     pub async fn subscribe(bus: &Bus, also: Option<&str>) -> Result<Signals, Error> {
         let (link, messages) = Link::open_with_stream(bus).await?;
@@ -57,12 +57,15 @@ impl Signals {
 
     fn interpret(&mut self, message: &Message) -> Option<Signal> {
         let (header, body) = (message.header(), message.body());
-        let member = header.member().filter(|_| message.message_type() == Type::Signal)?.as_str();
+        if message.message_type() != Type::Signal {
+            return None;
+        }
+        let member = header.member()?.as_str();
         let sender = header.sender()?.as_str();
         if (sender, member) == (BROKER, "NameOwnerChanged") {
             let (_, old, new): (&str, &str, &str) = body.deserialize().ok()?;
             self.daemon = Some(new.to_owned());
-            return (!old.is_empty()).then_some(Signal::DaemonLeft);
+            return if old.is_empty() { None } else { Some(Signal::DaemonLeft) };
         }
         // Anyone may address a signal to this connection, and a forged key could run a command.
         if self.daemon.as_deref() != Some(sender) {

@@ -57,6 +57,18 @@ pub struct Status {
     pub lit_indicators: Vec<String>,
     /// Every user's layers, top first.
     pub layers: Vec<LayerStatus>,
+    /// Every grab of keys, newest first.
+    pub grabs: Vec<GrabStatus>,
+}
+
+/// One entry of [`Status::grabs`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct GrabStatus {
+    /// The Unix user who holds it.
+    pub uid: u32,
+    /// The keys that it takes. An empty list means all of them.
+    pub keys: Vec<String>,
 }
 
 /// One entry of [`Status::layers`].
@@ -79,7 +91,7 @@ pub struct StatusWatch {
     panel: Panel,
     changes: watch::Receiver<()>,
     /// A change has been heard, and its status not yet returned.
-    owed: bool,
+    change_is_pending: bool,
     _reader: Task,
 }
 
@@ -93,7 +105,10 @@ impl Status {
         let indicators: HashMap<String, String> = all.take("Indicators")?;
         let state = |word: String| word.parse().unwrap_or(IndicatorState::Unknown);
         let layers: Vec<(String, u32, String, i32)> = all.take("Layers")?;
+        // An older daemon does not list its grabs.
+        let grabs: Vec<(u32, Vec<String>)> = all.take("Grabs").unwrap_or_default();
         Ok(Status {
+            grabs: grabs.into_iter().map(|(uid, keys)| GrabStatus { uid, keys }).collect(),
             chip: all.take("Chip")?,
             board: all.take("Board")?,
             digits: all.take("Digits")?,
@@ -133,25 +148,25 @@ impl StatusWatch {
                 sender.send_replace(());
             }
         });
-        Ok(StatusWatch { panel: panel.clone(), changes, owed: true, _reader: reader })
+        Ok(StatusWatch { panel: panel.clone(), changes, change_is_pending: true, _reader: reader })
     }
 
     /// The status at once the first time, and then after the next change. Cancel safe.
     ///
     /// After [`Error::NoDaemon`] or [`Error::NoSuchPanel`], the next call waits for their return.
     pub async fn next(&mut self) -> Result<Status, Error> {
-        if !self.owed {
+        if !self.change_is_pending {
             self.changes
                 .changed()
                 .await
                 .map_err(|_| Error::NoBus("the connection closed".into()))?;
         }
-        self.owed = true;
+        self.change_is_pending = true;
         let status = match self.panel.client.link().await.to_running_daemon().await {
             Ok(link) => Status::fetch(&link, &self.panel.name).await,
             Err(error) => Err(error),
         };
-        self.owed = false;
+        self.change_is_pending = false;
         status
     }
 }

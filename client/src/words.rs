@@ -93,3 +93,12 @@ words! {
     /// In the middle.
     Center = "center",
 }
+
+words! {
+    /// What happens to text that is longer than the panel.
+    Overflow, "overflow":
+    /// It scrolls.
+    Scroll = "scroll",
+    /// Its numbers lose decimals until it fits. If it still does not fit, it scrolls whole.
+    Round = "round",
+}

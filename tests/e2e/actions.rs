@@ -104,3 +104,35 @@ async fn mistakes_in_the_file_are_named() {
     by_default.env("HOME", rig.path("")).env_remove("XDG_CONFIG_HOME");
     Process::start(&mut by_default).finish().await.fails(78, &[".config/frontpanel/actions.toml"]);
 }
+
+#[tokio::test]
+async fn on_takes_a_list_and_sighup_reloads_a_good_file_only() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let actions = start(&rig, "").await;
+    rig.write(
+        "actions.toml",
+        "[[action]]\nkey = 's1'\non = ['press', 'click']\nrun = 'touch $FRONTPANEL_ACTION'",
+    );
+    actions.signal(Signal::HUP);
+    actions.logs_times("listening", 2).await;
+    rig.write("actions.toml", "[action]\nkey = 's1'\nrun = 'true'");
+    actions.signal(Signal::HUP);
+    assert_mentions(&actions.logs("stay in force").await, &["write [[action]]"]);
+    peer.tap("s1").await;
+    until_equal([true, true, false], async || {
+        ["press", "click", "release"].map(|name| rig.path(name).exists())
+    })
+    .await;
+}
+
+#[tokio::test]
+async fn a_list_that_expects_a_shell_gets_a_warning() {
+    let rig = Rig::simulated("").await;
+    for (run, cure) in
+        [("['echo hello']", "[\"echo\", \"hello\"]"), ("['~/bin/x']", "run = \"~/bin/x\"")]
+    {
+        rig.write("actions.toml", format!("[[action]]\nkey = 's1'\nrun = {run}"));
+        rig.ctl(&["actions", "--check", "actions.toml"]).await.fails(0, &["actions.toml:3", cure]);
+    }
+}

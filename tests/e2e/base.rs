@@ -166,5 +166,5 @@ async fn the_xml_files_match_live_introspection() {
         std::fs::read_to_string(source_path(&format!("dbus/{NAME}.{name}.xml"))).unwrap()
     });
     assert_eq!(facts(&live), files.iter().flat_map(|file| facts(file)).collect());
-    assert_eq!(facts(&live).len(), 35);
+    assert_eq!(facts(&live).len(), 37);
 }

@@ -46,6 +46,7 @@ async fn status_lists_layers_and_their_holders_with_text_escaped() {
     );
 
     rig.ctl(&["hide", nasty]).await.ok();
+    rig.ctl(&["hide"]).await.ok();
     rig.ctl(&["show", "--timeout", "20ms", "12"]).await.ok();
     rig.peer().await.sees_text("-5°C").await;
 }

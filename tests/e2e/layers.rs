@@ -39,8 +39,8 @@ async fn every_option_reaches_the_chip() {
     peer.chip_shows(&numerals("   12   ")).await;
     show("0123456789", "scroll_ms", 0.into()).await;
     peer.chip_shows(&numerals("01234567")).await;
-    show("0123456789", "scroll_ms", 20.into()).await;
-    peer.chip_shows(&numerals("23456789")).await;
+    show("01 2 345 67", "scroll_ms", 20.into()).await;
+    peer.chip_shows(&numerals("2 345 67")).await;
     show("1", "blink", true.into()).await;
     for phase in ["1", " ", "1"] {
         peer.chip_shows(&numerals(phase)).await;

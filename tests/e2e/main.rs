@@ -12,6 +12,7 @@ mod layers;
 mod lifecycle;
 mod limits;
 mod map;
+mod show;
 mod terminal;
 
 /// No press lasts long enough to become a hold, however busy the machine is.

@@ -13,13 +13,17 @@ async fn a_session_with_a_slip_and_a_key_writes_a_working_board() {
     map.type_in("a\nundo\nnonsense\ng\nf\ne\nd\nc\nb\na\n");
     peer.chip_shows(&[1; 7]).await;
     map.type_in(format!("2\n1\n{}", "\n".repeat(11)));
-    map.logs("Does the panel show 23?").await;
+    map.logs("Does the panel show 72,").await;
     map.type_in("yes\nPlay\n");
     map.logs("Press play").await;
     peer.tap("ks3-k2").await;
     map.finish().await.ok();
     assert_eq!(peer.get::<String>("ScanMode").await, "5x12");
     rig.ctl(&["map", "--output", "mapped.toml"]).await.fails(1, &["exists"]);
+
+    let mut quitter = rig.start_ctl(&["map"]);
+    quitter.type_in("7\nquit\n");
+    quitter.finish().await.fails(1, &["nothing was written"]);
 
     rig.reload(&daemon, "board = 'mapped.toml'\ntext = '71'").await;
     peer.chip_shows(&[0, 0, 0, 0, 3, 3, 2]).await;

@@ -8,7 +8,7 @@ use frontpanel_tests::*;
 use rustix::fs::{Mode, OFlags};
 use rustix::process::Signal;
 use rustix::pty::{self, OpenptFlags};
-use rustix::termios::{LocalModes, tcgetattr};
+use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 
 struct Terminal {
     keyboard: File,
@@ -98,5 +98,26 @@ async fn the_terminal_is_restored_after_signals_and_failures() {
             assert_eq!(process.finish().await.code, Some(if signal.is_some() { 0 } else { 69 }));
             terminal.is_restored().await;
         }
+    }
+}
+
+#[tokio::test]
+async fn both_drawings_shrink_to_forty_columns_and_quit_on_q() {
+    let rig = Rig::simulated("board = 'led-and-key'\ntext = '88888888'").await;
+    let simulator = Terminal::run(&mut rig.daemon_command());
+    simulator.1.logs("serving").await;
+    for (mut terminal, mut process) in [Terminal::run(&mut rig.ctl_command(&["watch"])), simulator]
+    {
+        terminal.shows("▀▄▄▄▄▀").await;
+        tcsetwinsize(
+            &terminal.device,
+            Winsize { ws_row: 24, ws_col: 40, ws_xpixel: 0, ws_ypixel: 0 },
+        )
+        .unwrap();
+        process.signal(Signal::WINCH);
+        terminal.shows(&format!("│ {:37}│", "|_| ".repeat(8))).await;
+        terminal.keyboard.write_all(b"q").unwrap();
+        process.finish().await.ok();
+        terminal.is_restored().await;
     }
 }

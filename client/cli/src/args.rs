@@ -1,9 +1,13 @@
 //! The command line, from which the man pages and completions are also made.
 
+use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{Parser, Subcommand};
+
+pub const DEFAULT_ID: &str = "frontpanelctl";
 
 const AFTER_HELP: &str = "\
 Exit status: 0 on success, 1 if a value was refused, 2 for a bad command line, 69 if the daemon or
@@ -45,7 +49,8 @@ pub enum Command {
     },
     /// Print or set the mode
     Mode {
-        /// text, clock, off or test
+        /// What the panel shows
+        #[arg(value_parser = Offered(&["text", "clock", "off", "test"]))]
         mode: Option<String>,
     },
     /// Print or set the scan mode
@@ -57,21 +62,23 @@ pub enum Command {
     Indicator {
         /// One of those that status lists
         name: String,
-        /// on, off or blink
+        /// What it does
+        #[arg(value_parser = Offered(&["on", "off", "blink"]))]
         state: String,
     },
     /// Show text on a layer, over the base, until it is hidden or times out
     Show(ShowArgs),
     /// Remove one of your layers
     Hide {
-        /// The id given to show
+        /// The id given to show; by default, every layer that was shown without one
+        #[arg(default_value = DEFAULT_ID, hide_default_value = true)]
         id: String,
     },
     /// Print key events as they come
     Keys(KeysArgs),
     /// Draw the panel live in the terminal
     Watch,
-    /// Run commands when keys are pressed
+    /// Run commands when keys are pressed; SIGHUP reloads the file
     Actions {
         /// The action file [default: ~/.config/frontpanel/actions.toml]
         file: Option<PathBuf>,
@@ -98,25 +105,48 @@ pub enum Command {
 }
 
 #[derive(Debug, clap::Args)]
+#[expect(clippy::struct_excessive_bools, reason = "each is a flag")]
 pub struct ShowArgs {
-    /// Names the layer, to replace or hide it later
-    #[arg(long, default_value = "frontpanelctl")]
-    pub id: String,
+    /// Names the layer, to replace or hide it later. Without one, the layer never replaces one
+    /// that has a higher priority or would last longer
+    #[arg(long)]
+    pub id: Option<String>,
     /// The highest is visible
     #[arg(long, default_value_t = 0, allow_negative_numbers = true, value_name = "N")]
     pub priority: i32,
     /// End the layer after this long, such as 5s or 500ms
     #[arg(long, value_parser = humantime::parse_duration, value_name = "TIME")]
     pub timeout: Option<Duration>,
-    /// left, right or center
-    #[arg(long, default_value = "left")]
+    /// End the layer when its text has scrolled through, or after 2 s if it fits
+    #[arg(long)]
+    pub once: bool,
+    /// Show each line of standard input, and end the layer with the input
+    #[arg(long)]
+    pub follow: bool,
+    /// Where a short text sits
+    #[arg(long, default_value = "left", value_parser = Offered(&["left", "right", "center"]))]
     pub align: String,
     /// Blink once a second
     #[arg(long)]
     pub blink: bool,
-    /// The text
-    #[arg(allow_hyphen_values = true)]
-    pub text: String,
+    /// Drop a number's decimals if that makes the text fit
+    #[arg(long)]
+    pub round: bool,
+    /// The time for each step of a long text; 0 cuts it off [default: 300ms]
+    #[arg(long, value_parser = humantime::parse_duration, value_name = "TIME")]
+    pub scroll: Option<Duration>,
+    /// The brightness while the layer is visible, 0 to 8
+    #[arg(long, value_name = "N")]
+    pub brightness: Option<u32>,
+    /// Light this indicator while the layer lasts; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub indicator: Vec<String>,
+    /// Light this much of a row of numbered indicators, such as led1 to led8
+    #[arg(long, value_parser = percent, value_name = "PERCENT")]
+    pub bar: Option<u8>,
+    /// The text. Without one, the layer only lights indicators
+    #[arg(allow_hyphen_values = true, required_unless_present_any = ["follow", "indicator", "bar"])]
+    pub text: Option<String>,
 }
 
 #[derive(Debug, clap::Args)]
@@ -130,4 +160,33 @@ pub struct KeysArgs {
     /// Exit after this many events
     #[arg(long, value_name = "N")]
     pub count: Option<u64>,
+}
+
+/// Offers these words to the shell and the help, but takes any. A wrong one is refused later, with
+/// the same message and exit status as any other value.
+#[derive(Clone)]
+struct Offered(&'static [&'static str]);
+
+impl TypedValueParser for Offered {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<String, clap::Error> {
+        StringValueParser::new().parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(self.0.iter().copied().map(PossibleValue::new)))
+    }
+}
+
+/// Takes `75`, `75%` or `75.5`.
+fn percent(text: &str) -> Result<u8, &'static str> {
+    let number: f32 = text.trim().trim_end_matches('%').parse().unwrap_or(f32::NAN);
+    let whole = (0..=100).find(|&whole| (f32::from(whole) - number.round()).abs() < 0.5);
+    whole.ok_or("allowed: 0 to 100")
 }

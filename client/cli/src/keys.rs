@@ -20,7 +20,7 @@ pub async fn run(panel: &Panel, args: KeysArgs) -> Result<(), Failure> {
             () = &mut closed => break,
         };
         if args.json {
-            let (action, time_usec) = (event.action.as_str(), event.time.as_micros() as u64);
+            let (action, time_usec) = (event.action.as_str(), event.time.as_micros());
             say_json(
                 &json!({ "panel": event.panel, "key": event.key, "action": action, "time_usec": time_usec }),
             )?;

@@ -3,21 +3,25 @@
 mod actions;
 mod args;
 mod boards;
+mod command;
 mod failure;
+mod follow;
+mod hidden;
+mod input;
 mod keys;
 mod map;
 mod openvfd;
 mod settings;
 mod show;
+mod slips;
 mod status;
 mod stdio;
 mod target;
 mod text;
+mod users;
 mod watch;
 
 use std::process::ExitCode;
-
-use clap::Parser;
 
 use args::{Args, Command};
 use failure::Failure;
@@ -25,7 +29,7 @@ use target::Target;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
-    let Args { session, panel, command } = Args::parse();
+    let Args { session, panel, command } = slips::parse_arguments();
     match run(command, &Target { session, panel }).await {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(session),
@@ -35,14 +39,14 @@ async fn main() -> ExitCode {
 async fn run(command: Command, target: &Target) -> Result<(), Failure> {
     match command {
         Command::Status { json } => status::run(&target.panel().await?, json).await,
-        Command::Text { text } => text::run(&target.panel().await?, &text).await,
+        Command::Text { text } => text::run(target, &text).await,
         Command::Brightness { level } => settings::brightness(&target.panel().await?, level).await,
         Command::Mode { mode } => settings::mode(&target.panel().await?, mode).await,
         Command::ScanMode { mode } => settings::scan_mode(&target.panel().await?, mode).await,
         Command::Indicator { name, state } => {
-            Ok(target.panel().await?.set_indicator(&name, state.parse()?).await?)
+            settings::indicator(&target.panel().await?, &name, &state).await
         }
-        Command::Show(args) => show::run(&target.panel().await?, args).await,
+        Command::Show(args) => show::run(target, args).await,
         Command::Hide { id } => Ok(target.panel().await?.hide(&id).await?),
         Command::Keys(args) => keys::run(&target.panel().await?, args).await,
         Command::Watch => watch::run(&target.panel().await?).await,

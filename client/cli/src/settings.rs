@@ -1,30 +1,43 @@
-//! `brightness`, `mode` and `scan-mode`: each prints its setting, or changes it.
+//! `brightness`, `mode`, `scan-mode` and `indicator`: each prints its setting, or changes it.
 
-use frontpanel::Panel;
+use frontpanel::{Mode, Panel};
 use frontpanel_model::names::{escape, quote};
 
 use crate::failure::Failure;
+use crate::hidden::{Change, warn_if_hidden};
 use crate::stdio::say;
 
 pub async fn brightness(panel: &Panel, level: Option<String>) -> Result<(), Failure> {
-    let status = panel.status().await?;
-    let Some(level) = level else { return Ok(say(&status.brightness.to_string())?) };
-    let most = status.max_brightness;
-    let new = match level.starts_with(['+', '-']) {
-        true => level.parse().map(|step| status.brightness.saturating_add_signed(step).min(most)),
-        false => level.parse(),
+    let Some(level) = level else { return Ok(say(&panel.status().await?.brightness.to_string())?) };
+    let refusal = |_| {
+        Failure::Refused(format!(
+            "brightness is {}; allowed: 0 to 8, or a step such as +1 or -1",
+            quote(&level)
+        ))
     };
-    let advice = |_| {
-        format!("brightness is {}; allowed: 0 to {most}, or a step such as +1 or -1", quote(&level))
-    };
-    Ok(panel.set_brightness(new.map_err(advice).map_err(Failure::Refused)?).await?)
+    if level.starts_with(['+', '-']) {
+        panel.step_brightness(level.parse().map_err(refusal)?).await?;
+    } else {
+        panel.set_brightness(level.parse().map_err(refusal)?).await?;
+    }
+    warn_if_hidden(panel, Change::Brightness).await;
+    Ok(())
 }
 
 pub async fn mode(panel: &Panel, mode: Option<String>) -> Result<(), Failure> {
-    match mode {
-        Some(mode) => Ok(panel.set_mode(mode.parse()?).await?),
-        None => Ok(say(panel.status().await?.mode.as_str())?),
+    let Some(mode) = mode else { return Ok(say(panel.status().await?.mode.as_str())?) };
+    let mode: Mode = mode.parse()?;
+    panel.set_mode(mode).await?;
+    if matches!(mode, Mode::Text | Mode::Clock) {
+        warn_if_hidden(panel, Change::Base).await;
     }
+    Ok(())
+}
+
+pub async fn indicator(panel: &Panel, name: &str, state: &str) -> Result<(), Failure> {
+    panel.set_indicator(name, state.parse()?).await?;
+    warn_if_hidden(panel, Change::Indicators).await;
+    Ok(())
 }
 
 pub async fn scan_mode(panel: &Panel, mode: Option<String>) -> Result<(), Failure> {

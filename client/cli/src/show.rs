@@ -1,17 +1,121 @@
 //! `show`
 
-use frontpanel::{Options, Panel};
+use std::collections::BTreeMap;
+use std::io::{self, IsTerminal};
 
-use crate::args::ShowArgs;
+use frontpanel::{Layer, Options, Overflow, Panel};
+
+use crate::args::{DEFAULT_ID, ShowArgs};
 use crate::failure::Failure;
+use crate::follow::follow_input;
+use crate::hidden::{Change, warn_if_hidden};
+use crate::stdio::{interruption, warn};
+use crate::target::Target;
 
-pub async fn run(panel: &Panel, args: ShowArgs) -> Result<(), Failure> {
-    let options =
-        Options::new().priority(args.priority).align(args.align.parse()?).blink(args.blink);
-    let options = match args.timeout {
-        Some(timeout) => options.timeout(timeout),
-        None => options.persist(true),
+pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
+    let client = target.client().await?;
+    let panel = target.panel_of(&client).await?;
+    let options = options(&panel, &args).await?;
+    let id = match &args.id {
+        Some(id) => id.clone(),
+        // A follower hides its id when it ends, so it cannot share one with other commands.
+        None if args.follow => format!("{DEFAULT_ID}~follow{}", std::process::id()),
+        None => DEFAULT_ID.into(),
     };
-    panel.show(&args.id, &args.text, options).await?.detach();
-    Ok(())
+    let change = if covers(&args) {
+        Change::Layer { id: &id, priority: args.priority }
+    } else {
+        Change::Indicators
+    };
+    let mut layer: Option<Layer> = None;
+    let mut show = async |text: &str| {
+        if let Some(layer) = &layer {
+            return layer.set_text(text).await;
+        }
+        layer = Some(panel.show(&id, text, options.clone()).await?);
+        warn_if_hidden(&panel, change).await;
+        Ok(())
+    };
+
+    if !args.follow {
+        if args.text.as_deref() == Some("-") && !io::stdin().is_terminal() {
+            warn("this shows a dash; to show each line of standard input, use `show --follow`");
+        }
+        show(args.text.as_deref().unwrap_or_default()).await?;
+        if let Some(layer) = layer {
+            layer.detach();
+        }
+        return Ok(());
+    }
+    let (interrupted, restarts) = (interruption()?, client.restarts().await?);
+    if let Some(first) = args.text.as_deref()
+        && first != "-"
+    {
+        show(first).await?;
+    }
+    let outcome = tokio::select! {
+        () = interrupted => Ok(()),
+        outcome = follow_input(restarts, show) => outcome,
+    };
+    if let Some(layer) = layer
+        && outcome.is_ok()
+    {
+        layer.hide().await?;
+    }
+    outcome
+}
+
+fn covers(args: &ShowArgs) -> bool {
+    args.text.is_some() || args.follow
+}
+
+async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
+    let mut indicators = args.indicator.clone();
+    if let Some(percent) = args.bar {
+        let names: Vec<String> = panel.status().await?.indicators.into_keys().collect();
+        indicators.extend(bar(&names, percent).ok_or_else(|| {
+            Failure::Refused("--bar needs a row of numbered indicators, such as led1 to led8; this board has none".into())
+        })?);
+    }
+    let mut options = Options::new()
+        .priority(args.priority)
+        .align(args.align.parse()?)
+        .overflow(if args.round { Overflow::Round } else { Overflow::Scroll })
+        .blink(args.blink && covers(args))
+        .cover(covers(args))
+        .once(args.once)
+        .persist(args.timeout.is_none() && !args.once && !args.follow)
+        .keep_stronger(args.id.is_none());
+    options = if args.blink && !covers(args) {
+        options.blink_indicators(&indicators)
+    } else {
+        options.indicators(&indicators)
+    };
+    if let Some(timeout) = args.timeout {
+        options = options.timeout(timeout);
+    }
+    if let Some(step) = args.scroll {
+        options = options.scroll(step);
+    }
+    if let Some(level) = args.brightness {
+        options = options.brightness(level);
+    }
+    Ok(options)
+}
+
+/// The indicators to light, from the longest row of names that differ only in a number.
+fn bar(names: &[String], percent: u8) -> Option<Vec<String>> {
+    let mut rows: BTreeMap<(&str, &str), BTreeMap<u32, &String>> = BTreeMap::new();
+    for name in names {
+        let (before, rest) =
+            name.split_at(name.find(|c: char| c.is_ascii_digit()).unwrap_or(name.len()));
+        let (number, after) =
+            rest.split_at(rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len()));
+        if let Ok(number) = number.parse() {
+            rows.entry((before, after)).or_default().insert(number, name);
+        }
+    }
+    let row = rows.into_values().rev().max_by_key(BTreeMap::len).filter(|row| row.len() > 1)?;
+    let lit = (row.len() * usize::from(percent) + 50) / 100;
+    Some(row.into_values().take(lit).cloned().collect())
 }

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use frontpanel::{LayerStatus, Panel, Status};
 use frontpanel_model::names::{escape, list};
-use nix::unistd::User;
 use serde_json::{Value, json};
 
 use crate::failure::Failure;
 use crate::stdio::{say, say_json};
+use crate::users::user_name;
 
 pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
     let status = panel.status().await?;
@@ -41,9 +41,13 @@ pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
         say(&format!("{label:<12}{}", escape(&value)))?;
     }
     for LayerStatus { id, uid, text, priority, .. } in &status.layers {
-        let holder =
-            user_name(*uid).map_or(format!("uid {uid}"), |name| format!("{name} (uid {uid})"));
+        let holder = holder(*uid);
         say(&escape(&format!("  {id:?}, priority {priority}, held by {holder}: {text:?}")))?;
+    }
+    say(&format!("{:<12}{}", "Grabs", status.grabs.len()))?;
+    for grab in &status.grabs {
+        let keys = if grab.keys.is_empty() { "all keys".into() } else { list(&grab.keys) };
+        say(&escape(&format!("  {keys}, held by {}", holder(grab.uid))))?;
     }
     Ok(())
 }
@@ -59,6 +63,10 @@ fn as_json(panel: &str, status: &Status) -> Value {
             "priority": layer.priority,
         })
     });
+    let grabs = status
+        .grabs
+        .iter()
+        .map(|grab| json!({ "uid": grab.uid, "user": user_name(grab.uid), "keys": grab.keys }));
     json!({
         "panel": panel,
         "chip": status.chip,
@@ -78,9 +86,11 @@ fn as_json(panel: &str, status: &Status) -> Value {
         "visible_layer": status.visible_layer,
         "segments": status.segments,
         "layers": layers.collect::<Vec<Value>>(),
+        "grabs": grabs.collect::<Vec<Value>>(),
+        "visible_brightness": status.visible_brightness,
     })
 }
 
-fn user_name(uid: u32) -> Option<String> {
-    Some(User::from_uid(uid.into()).ok()??.name)
+fn holder(uid: u32) -> String {
+    user_name(uid).map_or(format!("uid {uid}"), |name| format!("{name} (uid {uid})"))
 }

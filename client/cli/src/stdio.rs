@@ -1,14 +1,11 @@
-//! Standard input and output, without the panics of `println!`, and the ways a command is ended.
+//! Standard output and error, without the panics of `println!`, and the ways a command is ended.
 
-use std::io::{self, BufRead, Read, Write};
+use std::io::{self, Write};
 
 use frontpanel_model::names::needs_escape;
 use rustix::event::{PollFd, PollFlags, poll};
 use tokio::signal::unix::{SignalKind, signal};
-use tokio::sync::{mpsc, oneshot};
-
-/// Well over what any command accepts, so that a line cut to this length is still refused.
-const LONGEST_LINE: u64 = 16 << 10;
+use tokio::sync::oneshot;
 
 pub fn say(line: &str) -> io::Result<()> {
     writeln!(io::stdout(), "{line}")
@@ -26,19 +23,6 @@ pub fn warn(message: &str) {
     _ = writeln!(io::stderr(), "frontpanelctl: {message}");
 }
 
-/// Standard input's lines, without their ends.
-pub fn input_lines() -> mpsc::Receiver<io::Result<String>> {
-    let (sender, lines) = mpsc::channel(1);
-    std::thread::spawn(move || {
-        while let Some(line) = read_line(&mut io::stdin().lock()).transpose() {
-            if sender.blocking_send(line).is_err() {
-                break;
-            }
-        }
-    });
-    lines
-}
-
 /// Ends when the reader of a pipe has gone, without waiting for something to write.
 pub async fn output_closed() {
     let (sender, closed) = oneshot::channel::<()>();
@@ -54,25 +38,23 @@ pub async fn output_closed() {
 
 /// Catches the signals that end a program from now on, so that it can tidy up.
 pub fn interruption() -> io::Result<impl Future<Output = ()>> {
-    let kinds = [
+    first_of(&[
         SignalKind::interrupt(),
         SignalKind::terminate(),
         SignalKind::hangup(),
         SignalKind::quit(),
-    ];
-    let mut signals = kinds.into_iter().map(signal).collect::<io::Result<Vec<_>>>()?;
+    ])
+}
+
+/// Does the same for a command that reloads its file on SIGHUP.
+pub fn termination() -> io::Result<impl Future<Output = ()>> {
+    first_of(&[SignalKind::interrupt(), SignalKind::terminate(), SignalKind::quit()])
+}
+
+fn first_of(kinds: &[SignalKind]) -> io::Result<impl Future<Output = ()> + use<>> {
+    let mut signals = kinds.iter().copied().map(signal).collect::<io::Result<Vec<_>>>()?;
     Ok(std::future::poll_fn(move |context| {
         let caught = signals.iter_mut().any(|signal| signal.poll_recv(context).is_ready());
         if caught { std::task::Poll::Ready(()) } else { std::task::Poll::Pending }
     }))
-}
-
-fn read_line(input: &mut impl BufRead) -> io::Result<Option<String>> {
-    let mut bytes: Vec<u8> = Vec::new();
-    let length = input.take(LONGEST_LINE).read_until(b'\n', &mut bytes)?;
-    if length as u64 == LONGEST_LINE && !bytes.ends_with(b"\n") {
-        input.skip_until(b'\n')?;
-    }
-    Ok((length > 0)
-        .then(|| String::from_utf8_lossy(&bytes).trim_end_matches(['\r', '\n']).to_owned()))
 }

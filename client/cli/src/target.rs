@@ -9,19 +9,26 @@ pub struct Target {
 }
 
 impl Target {
+    pub fn bus(&self) -> Bus {
+        if self.session { Bus::Session } else { Bus::System }
+    }
+
     pub async fn client(&self) -> Result<Client, Error> {
-        Client::connect(if self.session { Bus::Session } else { Bus::System }).await
+        Client::connect(self.bus()).await
     }
 
     /// Fails unless the daemon is running and has the panel.
     pub async fn panel(&self) -> Result<Panel, Error> {
-        let client = self.client().await?;
+        self.panel_of(&self.client().await?).await
+    }
+
+    pub async fn panel_of(&self, client: &Client) -> Result<Panel, Error> {
         let Some(wanted) = &self.panel else { return client.default_panel().await };
         let known = client.panel_names().await?;
-        let name = match known.contains(wanted) {
-            true => Ok(wanted),
-            false => names::choose("panel", wanted, known.iter().map(|name| (name, name))),
-        };
+        if known.contains(wanted) {
+            return Ok(client.panel(wanted));
+        }
+        let name = names::choose("panel", wanted, known.iter().map(|name| (name, name)));
         Ok(client.panel(name.map_err(|error| Error::NoSuchPanel(error.to_string()))?))
     }
 }

@@ -1,26 +1,24 @@
 //! `text`
 
-use frontpanel::{Error, Panel};
-use frontpanel_model::names::escape;
-
 use crate::failure::Failure;
-use crate::stdio::{input_lines, warn};
+use crate::follow::follow_input;
+use crate::hidden::{Change, warn_if_hidden};
+use crate::target::Target;
 
-pub async fn run(panel: &Panel, text: &str) -> Result<(), Failure> {
-    if text != "-" {
-        return Ok(panel.set_text(text).await?);
-    }
-    // A pipeline runs for days: one bad line or a restart of the daemon must not end it.
-    let mut lines = input_lines();
-    let mut last: Result<(), Error> = Ok(());
-    while let Some(line) = lines.recv().await {
-        let outcome = panel.set_text(&line?).await;
-        match &outcome {
-            Err(Error::NoBus(_) | Error::AccessDenied(_)) => return Ok(outcome?),
-            Err(error) if outcome != last => warn(&escape(&format!("skipping input: {error}"))),
-            _ => {}
+pub async fn run(target: &Target, text: &str) -> Result<(), Failure> {
+    let client = target.client().await?;
+    let panel = target.panel_of(&client).await?;
+    let mut is_first = true;
+    let mut set_text = async |text: &str| {
+        panel.set_text(text).await?;
+        if std::mem::take(&mut is_first) {
+            warn_if_hidden(&panel, Change::Base).await;
         }
-        last = outcome;
+        Ok(())
+    };
+    if text == "-" {
+        follow_input(client.restarts().await?, set_text).await
+    } else {
+        Ok(set_text(text).await?)
     }
-    Ok(last?)
 }

@@ -1,9 +1,12 @@
 //! `watch`
 
+use std::sync::Arc;
+
 use frontpanel::{Error, Panel, Status};
 use frontpanel_model::font::Face;
-use frontpanel_terminal::Screen;
-use frontpanel_terminal::View;
+use frontpanel_terminal::{Screen, View};
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::sync::Notify;
 
 use crate::failure::Failure;
 use crate::stdio::{interruption, output_closed, say};
@@ -19,24 +22,42 @@ pub async fn run(panel: &Panel) -> Result<(), Failure> {
 /// Without a terminal, prints each new drawing below the last.
 async fn follow(panel: &Panel) -> Result<(), Failure> {
     let mut statuses = panel.watch().await?;
-    let screen = Screen::open();
-    let mut last: Vec<String> = Vec::new();
-    loop {
-        let lines = match statuses.next().await {
-            Ok(status) => {
-                view(panel.name(), status).draw(screen.as_ref().is_some_and(Screen::coloured))
-            }
-            Err(Error::NoDaemon(_) | Error::NoSuchPanel(_)) => {
-                vec!["Waiting for frontpaneld to return.".into()]
-            }
-            Err(error) => return Err(error.into()),
-        };
-        match &screen {
-            Some(screen) => screen.show(lines.clone()),
-            None if lines != last => say(&lines.join("\n"))?,
-            None => {}
+    let mut resized = signal(SignalKind::window_change())?;
+    let quit = Arc::new(Notify::new());
+    let asks_to_quit = Arc::clone(&quit);
+    let screen = Screen::open(move |key| {
+        if key == b'q' {
+            asks_to_quit.notify_one();
         }
-        last = lines;
+    });
+    let (mut shown, mut printed): (Option<View>, Vec<String>) = (None, Vec::new());
+    loop {
+        tokio::select! {
+            status = statuses.next() => match status {
+                Ok(status) => shown = Some(view(panel.name(), status)),
+                Err(Error::NoDaemon(_) | Error::NoSuchPanel(_)) => shown = None,
+                Err(error) => return Err(error.into()),
+            },
+            _ = resized.recv() => {
+                if let Some(screen) = &screen {
+                    screen.clear();
+                }
+            }
+            () = quit.notified() => return Ok(()),
+        }
+        let (coloured, columns) = screen
+            .as_ref()
+            .map_or((false, usize::MAX), |screen| (screen.coloured(), screen.columns()));
+        let lines = match &shown {
+            Some(view) => view.draw(coloured, columns),
+            None => vec!["Waiting for frontpaneld to return.".into()],
+        };
+        if let Some(screen) = &screen {
+            screen.show(lines);
+        } else if lines != printed {
+            say(&lines.join("\n"))?;
+            printed = lines;
+        }
     }
 }
 

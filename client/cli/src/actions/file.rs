@@ -1,20 +1,22 @@
 //! The action file's format and its checks.
 
 use frontpanel::Action;
-use frontpanel_files::source::{FileError, Source, Spanned, StringOr, Text};
+use frontpanel_files::source::{FileError, Format, Mistake, Source, Spanned, StringOr, Text};
 use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
 use frontpanel_model::names;
 use serde::Deserialize;
 
+const FORMAT: Format = Format { cased: &[], advise };
+
 #[derive(Debug, PartialEq)]
 pub struct Rule {
-    /// For the log.
+    /// The log calls the action by this name.
     pub name: String,
-    /// `None` for every panel.
+    /// It is `None` for an action on every panel.
     pub panel: Option<String>,
     pub key: String,
-    pub on: Action,
+    pub on: Vec<Action>,
     pub program: String,
     pub arguments: Vec<String>,
 }
@@ -32,24 +34,36 @@ struct ActionTable {
     name: Option<String>,
     panel: Option<String>,
     key: Text,
-    on: Option<Text>,
+    on: Option<Spanned<StringOr<Vec<String>>>>,
     run: Spanned<StringOr<Vec<String>>>,
 }
 
-pub fn parse(source: &Source) -> Result<Vec<Rule>, FileError> {
-    let tables = source.parse::<ActionFile>(&[])?.action;
-    tables.into_iter().map(|table| table.build(source)).collect()
+/// Warnings are added to `warnings`.
+pub fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<Vec<Rule>, FileError> {
+    let tables = source.parse::<ActionFile>(&FORMAT)?.action;
+    tables.into_iter().map(|table| table.build(source, warnings)).collect()
+}
+
+fn advise(Mistake { message, key, .. }: &Mistake<'_>) -> Option<String> {
+    if key == "[action]" {
+        Some("write [[action]], with two brackets, above each action".into())
+    } else if message.starts_with("unknown field `panel`, expected `action`")
+        && key.starts_with('[')
+    {
+        Some("[panel.main] and its keymap go in the daemon's config, /etc/frontpanel/frontpanel.toml".into())
+    } else if message.ends_with("expected `action`") {
+        Some("settings go under a line [[action]]".into())
+    } else {
+        None
+    }
 }
 
 impl ActionTable {
-    fn build(self, source: &Source) -> Result<Rule, FileError> {
+    fn build(self, source: &Source, warnings: &mut Vec<FileError>) -> Result<Rule, FileError> {
         let key = source.check(&self.key, |key| names::identifier("key", key))?;
-        let on = source.check_optional(&self.on, |on| {
-            on.parse::<Action>().map_err(|error| invalid!("{error}"))
-        })?;
-        let on = on.unwrap_or(Action::Press);
-        let (program, arguments) = source.check(&self.run, command)?;
-        let name = self.name.unwrap_or_else(|| format!("{key} {on}"));
+        let on = source.check_optional(&self.on, events)?.unwrap_or(vec![Action::Press]);
+        let (program, arguments) = crate::command::read(source, &self.run, warnings)?;
+        let name = self.name.unwrap_or_else(|| format!("{key} {}", names::list(&on)));
         Ok(Rule {
             name,
             panel: self.panel.map(|panel| panel.trim().to_owned()),
@@ -61,18 +75,13 @@ impl ActionTable {
     }
 }
 
-fn command(run: &StringOr<Vec<String>>) -> Result<(String, Vec<String>), ValueError> {
-    match run {
-        StringOr::String(script) if !script.trim().is_empty() => {
-            Ok(("sh".into(), vec!["-c".into(), script.clone()]))
-        }
-        StringOr::Other(words)
-            if words.first().is_some_and(|program| !program.trim().is_empty()) =>
-        {
-            Ok((words[0].clone(), words[1..].to_vec()))
-        }
-        _ => Err(invalid!(
-            "run is empty; allowed: a list such as [\"playerctl\", \"next\"], or a string for sh -c"
-        )),
+fn events(on: &StringOr<Vec<String>>) -> Result<Vec<Action>, ValueError> {
+    let words = match on {
+        StringOr::String(word) => std::slice::from_ref(word),
+        StringOr::Other(words) => words,
+    };
+    if words.is_empty() {
+        return Err(invalid!("on is empty; allowed: press, release, click, hold, repeat"));
     }
+    words.iter().map(|word| word.parse().map_err(|error| invalid!("{error}"))).collect()
 }

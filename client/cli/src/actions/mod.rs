@@ -11,10 +11,11 @@ use frontpanel::{Client, KeyEvent};
 use frontpanel_files::source::{FileError, Source};
 use frontpanel_model::names::{self, escape, quote};
 use tokio::process::Command;
+use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::Semaphore;
 
 use crate::failure::Failure;
-use crate::stdio::{interruption, say, warn};
+use crate::stdio::{say, termination, warn};
 use crate::target::Target;
 use file::Rule;
 
@@ -35,40 +36,59 @@ pub async fn run(target: &Target, file: Option<PathBuf>, check: bool) -> Result<
             "no such file; write your [[action]] tables there, as frontpanel.toml(5) describes";
         return Err(FileError::new(&path, advice).into());
     }
-    let mut rules = file::parse(&Source::read(&path)?)?;
+    let runners = load(&path, target)?;
     if check {
-        return Ok(say(&format!("The file is valid. Actions: {}", rules.len()))?);
+        return Ok(say(&format!("The file is valid. Actions: {}", runners.len()))?);
     }
-    for rule in &mut rules {
-        rule.panel = rule.panel.take().or_else(|| target.panel.clone());
-    }
-    let runners: Vec<Runner> = rules.into_iter().map(Runner::new).collect();
     tokio::select! {
-        () = interruption()? => Ok(()),
-        outcome = listen(target, &runners, &path) => outcome,
+        () = termination()? => Ok(()),
+        outcome = listen(target, runners, &path) => outcome,
     }
 }
 
-async fn listen(target: &Target, runners: &[Runner], path: &Path) -> Result<(), Failure> {
-    let client = target.client().await?;
+fn load(path: &Path, target: &Target) -> Result<Vec<Runner>, FileError> {
+    let mut warnings: Vec<FileError> = Vec::new();
+    let rules = file::parse(&Source::read(path)?, &mut warnings)?;
+    for warning in warnings {
+        warn(&format!("warning: {warning}"));
+    }
+    let on_target =
+        |rule: Rule| Rule { panel: rule.panel.or_else(|| target.panel.clone()), ..rule };
+    Ok(rules.into_iter().map(on_target).map(Runner::new).collect())
+}
+
+async fn listen(target: &Target, mut runners: Vec<Runner>, path: &Path) -> Result<(), Failure> {
+    let mut reloads = signal(SignalKind::hangup())?;
+    let client = Client::connect_without_starting(target.bus()).await?;
     let mut events = client.keys().await?;
-    if let Err(error) = warn_of_missing_keys(&client, runners).await {
+    report_listening(&client, &runners, path).await;
+    loop {
+        tokio::select! {
+            event = events.next() => {
+                let event = event.ok_or_else(Failure::bus_closed)?;
+                for runner in runners.iter().filter(|runner| runner.is_for(&event)) {
+                    runner.start(&event);
+                }
+            }
+            _ = reloads.recv() => match load(path, target) {
+                Ok(reloaded) => {
+                    runners = reloaded;
+                    report_listening(&client, &runners, path).await;
+                }
+                Err(error) => warn(&format!("reloading failed, so the old actions stay in force: {error}")),
+            },
+        }
+    }
+}
+
+async fn report_listening(client: &Client, runners: &[Runner], path: &Path) {
+    if let Err(error) = warn_of_missing_keys(client, runners).await {
         warn(&escape(&format!("waiting for the daemon ({error})")));
     }
     warn(&escape(&format!("listening for the actions in {}", path.display())));
-    while let Some(event) = events.next().await {
-        for runner in runners {
-            if (&runner.rule.key, runner.rule.on) == (&event.key, event.action)
-                && runner.hears(&event.panel)
-            {
-                runner.start(&event);
-            }
-        }
-    }
-    Err(Failure::bus_closed())
 }
 
-/// Only a warning, since the daemon's config may yet change.
+/// This is only a warning, since the daemon's config may yet change.
 async fn warn_of_missing_keys(
     client: &Client,
     runners: &[Runner],
@@ -78,10 +98,10 @@ async fn warn_of_missing_keys(
         panels.push((name.clone(), client.panel(&name).status().await?.keys));
     }
     for runner @ Runner { rule, .. } in runners {
-        let heard: Vec<_> = panels.iter().filter(|(name, _)| runner.hears(name)).collect();
-        let keys: Vec<&String> = heard.iter().flat_map(|(_, keys)| keys).collect();
+        let watched: Vec<_> = panels.iter().filter(|(name, _)| runner.watches(name)).collect();
+        let keys: Vec<&String> = watched.iter().flat_map(|(_, keys)| keys).collect();
         let problem = match &rule.panel {
-            Some(panel) if heard.is_empty() => {
+            Some(panel) if watched.is_empty() => {
                 names::unknown("panel", panel, &Vec::from_iter(panels.iter().map(|(name, _)| name)))
             }
             _ if !keys.contains(&&rule.key) => names::unknown("key", &rule.key, &keys),
@@ -97,7 +117,13 @@ impl Runner {
         Runner { rule, places: Arc::new(Semaphore::new(MOST_RUNNING)), skipping: Cell::new(false) }
     }
 
-    fn hears(&self, panel: &str) -> bool {
+    fn is_for(&self, event: &KeyEvent) -> bool {
+        self.rule.key == event.key
+            && self.rule.on.contains(&event.action)
+            && self.watches(&event.panel)
+    }
+
+    fn watches(&self, panel: &str) -> bool {
         self.rule.panel.as_ref().is_none_or(|own| own.eq_ignore_ascii_case(panel))
     }
 

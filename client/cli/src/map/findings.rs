@@ -10,6 +10,8 @@ use frontpanel_model::pins::{Led, Pin};
 
 /// The 128 LEDs of the largest chip make no more.
 const MOST_DIGITS: usize = 18;
+/// The ways in which people say that nothing is lit.
+const NOTHING: [&str; 8] = ["", "none", "no", "n", "nothing", "dark", "off", "-"];
 
 /// What a whole pin lights. Digits count from 1; segments from 0, with the dot last.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,13 +35,14 @@ pub struct Findings {
     chip: &'static Chip,
     face: Face,
     pins: Vec<(Pin, PinRole)>,
+    /// The answers about single LEDs.
     leds: Vec<(Led, Part)>,
 }
 
 impl PinRole {
     pub fn parse(answer: &str, face: Face) -> Result<PinRole, ValueError> {
         match answer {
-            "" => Ok(PinRole::Nothing),
+            _ if NOTHING.contains(&answer) => Ok(PinRole::Nothing),
             "other" => Ok(PinRole::Other),
             _ => digit_number(answer)
                 .map(PinRole::Digit)
@@ -57,7 +60,10 @@ impl PinRole {
 impl Part {
     pub fn parse(answer: &str, face: Face) -> Result<Part, ValueError> {
         match answer.split_whitespace().collect::<Vec<&str>>()[..] {
-            [] => Ok(Part::Nothing),
+            _ if NOTHING.contains(&answer) => Ok(Part::Nothing),
+            ["y" | "yes" | "other" | "dot"] => {
+                Err(invalid!("say which LED it is, such as: 2 a, 2 dot, colon 2 or usb"))
+            }
             ["colon"] => Err(invalid!("say which digit the colon follows, such as: colon 2")),
             ["colon", after] => Ok(Part::Colon { after: digit_number(after)? }),
             [digit, segment] => Ok(Part::Segment {
@@ -74,52 +80,103 @@ impl Findings {
         Findings { chip, face, pins: Vec::new(), leds: Vec::new() }
     }
 
-    /// A digit's pin and a segment's pin meet in one LED, which then needs no question.
-    pub fn note_pin(&mut self, pin: Pin, role: PinRole) -> Result<(), ValueError> {
-        for &(other, other_role) in &self.pins {
-            match (role, other_role, Led::between(pin, other)) {
-                (PinRole::Digit(_) | PinRole::Segment(_), _, _) if role == other_role => {
-                    return Err(invalid!(
-                        "that was the answer for {}; if both are right, answer other",
-                        other.name(self.chip)
-                    ));
-                }
-                (PinRole::Digit(digit), PinRole::Segment(segment), Some(led))
-                | (PinRole::Segment(segment), PinRole::Digit(digit), Some(led)) => {
-                    self.leds.push((led, Part::Segment { digit, segment }));
-                }
-                _ => {}
-            }
-        }
+    /// Replaces any earlier answer about the pin. If another pin got the same answer, one of the
+    /// two is wrong, and that other pin is returned.
+    pub fn note_pin(&mut self, pin: Pin, role: PinRole) -> Option<Pin> {
+        self.pins.retain(|(known, _)| *known != pin);
+        self.leds.retain(|(led, part)| *part != Part::Nothing || !led.pins().contains(&pin));
+        let is_unique = matches!(role, PinRole::Digit(_) | PinRole::Segment(_));
+        let rival = self.pins_where(|other| is_unique && other == role).pop();
         self.pins.push((pin, role));
-        Ok(())
+        rival
     }
 
     pub fn note_led(&mut self, led: Led, part: Part) -> Result<(), ValueError> {
-        let unique = matches!(part, Part::Segment { .. } | Part::Indicator(_));
-        if let Some(other) = self.led_of(&part).filter(|_| unique) {
+        let is_unique = matches!(part, Part::Segment { .. } | Part::Indicator(_));
+        if is_unique && let Some(other) = self.led_of(&part) {
             return Err(invalid!("that is {} already", other.name(self.chip)));
         }
         self.leds.push((led, part));
         Ok(())
     }
 
-    /// The LEDs between two pins that both light something, but no known segment.
+    pub fn forget_leds(&mut self, is_doubtful: impl Fn(&Part) -> bool) {
+        self.leds.retain(|(_, part)| !is_doubtful(part));
+    }
+
+    /// The pins whose answer passes `test`, in the chip's order.
+    pub fn pins_where(&self, test: impl Fn(PinRole) -> bool) -> Vec<Pin> {
+        let passes = |pin: &Pin| self.pins.iter().any(|(known, role)| known == pin && test(*role));
+        Pin::all(self.chip).filter(passes).collect()
+    }
+
+    /// If a segment or a digit has no pin, and no pin that lit something else could account for
+    /// it, names it and the dark pins among which it must be.
+    pub fn missed_pin(&self) -> Option<(String, Vec<Pin>)> {
+        let lacks = |role: PinRole| self.pins.iter().all(|(_, known)| *known != role);
+        let digits = self.pins_where(|role| matches!(role, PinRole::Digit(_)));
+        let segments = self.pins_where(|role| matches!(role, PinRole::Segment(_)));
+        let (what, siblings) =
+            match (0..self.face.segment_count()).find(|&index| lacks(PinRole::Segment(index))) {
+                Some(index) => (format!("segment {}", self.face.segment_names()[index]), segments),
+                None => (
+                    format!(
+                        "digit {}",
+                        (1..=digits.len()).find(|&number| lacks(PinRole::Digit(number)))?
+                    ),
+                    digits,
+                ),
+            };
+        let sibling = *siblings.first()?;
+        let of_that_kind = |role: PinRole| {
+            let mut pins = self.pins_where(|known| known == role);
+            pins.retain(|&pin| Led::between(pin, sibling).is_none());
+            pins
+        };
+        let dark = of_that_kind(PinRole::Nothing);
+        if dark.is_empty() || !of_that_kind(PinRole::Other).is_empty() {
+            None
+        } else {
+            Some((what, dark))
+        }
+    }
+
+    /// The LEDs between two pins that both light something, and of which nothing is known yet.
     pub fn unexplained_leds(&self) -> Vec<Led> {
-        let live =
-            || self.pins.iter().filter(|(_, role)| *role != PinRole::Nothing).map(|(pin, _)| *pin);
-        let grids = live().filter(|pin| matches!(pin, Pin::Grid(_)));
-        let leds = grids.flat_map(|grid| live().filter_map(move |other| Led::between(grid, other)));
+        let (live, known) = (self.pins_where(|role| role != PinRole::Nothing), self.parts());
+        let grids = live.iter().filter(|pin| matches!(pin, Pin::Grid(_)));
+        let leds =
+            grids.flat_map(|&grid| live.iter().filter_map(move |&other| Led::between(grid, other)));
         let possible =
             leds.filter(|&led| self.chip.scan_modes().any(|mode| led.is_scanned_in(mode)));
-        possible.filter(|led| self.leds.iter().all(|(known, _)| known != led)).collect()
+        possible.filter(|led| known.iter().all(|(other, _)| other != led)).collect()
+    }
+
+    /// A digit's pin and a segment's pin meet in one LED, which needs no question of its own.
+    fn parts(&self) -> Vec<(Led, Part)> {
+        let mut parts: Vec<(Led, Part)> = Vec::new();
+        for &(common, common_role) in &self.pins {
+            for &(other, other_role) in &self.pins {
+                if let (PinRole::Digit(digit), PinRole::Segment(segment)) =
+                    (common_role, other_role)
+                {
+                    parts.extend(
+                        Led::between(common, other)
+                            .map(|led| (led, Part::Segment { digit, segment })),
+                    );
+                }
+            }
+        }
+        let single =
+            self.leds.iter().filter(|(led, _)| parts.iter().all(|(known, _)| known != led));
+        [single.cloned().collect(), parts].concat()
     }
 
     pub fn board(&self) -> Result<Board, ValueError> {
         let mut board = Board { face: self.face, ..Board::empty("mapped", self.chip) };
         board.description = "Made by frontpanelctl map".into();
         let mut digit_count: usize = 0;
-        for (led, part) in self.leds.iter().cloned() {
+        for (led, part) in self.parts() {
             match part {
                 Part::Nothing => {}
                 Part::Segment { digit, .. } => digit_count = digit_count.max(digit),
@@ -151,7 +208,7 @@ impl Findings {
     }
 
     fn led_of(&self, part: &Part) -> Option<Led> {
-        self.leds.iter().find(|(_, known)| known == part).map(|(led, _)| *led)
+        self.parts().into_iter().find(|(_, known)| known == part).map(|(led, _)| led)
     }
 }
 

@@ -19,7 +19,8 @@ use futures_lite::future::poll_once;
 use tokio::sync::mpsc::Receiver;
 
 use crate::failure::Failure;
-use crate::stdio::{input_lines, interruption, say};
+use crate::input::input_lines;
+use crate::stdio::{interruption, say};
 use interview::{Halt, Kind, Question};
 
 const KEY_WAIT: Duration = Duration::from_secs(30);
@@ -64,7 +65,7 @@ pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> 
 
 impl Session<'_> {
     async fn interview(&mut self, chip: &'static Chip) -> Result<Board, Failure> {
-        tell("Type undo at any time to take back an answer.\n");
+        tell("Type undo at any time to take back an answer, or quit to stop.\n");
         let mut answers: Vec<String> = Vec::new();
         loop {
             let question = match interview::replay(chip, &answers) {
@@ -78,6 +79,9 @@ impl Session<'_> {
             };
             let answer = self.ask(&question, answers.len() + 1).await?;
             match answer.to_lowercase().split_whitespace().collect::<Vec<&str>>()[..] {
+                ["quit" | "q" | "exit"] => {
+                    return Err(Failure::Refused("stopped; nothing was written".into()));
+                }
                 [UNDO] => _ = answers.pop(),
                 [UNDO, number] => match number.parse::<usize>() {
                     Ok(number @ 1..) => answers.truncate(number - 1),
@@ -99,7 +103,9 @@ impl Session<'_> {
             // Presses from before are not answers.
             while let Some(Some(_)) = poll_once(self.keys.next()).await {}
         }
-        question.help.iter().for_each(|help| tell(&format!("{help}\n\n")));
+        if let Some(help) = &question.help {
+            tell(&format!("{help}\n\n"));
+        }
         tell(&format!("{number}. {} ", question.prompt));
         let answer =
             match question.kind {

@@ -26,6 +26,23 @@ fn answer(secret: &Board, question: &Question, keys_done: &mut usize) -> String 
     }
 }
 
+/// What a user finds wrong with the last check, which should show 7245… with all else lit.
+fn fault(secret: &Board, seen: &Picture) -> Option<&'static str> {
+    let numerals = "7245368901".chars().cycle().take(secret.digits.len());
+    let mut wanted: Vec<u16> = numerals.map(|c| secret.face.glyph(c).unwrap()).collect();
+    let mut shapes: Vec<u16> = seen.digits.iter().map(|mask| mask & !secret.face.dot()).collect();
+    if shapes != wanted {
+        shapes.sort_unstable();
+        wanted.sort_unstable();
+        return Some(if shapes == wanted { "order" } else { "shapes" });
+    }
+    let lit = secret.encode(seen);
+    let dots = secret.digits.iter().filter_map(|digit| digit.dot);
+    let colons = secret.colons.iter().map(|colon| colon.led);
+    let mut others = dots.chain(colons).chain(secret.indicators.iter().map(|(_, led)| *led));
+    others.any(|led| !led.is_lit(&lit)).then_some("other")
+}
+
 fn describe(secret: &Board, seen: &Picture, prompt: &str) -> String {
     let segment =
         |mask: u16| *secret.face.segment_names().get(mask.ilog2() as usize).unwrap_or(&"dot");
@@ -33,7 +50,8 @@ fn describe(secret: &Board, seen: &Picture, prompt: &str) -> String {
         (1..).zip(seen.digits.iter().copied()).filter(|(_, mask)| *mask != 0).collect();
     let whole = secret.face.dot() - 1;
     match lit[..] {
-        _ if prompt.starts_with("Does") => "yes".into(),
+        _ if prompt.starts_with("What is wrong") => fault(secret, seen).unwrap().into(),
+        _ if prompt.starts_with("Does") => fault(secret, seen).map_or("yes", |_| "no").into(),
         [] if seen.colons == 0 && seen.indicators == 0 => String::new(),
         [(digit, mask)] if prompt.contains("which LED") => format!("{digit} {}", segment(mask)),
         [] if prompt.contains("which LED") && seen.colons != 0 => {
@@ -54,11 +72,25 @@ fn describe(secret: &Board, seen: &Picture, prompt: &str) -> String {
 
 /// Maps the board, checks the file that results, and returns the number of answers.
 fn map(secret: &Board) -> usize {
+    map_with_slips(secret, &[])
+}
+
+/// Each slip is the start of a prompt, and a wrong answer that is given the first time it is asked.
+fn map_with_slips(secret: &Board, slips: &[(&str, &str)]) -> usize {
+    let mut slips = slips.to_vec();
     let (mut answers, mut keys_done) = (Vec::new(), 0);
     let found = loop {
         match replay(secret.chip, &answers) {
             Ok(board) => break board,
-            Err(Halt::Ask(question)) => answers.push(answer(secret, &question, &mut keys_done)),
+            Err(Halt::Ask(question)) => {
+                assert!(answers.len() < 200, "{answers:?}");
+                let slip =
+                    slips.extract_if(.., |(prompt, _)| question.prompt.starts_with(*prompt)).next();
+                answers.push(slip.map_or_else(
+                    || answer(secret, &question, &mut keys_done),
+                    |(_, wrong)| wrong.into(),
+                ));
+            }
             Err(Halt::Reject(reason)) => panic!("{reason}, after {answers:?}"),
         }
     };
@@ -96,10 +128,20 @@ fn every_built_in_board_is_found_again() {
 }
 
 #[test]
-fn an_answer_that_contradicts_an_earlier_one_is_rejected() {
-    let answers = ["7", "1", "1"].map(String::from);
-    let outcome = replay(Chip::named("tm1628").unwrap(), &answers);
-    assert!(matches!(outcome, Err(Halt::Reject(reason)) if reason.to_string().contains("GRID1")));
+fn a_slip_costs_only_the_doubtful_questions() {
+    for (name, slips, most_extra) in [
+        ("x96-max", &[("SEG1:", "none"), ("SEG2:", "No")][..], 0),
+        ("x96-max", &[("GRID3:", "")], 1),
+        ("x96-max", &[("GRID2:", "c")], 1),
+        ("x96-max", &[("GRID1:", "d"), ("GRID4:", "a")], 9),
+        ("x96-max", &[("SEG8:", "2"), ("SEG7:", "1")], 6),
+        ("x96-max", &[("GRID5/SEG4:", "no")], 17),
+        ("tanix-tx3-mini", &[("SEG5:", "")], 2),
+        ("led-and-key", &[("SEG8:", "")], 12),
+    ] {
+        let board = board::built_in_boards().find(|board| board.name == name).unwrap();
+        assert!(map_with_slips(&board, slips) <= map(&board) + most_extra, "{slips:?}");
+    }
 }
 
 proptest! {

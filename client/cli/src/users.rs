@@ -1,0 +1,18 @@
+//! The names of Unix users.
+
+use std::process::Command;
+
+/// The C library is not asked, because a statically linked program cannot load its plug-ins.
+pub fn user_name(uid: u32) -> Option<String> {
+    let uid = uid.to_string();
+    let find = |entries: &[u8]| {
+        String::from_utf8_lossy(entries).lines().find_map(|entry| {
+            match entry.split(':').collect::<Vec<&str>>()[..] {
+                [name, _, id, ..] if id == uid => Some(name.to_owned()),
+                _ => None,
+            }
+        })
+    };
+    find(&std::fs::read("/etc/passwd").unwrap_or_default())
+        .or_else(|| find(&Command::new("getent").args(["passwd", &uid]).output().ok()?.stdout))
+}

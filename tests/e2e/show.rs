@@ -1,0 +1,112 @@
+//! `frontpanelctl show`, `hide` and `text`, as scripts use them.
+
+use frontpanel_tests::*;
+use rustix::process::Signal;
+
+use crate::LED_AND_KEY;
+
+async fn run(rig: &Rig, line: &str) -> Finished {
+    rig.ctl(&Vec::from_iter(line.split(' '))).await
+}
+
+/// Runs a command that must succeed, and returns its warnings.
+async fn warnings(rig: &Rig, line: &str) -> String {
+    let finished = run(rig, line).await;
+    assert_eq!(finished.code, Some(0), "{finished:?}");
+    finished.log
+}
+
+#[tokio::test]
+async fn a_pop_up_never_destroys_an_alarm_and_hide_removes_both() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    for hide in ["hide", "hide frontpanelctl"] {
+        run(&rig, "show --priority 90 ALARM").await.ok();
+        run(&rig, "show --timeout 30ms 75").await.ok();
+        until_equal(vec!["frontpanelctl".to_owned()], async || peer.layer_ids().await).await;
+        peer.sees_text("ALARM").await;
+        assert_mentions(&warnings(&rig, "show --timeout 1h 76").await, &["priority 90 covers it"]);
+        assert_eq!(peer.layer_ids().await.len(), 2);
+        run(&rig, hide).await.ok();
+        assert!(peer.layer_ids().await.is_empty());
+    }
+}
+
+#[tokio::test]
+async fn each_flag_reaches_the_chip() {
+    let rig = Rig::simulated("board = 'led-and-key'\ntext = '1'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let led = 0x100;
+    for (flags, grids) in [
+        ("--indicator led1 --indicator led3", [0x06 | led, 0, led, 0, 0]),
+        ("--bar 50%", [0x06 | led, led, led, led, 0]),
+        ("--bar 20 77", [0x07 | led, 0x07 | led, 0, 0, 0]),
+        ("--round 1111111.77", [0x06; 5]),
+        ("--scroll 0 777777777", [0x07; 5]),
+    ] {
+        assert_eq!(warnings(&rig, &format!("show --id a {flags}")).await, "");
+        peer.chip_shows(&grids).await;
+    }
+    run(&rig, "show --id a --brightness 7 2").await.ok();
+    until_equal(7, async || peer.chip().await.1).await;
+    run(&rig, "show --id a --once --scroll 20ms 123456789").await.ok();
+    peer.sees_text("1").await;
+    run(&rig, "show --bar 101").await.fails(2, &["0 to 100"]);
+}
+
+#[tokio::test]
+async fn slips_still_run_and_get_a_warning() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    assert_mentions(&warnings(&rig, "text --clear").await, &["no flag \"--clear\"", "text ''"]);
+    peer.sees_text("--clear").await;
+    for meant in ["text -- --clear", "text -5°C", "text ----"] {
+        assert_eq!(warnings(&rig, meant).await, "");
+    }
+    assert_mentions(&warnings(&rig, "show --blnk").await, &["did you mean \"--blink\""]);
+    assert_mentions(&warnings(&rig, "show -").await, &["--follow"]);
+    run(&rig, "show --timout 5s HI")
+        .await
+        .fails(2, &["\"--timout\" (did you mean \"--timeout\"?)"]);
+    assert_mentions(&warnings(&rig, "text 1").await, &["the layer \"frontpanelctl\""]);
+    run(&rig, "mode off").await.ok();
+    for line in ["text 1", "show 1", "indicator led1 on", "brightness 3"] {
+        assert_mentions(&warnings(&rig, line).await, &["the mode is off"]);
+    }
+}
+
+#[tokio::test]
+async fn followed_input_returns_with_the_daemon_and_a_layer_ends_with_it() {
+    for (arguments, afterwards) in [(["text", "-"], "30%"), (["show", "--follow"], "")] {
+        let rig = Rig::simulated(LED_AND_KEY).await;
+        let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+        let mut follower = rig.start_ctl(&arguments);
+        follower.type_in("10%\r\x1b[32m30%\x1b[0m\r");
+        peer.sees_text("30%").await;
+        daemon.stop(Signal::KILL).await;
+        let _daemon = rig.daemon().await;
+        peer.sees_text("30%").await;
+        follower.finish().await.ok();
+        peer.sees_text(afterwards).await;
+    }
+}
+
+#[tokio::test]
+async fn simultaneous_steps_all_count_and_status_shows_grabs() {
+    let rig = Rig::simulated("board = 'led-and-key'\nbrightness = 1").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    for mut step in [(); 6].map(|()| rig.start_ctl(&["brightness", "+1"])) {
+        step.finish().await.ok();
+    }
+    assert_eq!(peer.get::<u32>("Brightness").await, 7);
+    for (delta, level) in [(i32::MAX, 8u32), (i32::MIN, 0)] {
+        peer.call("StepBrightness", &delta).await;
+        assert_eq!(peer.get::<u32>("Brightness").await, level);
+    }
+    let newer = rig.peer().await;
+    peer.call("GrabKeys", &Vec::<&str>::new()).await;
+    newer.call("GrabKeys", &vec!["S2"]).await;
+    let uid = rustix::process::getuid().as_raw();
+    peer.sees("Grabs", vec![(uid, vec!["s2".to_owned()]), (uid, vec![])]).await;
+    assert_mentions(&run(&rig, "status").await.ok(), &["s2, held by", "all keys, held by"]);
+}
