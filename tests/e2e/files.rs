@@ -16,13 +16,27 @@ async fn bad_missing_and_huge_files_exit_78() {
 
 #[tokio::test]
 async fn every_printed_board_is_a_file_to_start_from() {
-    let rig = Rig::simulated(&format!("board = 'mine.toml'\n{LINES}")).await;
+    let rig = Rig::simulated("board = 'mine.toml'").await;
     let list = rig.ctl(&["boards"]).await.ok();
-    assert_eq!(list.lines().count(), 7);
+    assert_eq!(
+        list.lines().count(),
+        1 + std::fs::read_dir(source_path("daemon/files/boards")).unwrap().count()
+    );
     for name in list.lines().filter_map(|line| line.split_whitespace().next()) {
         rig.write("mine.toml", rig.ctl(&["boards", name]).await.ok());
-        rig.check().await.ok();
+        Process::start(rig.daemon_command().arg("--check")).finish().await.ok();
     }
+}
+
+#[tokio::test]
+async fn a_users_file_is_not_shadowed_by_a_newer_built_in_name() {
+    let rig = Rig::simulated("board = 'tm1637-4'\n[panel.old]\nboard = 'x96-max'").await;
+    for name in ["tm1637-4", "x96-max"] {
+        rig.write(name, sample("board.toml"));
+    }
+    let _daemon = rig.daemon().await;
+    assert_eq!(rig.peer().await.get::<String>("Chip").await, "tm1628");
+    assert_eq!(rig.peer().await.on_panel("old").get::<String>("Chip").await, "fd628");
 }
 
 #[tokio::test]

@@ -107,6 +107,16 @@ async fn all_six_chips_slowed_fifty_times() {
 }
 
 #[tokio::test]
+async fn all_six_chips_on_spi_with_both_hook_ups() {
+    for sheet in &ALL {
+        exercise(sheet, "bus=spi", "").await;
+        exercise(sheet, "bus=spi wires=4", "").await;
+        exercise(sheet, "bus=spi slowdown=50", "clock_khz = 20").await;
+    }
+    exercise(&TT1629, "bus=spi wires=4 slowdown=50", "clock_khz = 20").await;
+}
+
+#[tokio::test]
 async fn the_slowed_chip_does_catch_a_wire_that_is_too_fast() {
     let panel = BenchPanel::start("tm1628 slowdown=50", "chip = 'tm1628'\nclock_khz = 100").await;
     assert!(panel.chip.get("violations") > 0);

@@ -4,12 +4,14 @@
 //! instructions, so the deadlines that these tests check do not depend on the host's load, and a
 //! sleep is a key's or a fault's exact duration.
 
+mod buses;
 mod chips;
 mod clock;
 mod faults;
 mod input;
 mod soak;
 mod start_and_exit;
+mod two_wire;
 
 use std::time::{Duration, Instant};
 

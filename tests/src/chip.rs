@@ -6,6 +6,7 @@ use crate::{until, until_equal};
 
 /// The first chip's lines.
 pub const LINES: &str = "stb = 'STB'\nclk = 'CLK'\ndio = 'DIO'";
+pub const TWO_LINES: &str = "clk = 'CLK'\ndio = 'DIO'";
 
 /// A chip by its number on the bench.
 #[derive(Clone, Copy)]
@@ -37,7 +38,7 @@ impl BenchChip {
     /// Waits until it is on and shows these words, and nothing on the other GRIDs.
     pub async fn shows(self, grids: &[u16]) {
         let padded = |mut words: Vec<u16>| {
-            words.resize(8, 0);
+            words.resize(16, 0);
             words
         };
         until_equal(Some(padded(grids.to_vec())), async || self.lit().map(padded)).await;
@@ -72,7 +73,7 @@ impl BenchChip {
             .into()
     }
 
-    fn state(self) -> String {
+    pub fn state(self) -> String {
         std::fs::read_to_string(self.file("state")).unwrap()
     }
 

@@ -12,7 +12,7 @@ use std::fmt::Debug;
 use std::time::{Duration, Instant};
 
 pub use bus::TestBus;
-pub use chip::{BenchChip, LINES};
+pub use chip::{BenchChip, LINES, TWO_LINES};
 pub use notifications::Notifications;
 pub use panel::BenchPanel;
 pub use peer::{NAME, PANEL, Peer, options};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{BenchChip, LINES, Peer, Process, Rig};
+use crate::{BenchChip, LINES, Peer, Process, Rig, TWO_LINES};
 
 pub struct BenchPanel {
     pub chip: BenchChip,
@@ -13,10 +13,20 @@ pub struct BenchPanel {
 }
 
 impl BenchPanel {
-    /// `wiring` is as for `chip wire`; the lines are the usual ones unless `settings` name them.
+    /// `wiring` is as for `chip wire`; the connection follows from it unless `settings` name one.
     pub async fn start(wiring: &str, settings: &str) -> BenchPanel {
         let chip = BenchChip::wire(wiring);
-        let lines = if settings.contains("stb =") { "" } else { LINES };
+        let lines = match wiring.split([' ', ',']).next().unwrap() {
+            _ if ["clk =", "i2c =", "spi =", "box ="].iter().any(|key| settings.contains(key)) => {
+                ""
+            }
+            _ if wiring.contains("bus=i2c") => "i2c = 'bench-i2c'",
+            _ if wiring.contains("bus=spi wires=4") => "spi = '/dev/spidev0.0'\nspi_miso = true",
+            _ if wiring.contains("bus=spi") => "spi = '/dev/spidev0.0'",
+            "tm1637" | "tm1640" | "hbs658" | "tm1650" | "fd650" | "fd655" | "fd6551"
+            | "ht16k33" => TWO_LINES,
+            _ => LINES,
+        };
         let rig = Rig::wired(&format!("{lines}\n{settings}")).await;
         let (peer, daemon) = (rig.listener().await, rig.daemon().await);
         BenchPanel { chip, daemon, peer, rig }

@@ -97,6 +97,8 @@ pub enum Command {
         #[arg(long, short, value_name = "FILE")]
         output: Option<PathBuf>,
     },
+    /// Let the packaged daemon open the I²C and SPI devices that its config names, and restart it
+    Grant,
     /// Print a config made from an OpenVFD vfd.conf
     ImportOpenvfd {
         /// The vfd.conf

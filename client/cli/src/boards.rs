@@ -24,7 +24,7 @@ pub fn run(name: Option<String>) -> Result<(), Failure> {
 
 fn list() -> Result<(), Failure> {
     let row = |name: &str, chip: &str, description: &str| {
-        say(&format!("{name:<16}{chip:<8}{description}"))
+        say(&format!("{name:<24}{chip:<8}{description}"))
     };
     row(GENERIC, "any", GENERIC_DESCRIPTION)?;
     for &(name, text) in BUILT_IN {

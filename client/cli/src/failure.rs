@@ -28,6 +28,8 @@ pub enum Failure {
     System(#[from] io::Error),
     #[error(transparent)]
     Value(#[from] ValueError),
+    #[error("this changes the system; run `sudo frontpanelctl {0}`")]
+    NeedsRoot(String),
     #[error("{0}")]
     Refused(String),
 }
@@ -50,6 +52,7 @@ impl Failure {
                 (69, format!("{plain}\nA panel is chosen with --panel NAME."))
             }
             Failure::Panel(Error::AccessDenied(_)) => (77, DENIED.into()),
+            Failure::NeedsRoot(_) => (77, plain),
             Failure::File(error) => (78, error.to_string()),
             _ => (1, plain),
         };

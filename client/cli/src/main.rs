@@ -6,6 +6,7 @@ mod boards;
 mod command;
 mod failure;
 mod follow;
+mod grant;
 mod hidden;
 mod input;
 mod keys;
@@ -16,6 +17,7 @@ mod show;
 mod slips;
 mod status;
 mod stdio;
+mod system;
 mod target;
 mod text;
 mod users;
@@ -53,6 +55,7 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
         Command::Actions { file, check } => actions::run(target, file, check).await,
         Command::Boards { name } => boards::run(name),
         Command::Map { output } => map::run(&target.panel().await?, output).await,
+        Command::Grant => grant::run(),
         Command::ImportOpenvfd { file } => openvfd::run(&file),
     }
 }

@@ -2,4 +2,5 @@
 
 pub mod board;
 pub mod config;
+pub mod replace;
 pub mod source;

@@ -1,6 +1,6 @@
 //! The datasheets' pin names, and the LEDs that sit between two pins.
 
-use crate::chip::{Chip, Grids, ScanMode};
+use crate::chip::{Chip, Grids, PinNames, ScanMode};
 use crate::error::ValueError;
 use crate::invalid;
 use crate::names::{self, pin_spelling, quote};
@@ -27,15 +27,29 @@ impl Pin {
         (0..chip.grids.1).map(Pin::Grid).chain(chip.segment_bits().map(Pin::Seg))
     }
 
+    /// Takes the datasheet's name, or GRID or SEG counted from 1.
     pub fn parse(text: &str, chip: &Chip) -> Result<Pin, ValueError> {
         let wanted = pin_spelling(text);
-        Pin::all(chip).find(|pin| pin.name(chip) == wanted).ok_or_else(|| {
+        let is_wanted = |pin: &Pin| pin.name(chip) == wanted || pin.common_name(chip) == wanted;
+        Pin::all(chip).find(is_wanted).ok_or_else(|| {
             let pins = names::list(Pin::all(chip).map(|pin| pin.name(chip)));
             invalid!("{} has no pin {}; it has {pins}", chip.name, quote(text))
         })
     }
 
+    /// The datasheet's name for it.
     pub fn name(self, chip: &Chip) -> String {
+        let PinNames { grid, segment, has_letters } = chip.pin_names;
+        match self {
+            Pin::Grid(index) => format!("{}{}", grid.0, grid.1 + index),
+            Pin::Seg(7) if has_letters => "DP".into(),
+            Pin::Seg(bit) if has_letters => char::from(b'A' + bit).into(),
+            Pin::Seg(bit) => format!("{}{}", segment.0, chip.segment_number(bit) - 1 + segment.1),
+        }
+    }
+
+    /// Its name on every chip.
+    fn common_name(self, chip: &Chip) -> String {
         match self {
             Pin::Grid(index) => format!("GRID{}", index + 1),
             Pin::Seg(bit) => format!("SEG{}", chip.segment_number(bit)),

@@ -1,10 +1,13 @@
-//! Chooses the link for a panel's config.
+//! Chooses the link for a panel's config, and checks that its device can be had.
 
-use frontpanel_files::config::{Config, PanelConfig, Role};
+use std::path::Path;
+
+use frontpanel_files::config::{Config, Connection, PanelConfig, Role, device_clash, line_clash};
+use frontpanel_model::names::list;
 
 use super::error::LinkError;
-use super::gpio::{GpioPort, Pool};
-use super::link::{Link, Port, SystemClock, ThreeWire};
+use super::gpio::{Controllers, GpioPort, Pool};
+use super::link::{I2c, Link, Port, ReplyPin, Spi, SystemClock, ThreeWire, TwoWireLink};
 use super::software::SoftwareChip;
 
 /// The machine's buses, and what this daemon holds of them.
@@ -14,31 +17,89 @@ pub struct Devices {
 }
 
 impl Devices {
-    /// Finds what would keep the panels from their devices, without driving any. A device that is
-    /// not there yet is no error.
-    pub fn check(&self, config: &Config) -> Result<(), LinkError> {
-        let wired: Vec<_> = config.wired_panels().collect();
-        if wired.is_empty() { Ok(()) } else { self.lines.check(&wired) }
+    /// Finds what would keep the panels from their devices, without driving any.
+    ///
+    /// Returns for each panel where its chip is. A device that is not there yet is an error of that
+    /// panel alone, since it may still come.
+    pub fn check(&self, config: &Config) -> Result<Vec<Result<String, LinkError>>, LinkError> {
+        let controllers = std::cell::LazyCell::new(Controllers::scan);
+        let (mut on_lines, mut on_devices, mut places) = (Vec::new(), Vec::new(), Vec::new());
+        for panel in &config.panels {
+            let mut on_device = |path: &Path| {
+                let device = path.canonicalize().unwrap_or(path.to_owned()).display().to_string();
+                on_devices.push((panel, device.clone()));
+                let addresses =
+                    panel.i2c_addresses().into_iter().map(|address| format!("{address:#04x}"));
+                if addresses.len() == 0 {
+                    device
+                } else {
+                    format!("{device}, at {}", list(addresses))
+                }
+            };
+            let place = match &panel.connection {
+                Connection::Software => Ok("a software chip".into()),
+                Connection::Gpio(specs) => self.lines.check(specs, &controllers).map(|lines| {
+                    let place =
+                        list(lines.iter().map(|(role, line)| {
+                            format!("{role} is {}", controllers.describe(line))
+                        }));
+                    on_lines.push((panel, lines));
+                    place
+                }),
+                Connection::I2c { adapter } => {
+                    I2c::new(adapter, panel).find().map(|path| on_device(&path))
+                }
+                Connection::Spi { device, reads_on_miso } => {
+                    spi(panel, device, *reads_on_miso).find().map(|_| on_device(Path::new(device)))
+                }
+            };
+            match place.map_err(|error| error.about(&format!("panel {}", panel.name))) {
+                Err(error) if !matches!(error, LinkError::Absent(_)) => return Err(error),
+                place => places.push(place),
+            }
+        }
+        match line_clash(&on_lines).or_else(|| device_clash(&on_devices)) {
+            Some(clash) => Err(LinkError::Misconfigured(clash.message)),
+            None => Ok(places),
+        }
     }
 
-    /// Opens nothing yet. A panel without lines talks to the chip that `software` returns.
+    /// Opens nothing yet. A simulated panel talks to the chip that `software` returns.
     pub fn link(
         &self,
         panel: &PanelConfig,
         software: impl FnOnce() -> SoftwareChip,
     ) -> Box<dyn Link> {
-        let port: Box<dyn Port> = match &panel.lines {
-            Some(lines) => Box::new(GpioPort::new(&self.lines, lines)),
-            None => Box::new(software()),
-        };
-        let has_dout = panel.lines.as_ref().is_some_and(|lines| lines.dout.is_some());
-        let reply_pin = if has_dout { Role::Dout } else { Role::Dio };
-        Box::new(ThreeWire::new(
-            port,
-            SystemClock,
-            panel.display.board.chip,
-            panel.clock_khz,
-            reply_pin,
-        ))
+        match &panel.connection {
+            Connection::Software => on_pins(panel, Box::new(software()), Role::Dio),
+            Connection::Gpio(lines) => {
+                let reply_pin = if lines.dout.is_some() { Role::Dout } else { Role::Dio };
+                on_pins(panel, Box::new(GpioPort::new(&self.lines, lines)), reply_pin)
+            }
+            Connection::I2c { adapter } => Box::new(I2c::new(adapter, panel)),
+            Connection::Spi { device, reads_on_miso } => {
+                Box::new(spi(panel, device, *reads_on_miso))
+            }
+        }
     }
+}
+
+fn on_pins(panel: &PanelConfig, port: Box<dyn Port>, reply_pin: Role) -> Box<dyn Link> {
+    match panel.chip().two_wire {
+        Some(wires) => {
+            Box::new(TwoWireLink::new(&panel.name, port, SystemClock, wires, panel.clock_khz))
+        }
+        None => {
+            Box::new(ThreeWire::new(port, SystemClock, panel.chip(), panel.clock_khz, reply_pin))
+        }
+    }
+}
+
+fn spi(panel: &PanelConfig, device: &str, reads_on_miso: bool) -> Spi {
+    let reply_pin = match (panel.display.board.keys.is_empty(), reads_on_miso) {
+        (true, _) => ReplyPin::Unused,
+        (false, false) => ReplyPin::Mosi,
+        (false, true) => ReplyPin::Miso,
+    };
+    Spi::new(device, reply_pin, panel.chip(), panel.clock_khz)
 }

@@ -9,7 +9,7 @@ use frontpanel_model::time::{Time, millis};
 use tracing::{info, warn};
 
 use super::error::LinkError;
-use super::family::{self, Controller};
+use super::family::{self, Controller, KeyReading};
 use super::link::{Clock, Link};
 
 /// A chip gives no sign of having reset, so all of it is rewritten this often.
@@ -23,6 +23,7 @@ const ANSWERS_UNTIL_ONLINE: u32 = 2;
 pub struct DriverSettings {
     pub panel: String,
     pub chip: &'static Chip,
+    pub address: Option<u8>,
     pub clock_khz: u32,
     /// The key bits that the board uses.
     pub keys: u64,
@@ -78,7 +79,7 @@ impl<C: Clock> Driver<C> {
         report: Box<dyn FnMut(Report) + Send>,
     ) -> Self {
         Driver {
-            controller: family::controller(settings.chip, settings.keys),
+            controller: family::controller(settings.chip, settings.keys, settings.address),
             link,
             clock,
             report,
@@ -115,12 +116,9 @@ impl<C: Clock> Driver<C> {
 
     /// Writes a last frame before exit or sleep. Whatever follows starts afresh.
     pub fn leave(&mut self, frame: &Frame) {
-        if self.debouncer.down() != 0 {
-            (self.report)(Report::KeysLost);
-        }
-        self.start_afresh();
+        self.drop_keys();
         // An unreachable chip has been logged already, and there is no time to try again.
-        _ = self.link.write(&self.controller.rewrite(frame));
+        _ = self.link.write(&self.controller.rewrite_for_leaving(frame));
     }
 
     fn try_serve(&mut self, frame: &Frame) -> Result<Time, LinkError> {
@@ -132,7 +130,9 @@ impl<C: Clock> Driver<C> {
         }
         if was_unknown {
             // The chip needs to scan its keys before its replies mean anything.
-            self.poll_at = self.now() + self.settings.debounce;
+            let first_scan =
+                if self.answers == 0 { self.settings.chip.keys.first_scan_ms } else { 0 };
+            self.schedule_poll(self.settings.debounce.max(millis(first_scan)));
         }
         if self.now() >= self.poll_at {
             self.poll_keys()?;
@@ -159,11 +159,19 @@ impl<C: Clock> Driver<C> {
 
     fn poll_keys(&mut self) -> Result<(), LinkError> {
         let before = self.debouncer.down();
-        let keys = self.controller.read_keys(self.link.as_mut())?;
+        let reading = self.controller.read_keys(self.link.as_mut(), before)?;
+        let (KeyReading::Down(keys) | KeyReading::Confirmed(keys)) = reading else {
+            self.drop_keys();
+            return Ok(());
+        };
+        let keys = keys & self.settings.keys;
         if keys & !before != 0 {
             self.link.check_pull_up()?;
         }
         self.debouncer.feed(keys);
+        if matches!(reading, KeyReading::Confirmed(_)) {
+            self.debouncer.accept_presses();
+        }
         // If a reset stops the key scan, a held key seems released. Setting the chip up again
         // before the read that confirms it keeps that from passing for a click.
         if self.settings.chip.key_scan_starts_stopped && self.debouncer.suspects_release() {
@@ -178,8 +186,12 @@ impl<C: Clock> Driver<C> {
             (self.report)(report);
         }
         let hurry = self.debouncer.awaits_confirmation() || self.online != Some(true);
-        self.poll_at = self.now() + if hurry { self.settings.debounce } else { self.settings.poll };
+        self.schedule_poll(if hurry { self.settings.debounce } else { self.settings.poll });
         Ok(())
+    }
+
+    fn schedule_poll(&mut self, pause: Duration) {
+        self.poll_at = self.now() + pause.max(millis(self.settings.chip.keys.least_read_gap_ms));
     }
 
     fn note_answer(&mut self) {
@@ -224,6 +236,13 @@ impl<C: Clock> Driver<C> {
             }
             _ => self.fault = Some(Fault { error, is_logged: false }),
         }
+    }
+
+    fn drop_keys(&mut self) {
+        if self.debouncer.down() != 0 {
+            (self.report)(Report::KeysLost);
+        }
+        self.start_afresh();
     }
 
     fn start_afresh(&mut self) {

@@ -1,5 +1,9 @@
 //! Why a chip cannot be reached.
 
+use std::io;
+
+use rustix::io::Errno;
+
 /// Each message says what to do.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum LinkError {
@@ -24,6 +28,25 @@ pub enum LinkError {
 }
 
 impl LinkError {
+    /// Explains why an I²C or SPI device failed to open.
+    pub fn from_opening(error: &io::Error, how_to_enable: &str) -> LinkError {
+        match error.kind() {
+            io::ErrorKind::PermissionDenied => LinkError::Forbidden(
+                "permission denied; for the packaged service run `sudo frontpanelctl grant`, and \
+                 otherwise run as root or in the group that owns the device"
+                    .into(),
+            ),
+            _ if matches!(
+                Errno::from_io_error(error),
+                Some(Errno::NOENT | Errno::NODEV | Errno::NXIO)
+            ) =>
+            {
+                LinkError::Absent(format!("waiting for the device to appear; {how_to_enable}"))
+            }
+            _ => LinkError::Unavailable(format!("it cannot be used: {error}")),
+        }
+    }
+
     /// Whether the bus works, but no chip is heard on it.
     pub fn is_silence(&self) -> bool {
         matches!(self, LinkError::NoAnswer | LinkError::NoPullUp)

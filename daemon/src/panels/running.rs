@@ -118,7 +118,8 @@ impl RunningPanel {
         let old = &self.config;
         let (old_board, new_board) = (&old.display.board, &new.display.board);
         let same_keymap = old.keymap == new.keymap;
-        if (&old.lines, old_board.chip) != (&new.lines, new_board.chip) {
+        if (&old.connection, old.address, old.chip()) != (&new.connection, new.address, new.chip())
+        {
             self.stop_driver(Frame::dark(self.model.scan_mode()), stopping);
             self.software_chip = None;
         } else if driver_settings(old) != driver_settings(&new) || old_board.keys != new_board.keys
@@ -216,7 +217,8 @@ impl RunningPanel {
 fn driver_settings(config: &PanelConfig) -> DriverSettings {
     DriverSettings {
         panel: config.name.clone(),
-        chip: config.display.board.chip,
+        chip: config.chip(),
+        address: config.address,
         clock_khz: config.clock_khz,
         keys: config.display.board.key_mask(),
         poll: config.poll,

@@ -121,7 +121,12 @@ fn every_built_in_board_is_found_again() {
         let board = board::read(&Source::new(name, text), None).unwrap();
         assert!(
             map(&board)
-                <= 22 + board.indicators.len() + board.colons.len() + 2 * board.keys.len() + 1,
+                <= 4 + Pin::all(board.chip).count()
+                    + 8
+                    + board.indicators.len()
+                    + board.colons.len()
+                    + 2 * board.keys.len()
+                    + 1,
             "{name}"
         );
     }

@@ -10,6 +10,17 @@ use crate::source::Source;
 /// Each board's name and file.
 pub const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/boards.rs"));
 
+/// The first release had these names. Any later one gives way to a user's file of the same name.
+pub const FIRST_NAMES: [&str; 7] = [
+    GENERIC,
+    "led-and-key",
+    "jy-lkm1638",
+    "qyf-tm1638",
+    "qyf-tm1638-v1",
+    "x96-max",
+    "tanix-tx3-mini",
+];
+
 /// The file of a built-in board, with the board's name for a path. The generic board has none.
 pub fn built_in_source(name: &str) -> Result<Option<Source>, ValueError> {
     let files = BUILT_IN.iter().map(|&(name, text)| (name, Some((name, text))));

@@ -7,7 +7,7 @@ use frontpanel_model::chip::Chip;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::font::Face;
 use frontpanel_model::invalid;
-use frontpanel_model::names::{identifier, quote};
+use frontpanel_model::names::{identifier, pin_spelling, quote};
 use frontpanel_model::pins::{Led, Pin};
 use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
@@ -43,6 +43,8 @@ struct ColonEntry {
 struct Builder<'a> {
     source: &'a Source,
     board: Board,
+    /// The file counts SEG pins as some datasheets do, from SEG0. Otherwise they start at SEG1.
+    counts_from_seg0: bool,
     /// Every LED so far, and what it is.
     taken: Vec<(Led, String)>,
 }
@@ -86,7 +88,8 @@ impl BoardFile {
             fail("neither the panel nor its board names a chip; add one, like chip = \"tm1628\"")
         })?;
         let board = Board { description: self.description.clone(), ..Board::empty(name, chip) };
-        let mut builder = Builder { source, board, taken: Vec::new() };
+        let counts_from_seg0 = chip.pin_names.segment == ("SEG", 0) && self.names_seg0();
+        let mut builder = Builder { source, board, counts_from_seg0, taken: Vec::new() };
         builder.add_digits(self)?;
         self.colons.iter().try_for_each(|colon| builder.add_colon(colon))?;
         self.indicators.0.iter().try_for_each(|(name, led)| builder.add_indicator(name, led))?;
@@ -97,6 +100,21 @@ impl BoardFile {
         }
         builder.board.covering_scan_mode().map_err(|error| fail(&error.to_string()))?;
         Ok(builder.board)
+    }
+
+    fn names_seg0(&self) -> bool {
+        let mut pins: Vec<&String> = Vec::new();
+        for digit in &self.digits {
+            match digit.get_ref() {
+                StringOr::String(common) => pins.push(common),
+                StringOr::Other(leds) => pins.extend(leds.iter().map(Spanned::get_ref)),
+            }
+        }
+        let segments = self.segments.iter().flat_map(Spanned::get_ref).chain(&self.dot);
+        let colons = self.colons.iter().map(|colon| &colon.led);
+        let indicators = self.indicators.0.iter().map(|(_, led)| led);
+        pins.extend(segments.chain(colons).chain(indicators).map(Spanned::get_ref));
+        pins.iter().any(|text| pin_spelling(text).split('/').any(|pin| pin == "SEG0"))
     }
 }
 
@@ -109,7 +127,7 @@ impl Builder<'_> {
                 .ok_or_else(|| invalid!("segments has {} pins; allowed: 7 or 14", list.len()))
         })?;
         for pin in file.segments.iter().flat_map(Spanned::get_ref).chain(&file.dot) {
-            pins.push(source.check(pin, |name| Pin::parse(name, chip))?);
+            pins.push(source.check(pin, |name| Pin::parse(&self.renumbered(name), chip))?);
         }
         if let (None, Some(dot)) = (face, &file.dot) {
             return Err(source.error(dot.span(), "dot needs segments; list it last in each digit"));
@@ -118,7 +136,9 @@ impl Builder<'_> {
             let leds = match entry.get_ref() {
                 StringOr::String(common) => source.check(entry, |_| self.row(common, &pins))?,
                 StringOr::Other(leds) => {
-                    let parse = |led: &Text| source.check(led, |led| Led::parse(led, chip));
+                    let parse = |led: &Text| {
+                        source.check(led, |led| Led::parse(&self.renumbered(led), chip))
+                    };
                     leds.iter().map(parse).collect::<Result<_, _>>()?
                 }
             };
@@ -132,7 +152,7 @@ impl Builder<'_> {
     /// The LEDs between a digit's common pin and each segment pin.
     fn row(&self, common: &str, segments: &[Pin]) -> Result<Vec<Led>, ValueError> {
         let chip = self.board.chip;
-        let pin = Pin::parse(common, chip)?;
+        let pin = Pin::parse(&self.renumbered(common), chip)?;
         if segments.is_empty() {
             return Err(invalid!("the digit {} needs segments = [...]", quote(common)));
         }
@@ -193,9 +213,20 @@ impl Builder<'_> {
         Ok(())
     }
 
+    /// Rewrites a pin or an LED so that its SEG counts from 1.
+    fn renumbered(&self, text: &str) -> String {
+        let renumber = |pin: &str| match pin_spelling(pin).strip_prefix("SEG").map(str::parse::<u8>)
+        {
+            Some(Ok(number)) if self.counts_from_seg0 => format!("SEG{}", u16::from(number) + 1),
+            _ => pin.to_owned(),
+        };
+        text.split('/').map(renumber).collect::<Vec<String>>().join("/")
+    }
+
     fn take_named(&mut self, led: &Text, user: String) -> Result<Led, FileError> {
         let source = self.source;
-        source.check(led, |led| self.take(Led::parse(led, self.board.chip)?, user))
+        source
+            .check(led, |led| self.take(Led::parse(&self.renumbered(led), self.board.chip)?, user))
     }
 
     fn take(&mut self, led: Led, user: String) -> Result<Led, ValueError> {

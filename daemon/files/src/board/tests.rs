@@ -30,6 +30,7 @@ fn the_datasheets_common_cathode_zero() {
             // These have no SEG5 to SEG8 and no SEG6 to SEG11.
             "tm1639" => 0x030f,
             "tm1618" | "aip1618" => 0x081f,
+            "tm1630" => 0x7e,
             _ => 0x3f,
         };
         assert_eq!(
@@ -57,6 +58,15 @@ fn built_in_boards_light_the_documented_leds() {
         ("qyf-tm1638", "1.   -", [0, 0x80, 0x80, 0, 0, 0, 0x08, 0x80]),
         ("qyf-tm1638-v1", "1.   -", [0, 0x08, 0x08, 0, 0, 0, 0x80, 0x08]),
         ("x96-max", "1 : -", [0, 0x80, 0x80, 0, 0x08, 0, 0x10, 0]),
+        ("tm1637-clock", "12:34", [0x06, 0xdb, 0x4f, 0x66, 0, 0, 0, 0]),
+        ("tm1637-4", "1.234", [0x86, 0x5b, 0x4f, 0x66, 0, 0, 0, 0]),
+        ("tm1637-6", "1.23456", [0x4f, 0x5b, 0x86, 0x7d, 0x6d, 0x66, 0, 0]),
+        ("tm1637-6-keys", "1.23456", [0x86, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0, 0]),
+        ("tm1650-4", "1.234", [0x86, 0x5b, 0x4f, 0x66, 0, 0, 0, 0]),
+        ("tm1640-16", "1.2345678", [0x86, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f]),
+        ("adafruit-7seg", "1.2:34", [0x86, 0x5b, 0x02, 0x4f, 0x66, 0, 0, 0]),
+        ("adafruit-7seg-large", "12:34", [0x06, 0x5b, 0x02, 0x4f, 0x66, 0, 0, 0]),
+        ("adafruit-14seg", "X.T", [0x6d00, 0x1201, 0, 0, 0, 0, 0, 0]),
         ("tanix-tx3-mini", "1 : 7", [0x38, 0, 0, 0x30, 0x10, 0, 0, 0]),
     ] {
         assert_eq!(grids(&built_in(name), text), expected, "{name}");
@@ -144,4 +154,38 @@ fn mistakes_are_named_with_their_line() {
         parse("tm1628", "digits = [['GRID1/SEG1']]").unwrap_err().contains("digit 1 has 1 LEDs")
     );
     assert!(parse("tm1628", "").unwrap_err().contains("no digits"));
+}
+
+#[test]
+fn pins_go_by_their_datasheets_names_too() {
+    for (chip, led, grid, bit) in [
+        ("tm1650", "DIG1/A", 0, 0),
+        ("tm1650", "dp / dig4", 3, 7),
+        ("tm1650", "GRID2/SEG3", 1, 2),
+        ("fd6551", "DIG0/G", 0, 6),
+        ("fd6551", "GRID1/SEG1", 0, 0),
+        ("ht16k33", "COM0/ROW3", 0, 3),
+        ("ht16k33", "GRID8/SEG16", 7, 15),
+        ("tm1637", "GRID6/SG8", 5, 7),
+        ("tm1640", "GRID16/SEG1", 15, 0),
+    ] {
+        let board = parse(chip, &format!("indicators.x = '{led}'")).unwrap();
+        assert_eq!(board.indicators[0].1, Led { grid, bit }, "{chip} {led}");
+    }
+    let from_zero = parse("fd655", "indicators = { x = 'DIG1/SEG6', y = 'DIG1/SEG0' }").unwrap();
+    assert_eq!(
+        Vec::from_iter(from_zero.leds()),
+        [Led { grid: 1, bit: 6 }, Led { grid: 1, bit: 0 }]
+    );
+    for (chip, key, name) in [
+        ("tm1637", "SG2/K1", "ks2-k1"),
+        ("tm1650", "DIG1/KI3", "ks1-k3"),
+        ("tm1650", "KS4/K7", "ks4-k7"),
+        ("ht16k33", "KS0/K13", "ks0-k13"),
+    ] {
+        assert_eq!(
+            parse(chip, &format!("keys.x = '{key}'")).unwrap().keys[0].1.generic_name(),
+            name
+        );
+    }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use frontpanel_model::board::Board;
 use frontpanel_model::chip::{CHIPS, Chip};
-use frontpanel_model::names::list;
+use frontpanel_model::names::{fold, list};
 
 use super::table::Reader;
 use crate::board;
@@ -17,7 +17,9 @@ pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
         Some((StringOr::Other(inline), span)) => return inline.build(source, span, "inline", chip),
         Some((StringOr::String(name), span)) => {
             let path = source.path.parent().unwrap_or(Path::new("")).join(name.trim());
+            let is_first_name = board::FIRST_NAMES.contains(&fold(name).as_str());
             match board::built_in_source(name) {
+                _ if path.is_file() && !is_first_name => Some(Source::read(&path)?),
                 Ok(built_in) => built_in,
                 Err(_) if path.exists() => Some(Source::read(&path)?),
                 Err(unknown) => {

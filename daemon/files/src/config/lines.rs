@@ -1,4 +1,4 @@
-//! How a config names lines, and which of them panels may share.
+//! How a config names lines.
 
 use std::fmt;
 
@@ -28,13 +28,6 @@ pub struct Lines<T> {
     pub clk: T,
     pub dio: T,
     pub dout: Option<T>,
-}
-
-pub struct Clash {
-    /// The second user of the line: its panel's index, and its role there.
-    pub panel: usize,
-    pub role: Role,
-    pub message: String,
 }
 
 impl LineSpec {
@@ -92,29 +85,6 @@ impl<T> Lines<T> {
             dout: self.dout.as_ref().map(|line| map(Role::Dout, line)).transpose()?,
         })
     }
-}
-
-/// Finds a line with two uses. Panels may share any line but STB, in the same role.
-pub fn first_clash<'a, T: PartialEq + fmt::Display + 'a>(
-    panels: impl Iterator<Item = (&'a str, &'a Lines<T>)>,
-) -> Option<Clash> {
-    let mut seen: Vec<(&str, Role, &T)> = Vec::new();
-    for (panel, (name, lines)) in panels.enumerate() {
-        for (role, line) in lines.iter() {
-            let earlier = seen
-                .iter()
-                .find(|(_, other_role, other)| *other == line && !role.can_share_with(*other_role));
-            if let Some((other_name, other_role, _)) = earlier {
-                let message = format!(
-                    "the line {line} is used twice: as {other_role} of panel {other_name} and as \
-                     {role} of panel {name}; panels may share clk, dio and dout, each with its own stb"
-                );
-                return Some(Clash { panel, role, message });
-            }
-            seen.push((name, role, line));
-        }
-    }
-    None
 }
 
 impl Role {

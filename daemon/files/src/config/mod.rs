@@ -7,17 +7,21 @@ mod key_codes;
 mod keymap;
 mod lines;
 mod read;
+mod sharing;
 mod table;
 #[cfg(test)]
 mod tests;
 
 use std::time::Duration;
 
+pub use connection::Connection;
+use frontpanel_model::chip::Chip;
 use frontpanel_model::keys::GestureTimes;
 use frontpanel_model::panel::Settings;
 pub use keymap::Binding;
-pub use lines::{LineSpec, Lines, Role, first_clash};
+pub use lines::{LineSpec, Lines, Role};
 pub use read::parse;
+pub use sharing::{Clash, device_clash, line_clash};
 
 use crate::source::FileError;
 
@@ -33,8 +37,9 @@ pub struct Config {
 pub struct PanelConfig {
     pub name: String,
     pub display: Settings,
-    /// `None` when simulating.
-    pub lines: Option<Lines<LineSpec>>,
+    pub connection: Connection,
+    /// Only an HT16K33 has one.
+    pub address: Option<u8>,
     pub clock_khz: u32,
     pub keymap: Vec<(String, Binding)>,
     pub poll: Duration,
@@ -42,9 +47,12 @@ pub struct PanelConfig {
     pub gestures: GestureTimes,
 }
 
-impl Config {
-    /// Lists each panel's name and lines. There are none when simulating.
-    pub fn wired_panels(&self) -> impl Iterator<Item = (&str, &Lines<LineSpec>)> {
-        self.panels.iter().filter_map(|panel| Some((panel.name.as_str(), panel.lines.as_ref()?)))
+impl PanelConfig {
+    pub fn chip(&self) -> &'static Chip {
+        self.display.board.chip
+    }
+
+    pub fn i2c_addresses(&self) -> Vec<u8> {
+        self.chip().i2c_addresses(self.address)
     }
 }

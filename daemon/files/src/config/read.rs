@@ -8,7 +8,8 @@ use frontpanel_model::keys::GestureTimes;
 use frontpanel_model::names::quote;
 use frontpanel_model::time::millis;
 
-use super::lines::first_clash;
+use super::connection::Connection;
+use super::sharing::{Clash, device_clash, line_clash};
 use super::table::{ConfigFile, FORMAT, Number, Reader};
 use super::{Config, PanelConfig, connection, display, hardware, keymap};
 use crate::source::{Entries, FileError, Source};
@@ -21,10 +22,11 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
         let mut reader = Reader { source, name, table, warnings: &mut config.warnings };
         config.panels.push(panel(&mut reader, simulate)?);
     }
-    if let Some(clash) = first_clash(config.wired_panels()) {
-        let (name, table) = &tables[clash.panel];
-        let blamed = connection::line_setting(table, clash.role).unwrap_or(name);
-        return Err(source.error(blamed.span(), clash.message));
+    if let Some(clash) = first_clash(&config.panels)
+        && let Some((name, table)) = tables.iter().find(|(name, _)| *name.get_ref() == clash.panel)
+    {
+        let line = clash.role.and_then(|role| connection::line_setting(table, role));
+        return Err(source.error(line.unwrap_or(name).span(), clash.message));
     }
     if tables.is_empty()
         && let Some(start) = source.text.find("[panel.")
@@ -34,6 +36,20 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
         config.warnings.push(source.error(start..start, advice));
     }
     Ok(config)
+}
+
+fn first_clash(panels: &[PanelConfig]) -> Option<Clash> {
+    let (mut on_lines, mut on_devices) = (Vec::new(), Vec::new());
+    for panel in panels {
+        match &panel.connection {
+            Connection::Software => {}
+            Connection::Gpio(lines) => on_lines.push((panel, lines.clone())),
+            Connection::I2c { adapter: device } | Connection::Spi { device, .. } => {
+                on_devices.push((panel, device.clone()))
+            }
+        }
+    }
+    line_clash(&on_lines).or_else(|| device_clash(&on_devices))
 }
 
 fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileError> {
@@ -53,15 +69,23 @@ fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileErr
     };
     Ok(PanelConfig {
         name: source.check(reader.name, |name| object_name(name))?,
-        clock_khz: reader.number("clock_khz", &table.clock_khz, 1..=1000)?.unwrap_or(1000),
+        clock_khz: reader
+            .number("clock_khz", &table.clock_khz, 1..=1000)?
+            .unwrap_or(chip.advised_khz),
         // The chip scans every 8 ms, so two reads closer than that are one sample.
         poll: time("poll_ms", &table.poll_ms, 8..=500, 20)?,
-        debounce: time("debounce_ms", &table.debounce_ms, 8..=200, 10)?,
+        debounce: time(
+            "debounce_ms",
+            &table.debounce_ms,
+            8..=200,
+            if chip.two_wire.is_some() { 8 } else { 10 },
+        )?,
         gestures: GestureTimes {
             hold: time("hold_ms", &table.hold_ms, 50..=60_000, 600)?,
             repeat: time("repeat_ms", &table.repeat_ms, 20..=60_000, 100)?,
         },
-        lines: if simulate { None } else { Some(connection::lines(reader, chip)?) },
+        address: connection::address(reader, chip)?,
+        connection: if simulate { Connection::Software } else { connection::read(reader, chip)? },
         display,
         keymap,
     })

@@ -32,6 +32,10 @@ pub struct PanelTable {
     pub clk: Option<Text>,
     pub dio: Option<Text>,
     pub dout: Option<Text>,
+    pub i2c: Option<Text>,
+    pub address: Number,
+    pub spi: Option<Text>,
+    pub spi_miso: Option<Spanned<bool>>,
     pub scan_mode: Option<Text>,
     pub clock_khz: Number,
     pub rotate: Number,
@@ -95,6 +99,12 @@ fn advise(Mistake { message, key, value }: &Mistake<'_>) -> Option<String> {
             "on a Raspberry Pi write {key} = \"GPIO{value}\", with the GPIO's number and not the \
              header pin's; elsewhere name the controller too, like \"gpiochip0:{value}\""
         ))
+    } else if key == "i2c" && value.parse::<u32>().is_ok() {
+        Some(format!("write i2c = \"/dev/i2c-{value}\""))
+    } else if key == "address" && message.starts_with("invalid type") {
+        Some("write it without quotes, like address = 0x71".into())
+    } else if ["sda", "scl", "din", "dat", "data", "cs"].contains(&key.as_str()) {
+        Some("SCL is clk; SDA, DIN and DAT are dio; CS is stb".into())
     } else if message.starts_with("unknown field `action`") {
         Some("[[action]] tables go in a file of their own, ~/.config/frontpanel/actions.toml, for `frontpanelctl actions`".into())
     } else if message.ends_with("expected `panel`") && !value.is_empty() {

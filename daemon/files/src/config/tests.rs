@@ -67,7 +67,7 @@ fn errors_give_file_line_and_what_is_allowed() {
         ("poll_ms = 7", "allowed: 8 to 500"),
         ("mode = 'clok'", "(did you mean \"clock\"?); allowed: text, clock, off, test"),
         ("scan_mode = '7x10'", "allowed: 8x10"),
-        ("chip = 'tm1637'", "allowed: tm1628, tc1628s"),
+        ("chip = 'tm1636'", "allowed: tm1628, tc1628s"),
         ("brightnes = 1", "unknown field `brightnes`, expected one of `chip`"),
         ("dout = 'GPIO4'", "tm1638 has one data pin"),
         ("clock_format = '%H:%J'", "clock_format"),
@@ -173,4 +173,53 @@ fn only_a_slip_gets_a_chip_suggested() {
     }
     assert!(error("tm1683").contains("did you mean \"tm1638\""));
     assert!(error("tm 1638").contains("did you mean \"tm1638\""));
+}
+
+#[test]
+fn a_wrong_bus_is_answered_with_what_would_work() {
+    for (settings, cure) in [
+        ("chip = 'tm1637'\ni2c = '/dev/i2c-1'", "tm1637 takes clk and dio, on any two GPIO lines"),
+        ("chip = 'tm1640'\nspi = '/dev/spidev0.0'", "tm1640 takes clk and dio"),
+        ("chip = 'tm1638'\ni2c = '/dev/i2c-1'", "or spi ="),
+        ("chip = 'ht16k33'\nspi = '/dev/spidev0.0'", "or i2c ="),
+        ("chip = 'tm1650'\nstb = 'A'\nclk = 'B'\ndio = 'C'", "no STB pin"),
+        ("chip = 'tm1650'\ni2c = 'i2c-1'\nclk = 'B'", "leave out either clk or i2c"),
+        ("chip = 'tm1650'\ni2c = 'i2c-1'\naddress = 0x24", "only ht16k33"),
+        ("chip = 'ht16k33'\ni2c = 'i2c-1'\naddress = 70", "allowed: 0x70 to 0x77"),
+        ("chip = 'ht16k33'\ni2c = 1", "i2c = \"/dev/i2c-1\""),
+        ("chip = 'tm1638'\nspi_miso = true", "needs spi"),
+    ] {
+        let error = parse(&format!("[panel.main]\n{settings}")).unwrap_err();
+        assert!(error.contains(cure), "{error}");
+    }
+}
+
+#[test]
+fn two_wire_panels_share_only_what_their_chips_allow() {
+    let (lines, i2c) = ("clk = 'C'\ndio = 'D'", "i2c = '/dev/i2c-1'");
+    for (a, b, wiring_b, wiring, allowed) in [
+        ("ht16k33", "ht16k33", "address = 0x71", lines, true),
+        ("ht16k33", "ht16k33", "address = 0x71", i2c, true),
+        ("ht16k33", "tm1650", "", i2c, true),
+        ("ht16k33", "ht16k33", "address = 0x70", lines, false),
+        ("ht16k33", "ht16k33", "", i2c, false),
+        ("tm1650", "fd6551", "", i2c, false),
+        ("tm1637", "tm1637", "", lines, false),
+        ("tm1637", "tm1638", "stb = 'S'", lines, false),
+        ("tm1638", "tm1628", "", "spi = 'spidev0.0'", false),
+    ] {
+        let text = format!(
+            "[panel.a]\nchip = '{a}'\n{wiring}\n[panel.b]\nchip = '{b}'\n{wiring}\n{wiring_b}"
+        );
+        assert_eq!(parse(&text).is_ok(), allowed, "{text}");
+    }
+}
+
+#[test]
+fn the_default_speed_is_the_datasheets_advice() {
+    for (chip, khz) in
+        [("fd628", 100), ("tm1650", 100), ("fd655", 100), ("tm1638", 1000), ("tm1637", 1000)]
+    {
+        assert_eq!(simulated(&format!("chip = '{chip}'")).clock_khz, khz, "{chip}");
+    }
 }

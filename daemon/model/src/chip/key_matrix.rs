@@ -21,6 +21,10 @@ pub struct KeyMatrix {
     pub zero_bits: u8,
     /// What the datasheet calls the KS pins and the K pins.
     pub pin_names: (&'static str, &'static str),
+    /// After the chip is set up, it may take this long to notice a key that is down.
+    pub first_scan_ms: u64,
+    /// A read that follows another more closely than this may miss a held key.
+    pub least_read_gap_ms: u64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

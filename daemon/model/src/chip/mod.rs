@@ -3,6 +3,7 @@
 //! A chip lights its LEDs as a matrix: each LED sits between one GRID pin and one SEG pin.
 
 mod key_matrix;
+mod protocol;
 mod rows;
 #[cfg(test)]
 mod tests;
@@ -10,6 +11,7 @@ mod tests;
 use core::fmt;
 
 pub use key_matrix::{KeyMatrix, KeyPin};
+pub use protocol::{Acknowledge, Family, TwoWire};
 pub use rows::CHIPS;
 
 use crate::error::ValueError;
@@ -24,12 +26,15 @@ pub struct Chip {
     pub name: &'static str,
     pub aliases: &'static [&'static str],
     pub family: Family,
+    /// It is `None` for a chip with STB, CLK and DIO.
+    pub two_wire: Option<TwoWire>,
     /// The fewest and the most GRIDs that it scans.
     pub grids: (u8, u8),
     /// The RAM bits that have a SEG pin when the fewest GRIDs are scanned.
     pub segments: u16,
     /// A SEG pin whose RAM bit is not its number less one, as (pin, bit).
     pub displaced_segment: Option<(u8, u8)>,
+    pub pin_names: PinNames,
     pub keys: KeyMatrix,
     /// DIN and DOUT are two pins, which may be joined.
     pub has_dout: bool,
@@ -37,15 +42,17 @@ pub struct Chip {
     pub key_scan_starts_stopped: bool,
     /// The least time for CLK high or low.
     pub clock_pulse_ns: u64,
+    /// The default of `clock_khz`. It is below 1000 where the datasheet advises a lower speed.
+    pub advised_khz: u32,
 }
 
-/// Chips of one family take the same commands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Family {
-    Tm1628 {
-        /// The command for each scan mode, from the fewest GRIDs up. Some chips have none.
-        mode_commands: &'static [u8],
-    },
+/// What the datasheet calls the GRID and SEG pins: a prefix, and the number of the first.
+#[derive(Debug, PartialEq, Eq)]
+pub struct PinNames {
+    pub grid: (&'static str, u8),
+    pub segment: (&'static str, u8),
+    /// The SEG pins also go by the letters A to G, and DP.
+    pub has_letters: bool,
 }
 
 /// The datasheets' "display mode": how the pins that can be either GRID or SEG are split.
@@ -101,6 +108,19 @@ impl Chip {
         match self.displaced_segment {
             Some((pin, displaced)) if displaced == bit => pin,
             _ => bit + 1,
+        }
+    }
+
+    /// The addresses that it takes on an I²C bus. There are none if it cannot sit on one.
+    pub fn i2c_addresses(&self, own_address: Option<u8>) -> Vec<u8> {
+        match self.family {
+            Family::Tm1628 { .. } | Family::Tm1637 => Vec::new(),
+            // An adapter takes each command for an address and a direction.
+            Family::Tm1650 { .. } => {
+                let key_read = self.keys.pins().next().map(|_| 0x27);
+                [0x24].into_iter().chain(key_read).chain(0x38 - self.grids.1..0x38).collect()
+            }
+            Family::Ht16k33 => own_address.into_iter().collect(),
         }
     }
 

@@ -1,15 +1,18 @@
 //! The chips, each a row of data from its datasheet.
 
 use super::key_matrix::KeyMatrix;
-use super::{Chip, Family};
+use super::protocol::{Acknowledge, Family, TwoWire};
+use super::{Chip, PinNames};
 
 const TM1628: Chip = Chip {
     name: "tm1628",
     aliases: &[],
     family: Family::Tm1628 { mode_commands: &[0, 1, 2, 3] },
+    two_wire: None,
     grids: (4, 7),
     segments: 0x3bff,
     displaced_segment: None,
+    pin_names: PinNames { grid: ("GRID", 1), segment: ("SEG", 1), has_letters: false },
     keys: KeyMatrix {
         ks_lines: 1..=10,
         k_bits: &[(1, 0), (2, 1)],
@@ -17,10 +20,13 @@ const TM1628: Chip = Chip {
         pair_bits: 8,
         zero_bits: 0xc0,
         pin_names: ("KS", "K"),
+        first_scan_ms: 8,
+        least_read_gap_ms: 0,
     },
     has_dout: false,
     key_scan_starts_stopped: false,
     clock_pulse_ns: 400,
+    advised_khz: 1000,
 };
 
 const NO_KEYS: KeyMatrix = KeyMatrix { k_bits: &[], zero_bits: 0, ..TM1628.keys };
@@ -45,6 +51,88 @@ const TM1638: Chip = Chip {
     segments: 0x03ff,
     keys: KeyMatrix { ks_lines: 1..=8, k_bits: &[(1, 2), (2, 1), (3, 0)], stride: 4, ..NO_KEYS },
     ..TM1628
+};
+
+const TM1637_WIRES: TwoWire = TwoWire {
+    highest_bit_first: false,
+    acknowledge: Acknowledge::Given,
+    // The datasheets ask for 400 ns, and also for a wait of 1 µs between a rise and a fall.
+    clock_high_ns: 1000,
+    clock_low_ns: 400,
+    period_ns: 2000,
+    // Keys must be read at less than 250 kHz.
+    read_period_ns: 4200,
+    start_stop_ns: 400,
+    bus_free_ns: 1000,
+    output_delay_ns: 300,
+};
+
+const TM1637: Chip = Chip {
+    name: "tm1637",
+    family: Family::Tm1637,
+    two_wire: Some(TM1637_WIRES),
+    grids: (6, 6),
+    segments: 0xff,
+    pin_names: PinNames { segment: ("SG", 1), ..TM1628.pin_names },
+    keys: KeyMatrix {
+        ks_lines: 1..=8,
+        k_bits: &[(1, 0), (2, 1)],
+        stride: 2,
+        pair_bits: 4,
+        pin_names: ("SG", "K"),
+        ..NO_KEYS
+    },
+    ..TM1628
+};
+
+/// These are FD6551's times. The others of its family allow shorter ones, but gain nothing by it.
+const TM1650_WIRES: TwoWire = TwoWire {
+    highest_bit_first: true,
+    clock_high_ns: 400,
+    period_ns: 1000,
+    read_period_ns: 1000,
+    ..TM1637_WIRES
+};
+
+const TM1650: Chip = Chip {
+    name: "tm1650",
+    family: Family::Tm1650 {
+        control_bytes: &[0x11, 0x21, 0x31, 0x41, 0x51, 0x61, 0x71, 0x01],
+        loads_only_when_on: false,
+    },
+    two_wire: Some(TM1650_WIRES),
+    grids: (4, 4),
+    pin_names: PinNames { grid: ("DIG", 1), segment: ("SEG", 1), has_letters: true },
+    keys: KeyMatrix {
+        ks_lines: 1..=4,
+        k_bits: &[(1, 0), (2, 1), (3, 2), (4, 3), (5, 4), (6, 5), (7, 6)],
+        stride: 8,
+        pair_bits: 16,
+        pin_names: ("DIG", "KI"),
+        // A key must be down in two scans, which take up to 80 ms each.
+        first_scan_ms: 160,
+        ..NO_KEYS
+    },
+    advised_khz: 100,
+    ..TM1637
+};
+
+const FD650: Chip = Chip { name: "fd650", advised_khz: 1000, ..TM1650 };
+
+const COUNTED_FROM_ZERO: PinNames =
+    PinNames { grid: ("DIG", 0), segment: ("SEG", 0), has_letters: true };
+
+const FD6551: Chip = Chip {
+    name: "fd6551",
+    family: Family::Tm1650 {
+        control_bytes: &[0x0f, 0x0d, 0x0b, 0x09, 0x07, 0x05, 0x03, 0x01],
+        loads_only_when_on: false,
+    },
+    grids: (5, 5),
+    segments: 0x7f,
+    pin_names: COUNTED_FROM_ZERO,
+    keys: NO_KEYS,
+    ..FD650
 };
 
 pub static CHIPS: &[Chip] = &[
@@ -72,7 +160,7 @@ pub static CHIPS: &[Chip] = &[
         ..TM1638
     },
     TM1638,
-    Chip { name: "fd628", ..PT6964 },
+    Chip { name: "fd628", advised_khz: 100, ..PT6964 },
     Chip { name: "aip1628", ..RELATIVE },
     PT6964,
     TM1618,
@@ -85,5 +173,122 @@ pub static CHIPS: &[Chip] = &[
         displaced_segment: Some((8, 13)),
         keys: KeyMatrix { ks_lines: 1..=7, k_bits: &[(1, 0)], zero_bits: 0xf6, ..TM1628.keys },
         ..RELATIVE
+    },
+    Chip { name: "tm1668", ..PT6964 },
+    Chip {
+        name: "tm1616",
+        // It starts with seven GRIDs, though it has pins for four, so the command is needed.
+        family: Family::Tm1628 { mode_commands: &[0] },
+        grids: (4, 4),
+        segments: 0x007f,
+        keys: NO_KEYS,
+        ..RELATIVE
+    },
+    Chip { name: "tm1629a", segments: 0xffff, keys: NO_KEYS, ..TM1638 },
+    Chip {
+        name: "tm1630",
+        family: Family::Tm1628 { mode_commands: &[0, 3] },
+        grids: (4, 5),
+        segments: 0x20fe,
+        keys: KeyMatrix { ks_lines: 2..=8, k_bits: &[(2, 1)], ..NO_KEYS },
+        ..RELATIVE
+    },
+    Chip {
+        name: "pt6961",
+        family: Family::Tm1628 { mode_commands: &[2, 3] },
+        grids: (6, 7),
+        segments: 0x0fff,
+        pin_names: PinNames { grid: ("GR", 1), segment: ("SG", 1), has_letters: false },
+        keys: KeyMatrix { k_bits: &[(1, 0), (2, 1), (3, 2)], ..NO_KEYS },
+        has_dout: true,
+        ..RELATIVE
+    },
+    TM1637,
+    Chip {
+        name: "tm1640",
+        two_wire: Some(TwoWire {
+            acknowledge: Acknowledge::NoNinthClock,
+            period_ns: 1000,
+            ..TM1637_WIRES
+        }),
+        grids: (16, 16),
+        pin_names: TM1628.pin_names,
+        keys: NO_KEYS,
+        ..TM1637
+    },
+    // No datasheet of it is known. This row is that of its sibling, the HBS-588.
+    Chip {
+        name: "hbs658",
+        grids: (5, 5),
+        keys: KeyMatrix { k_bits: &[(1, 0)], ..TM1637.keys },
+        ..TM1637
+    },
+    TM1650,
+    FD650,
+    Chip { name: "aip650", aliases: &["aip650e"], ..FD650 },
+    Chip {
+        name: "ch455",
+        two_wire: Some(TwoWire { acknowledge: Acknowledge::Optional, ..TM1650_WIRES }),
+        pin_names: COUNTED_FROM_ZERO,
+        keys: KeyMatrix {
+            ks_lines: 0..=3,
+            k_bits: &[(0, 0), (1, 1), (2, 2), (3, 3), (4, 4), (5, 5), (6, 6)],
+            pin_names: ("DIG", "SEG"),
+            ..TM1650.keys
+        },
+        ..FD650
+    },
+    Chip {
+        name: "fd655",
+        // It has three steps. A fourth value, 0x61, lifts its current limit and is never sent.
+        family: Family::Tm1650 {
+            control_bytes: &[0x21, 0x21, 0x41, 0x41, 0x41, 0x41, 0x01, 0x01],
+            loads_only_when_on: true,
+        },
+        advised_khz: 100,
+        ..FD6551
+    },
+    FD6551,
+    Chip {
+        name: "ht16k33",
+        family: Family::Ht16k33,
+        two_wire: Some(TwoWire {
+            clock_high_ns: 600,
+            clock_low_ns: 1300,
+            period_ns: 2500,
+            read_period_ns: 2500,
+            start_stop_ns: 600,
+            bus_free_ns: 1300,
+            output_delay_ns: 900,
+            ..TM1650_WIRES
+        }),
+        grids: (8, 8),
+        segments: 0xffff,
+        pin_names: PinNames { grid: ("COM", 0), segment: ("ROW", 0), has_letters: false },
+        keys: KeyMatrix {
+            ks_lines: 0..=2,
+            k_bits: &[
+                (1, 0),
+                (2, 1),
+                (3, 2),
+                (4, 3),
+                (5, 4),
+                (6, 5),
+                (7, 6),
+                (8, 7),
+                (9, 8),
+                (10, 9),
+                (11, 10),
+                (12, 11),
+                (13, 12),
+            ],
+            stride: 16,
+            pair_bits: 32,
+            // A read clears the keys, and the scan that sets them again takes up to 23 ms.
+            first_scan_ms: 50,
+            least_read_gap_ms: 24,
+            ..NO_KEYS
+        },
+        ..TM1628
     },
 ];

@@ -23,6 +23,11 @@ fn modes_ram_and_key_bits_are_the_datasheets() {
         ("AiP1618", "4x8 5x7 6x6 7x5", 14, 3, 0x12),
         ("TM1620", "4x10 5x9 6x8", 12, 0, 0),
         ("FD620", "4x8 5x7", 10, 4, 0x09),
+        ("TM1668", "4x13 5x12 6x11 7x10", 14, 5, 0x1b),
+        ("TM1616", "4x7", 8, 0, 0),
+        ("TM1629A", "8x16", 16, 0, 0),
+        ("TM1630", "4x8 5x7", 10, 4, 0x12),
+        ("PT6961", "6x12 7x11", 14, 5, 0x3f),
     ] {
         let chip = Chip::named(name).unwrap();
         let found: Vec<_> = chip.scan_modes().map(|mode| mode.to_string()).collect();
@@ -53,4 +58,18 @@ fn key_bytes_match_the_datasheets_worked_examples() {
     assert_eq!(key_bytes("tm1639", &["KS4/K1"])[1], 0x40);
     assert_eq!(key_bytes("tm1639", &["KS4/K1", "KS4/K0"])[1], 0xc0);
     assert_eq!(key_bytes("tm1638", &["KS8/K1", "KS8/K2"])[3], 0x60);
+}
+
+#[test]
+fn tm1630_has_no_first_key_line() {
+    assert_eq!(key_bytes("tm1630", &["KS2/K2"])[0], 0x10);
+    assert!(Chip::named("tm1630").unwrap().key("KS1/K2").is_err());
+}
+
+#[test]
+fn i2c_addresses_are_the_commands_halved() {
+    let addresses = |name| Chip::named(name).unwrap().i2c_addresses(None);
+    assert_eq!(addresses("tm1650"), [0x24, 0x27, 0x34, 0x35, 0x36, 0x37]);
+    assert_eq!(addresses("fd6551"), [0x24, 0x33, 0x34, 0x35, 0x36, 0x37]);
+    assert!(addresses("tm1637").is_empty());
 }

@@ -19,6 +19,11 @@ impl Debouncer {
         self.last_read = read;
     }
 
+    /// Takes the presses of the last read without a second one, as the chip has confirmed them.
+    pub fn accept_presses(&mut self) {
+        self.stable |= self.last_read;
+    }
+
     pub fn down(&self) -> u64 {
         self.stable & !self.muted
     }

@@ -1,8 +1,11 @@
 //! The chip families. Each has one file, which holds its command set twice over: as the daemon
 //! sends it, and as the simulator's software chip obeys it.
 
+mod ht16k33;
 mod ram;
 mod tm1628;
+mod tm1637;
+mod tm1650;
 
 use frontpanel_model::chip::{Chip, Family};
 use frontpanel_model::frame::Frame;
@@ -15,14 +18,30 @@ pub trait Controller: Send {
     /// The commands that set up the whole chip, whatever state it is in, without a flicker.
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer>;
 
+    /// The commands for the last frame before exit or sleep, after which no keys are read.
+    fn rewrite_for_leaving(&self, frame: &Frame) -> Vec<Transfer> {
+        self.rewrite(frame)
+    }
+
     /// The fewest commands between two frames that differ only in their LEDs.
     fn update(&self, shown: &Frame, next: &Frame) -> Vec<Transfer>;
 
-    /// Returns the keys that are down, as the bits of the chip's `KeyMatrix`.
-    fn read_keys(&self, link: &mut dyn Link) -> Result<u64, LinkError>;
+    /// `held` has the keys that have counted as down so far.
+    fn read_keys(&self, link: &mut dyn Link, held: u64) -> Result<KeyReading, LinkError>;
 
     /// A chip of this family as it is at power-on, for the simulator.
     fn software_chip(&self) -> Box<dyn Registers>;
+}
+
+/// Keys are given as the bits of the chip's `KeyMatrix`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyReading {
+    /// It takes a second read to be sure of a change.
+    Down(u64),
+    /// The chip has told of these keys in two ways, so a press needs no second read.
+    Confirmed(u64),
+    /// The chip has lost power, and knows nothing of the held keys.
+    ChipWasReset,
 }
 
 /// The inside of a software chip.
@@ -33,11 +52,21 @@ pub trait Registers: Send {
     fn frame(&self) -> Frame;
 }
 
-/// `keys` has a bit for each key that the board has.
-pub fn controller(chip: &'static Chip, keys: u64) -> Box<dyn Controller> {
+/// `keys` has a bit for each key that the board has. `address` is for the chips that have one.
+pub fn controller(chip: &'static Chip, keys: u64, address: Option<u8>) -> Box<dyn Controller> {
     match chip.family {
         Family::Tm1628 { mode_commands } => {
             Box::new(tm1628::Tm1628::new(chip, mode_commands, keys))
+        }
+        Family::Tm1637 => Box::new(tm1637::Tm1637 { chip }),
+        Family::Tm1650 { control_bytes, loads_only_when_on } => Box::new(tm1650::Tm1650 {
+            chip,
+            control_bytes,
+            loads_only_when_on,
+            has_keys: keys != 0,
+        }),
+        Family::Ht16k33 => {
+            Box::new(ht16k33::Ht16k33 { chip, address: address.unwrap_or_default() })
         }
     }
 }

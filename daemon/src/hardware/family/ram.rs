@@ -7,6 +7,7 @@ use frontpanel_model::chip::{Chip, Grids, ScanMode};
 /// How a family stores a GRID's word.
 #[derive(Clone, Copy)]
 pub enum Width {
+    OneByte = 1,
     /// The low byte comes first.
     TwoBytes = 2,
 }

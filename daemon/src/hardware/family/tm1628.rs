@@ -6,7 +6,7 @@ use frontpanel_model::chip::{Chip, KeyMatrix, ScanMode};
 use frontpanel_model::frame::Frame;
 
 use super::ram::{self, Width};
-use super::{Controller, Registers};
+use super::{Controller, KeyReading, Registers};
 use crate::hardware::error::LinkError;
 use crate::hardware::link::{Link, Reply, Transfer};
 
@@ -22,8 +22,7 @@ const ADDRESS: u8 = 0xc0;
 pub struct Tm1628 {
     chip: &'static Chip,
     mode_commands: &'static [u8],
-    keys: u64,
-    /// Covers the keys, and one more bit that a chip pulls low.
+    /// It covers the keys, and one more bit that a chip pulls low.
     reply: Reply,
 }
 
@@ -65,18 +64,18 @@ pub fn write_changes(old: &[u8], new: &[u8]) -> Vec<Transfer> {
 /// With no chip every bit reads 1, so one extra bit is read that a chip would pull low. The best
 /// is one that the datasheet promises is 0, and the next best is a key that the board lacks. An
 /// undefined bit is the last resort: if that reads 1, the keys alone decide.
-pub fn plan_key_read(matrix: &KeyMatrix, keys: u64) -> Reply {
+fn plan_key_read(matrix: &KeyMatrix, keys: u64) -> Reply {
     let missing_keys = matrix.pins().fold(0, |bits, pin| bits | pin.mask()) & !keys;
     let undefined_bits = !keys & 0xff;
     let candidates = [matrix.zero_bits.into(), missing_keys, undefined_bits];
     let best = candidates.into_iter().find(|&bits| bits != 0);
     let wanted = keys | best.map_or(0, |bits: u64| 1 << bits.trailing_zeros());
-    Reply { bytes: (u64::BITS - wanted.leading_zeros()).div_ceil(8), wanted }
+    Reply { bytes: (1..8).find(|bytes| wanted >> (8 * bytes) == 0).unwrap_or(8), wanted }
 }
 
 impl Tm1628 {
     pub fn new(chip: &'static Chip, mode_commands: &'static [u8], keys: u64) -> Tm1628 {
-        Tm1628 { chip, mode_commands, keys, reply: plan_key_read(&chip.keys, keys) }
+        Tm1628 { chip, mode_commands, reply: plan_key_read(&chip.keys, keys) }
     }
 
     fn ram(&self, frame: &Frame) -> Vec<u8> {
@@ -95,12 +94,12 @@ impl Controller for Tm1628 {
         write_changes(&self.ram(shown), &self.ram(next))
     }
 
-    fn read_keys(&self, link: &mut dyn Link) -> Result<u64, LinkError> {
+    fn read_keys(&self, link: &mut dyn Link, _: u64) -> Result<KeyReading, LinkError> {
         let bits = link.read(READ_KEYS, self.reply)? & self.reply.wanted;
         if bits == self.reply.wanted {
             return Err(LinkError::NoAnswer);
         }
-        Ok(bits & self.keys)
+        Ok(KeyReading::Down(bits))
     }
 
     fn software_chip(&self) -> Box<dyn Registers> {

@@ -66,9 +66,23 @@ impl Controllers {
         found?.ok_or_else(|| self.explain_absence(spec))
     }
 
+    /// Names a line for a user to confirm, such as `periphs-banks:64 (gpiochip1)`.
+    pub fn describe(&self, line: &LineId) -> String {
+        match self.controller_of(line) {
+            Some(controller) => {
+                format!("{}:{} ({})", escape(&controller.label), line.offset, line.device)
+            }
+            None => line.to_string(),
+        }
+    }
+
+    fn controller_of(&self, line: &LineId) -> Option<&Controller> {
+        self.open.iter().find(|controller| controller.device == line.device)
+    }
+
     /// Who else has the line, if anyone.
     pub fn holder(&self, line: &LineId) -> Option<String> {
-        let controller = self.open.iter().find(|controller| controller.device == line.device)?;
+        let controller = self.controller_of(line)?;
         let info = controller.chip.line_info(line.offset).ok()?;
         if info.used { Some(info.consumer) } else { None }
     }

@@ -5,6 +5,7 @@ mod lookup;
 mod pool;
 mod port;
 
+pub use lookup::Controllers;
 pub use pool::Pool;
 pub use port::GpioPort;
 

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
-use frontpanel_files::config::{LineSpec, Lines, Role, first_clash};
+use frontpanel_files::config::{LineSpec, Lines, Role};
 use frontpanel_model::names::quote;
 
 use super::line::Line;
@@ -23,25 +23,16 @@ struct HeldLine {
 }
 
 impl Pool {
-    /// Finds what would keep these panels from their lines, without touching any. A controller
-    /// that is not there yet is no error.
-    pub fn check(&self, panels: &[(&str, &Lines<LineSpec>)]) -> Result<(), LinkError> {
-        let controllers = Controllers::scan();
-        let mut present: Vec<(&str, Lines<LineId>)> = Vec::new();
-        for &(panel, specs) in panels {
-            let found = specs.try_map(|role, spec| {
-                let line = self.find_free_line(spec, &controllers);
-                line.map_err(|error| error.about(&format!("panel {panel}: {role} = \"{spec}\"")))
-            });
-            match found {
-                Err(LinkError::Absent(_)) => {}
-                found => present.push((panel, found?)),
-            }
-        }
-        match first_clash(present.iter().map(|(panel, lines)| (*panel, lines))) {
-            Some(clash) => Err(LinkError::Misconfigured(clash.message)),
-            None => Ok(()),
-        }
+    /// Finds the lines, and makes sure that nothing else holds them. It touches none.
+    pub fn check(
+        &self,
+        specs: &Lines<LineSpec>,
+        controllers: &Controllers,
+    ) -> Result<Lines<LineId>, LinkError> {
+        specs.try_map(|role, spec| {
+            self.find_free_line(spec, controllers)
+                .map_err(|error| error.about(&format!("{role} = \"{spec}\"")))
+        })
     }
 
     /// Requests no line until it has found them all.

@@ -1,6 +1,7 @@
 //! A chip in software, which knows only the levels on its pins.
 
 mod three_wire;
+mod two_wire;
 
 use std::io;
 use std::sync::{Arc, Mutex};
@@ -55,10 +56,13 @@ struct Core {
 
 impl SoftwareChip {
     pub fn new(chip: &'static Chip, display_changed: Arc<Notify>) -> SoftwareChip {
-        let registers = family::controller(chip, 0).software_chip();
+        let registers = family::controller(chip, 0, None).software_chip();
         let state = State {
             levels: Levels { stb: true, clk: true, dio: true },
-            port: Box::new(three_wire::ThreeWirePort::default()),
+            port: match chip.two_wire {
+                Some(framing) => Box::new(two_wire::TwoWirePort::new(framing)),
+                None => Box::new(three_wire::ThreeWirePort::default()),
+            },
             core: Core { registers, keys: 0, taps: Vec::new() },
         };
         SoftwareChip { state: Arc::new(Mutex::new(state)), display_changed }

@@ -1,0 +1,73 @@
+//! What panels may share of their lines and buses.
+
+use std::fmt::Display;
+
+use frontpanel_model::names::escape;
+
+use super::PanelConfig;
+use super::lines::{Lines, Role};
+
+/// Two panels want something that cannot be shared.
+pub struct Clash {
+    /// The name of the second of them.
+    pub panel: String,
+    /// The role of the line on that panel, if it is a line.
+    pub role: Option<Role>,
+    pub message: String,
+}
+
+/// Lines are compared as `T`, which is how the config spells them or how the kernel knows them.
+pub fn line_clash<T: PartialEq + Display>(panels: &[(&PanelConfig, Lines<T>)]) -> Option<Clash> {
+    let mut seen: Vec<(&PanelConfig, Role, &T)> = Vec::new();
+    for &(panel, ref lines) in panels {
+        for (role, line) in lines.iter() {
+            let clashes = |&&(other, other_role, other_line): &&(&PanelConfig, Role, &T)| {
+                other_line == line && (role != other_role || !may_share(role, panel, other))
+            };
+            if let Some((other, other_role, _)) = seen.iter().find(clashes) {
+                let message = format!(
+                    "the line {line} is used twice: as {other_role} of panel {} and as {role} of \
+                     panel {}; three-wire panels may share all but stb, two-wire panels may share \
+                     clk, and ht16k33 panels with different addresses may share both",
+                    other.name, panel.name
+                );
+                return Some(Clash { panel: panel.name.clone(), role: Some(role), message });
+            }
+            seen.push((panel, role, line));
+        }
+    }
+    None
+}
+
+/// Takes each panel on I²C or SPI, with its device.
+pub fn device_clash(panels: &[(&PanelConfig, String)]) -> Option<Clash> {
+    for (index, (panel, device)) in panels.iter().enumerate() {
+        let clashes = |(other, other_device): &&(&PanelConfig, String)| {
+            let theirs = other.i2c_addresses();
+            let is_spi = theirs.is_empty();
+            other_device == device
+                && (is_spi || panel.i2c_addresses().iter().any(|address| theirs.contains(address)))
+        };
+        if let Some((other, _)) = panels[..index].iter().find(clashes) {
+            let message = format!(
+                "the panels {} and {} would both answer on {}; each needs its own chip select or \
+                 adapter, or for ht16k33 its own address",
+                other.name,
+                panel.name,
+                escape(device)
+            );
+            return Some(Clash { panel: panel.name.clone(), role: None, message });
+        }
+    }
+    None
+}
+
+fn may_share(role: Role, a: &PanelConfig, b: &PanelConfig) -> bool {
+    match (a.chip().two_wire, b.chip().two_wire) {
+        (None, None) => role != Role::Stb,
+        (Some(_), Some(_)) => {
+            role == Role::Clk || matches!((a.address, b.address), (Some(a), Some(b)) if a != b)
+        }
+        _ => false,
+    }
+}
