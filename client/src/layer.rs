@@ -192,12 +192,11 @@ impl Layers {
 impl Record {
     /// Returns what it replaces.
     fn put(&mut self, new: Shown) -> Option<Shown> {
-        match self.live.iter_mut().find(|shown| shown.is(&new.panel, &new.id)) {
-            Some(shown) => Some(std::mem::replace(shown, new)),
-            None => {
-                self.live.push(new);
-                None
-            }
+        if let Some(shown) = self.live.iter_mut().find(|shown| shown.is(&new.panel, &new.id)) {
+            Some(std::mem::replace(shown, new))
+        } else {
+            self.live.push(new);
+            None
         }
     }
 

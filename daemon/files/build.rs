@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
-    write_table("boards")
+    write_table("boards")?;
+    write_table("boxes")
 }
 
 /// Writes a Rust array with the name and the text of each TOML file in `folder`.

@@ -20,7 +20,7 @@ pub fn load(args: &Args) -> Result<Config, FileError> {
         Some(path) => Source::read(path)?,
         None if args.simulate => Source::new("the simulator's config", SIMULATOR_DEFAULT),
         None if matches!(Path::new(DEFAULT_PATH).try_exists(), Ok(false)) => {
-            let advice = "no such file; write one as frontpanel.toml(5) describes, name another \
+            let advice = "no such file; run `sudo frontpanelctl setup`, name another \
                           with --config, or try --simulate";
             return Err(FileError::new(Path::new(DEFAULT_PATH), advice));
         }

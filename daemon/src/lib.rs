@@ -2,6 +2,7 @@
 
 mod args;
 mod bus;
+mod check;
 mod config;
 mod failure;
 mod hardware;
@@ -15,7 +16,6 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::Parser;
-use frontpanel_model::names;
 
 use args::Args;
 use failure::Failure;
@@ -28,6 +28,7 @@ pub fn main() -> ExitCode {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
             _ = writeln!(std::io::stderr(), "frontpaneld: {failure}");
+            system::systemd::failed(&failure.to_string());
             failure.exit_code()
         }
     }
@@ -35,10 +36,8 @@ pub fn main() -> ExitCode {
 
 fn run(args: Args) -> Result<(), Failure> {
     let config = config::load(&args)?;
-    if args.check {
-        let panels = names::list(config.panels.iter().map(|panel| &panel.name));
-        _ = writeln!(std::io::stdout(), "The config is valid. Panels: {panels}");
-        return Ok(());
+    if args.check || args.check_lines {
+        return check::run(&config, args.check_lines);
     }
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()

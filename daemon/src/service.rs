@@ -2,22 +2,26 @@
 //!
 //! Nothing in the loop may wait for hardware or for an answer from the bus.
 
+use std::io;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use frontpanel_files::config::{Config, DEFAULT_PATH, PanelConfig};
+use frontpanel_files::watch::FileWatch;
 use frontpanel_model::names::{self, escape};
 use frontpanel_model::time::{Time, earliest, millis};
 use tokio::signal::unix::Signal;
 use tokio::sync::mpsc::{self, UnboundedReceiver, UnboundedSender};
-use tracing::{error, info};
+use tracing::{error, info, warn};
+use zbus::Message;
 
 use crate::args::Args;
-use crate::bus::{self, Address, Announcer, Bus, Incoming};
+use crate::bus::{self, Address, Announcer, Answer, Bus, Incoming};
 use crate::config;
 use crate::failure::Failure;
 use crate::panels::{DriverReport, PanelSet, RunningPanel};
 use crate::simulator::{self, Console, PrivateBus};
-use crate::system::clock;
+use crate::system::clock::{self, Alarm};
 use crate::system::signals::{self, StopSignals};
 use crate::system::sleep::{self, Sleep};
 use crate::system::systemd::{self, Watchdog};
@@ -31,8 +35,9 @@ const CALLS_PER_TURN: usize = 16;
 enum Event {
     Driver(DriverReport),
     Sleep(Sleep),
+    TimeChanged,
     Typed(u8),
-    ConfigRead { reload_number: u64, config: Result<Config, Failure> },
+    ConfigRead { reload_number: u64, config: Result<Config, Failure>, caller: Option<Message> },
 }
 
 struct Service {
@@ -77,6 +82,7 @@ pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
         reload_in_force: 0,
         wants_to_quit: false,
     };
+    tokio::spawn(watch_time(service.panels.zone.file().to_owned(), sender.clone()));
     tokio::spawn(sleep::watch(move |sleep| _ = sender.send(Event::Sleep(sleep))));
     let outcome = tokio::select! {
         biased;
@@ -86,9 +92,25 @@ pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
     systemd::stopping();
     service.console = None;
     service.configure(Vec::new())?;
-    service.panels.wait_for_stopped_drivers();
+    service.panels.wait_for_stopped_panels();
     service.bus.flush().await;
     outcome
+}
+
+async fn watch_time(zone_file: PathBuf, sender: UnboundedSender<Event>) {
+    let report = || _ = sender.send(Event::TimeChanged);
+    let watch_zone = async {
+        let mut zone = FileWatch::new(vec![zone_file])?;
+        loop {
+            report();
+            zone.changed().await?;
+        }
+    };
+    let outcomes: (io::Result<()>, io::Result<()>) =
+        tokio::join!(clock::watch_steps(report), watch_zone);
+    if let Err(error) = outcomes.0.and(outcomes.1) {
+        warn!("a change of the time or its zone may take a minute to show: {error}");
+    }
 }
 
 async fn connect(args: &Args) -> Result<(Address, Bus, Option<PrivateBus>), Failure> {
@@ -106,13 +128,14 @@ impl Service {
         self.configure(config.panels)?;
         let display_changed = Arc::clone(&self.panels.display_changed);
         let mut resized = signals::catch_resize()?;
+        let mut alarm = Alarm::new()?;
         while !self.wants_to_quit {
             let deadline = self.do_what_is_due();
             tokio::select! {
                 Some(event) = self.events.recv() => self.handle_event(event),
                 incoming = self.bus.next() => self.handle_messages(incoming?).await?,
-                () = clock::sleep_until(deadline) => {}
-                _ = reload.recv(), if self.owns_name => self.start_reload(),
+                rang = alarm.wait_until(deadline) => rang?,
+                _ = reload.recv(), if self.owns_name => self.start_reload(None),
                 _ = resized.recv(), if self.console.is_some() => self.handle_resize(),
                 () = display_changed.notified(), if self.console.is_some() => self.draw(),
             }
@@ -146,7 +169,8 @@ impl Service {
             let events = panel.take_key_events();
             bus::announce_keys(&mut self.bus, panel.name(), events);
             let announcement = self.announcer.announce_changes(&mut self.bus, panel, now);
-            deadline = earliest([deadline, announcement, panel.next_deadline()]);
+            deadline =
+                earliest([deadline, announcement, panel.next_deadline(), panel.save_if_due(now)]);
         }
         deadline
     }
@@ -162,7 +186,10 @@ impl Service {
 
     fn handle_message(&mut self, incoming: Incoming) {
         match incoming {
-            Incoming::Call(call) => bus::answer(&call, &mut self.bus, &mut self.panels),
+            Incoming::Call(call) => match bus::answer(&call, &mut self.bus, &mut self.panels) {
+                Answer::Done => {}
+                Answer::NeedsReload => self.start_reload(Some(call)),
+            },
             Incoming::Departure(name) => {
                 for panel in &mut self.panels.running {
                     panel.connection_left(&name);
@@ -185,30 +212,38 @@ impl Service {
         match event {
             Event::Driver(report) => self.panels.handle_report(&report),
             Event::Sleep(sleep) => self.panels.handle_sleep(&sleep),
+            Event::TimeChanged => self.panels.handle_time_change(),
             Event::Typed(b'q') => self.wants_to_quit = true,
             Event::Typed(byte) => {
                 if let Some(console) = &mut self.console {
                     console.handle_key(byte, &self.panels.running);
                 }
             }
-            Event::ConfigRead { reload_number, config } => {
-                self.finish_reload(reload_number, config)
+            Event::ConfigRead { reload_number, config, caller } => {
+                let outcome = self.finish_reload(reload_number, config);
+                if let Some(call) = caller {
+                    bus::answer_reload(&call, &mut self.bus, outcome);
+                }
             }
         }
         self.draw();
     }
 
-    fn start_reload(&mut self) {
+    fn start_reload(&mut self, caller: Option<Message>) {
         systemd::reloading();
         self.reloads_started += 1;
         let reading = config::load_and_check(self.args.clone(), self.panels.devices.clone());
         let (reload_number, sender) = (self.reloads_started, self.sender.clone());
         tokio::spawn(async move {
-            _ = sender.send(Event::ConfigRead { reload_number, config: reading.await });
+            _ = sender.send(Event::ConfigRead { reload_number, config: reading.await, caller });
         });
     }
 
-    fn finish_reload(&mut self, number: u64, config: Result<Config, Failure>) {
+    fn finish_reload(
+        &mut self,
+        number: u64,
+        config: Result<Config, Failure>,
+    ) -> Result<(), Failure> {
         let outcome = config.and_then(|config| {
             // A later reload may have overtaken this one, and has read a newer file.
             if number < self.reload_in_force {
@@ -220,10 +255,11 @@ impl Service {
         match &outcome {
             Ok(()) => info!("reloaded the config"),
             Err(failure) => {
-                error!("reloading failed, so the running config stays in force: {failure}")
+                error!("reloading failed, so the running config stays in force: {failure}");
             }
         }
         self.report_ready();
+        outcome
     }
 
     fn configure(&mut self, panels: Vec<PanelConfig>) -> Result<(), Failure> {
@@ -241,11 +277,7 @@ impl Service {
                 .config
                 .as_ref()
                 .map_or(DEFAULT_PATH.into(), |path| path.to_string_lossy());
-            format!(
-                "no panel is configured; add a [panel.main] table to {} as frontpanel.toml(5) \
-                 describes, then run: systemctl restart frontpaneld",
-                escape(&path)
-            )
+            format!("no panel is configured in {}; run `sudo frontpanelctl setup`", escape(&path))
         } else {
             let panels = names::list(self.panels.running.iter().map(RunningPanel::name));
             format!("serving {panels} as {}", bus::NAME)

@@ -1,26 +1,20 @@
-//! The daemon's delays, and its cost when idle.
+//! The daemon's delays.
 
 use fastrand::Rng;
-use frontpanel_tests::{BenchPanel, program};
+use frontpanel_tests::BenchPanel;
 
 use crate::{
     SEED, Samples, idle_cost, led_and_key, pause_micros, report, resident, time_key, time_keys,
-    time_text,
+    time_tap, time_text,
 };
 
 pub async fn measure() {
     let mut panel = led_and_key().await;
-    let mut random = Rng::with_seed(SEED);
     for (measure, texts) in [
         ("SetText to LEDs, one digit", ["12345670", "12345671"]),
         ("SetText to LEDs, eight digits", ["23456789", "34567890"]),
     ] {
-        let mut delays: Vec<u64> = Vec::new();
-        for text in texts.iter().cycle().take(300) {
-            pause_micros(random.u64(30_000..60_000)).await;
-            delays.push(time_text(&panel, text).await);
-        }
-        report(measure, Samples(delays).describe());
+        report(measure, time_texts(&panel, texts).await.describe());
     }
     report("Key down to KeyEvent", time_keys(&mut panel, 200).await.describe());
     report("Idle, with keys", idle_cost(&panel.daemon).await);
@@ -37,12 +31,37 @@ pub async fn measure() {
     report("Violations, slowdown=50 at 20 kHz", panel.chip.get("violations"));
     drop(panel);
 
-    let panel = BenchPanel::start("tm1628", "board = 'x96-max'\ntext = '1234'").await;
-    report("Idle, no keys, still text", idle_cost(&panel.daemon).await);
-    panel.peer.call("SetMode", &"clock").await;
-    report("Idle, no keys, clock", idle_cost(&panel.daemon).await);
-    report(
-        "Stripped daemon",
-        format!("{:.2} MB", program("frontpaneld").metadata().unwrap().len() as f64 / 1e6),
-    );
+    for (bus, wiring, settings, texts) in [
+        ("SPI", "tm1638 bus=spi", "board = 'led-and-key'", ["12345670", "12345671"]),
+        ("TM1637", "tm1637", "chip = 'tm1637'", ["123450", "123451"]),
+    ] {
+        let panel = BenchPanel::start(wiring, settings).await;
+        report(
+            &format!("SetText to LEDs, one digit, {bus}"),
+            time_texts(&panel, texts).await.describe(),
+        );
+        panel.chip.assert_no_violations();
+    }
+    for chip in ["tm1637", "tm1650", "ht16k33"] {
+        let wiring = if chip == "ht16k33" { "ht16k33 bus=i2c" } else { chip };
+        let mut panel = BenchPanel::start(wiring, &format!("chip = '{chip}'")).await;
+        let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
+        for _ in 0..100 {
+            pause_micros(random.u64(150_000..200_000)).await;
+            delays.push(time_tap(&mut panel, "1 1", "ks1-k1", 150_000).await);
+        }
+        report(&format!("Key down to KeyEvent, {chip}"), Samples(delays).describe());
+        panel.chip.assert_no_violations();
+    }
+}
+
+/// Sets two texts in turn, at random moments.
+async fn time_texts(panel: &BenchPanel, texts: [&str; 2]) -> Samples {
+    let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
+    for text in texts.iter().cycle().take(301) {
+        pause_micros(random.u64(30_000..60_000)).await;
+        delays.push(time_text(panel, text).await);
+    }
+    // The first call changes every digit.
+    Samples(delays.split_off(1))
 }

@@ -1,8 +1,16 @@
 //! The benchmark. `tests/benchmark` runs it inside the test bench; `docs/performance.md` explains
 //! each figure.
 
+#![expect(
+    clippy::cast_precision_loss,
+    clippy::cast_possible_truncation,
+    reason = "figures are printed to three digits"
+)]
+
 mod daemon;
+mod idle;
 mod lcdd;
+mod peers;
 mod sharing;
 mod wire;
 
@@ -26,6 +34,9 @@ async fn main() {
     }
     if runs("daemon") {
         daemon::measure().await;
+    }
+    if runs("idle") {
+        idle::measure().await;
         lcdd::measure().await;
     }
     if runs("sharing") {
@@ -52,19 +63,23 @@ async fn time_text(panel: &BenchPanel, text: &str) -> u64 {
 
 /// From the contact closing to the signal's arrival, for a 40 ms tap.
 async fn time_key(panel: &mut BenchPanel) -> u64 {
+    time_tap(panel, "1 3", "s1", 40_000).await
+}
+
+async fn time_tap(panel: &mut BenchPanel, pins: &str, name: &str, micros: u64) -> u64 {
     let chip = panel.chip;
-    chip.control("press 1 3");
+    chip.control(&format!("press {pins}"));
     let pressed_at = chip.get("key_at");
     let release = async {
-        pause_micros(40_000).await;
-        chip.control("release 1 3");
+        pause_micros(micros).await;
+        chip.control(&format!("release {pins}"));
     };
     let hear = async {
-        panel.peer.hears(&["s1 press"]).await;
+        panel.peer.hears(&[&format!("{name} press")]).await;
         now_ns() - pressed_at
     };
     let ((), delay) = tokio::join!(release, hear);
-    panel.peer.hears(&["s1 release", "s1 click"]).await;
+    panel.peer.hears(&[&format!("{name} release"), &format!("{name} click")]).await;
     delay
 }
 

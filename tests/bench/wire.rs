@@ -1,43 +1,24 @@
-//! Time on the wire, ours and tmledkey-hal-drv's, both read from the chip's log.
+//! Time on the wire, ours and the peers', all read from the chip's log.
 
-use std::cell::Cell;
+use frontpanel_tests::BenchPanel;
 
-use embedded_hal::digital::v2::{InputPin, OutputPin};
-use frontpanel_tests::{BenchChip, numerals};
-use gpiocdev::Request;
-use gpiocdev::line::Value;
-use tmledkey_hal_drv::{tm_read_bytes_3wire, tm_send_bytes_3wire};
+use crate::peers::{tm1637_embedded_hal, tmledkey};
+use crate::{Samples, led_and_key, pause_micros, report};
 
-use crate::{Samples, led_and_key, now_ns, pause_micros, report};
-
-/// A push-pull pin that turns into an input for the chip's answer.
-struct Pin {
-    request: Request,
-    is_output: Cell<bool>,
-}
+/// Each transfer's start and length in ns, and its bytes.
+pub type Log = Vec<(u64, u64, Vec<u8>)>;
 
 pub async fn measure() {
-    let theirs = times(tmledkey());
+    two_wires().await;
+    let theirs = times(&tmledkey());
+    let on_spi =
+        BenchPanel::start("tm1638 bus=spi", "board = 'led-and-key'\ntext = '12345678'").await;
+    compare("Full frame on SPI", times(&idle_log(&on_spi).await)[0], "tmledkey", theirs[0]);
+    drop(on_spi);
     let panel = led_and_key().await;
-    let mut log = Vec::new();
-    for _ in 0..5 {
-        panel.chip.control("clear");
-        pause_micros(4_000_000).await;
-        log.extend(panel.chip.log());
-    }
-    for ((measure, ours), theirs) in
-        ["Full frame, 16 bytes", "Key read"].into_iter().zip(times(log)).zip(theirs)
-    {
-        report(
-            measure,
-            format!(
-                "{:.0} µs; tmledkey {:.0} µs; {:.2} times",
-                ours / 1e3,
-                theirs / 1e3,
-                theirs / ours
-            ),
-        );
-    }
+    let ours = times(&idle_log(&panel).await);
+    compare("Full frame, 16 bytes", ours[0], "tmledkey", theirs[0]);
+    compare("Key read", ours[1], "tmledkey", theirs[1]);
     for (measure, text) in
         [("One digit changes: transfers", "12345679"), ("Same text again: transfers", "12345679")]
     {
@@ -54,7 +35,7 @@ pub async fn measure() {
 }
 
 /// The median frame (data command, address and RAM, display control) and key read.
-fn times(log: Vec<(u64, u64, Vec<u8>)>) -> [f64; 2] {
+fn times(log: &Log) -> [f64; 2] {
     let frames = log
         .windows(3)
         .filter(|three| three[1].2.len() == 17)
@@ -63,66 +44,43 @@ fn times(log: Vec<(u64, u64, Vec<u8>)>) -> [f64; 2] {
     [Samples(frames.collect()).median(), Samples(reads.collect()).median()]
 }
 
-fn tmledkey() -> Vec<(u64, u64, Vec<u8>)> {
-    let chip = BenchChip::wire("tm1638");
-    let [mut stb, mut clk, mut dio] = ["STB", "CLK", "DIO"].map(Pin::request);
-    let mut delay = |micros: u16| {
-        let end = now_ns() + 1000 * u64::from(micros);
-        while now_ns() < end {}
+async fn two_wires() {
+    let six_digits = |log: Log| {
+        Samples(
+            log.iter()
+                .filter(|(.., bytes)| bytes.len() == 7)
+                .map(|(_, length, _)| *length)
+                .collect(),
+        )
+        .median()
     };
-    let ram: Vec<u8> = [0xc0]
-        .into_iter()
-        .chain(numerals("12345678").into_iter().flat_map(u16::to_le_bytes))
-        .collect();
-    for _ in 0..20 {
-        for bytes in [&[0x40][..], &ram, &[0x8b]] {
-            tm_send_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, bytes).unwrap();
-        }
-        tm_read_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, 4).unwrap();
-    }
-    assert_eq!(chip.lit(), Some(numerals("12345678")));
-    chip.log()
-}
-
-impl Pin {
-    fn request(name: &str) -> Pin {
-        let line = gpiocdev::find_named_line(name).unwrap();
-        let request =
-            Request::builder().with_found_line(&line).as_output(Value::Active).request().unwrap();
-        Pin { request, is_output: Cell::new(true) }
-    }
-
-    fn set(&self, level: Value) -> gpiocdev::Result<()> {
-        match self.is_output.replace(true) {
-            true => self.request.set_lone_value(level),
-            false => self.request.reconfigure(self.request.config().as_output(level)),
-        }
+    for (measure, wiring, delay_us) in [
+        ("TM1637, six digits", "tm1637", Some(1)),
+        ("The same with 10 nF", "tm1637 rise_ns=120000", None),
+    ] {
+        let (theirs, violations) = tm1637_embedded_hal(wiring, delay_us);
+        let panel = BenchPanel::start(wiring, "chip = 'tm1637'\ntext = '123456'").await;
+        compare(measure, six_digits(idle_log(&panel).await), "the crate", six_digits(theirs));
+        report("  violations of the crate", violations);
     }
 }
 
-impl OutputPin for Pin {
-    type Error = gpiocdev::Error;
-
-    fn set_low(&mut self) -> gpiocdev::Result<()> {
-        self.set(Value::Inactive)
+/// The transfers of 20 s, with a dozen refreshes among them.
+async fn idle_log(panel: &BenchPanel) -> Log {
+    let mut log = Log::new();
+    for _ in 0..10 {
+        pause_micros(2_000_000).await;
+        log.extend(panel.chip.log());
     }
-
-    fn set_high(&mut self) -> gpiocdev::Result<()> {
-        self.set(Value::Active)
-    }
+    panel.chip.assert_no_violations();
+    log.sort();
+    log.dedup();
+    log
 }
 
-impl InputPin for Pin {
-    type Error = gpiocdev::Error;
-
-    fn is_high(&self) -> gpiocdev::Result<bool> {
-        if self.is_output.replace(false) {
-            self.request.reconfigure(self.request.config().as_input())?;
-        }
-        Ok(self.request.lone_value()? == Value::Active)
-    }
-
-    fn is_low(&self) -> gpiocdev::Result<bool> {
-        self.is_high().map(|high| !high)
-    }
+fn compare(measure: &str, ours: f64, peer: &str, theirs: f64) {
+    report(
+        measure,
+        format!("{:.0} µs; {peer} {:.0} µs; {:.2} times", ours / 1e3, theirs / 1e3, theirs / ours),
+    );
 }

@@ -84,10 +84,10 @@ async fn a_refusal_names_the_value_and_changes_nothing() {
 
 #[tokio::test]
 async fn change_signals_keep_a_cache_right() {
+    type Values = HashMap<String, OwnedVariant>;
     let rig = Rig::simulated("chip = 'tm1628'").await;
     let (daemon, mut peer) = (rig.daemon().await, rig.peer().await);
     peer.subscribe("PropertiesChanged").await;
-    type Values = HashMap<String, OwnedVariant>;
     let mut cache: Values = peer.call("GetAll", &PANEL).await.body().deserialize().unwrap();
     peer.call("SetText", &"1").await;
     peer.call("SetBrightness", &2u32).await;
@@ -118,7 +118,7 @@ async fn keys_give_all_five_actions_in_time_order() {
     assert!(
         times.is_sorted()
             && times[1] - times[0] >= 50_000
-            && times[3] / 1_000_000 <= now.tv_sec as u64
+            && times[3] / 1_000_000 <= now.tv_sec.cast_unsigned()
     );
     peer.set_key("s1", false).await;
     while peer.next_key().await != "s1 release" {}
@@ -167,4 +167,9 @@ async fn the_xml_files_match_live_introspection() {
     });
     assert_eq!(facts(&live), files.iter().flat_map(|file| facts(file)).collect());
     assert_eq!(facts(&live).len(), 37);
+    let mut root = rig.peer().await;
+    root.path = "/org/frontpanel1".into();
+    let live: String = root.call("Introspect", &()).await.body().deserialize().unwrap();
+    let file = std::fs::read_to_string(source_path("dbus/org.frontpanel1.Manager.xml")).unwrap();
+    assert_eq!((facts(&live), facts(&live).len()), (facts(&file), 1));
 }

@@ -58,7 +58,7 @@ async fn text_follows_its_input_through_bad_lines_and_restarts() {
     let mut follower = rig.start_ctl(&["text", "-"]);
     follower.type_in("1\r\n");
     peer.sees_text("1").await;
-    follower.type_in([&[b'x'; 20_000][..], b"\n\xff\x002\n"].concat());
+    follower.type_in([&vec![b'x'; 20_000][..], b"\n\xff\x002\n"].concat());
     peer.sees_text("\u{fffd} 2").await;
     daemon.stop(Signal::TERM).await;
     follower.type_in("3\n");

@@ -8,7 +8,7 @@ async fn bad_missing_and_huge_files_exit_78() {
     rig.check().await.fails(78, &["config.toml:2", "tm1682", "tm1628"]);
     rig.configure("board = '/dev/zero'");
     rig.check().await.fails(78, &["1 MB"]);
-    for command in ["actions", "import-openvfd"] {
+    for command in ["actions", "dashboard", "import-openvfd"] {
         rig.ctl(&[command, "/dev/zero"]).await.fails(78, &["1 MB"]);
         rig.ctl(&[command, "absent"]).await.fails(78, &["absent"]);
     }
@@ -40,50 +40,6 @@ async fn a_users_file_is_not_shadowed_by_a_newer_built_in_name() {
 }
 
 #[tokio::test]
-async fn imported_boxes_light_the_same_leds_as_the_built_in_boards() {
-    let x96 = sample("vfd.conf");
-    let tx3 = x96.replace("4,0,1,2,3", "4,3,2,1,0").replace("0x02,0x00,0x01", "0x01,0x00,0x00");
-    for (conf, board) in [(x96, "x96-max"), (tx3, "tanix-tx3-mini")] {
-        let rig = Rig::simulated("").await;
-        rig.write("vfd.conf", conf);
-        let imported = rig.ctl(&["import-openvfd", "vfd.conf"]).await.ok();
-        rig.write("config.toml", &imported);
-        rig.check().await.ok();
-        rig.write("config.toml", format!("{imported}\n[panel.known]\nboard = '{board}'"));
-        let (_daemon, imported, known) =
-            (rig.daemon().await, rig.peer().await, rig.peer().await.on_panel("known"));
-        for peer in [&imported, &known] {
-            peer.call("Show", &("a", "12:47", options([("indicators", vec!["usb"].into())]))).await;
-        }
-        until(
-            "equal LEDs",
-            async || (imported.chip().await.0, known.chip().await.0),
-            |(a, b)| a == b && a[0] != 0,
-        )
-        .await;
-    }
-}
-
-#[tokio::test]
-async fn what_cannot_be_imported_is_named() {
-    let rig = Rig::simulated("").await;
-    for (old, new, named) in [
-        ("0x01,0x00'", "0x01,0x06'", "FD6551"),
-        ("0x01,0x00'", "0x01,0xFD'", "SSD1306"),
-        ("'0x02,", "'0x2a,", "display type 42"),
-        ("4,0,1,2,3", "4,0,1,2", "needs 5"),
-        ("4,0,1,2,3", "4,0,1,1,3", "twice"),
-        ("4,0,1,2,3", "4,0,1,2,9", "word 9"),
-        ("1,10,0", "1,10,0xff", "0xff"),
-        ("functions=", "vfd_chars=", "twice"),
-        ("vfd_gpio_clk", "#", "vfd_gpio_clk is missing"),
-    ] {
-        rig.write("vfd.conf", sample("vfd.conf").replace(old, new));
-        rig.ctl(&["import-openvfd", "vfd.conf"]).await.fails(78, &[named]);
-    }
-}
-
-#[tokio::test]
 async fn every_toml_example_in_the_manual_is_valid() {
     let rig = Rig::simulated("").await;
     let mut pages: Vec<_> = std::fs::read_dir(source_path("docs"))
@@ -101,9 +57,13 @@ async fn every_toml_example_in_the_manual_is_valid() {
             rig.ctl(&["actions", "--check", "example.toml"]).await.ok();
             continue;
         }
+        if example.contains("[[page]]") || example.starts_with("[indicators]") {
+            rig.ctl(&["dashboard", "--check", "example.toml"]).await.ok();
+            continue;
+        }
         match example.lines().next().unwrap() {
             "[panel.main.keymap]" => {
-                rig.configure(&format!("board = 'led-and-key'\n{LINES}\n{example}"))
+                rig.configure(&format!("board = 'led-and-key'\n{LINES}\n{example}"));
             }
             first if first.starts_with("[panel.") => rig.write("config.toml", example),
             _ => rig.configure(&format!("board = 'example.toml'\n{LINES}")),

@@ -31,7 +31,7 @@ async fn every_option_reaches_the_chip() {
     let rig = Rig::simulated(LED_AND_KEY).await;
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
     let show = async |text, name, value: Variant<'static>| {
-        _ = peer.call("Show", &("a", text, options([(name, value)]))).await
+        _ = peer.call("Show", &("a", text, options([(name, value)]))).await;
     };
     show("12", "align", "right".into()).await;
     peer.chip_shows(&numerals("      12")).await;

@@ -64,7 +64,7 @@ async fn a_reload_keeps_layers_and_a_bad_file_changes_nothing() {
 #[tokio::test]
 async fn systemd_hears_of_readiness_health_and_reloads() {
     let rig = Rig::simulated(LED_AND_KEY).await;
-    let (daemon, notifications) = rig.supervised_daemon(&[]).await;
+    let (daemon, notifications) = rig.supervised_daemon(&[]);
     notifications.hears("READY=1").await;
     rig.peer().await.ask_bus("GetNameOwner", &NAME).await.unwrap();
     notifications.hears("WATCHDOG=1").await;
@@ -117,4 +117,32 @@ async fn rust_log_sets_the_level() {
     let daemon = rig.daemon_with(&[("RUST_LOG", "frontpaneld=debug")]).await;
     rig.peer().await.tap("s4").await;
     daemon.logs("s4 click").await;
+}
+
+#[tokio::test]
+async fn a_reload_by_call_has_the_daemons_own_result() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    rig.ctl(&["reload"]).await.fails(69, &["nothing to reload"]);
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    rig.configure("chip = 'tm1682'");
+    rig.ctl(&["reload"]).await.fails(78, &["config.toml:2", "tm1682"]);
+    rig.configure("chip = 'tm1637'");
+    rig.ctl(&["reload"]).await.ok();
+    assert_eq!(peer.get::<String>("Chip").await, "tm1637");
+}
+
+#[tokio::test]
+async fn peer_answers_on_any_path() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    for path in ["/", "/no/such/object", "/org/frontpanel1/panels/absent"] {
+        let ping = peer.connection.call_method(
+            Some(NAME),
+            path,
+            Some("org.freedesktop.DBus.Peer"),
+            "Ping",
+            &(),
+        );
+        assert!(ping.await.is_ok(), "{path}");
+    }
 }

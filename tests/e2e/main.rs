@@ -5,13 +5,17 @@ mod base;
 mod client;
 mod clock;
 mod command_line;
+mod dashboard;
 mod examples;
 mod files;
 mod grabs;
+mod import;
 mod layers;
 mod lifecycle;
 mod limits;
 mod map;
+mod remember;
+mod setup;
 mod show;
 mod terminal;
 

@@ -86,7 +86,7 @@ async fn a_late_controller_is_waited_for_without_holding_up_the_boot() {
     let chip = BenchChip::wire("tm1628");
     chip.control("detach");
     let rig = Rig::wired(&format!("chip = 'tm1628'\ntext = '7'\n{LINES}")).await;
-    let (daemon, notifications) = rig.supervised_daemon(&[]).await;
+    let (daemon, notifications) = rig.supervised_daemon(&[]);
     within(1, notifications.hears("READY=1")).await;
     assert!(!rig.peer().await.get::<bool>("Online").await);
     pause(5000).await;
@@ -101,8 +101,7 @@ async fn a_late_controller_is_waited_for_without_holding_up_the_boot() {
 async fn the_watchdog_starves_while_the_wire_hangs() {
     BenchChip::wire("tm1638");
     let rig = Rig::wired(&format!("chip = 'tm1638'\n{LINES}")).await;
-    let (_daemon, notifications) =
-        rig.supervised_daemon(&[shim(), ("SHIM_HANG_WHILE", "hang")]).await;
+    let (_daemon, notifications) = rig.supervised_daemon(&[shim(), ("SHIM_HANG_WHILE", "hang")]);
     notifications.hears("READY=1").await;
     assert!(rig.peer().await.get::<bool>("Online").await);
     rig.write("hang", "");

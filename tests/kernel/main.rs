@@ -4,12 +4,15 @@
 //! instructions, so the deadlines that these tests check do not depend on the host's load, and a
 //! sleep is a key's or a fault's exact duration.
 
+mod boxes;
 mod buses;
 mod chips;
 mod clock;
+mod dashboard;
 mod faults;
 mod input;
 mod soak;
+mod stalls;
 mod start_and_exit;
 mod two_wire;
 

@@ -64,7 +64,18 @@ async fn exercise(sheet: &Datasheet, wiring: &str, settings: &str) -> String {
         peer.call("SetBrightness", &level).await;
         until_equal(duty, async || chip.get("duty")).await;
     }
-    for (ks, k) in sheet.ks_lines.clone().flat_map(|ks| (1..=sheet.k_lines).map(move |k| (ks, k))) {
+    let mut keys = Vec::from_iter(
+        sheet.ks_lines.clone().flat_map(|ks| (1..=sheet.k_lines).map(move |k| (ks, k))),
+    );
+    if wiring.contains("slowdown")
+        && let Some((ks, k)) = keys.pop()
+    {
+        // The slowed chip scans its keys slowly too, so a release says nothing about the wire.
+        chip.control(&format!("press {ks} {k}"));
+        peer.hears(&[&format!("ks{ks}-k{k} press")]).await;
+        keys.clear();
+    }
+    for (ks, k) in keys {
         chip.control(&format!("press {ks} {k}"));
         peer.hears(&[&format!("ks{ks}-k{k} press")]).await;
         chip.control(&format!("release {ks} {k}"));

@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use frontpanel_tests::*;
+use rustix::process::Signal;
 
 const FILES: [&str; 4] = ["config.toml", "board.toml", "actions.toml", "vfd.conf"];
 
@@ -48,4 +49,47 @@ async fn released_formats_open_whole_however_they_are_saved() {
             &["stb = \"aobus-banks:10\""],
         );
     }
+}
+
+#[tokio::test]
+async fn the_added_settings_open_whole() {
+    let rig = Rig::simulated("").await;
+    rig.write("config.toml", sample("config-2.toml"));
+    assert_mentions(&rig.check().await.ok(), &["main, box, i2c, spi"]);
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    // Upside down, the 1 is on segments e and f, and the x's bar is at the bottom.
+    peer.chip_shows(&[0x30, 0x08]).await;
+}
+
+#[tokio::test]
+async fn saved_states_open_whole() {
+    let rig = Rig::simulated("board = 'led-and-key'\nremember = true\nbrightness = 2").await;
+    rig.write("state/main.toml", sample("state.toml"));
+    let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+    assert_eq!(
+        (peer.get::<u32>("Brightness").await, peer.get::<String>("Mode").await),
+        (7, "clock".into())
+    );
+    daemon.stop(Signal::TERM).await;
+
+    rig.write("run/main.toml", sample("runtime-state.toml"));
+    let _daemon = rig.daemon().await;
+    assert_eq!(
+        (peer.get::<u32>("Brightness").await, peer.get::<String>("Text").await),
+        (6, "42".into())
+    );
+    until_equal((vec![0x100, 0x100, 0, 0, 0, 0, 0, 0x07], 5), async || peer.chip().await).await;
+}
+
+#[tokio::test]
+async fn the_dashboard_file_opens_whole() {
+    let rig = Rig::simulated("board = 'led-and-key'\nmode = 'clock'").await;
+    rig.write("dashboard.toml", sample("dashboard.toml"));
+    rig.write("sensor", "45000\n");
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let _dashboard = rig.start_ctl(&["dashboard", "dashboard.toml"]);
+    for text in ["113°F", "20", "RUN", "45000", "TEXT"] {
+        peer.sees_text(text).await;
+    }
+    assert_eq!(peer.chip().await.0[0] & 0x100, 0x100);
 }

@@ -44,6 +44,7 @@ impl Rig {
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
         std::fs::write(self.path(name), contents).unwrap();
     }
 
@@ -56,6 +57,9 @@ impl Rig {
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.folder).env_remove("RUST_LOG").env_remove("NOTIFY_SOCKET");
+        command
+            .env("STATE_DIRECTORY", self.path("state"))
+            .env("RUNTIME_DIRECTORY", self.path("run"));
         command.envs(
             ["DBUS_SESSION_BUS_ADDRESS", "DBUS_SYSTEM_BUS_ADDRESS"]
                 .map(|name| (name, &self.bus.address)),
@@ -139,7 +143,7 @@ impl Rig {
     }
 
     /// Starts a daemon as systemd would, with a watchdog that is due every 20 ms.
-    pub async fn supervised_daemon(&self, variables: &[(&str, &str)]) -> (Process, Notifications) {
+    pub fn supervised_daemon(&self, variables: &[(&str, &str)]) -> (Process, Notifications) {
         let path = self.path("notify");
         let notifications = Notifications::listen(&path);
         let own = [("NOTIFY_SOCKET", path.to_str().unwrap()), ("WATCHDOG_USEC", "60000")];

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
-use clap::{Parser, Subcommand};
+use clap::{ArgGroup, Parser, Subcommand};
 
 pub const DEFAULT_ID: &str = "frontpanelctl";
 
@@ -29,6 +29,8 @@ pub struct Args {
 
 #[derive(Debug, Subcommand)]
 pub enum Command {
+    /// Set up a TV box's panel or a module, by questions or from flags
+    Setup(SetupArgs),
     /// Print the panel's state and its layers
     Status {
         /// As one JSON object
@@ -86,10 +88,28 @@ pub enum Command {
         #[arg(long)]
         check: bool,
     },
+    /// Show pages in turn with the clock, and light the icons for network and storage
+    Dashboard {
+        /// The dashboard file [default: /etc/frontpanel/dashboard.toml]
+        file: Option<PathBuf>,
+        /// Validate the file and exit
+        #[arg(long)]
+        check: bool,
+    },
+    /// Show what an MPRIS media player is playing
+    Media,
+    /// Have the daemon read its config again, and say if it refuses
+    Reload,
     /// List the built-in boards, or print one's file to start from
     Boards {
         /// The board to print
         name: Option<String>,
+    },
+    /// List the known TV boxes
+    Boxes {
+        /// List only those that match these words, such as x96 or s905x3
+        #[arg(value_name = "WORD")]
+        words: Vec<String>,
     },
     /// Work out an unknown panel's wiring by questions, and print its board file
     Map {
@@ -101,8 +121,11 @@ pub enum Command {
     Grant,
     /// Print a config made from an OpenVFD vfd.conf
     ImportOpenvfd {
-        /// The vfd.conf
+        /// The vfd.conf, or a modprobe.d file with the module's options
         file: PathBuf,
+        /// Write the config to this file, and only if the import succeeds
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
     },
 }
 
@@ -149,6 +172,35 @@ pub struct ShowArgs {
     /// The text. Without one, the layer only lights indicators
     #[arg(allow_hyphen_values = true, required_unless_present_any = ["follow", "indicator", "bar"])]
     pub text: Option<String>,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(group(ArgGroup::new("hardware").args(["tv_box", "board"]).multiple(true)))]
+pub struct SetupArgs {
+    /// The TV box, as `boxes` lists it; no questions are asked
+    #[arg(long = "box", value_name = "NAME")]
+    pub tv_box: Option<String>,
+    /// The module, as `boards` lists it; no questions are asked
+    #[arg(long, value_name = "NAME")]
+    pub board: Option<String>,
+    /// The line of STB, such as GPIO17
+    #[arg(long, value_name = "LINE", requires = "hardware")]
+    pub stb: Option<String>,
+    /// The line of CLK
+    #[arg(long, value_name = "LINE", requires = "hardware")]
+    pub clk: Option<String>,
+    /// The line of DIO
+    #[arg(long, value_name = "LINE", requires = "hardware")]
+    pub dio: Option<String>,
+    /// The I²C device, such as /dev/i2c-1, in place of lines
+    #[arg(long, value_name = "DEVICE", requires = "hardware")]
+    pub i2c: Option<String>,
+    /// The SPI device, such as /dev/spidev0.0, in place of lines
+    #[arg(long, value_name = "DEVICE", requires = "hardware")]
+    pub spi: Option<String>,
+    /// Write the config to this file, and start nothing
+    #[arg(long, short, value_name = "FILE", requires = "hardware")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Debug, clap::Args)]

@@ -30,6 +30,12 @@ pub enum Failure {
     Value(#[from] ValueError),
     #[error("this changes the system; run `sudo frontpanelctl {0}`")]
     NeedsRoot(String),
+    #[error("the daemon refused the config, and keeps the one that it runs: {0}")]
+    ConfigRefused(String),
+    #[error("cannot reach the session bus, where media players are: {0}")]
+    NoSession(String),
+    #[error("stopped; everything is as it was")]
+    Cancelled,
     #[error("{0}")]
     Refused(String),
 }
@@ -52,7 +58,9 @@ impl Failure {
                 (69, format!("{plain}\nA panel is chosen with --panel NAME."))
             }
             Failure::Panel(Error::AccessDenied(_)) => (77, DENIED.into()),
+            Failure::NoSession(_) => (69, plain),
             Failure::NeedsRoot(_) => (77, plain),
+            Failure::ConfigRefused(_) => (78, plain.replace("\\n  line ", "\n  line ")),
             Failure::File(error) => (78, error.to_string()),
             _ => (1, plain),
         };

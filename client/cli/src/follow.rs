@@ -31,7 +31,7 @@ pub async fn follow_input(
         match &outcome {
             Err(Error::NoBus(_) | Error::AccessDenied(_)) => return Ok(outcome?),
             Err(error) if outcome != last_outcome => {
-                warn(&escape(&format!("this line does not show: {error}")))
+                warn(&escape(&format!("this line does not show: {error}")));
             }
             _ => {}
         }

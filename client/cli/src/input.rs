@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, oneshot};
 
 /// This is well over what any command accepts, so that a line cut to this length is still refused.
 const LONGEST_LINE: usize = 16 << 10;
@@ -18,6 +18,36 @@ pub fn input_lines() -> mpsc::Receiver<io::Result<String>> {
         }
     });
     receiver
+}
+
+/// Answers to questions. It never reads ahead, so another prompt may take over afterwards.
+#[derive(Default)]
+pub struct Answers {
+    pending: Option<oneshot::Receiver<io::Result<String>>>,
+}
+
+impl Answers {
+    /// Returns `None` at the end of the input. It is cancel safe.
+    pub async fn next(&mut self) -> Option<io::Result<String>> {
+        let pending = self.pending.get_or_insert_with(|| {
+            let (sender, receiver) = oneshot::channel();
+            std::thread::spawn(move || {
+                io::stdin().lines().next().map(|line| sender.send(line).is_ok())
+            });
+            receiver
+        });
+        let line = pending.await.ok();
+        self.pending = None;
+        line
+    }
+}
+
+/// The first line of a file or of a command's output, read as standard input would be.
+pub fn first_line(bytes: &[u8]) -> String {
+    lines(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes))
+        .next()
+        .and_then(Result::ok)
+        .unwrap_or_default()
 }
 
 /// A carriage return ends a line too, as progress meters use it. It never makes an empty one.

@@ -2,8 +2,12 @@
 
 mod actions;
 mod args;
+mod background;
 mod boards;
+mod boxes;
+mod bus;
 mod command;
+mod dashboard;
 mod failure;
 mod follow;
 mod grant;
@@ -11,13 +15,17 @@ mod hidden;
 mod input;
 mod keys;
 mod map;
+mod media;
 mod openvfd;
+mod reload;
 mod settings;
+mod setup;
 mod show;
 mod slips;
 mod status;
 mod stdio;
 mod system;
+mod systemd;
 mod target;
 mod text;
 mod users;
@@ -53,9 +61,14 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
         Command::Keys(args) => keys::run(&target.panel().await?, args).await,
         Command::Watch => watch::run(&target.panel().await?).await,
         Command::Actions { file, check } => actions::run(target, file, check).await,
+        Command::Dashboard { file, check } => dashboard::run(target, file.as_deref(), check).await,
+        Command::Media => media::run(target).await,
+        Command::Reload => reload::run(target.session).await,
+        Command::Setup(args) => setup::run(&args, target.panel.as_deref().unwrap_or("main")).await,
         Command::Boards { name } => boards::run(name),
+        Command::Boxes { words } => boxes::run(&words),
         Command::Map { output } => map::run(&target.panel().await?, output).await,
         Command::Grant => grant::run(),
-        Command::ImportOpenvfd { file } => openvfd::run(&file),
+        Command::ImportOpenvfd { file, output } => openvfd::run(&file, output.as_deref()),
     }
 }

@@ -3,12 +3,14 @@
 use std::fs::DirBuilder;
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use frontpanel_files::replace::replace;
+use frontpanel_model::names::escape;
 
 use crate::failure::Failure;
+use crate::stdio::warn;
 
 pub const SERVICE: &str = "frontpaneld.service";
 
@@ -60,4 +62,29 @@ pub fn restart_service() -> Result<(), Failure> {
         run("systemctl", &["restart", SERVICE])?;
     }
     Ok(())
+}
+
+/// Writes a config, and keeps a different one that was there as a backup.
+pub fn write_config(path: &Path, text: &str) -> Result<(), Failure> {
+    let old = if path.is_file() { std::fs::read(path)? } else { Vec::new() };
+    if !old.is_empty() && old != text.as_bytes() {
+        warn(&escape(&format!("the old file is kept as {}", back_up(path, &old)?.display())));
+    }
+    write_file(path, text.as_bytes())
+}
+
+/// Writes a file's old contents under a new name beside it, and returns that name.
+pub fn back_up(path: &Path, old: &[u8]) -> Result<PathBuf, Failure> {
+    let backup = unused_name(|number| format!("{}.old{number}", path.display()));
+    write_file(&backup, old)?;
+    Ok(backup)
+}
+
+/// `name` is tried with no number first, and then with 2, 3 and so on.
+pub fn unused_name(name: impl Fn(&str) -> String) -> PathBuf {
+    let numbers = [String::new()].into_iter().chain((2..u32::MAX).map(|number| number.to_string()));
+    numbers
+        .map(|number| PathBuf::from(name(&number)))
+        .find(|path| !path.exists())
+        .unwrap_or_default()
 }

@@ -3,6 +3,8 @@
 use frontpanel::{Bus, Client, Error, Panel};
 use frontpanel_model::names;
 
+use crate::systemd;
+
 pub struct Target {
     pub session: bool,
     pub panel: Option<String>,
@@ -23,6 +25,15 @@ impl Target {
     }
 
     pub async fn panel_of(&self, client: &Client) -> Result<Panel, Error> {
+        tokio::select! {
+            found = self.find_panel(client) => found,
+            reason = systemd::failure_of_service(), if !self.session => {
+                Err(Error::NoDaemon(format!("the service has failed to start: {reason}")))
+            }
+        }
+    }
+
+    async fn find_panel(&self, client: &Client) -> Result<Panel, Error> {
         let Some(wanted) = &self.panel else { return client.default_panel().await };
         let known = client.panel_names().await?;
         if known.contains(wanted) {

@@ -191,32 +191,32 @@ impl Board {
 
     /// The places that have a colon, as in [`Picture::colons`].
     pub fn colon_places(&self) -> u32 {
-        self.colons.iter().fold(0, |places, colon| places | 1 << colon.after)
+        self.colons.iter().fold(0, |places, colon| places | (1 << colon.after))
     }
 
     /// For each place that has a colon: how many digits precede it, and whether `picture` lights it.
     pub fn colon_states(&self, picture: &Picture) -> Vec<(u32, bool)> {
         let places = self.colon_places();
-        let present = (1..u32::BITS).filter(|after| places & 1 << after != 0);
-        present.map(|after| (after, picture.colons & 1 << after != 0)).collect()
+        let present = (1..u32::BITS).filter(|after| places & (1 << after) != 0);
+        present.map(|after| (after, picture.colons & (1 << after) != 0)).collect()
     }
 
     pub fn encode(&self, picture: &Picture) -> Grids {
         let mut grids = Grids::default();
         for (digit, mask) in self.digits.iter().zip(&picture.digits) {
             for (bit, led) in digit.leds().enumerate() {
-                if mask & 1 << bit != 0 {
+                if mask & (1 << bit) != 0 {
                     led.light(&mut grids);
                 }
             }
         }
         for colon in &self.colons {
-            if picture.colons & 1 << colon.after != 0 {
+            if picture.colons & (1 << colon.after) != 0 {
                 colon.led.light(&mut grids);
             }
         }
         for (index, (_, led)) in self.indicators.iter().enumerate() {
-            if picture.indicators & 1 << index != 0 {
+            if picture.indicators & (1 << index) != 0 {
                 led.light(&mut grids);
             }
         }
@@ -227,7 +227,7 @@ impl Board {
         let colons = self.colons.iter().filter(|colon| colon.led.is_lit(grids));
         Picture {
             digits: self.digits.iter().map(|digit| digit.mask(grids)).collect(),
-            colons: colons.fold(0, |bits, colon| bits | 1 << colon.after),
+            colons: colons.fold(0, |bits, colon| bits | (1 << colon.after)),
             indicators: lit_bits(self.indicators.iter().map(|(_, led)| *led), grids),
         }
     }
@@ -235,7 +235,9 @@ impl Board {
 
 impl Digit {
     fn mask(&self, grids: &Grids) -> u16 {
-        self.leds().zip(0..).fold(0, |mask, (led, bit)| mask | u16::from(led.is_lit(grids)) << bit)
+        self.leds()
+            .zip(0..)
+            .fold(0, |mask, (led, bit)| mask | (u16::from(led.is_lit(grids)) << bit))
     }
 
     /// In mask order: the segments, then the dot.
@@ -245,5 +247,5 @@ impl Digit {
 }
 
 fn lit_bits(leds: impl Iterator<Item = Led>, grids: &Grids) -> u128 {
-    leds.enumerate().fold(0, |bits, (index, led)| bits | u128::from(led.is_lit(grids)) << index)
+    leds.enumerate().fold(0, |bits, (index, led)| bits | (u128::from(led.is_lit(grids)) << index))
 }

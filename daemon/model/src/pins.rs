@@ -83,7 +83,7 @@ impl Led {
     }
 
     pub fn is_scanned_in(self, mode: ScanMode) -> bool {
-        self.grid < mode.grids && mode.segments & 1 << self.bit != 0
+        self.grid < mode.grids && mode.segments & (1 << self.bit) != 0
     }
 
     pub fn light(self, grids: &mut Grids) {
@@ -91,6 +91,6 @@ impl Led {
     }
 
     pub fn is_lit(self, grids: &Grids) -> bool {
-        grids[usize::from(self.grid)] & 1 << self.bit != 0
+        grids[usize::from(self.grid)] & (1 << self.bit) != 0
     }
 }

@@ -369,3 +369,23 @@ fn a_steady_clock_wakes_only_when_its_text_changes() {
         );
     }
 }
+
+#[test]
+fn night_caps_the_base_across_midnight_but_not_a_layer() {
+    let mut panel = panel(
+        "board = 'x96-max'\nbrightness = 6\nnight = { from = '22:30', to = '07:00', brightness = 2 }",
+    );
+    let level = |panel: &mut Panel, time| {
+        panel.scene(millis(0), &mut wall(&format!("2026-01-01T{time}Z"))).frame.brightness
+    };
+    for (time, expected) in
+        [("22:29:59", 6), ("22:30", 2), ("00:00", 2), ("06:59:59", 2), ("07:00", 6)]
+    {
+        assert_eq!(level(&mut panel, time), expected, "{time}");
+    }
+    assert_eq!(panel.base().brightness, 6);
+    show(&mut panel, "1", LayerOptions::default(), 0);
+    assert_eq!(level(&mut panel, "23:00"), 2);
+    show(&mut panel, "1", LayerOptions { brightness: Some(8), ..LayerOptions::default() }, 0);
+    assert_eq!(level(&mut panel, "23:00"), 8);
+}

@@ -124,7 +124,9 @@ impl Bus {
         }
         self.send(match outcome {
             Ok(Reply::Message(reply)) => Ok(reply),
-            Ok(Reply::Empty) => Message::method_return(&call.header()).build(&()),
+            Ok(Reply::Empty | Reply::AfterReload) => {
+                Message::method_return(&call.header()).build(&())
+            }
             Err(error) => {
                 Message::error(&call.header(), error.dbus_name()).build(&error.to_string())
             }

@@ -7,26 +7,46 @@ use zbus::message::{Body, Header};
 
 use super::connection::Bus;
 use super::error::CallError;
-use super::interface::{Call, Method, Object};
+use super::interface::{Call, Method, Object, Reply};
 use super::objects;
+use crate::failure::Failure;
 use crate::panels::{PanelSet, RunningPanel};
 
 /// This is several times the largest valid call. Anything longer is refused unread.
 const LONGEST_BODY: usize = 32 << 10;
 
-pub fn answer(message: &Message, bus: &mut Bus, panels: &mut PanelSet) {
+pub enum Answer {
+    Done,
+    /// The call asks for a reload. [`answer_reload`] is to reply to it afterwards.
+    NeedsReload,
+}
+
+pub fn answer(message: &Message, bus: &mut Bus, panels: &mut PanelSet) -> Answer {
     let (header, body) = (message.header(), message.body());
-    let (object, method) = match find_method(&header, &body, &panels.running) {
-        Ok(found) => found,
-        Err(error) => return bus.reply(message, Err(error)),
-    };
     let uid = bus.known_user(&header);
-    if method.needs_user && uid.is_none() {
-        return bus.redeliver_with_user(message.clone());
+    let outcome = match find_method(&header, &body, &panels.running) {
+        Ok((_, method)) if method.needs_user && uid.is_none() => {
+            bus.redeliver_with_user(message.clone());
+            return Answer::Done;
+        }
+        Ok((object, method)) => (method.handler)(&mut Call {
+            header: &header,
+            body: &body,
+            object: &object,
+            panels,
+            uid,
+        }),
+        Err(error) => Err(error),
+    };
+    if matches!(outcome, Ok(Reply::AfterReload)) {
+        return Answer::NeedsReload;
     }
-    let outcome =
-        (method.handler)(&mut Call { header: &header, body: &body, object: &object, panels, uid });
     bus.reply(message, outcome);
+    Answer::Done
+}
+
+pub fn answer_reload(call: &Message, bus: &mut Bus, outcome: Result<(), Failure>) {
+    bus.reply(call, outcome.map(|()| Reply::Empty).map_err(CallError::Reload));
 }
 
 fn find_method(
@@ -36,7 +56,11 @@ fn find_method(
 ) -> Result<(Object, &'static Method), CallError> {
     let interface = header.interface().map(|name| name.as_str());
     let member = header.member().map_or("", |name| name.as_str());
-    let object = objects::at(header.path().map_or("", |path| path.as_str()), panels)?;
+    let object =
+        objects::at(header.path().map_or("", |path| path.as_str()), panels).or_else(|error| {
+            let anywhere = objects::at_any_path();
+            if anywhere.method(interface, member).is_ok() { Ok(anywhere) } else { Err(error) }
+        })?;
     let method = object.method(interface, member)?;
     check_arguments(method, body)?;
     Ok((object, method))

@@ -2,6 +2,8 @@
 
 use frontpanel_model::error::ValueError;
 
+use crate::failure::Failure;
+
 #[derive(Debug, thiserror::Error)]
 pub enum CallError {
     #[error(transparent)]
@@ -20,6 +22,8 @@ pub enum CallError {
     ReadOnly(&'static str),
     #[error("the bus cannot name the caller's user: {0}")]
     UnknownUser(zbus::Error),
+    #[error(transparent)]
+    Reload(Failure),
     /// The caller did nothing wrong.
     #[error(transparent)]
     Internal(#[from] zbus::Error),
@@ -36,7 +40,7 @@ impl CallError {
             CallError::UnknownProperty(_) => "UnknownProperty",
             CallError::ReadOnly(_) => "PropertyReadOnly",
             CallError::UnknownUser(_) => "AccessDenied",
-            CallError::Internal(_) => "Failed",
+            CallError::Reload(_) | CallError::Internal(_) => "Failed",
         };
         format!("org.freedesktop.DBus.Error.{name}")
     }

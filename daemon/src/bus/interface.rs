@@ -48,6 +48,8 @@ pub enum Reply {
     /// It is built only if the caller wants one.
     Empty,
     Message(Message),
+    /// The config is to be reloaded, and the reply is to give the result.
+    AfterReload,
 }
 
 pub const fn method(name: &'static str, inputs: Arguments, handler: Handler) -> Method {

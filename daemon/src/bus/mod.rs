@@ -17,7 +17,7 @@ mod standard;
 
 pub use announcer::{Announcer, announce_keys};
 pub use connection::{Address, Bus, Incoming};
-pub use dispatch::answer;
+pub use dispatch::{Answer, answer, answer_reload};
 
 pub const NAME: &str = "org.frontpanel1";
 const ROOT: &str = "/org/frontpanel1";

@@ -24,6 +24,12 @@ pub static OBJECT_MANAGER: Interface = Interface {
     ],
 };
 
+static MANAGER: Interface = Interface {
+    name: "org.frontpanel1.Manager",
+    methods: &[method("Reload", &[], |_| Ok(Reply::AfterReload))],
+    signals: &[],
+};
+
 static ON_EVERY_OBJECT: [&Interface; 3] = [&PROPERTIES, &INTROSPECTABLE, &PEER];
 
 pub fn at(path: &str, panels: &[RunningPanel]) -> Result<Object, CallError> {
@@ -36,7 +42,7 @@ pub fn at(path: &str, panels: &[RunningPanel]) -> Result<Object, CallError> {
     let (own, children): (&[&Interface], Vec<&str>) = match path {
         "/" => (&[], vec!["org"]),
         "/org" => (&[], vec!["frontpanel1"]),
-        ROOT => (&[&OBJECT_MANAGER], vec!["panels"]),
+        ROOT => (&[&MANAGER, &OBJECT_MANAGER], vec!["panels"]),
         PANELS => (&[], names.collect()),
         _ => {
             return Err(CallError::UnknownObject { path: quote(path), panels: names::list(names) });
@@ -44,6 +50,11 @@ pub fn at(path: &str, panels: &[RunningPanel]) -> Result<Object, CallError> {
     };
     let children = children.into_iter().map(str::to_owned).collect();
     Ok(Object { interfaces: [own, &ON_EVERY_OBJECT].concat(), children, panel: None })
+}
+
+/// The D-Bus specification has `Peer` answer on every path, whether or not an object is there.
+pub fn at_any_path() -> Object {
+    Object { interfaces: vec![&PEER], children: Vec::new(), panel: None }
 }
 
 /// A panel's interfaces with their properties, as the ObjectManager lists them.

@@ -17,6 +17,11 @@ pub struct Devices {
 }
 
 impl Devices {
+    /// For a check while the daemon may be running. Its lines count as free, as they do in a reload.
+    pub fn beside_the_daemon() -> Devices {
+        Devices { lines: Pool::beside_the_daemon() }
+    }
+
     /// Finds what would keep the panels from their devices, without driving any.
     ///
     /// Returns for each panel where its chip is. A device that is not there yet is an error of that

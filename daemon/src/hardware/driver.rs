@@ -14,6 +14,8 @@ use super::link::{Clock, Link};
 
 /// A chip gives no sign of having reset, so all of it is rewritten this often.
 pub const REFRESH: Duration = millis(1500);
+/// A refresh that is due this soon follows an update at once, which saves waking again for it.
+const EARLY_REFRESH: Duration = millis(490);
 const OFFLINE_RETRY: Duration = millis(500);
 const SILENCES_UNTIL_OFFLINE: u32 = 5;
 /// After this many key reads, the debouncer knows which keys were down all along.
@@ -142,16 +144,19 @@ impl<C: Clock> Driver<C> {
 
     fn write(&mut self, frame: &Frame) -> Result<(), LinkError> {
         let settings = |frame: &Frame| (frame.scan_mode, frame.brightness);
-        match self.shown {
-            Some(shown) if settings(&shown) == settings(frame) && self.now() < self.refresh_at => {
-                if shown != *frame {
-                    self.link.write(&self.controller.update(&shown, frame))?;
-                }
+        let mut needs_rewrite = true;
+        if let Some(shown) = self.shown
+            && settings(&shown) == settings(frame)
+        {
+            needs_rewrite = self.now() >= self.refresh_at;
+            if shown != *frame && !needs_rewrite {
+                self.link.write(&self.controller.update(&shown, frame))?;
+                needs_rewrite = self.now() + EARLY_REFRESH >= self.refresh_at;
             }
-            _ => {
-                self.refresh_at = self.now() + REFRESH;
-                self.link.write(&self.controller.rewrite(frame))?;
-            }
+        }
+        if needs_rewrite {
+            self.refresh_at = self.now() + REFRESH;
+            self.link.write(&self.controller.rewrite(frame))?;
         }
         self.shown = Some(*frame);
         Ok(())

@@ -8,7 +8,6 @@ mod driver;
 mod error;
 mod family;
 mod gpio;
-mod latch;
 mod link;
 mod software;
 #[cfg(test)]
@@ -18,6 +17,5 @@ mod thread;
 pub use connect::Devices;
 pub use driver::{DriverSettings, Report};
 pub use error::LinkError;
-pub use latch::Latch;
 pub use software::SoftwareChip;
 pub use thread::{DriverThread, Start};

@@ -254,7 +254,7 @@ fn a_40_ms_tap_is_heard_within_35_ms_whenever_it_falls() {
         let [Report::Keys { down, time }, Report::Keys { down: 0, .. }] = reports[..] else {
             panic!("{reports:?}")
         };
-        assert!(down == key.mask() && time - pressed_at <= millis(35));
+        assert!(down == key.mask() && time.checked_sub(pressed_at).unwrap() <= millis(35));
     }
 }
 

@@ -8,8 +8,8 @@ use frontpanel_model::frame::Frame;
 use frontpanel_model::time::Time;
 
 use super::driver::{Driver, DriverSettings, REFRESH, Report};
-use super::latch::{Hold, Latch};
 use super::link::{Link, SystemClock};
+use crate::system::latch::{Hold, Latch};
 use crate::system::sleep::SleepGuard;
 use crate::system::{clock, lock};
 

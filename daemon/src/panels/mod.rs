@@ -1,5 +1,6 @@
 //! The panels that the daemon is running.
 
+mod remember;
 mod running;
 mod set;
 

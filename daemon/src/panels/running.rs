@@ -12,9 +12,11 @@ use frontpanel_model::time::{Time, earliest, millis};
 use tokio::sync::Notify;
 use tracing::debug;
 
-use crate::hardware::{Devices, DriverSettings, DriverThread, Latch, Report, SoftwareChip, Start};
+use super::remember::Remembered;
+use crate::hardware::{Devices, DriverSettings, DriverThread, Report, SoftwareChip, Start};
 use crate::input_device::InputDevice;
 use crate::system::clock;
+use crate::system::latch::Latch;
 
 /// Laying out a long text costs far more than reading its call. Resting in proportion keeps a flood
 /// of them from building a queue in front of other apps' calls.
@@ -34,12 +36,17 @@ pub struct RunningPanel {
     scene_is_stale: bool,
     resting_until: Time,
     input: InputDevice,
+    remembered: Option<Remembered>,
     driver: Option<DriverThread>,
 }
 
 impl RunningPanel {
     pub fn new(config: PanelConfig) -> RunningPanel {
-        let model = Panel::new(config.display.clone());
+        let mut model = Panel::new(config.display.clone());
+        let mut remembered = None;
+        if config.remember {
+            remembered.insert(Remembered::new(&config.name, &model)).restore(&mut model);
+        }
         RunningPanel {
             input: InputDevice::new(&config.name, &config.keymap),
             gestures: Gestures::new(config.gestures),
@@ -50,6 +57,7 @@ impl RunningPanel {
             online: None,
             software_chip: None,
             driver: None,
+            remembered,
             model,
             config,
         }
@@ -69,8 +77,20 @@ impl RunningPanel {
 
     /// Lends the model out to be changed. The change shows at the next update of the scene.
     pub fn edit(&mut self) -> &mut Panel {
-        self.scene_is_stale = true;
+        self.mark_scene_stale();
+        if let Some(remembered) = &mut self.remembered {
+            remembered.note_change();
+        }
         &mut self.model
+    }
+
+    pub fn mark_scene_stale(&mut self) {
+        self.scene_is_stale = true;
+    }
+
+    /// Returns the time at which to call again.
+    pub fn save_if_due(&mut self, now: Time) -> Option<Time> {
+        self.remembered.as_mut()?.save_if_due(&self.model, now)
     }
 
     pub fn scene(&self) -> &Scene {
@@ -110,6 +130,9 @@ impl RunningPanel {
     /// Releases the keys, and leaves the panel dark or showing `stop_text`.
     pub fn stop(&mut self, stopping: &Latch) {
         self.stop_driver(self.model.last_frame(), stopping);
+        if let Some(remembered) = self.remembered.take() {
+            remembered.finish(&self.model, stopping);
+        }
     }
 
     /// Takes a reloaded config, and stops the driver if it needs other settings. Returns the
@@ -134,6 +157,11 @@ impl RunningPanel {
             self.input = InputDevice::new(&new.name, &new.keymap);
         }
         self.gestures.times = new.gestures;
+        if new.remember != self.config.remember {
+            let untouched = Panel::new(new.display.clone());
+            self.remembered =
+                if new.remember { Some(Remembered::new(&new.name, &untouched)) } else { None };
+        }
         self.edit().reconfigure(new.display.clone());
         self.config = new;
         releases

@@ -6,17 +6,18 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use frontpanel_files::config::PanelConfig;
+use frontpanel_files::zone::SystemZone;
 use frontpanel_model::keys::KeyEvent;
 use tokio::sync::Notify;
 use tracing::info;
 
 use super::running::RunningPanel;
-use crate::hardware::{Devices, Latch, Report, Start};
+use crate::hardware::{Devices, Report, Start};
 use crate::system::clock;
+use crate::system::latch::Latch;
 use crate::system::sleep::Sleep;
-use crate::system::zone::SystemZone;
 
-/// At exit, a driver that takes longer than this is taken to be stuck, and is left behind.
+/// At exit, a thread that takes longer than this is taken to be stuck, and is left behind.
 const LONGEST_STOP: Duration = Duration::from_secs(5);
 
 /// The releases of keys that were cut short, by the name of their panel.
@@ -106,8 +107,8 @@ impl PanelSet {
         Ok(())
     }
 
-    /// Blocks until the stopped drivers have written their last frames.
-    pub fn wait_for_stopped_drivers(&self) {
+    /// Blocks until the stopped panels have written their last frames and saved their state.
+    pub fn wait_for_stopped_panels(&self) {
         self.stopping.wait_until_open(LONGEST_STOP);
     }
 
@@ -117,6 +118,11 @@ impl PanelSet {
                 panel.handle_report(report);
             }
         }
+    }
+
+    /// The time or the zone has changed, so clocks and nights need another look.
+    pub fn handle_time_change(&mut self) {
+        self.running.iter_mut().for_each(RunningPanel::mark_scene_stale);
     }
 
     pub fn handle_sleep(&mut self, sleep: &Sleep) {

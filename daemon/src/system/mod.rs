@@ -1,12 +1,12 @@
-//! The operating system's side: clocks, the log, the time zone, sleep, signals and systemd.
+//! The operating system's side: clocks, the log, sleep, signals and systemd.
 
 pub mod broker;
 pub mod clock;
+pub mod latch;
 pub mod log;
 pub mod signals;
 pub mod sleep;
 pub mod systemd;
-pub mod zone;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -44,6 +44,11 @@ pub fn reloading() {
     }
 }
 
+/// Anyone may read a unit's status, where the journal is often for administrators only.
+pub fn failed(reason: &str) {
+    notify(&[NotifyState::Status(reason.lines().next().unwrap_or_default())]);
+}
+
 pub fn stopping() {
     notify(&[NotifyState::Stopping]);
 }

@@ -80,7 +80,7 @@ impl View {
             digits: picture.digits.iter().copied().zip(dots).collect(),
             colons: board.colon_states(picture),
             indicators: indicators
-                .map(|((name, _), bit)| (name.clone(), picture.indicators & 1 << bit != 0))
+                .map(|((name, _), bit)| (name.clone(), picture.indicators & (1 << bit) != 0))
                 .collect(),
             keys: Vec::new(),
             brightness,

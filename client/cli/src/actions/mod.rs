@@ -1,5 +1,6 @@
 //! `actions`: commands on key events, run as this user.
 
+mod environment;
 mod file;
 
 use std::cell::Cell;
@@ -66,9 +67,7 @@ async fn listen(target: &Target, mut runners: Vec<Runner>, path: &Path) -> Resul
         tokio::select! {
             event = events.next() => {
                 let event = event.ok_or_else(Failure::bus_closed)?;
-                for runner in runners.iter().filter(|runner| runner.is_for(&event)) {
-                    runner.start(&event);
-                }
+                start_commands(&runners, &event).await;
             }
             _ = reloads.recv() => match load(path, target) {
                 Ok(reloaded) => {
@@ -77,6 +76,16 @@ async fn listen(target: &Target, mut runners: Vec<Runner>, path: &Path) -> Resul
                 }
                 Err(error) => warn(&format!("reloading failed, so the old actions stay in force: {error}")),
             },
+        }
+    }
+}
+
+async fn start_commands(runners: &[Runner], event: &KeyEvent) {
+    let due: Vec<&Runner> = runners.iter().filter(|runner| runner.is_for(event)).collect();
+    if !due.is_empty() {
+        let variables = environment::of_session().await;
+        for runner in due {
+            runner.start(event, &variables);
         }
     }
 }
@@ -127,7 +136,7 @@ impl Runner {
         self.rule.panel.as_ref().is_none_or(|own| own.eq_ignore_ascii_case(panel))
     }
 
-    fn start(&self, event: &KeyEvent) {
+    fn start(&self, event: &KeyEvent, variables: &[String]) {
         let name = quote(&self.rule.name);
         let Ok(place) = Arc::clone(&self.places).try_acquire_owned() else {
             if !self.skipping.replace(true) {
@@ -141,6 +150,7 @@ impl Runner {
             self.skipping.set(false);
         }
         let mut command = Command::new(&self.rule.program);
+        environment::apply(variables, &mut command);
         command.args(&self.rule.arguments).stdin(Stdio::null());
         command.env("FRONTPANEL_KEY", &event.key).env("FRONTPANEL_ACTION", event.action.as_str());
         command.env("FRONTPANEL_PANEL", &event.panel);
@@ -150,7 +160,7 @@ impl Runner {
                 Ok(status) if status.success() => {}
                 Ok(status) => warn(&format!("action {name} failed: {program} ended with {status}")),
                 Err(error) => {
-                    warn(&format!("action {name} failed: {program} cannot be started: {error}"))
+                    warn(&format!("action {name} failed: {program} cannot be started: {error}"));
                 }
             }
             drop(place);

@@ -5,22 +5,22 @@ mod interview;
 #[cfg(test)]
 mod tests;
 
-use std::fs::File;
 use std::io::{self, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use frontpanel::{Action, KeyEvents, Layer, Mode, Options, Panel};
 use frontpanel_files::board;
+use frontpanel_files::config::CONFIG_FOLDER;
 use frontpanel_model::board::{Board, GENERIC};
 use frontpanel_model::chip::Chip;
-use frontpanel_model::names::escape;
+use frontpanel_model::names::{escape, quote};
 use futures_lite::future::poll_once;
-use tokio::sync::mpsc::Receiver;
 
 use crate::failure::Failure;
-use crate::input::input_lines;
+use crate::input::Answers;
 use crate::stdio::{interruption, say};
+use crate::system;
 use interview::{Halt, Kind, Question};
 
 const KEY_WAIT: Duration = Duration::from_secs(30);
@@ -30,37 +30,44 @@ struct Session<'a> {
     panel: &'a Panel,
     layer: Layer,
     keys: KeyEvents,
-    typed: Receiver<io::Result<String>>,
+    typed: Answers,
 }
 
 pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> {
+    if let Some(path) = &output
+        && path.exists()
+    {
+        return Err(Failure::Refused(format!("{} exists; name a new file", path.display())));
+    }
+    let status = panel.status().await?;
+    let board = tokio::select! {
+        () = interruption()? => Err(Failure::Refused("interrupted; nothing was written".into())),
+        board = find_board(panel) => board,
+    };
+    let restored = panel.set_scan_mode(&status.scan_mode).await;
+    write(&board::to_toml(&board?, ""), output)?;
+    Ok(restored?)
+}
+
+/// Holds the interview. It leaves the panel in whichever scan mode it used last.
+pub async fn find_board(panel: &Panel) -> Result<Board, Failure> {
     let status = panel.status().await?;
     let refuse = |message: &str| Err(Failure::Refused(message.into()));
     if status.board != GENERIC {
         return refuse(
-            "map needs the generic board: give the panel a chip and no board in the config, then reload the daemon",
+            "map needs the generic board: set board = \"generic\" and the chip in the config, then reload the daemon",
         );
     }
     if matches!(status.mode, Mode::Off | Mode::Test) {
         return refuse("this mode would hide the questions; run `frontpanelctl mode text` first");
     }
-    if let Some(path) = output.as_ref().filter(|path| path.exists()) {
-        return refuse(&format!("{} exists; name a new file", path.display()));
-    }
-    let chip = Chip::named(&status.chip)?;
     let mut session = Session {
         panel,
         layer: panel.show("map", "", lighting(&[])).await?,
         keys: panel.grab_keys(&[]).await?,
-        typed: input_lines(),
+        typed: Answers::default(),
     };
-    let board = tokio::select! {
-        () = interruption()? => Err(Failure::Refused("interrupted; nothing was written".into())),
-        board = session.interview(chip) => board,
-    };
-    let restored = panel.set_scan_mode(&status.scan_mode).await;
-    write(&board::to_toml(&board?, ""), output)?;
-    Ok(restored?)
+    session.interview(Chip::named(&status.chip)?).await
 }
 
 impl Session<'_> {
@@ -110,8 +117,8 @@ impl Session<'_> {
         let answer =
             match question.kind {
                 Kind::KeyPress => return self.await_press().await,
-                Kind::KeyName => self.typed.recv().await.unwrap_or(Ok(String::new()))?,
-                Kind::Sight => self.typed.recv().await.ok_or(Failure::Refused(
+                Kind::KeyName => self.typed.next().await.unwrap_or(Ok(String::new()))?,
+                Kind::Sight => self.typed.next().await.ok_or(Failure::Refused(
                     "the input ended early; nothing was written".into(),
                 ))??,
             };
@@ -134,7 +141,7 @@ impl Session<'_> {
         };
         tokio::select! {
             key = press => return key,
-            _ = self.typed.recv(), if io::stdin().is_terminal() => {}
+            _ = self.typed.next(), if io::stdin().is_terminal() => {}
             () = tokio::time::sleep(KEY_WAIT) => tell("\n  no key was pressed\n"),
         }
         Ok(UNDO.into())
@@ -147,16 +154,19 @@ fn lighting(grids: &[u16]) -> Options {
 
 fn write(board: &str, output: Option<PathBuf>) -> Result<(), Failure> {
     let Some(path) = output else { return Ok(say(board.trim_end())?) };
-    let name = escape(&path.to_string_lossy());
-    if let Err(error) =
-        File::create_new(&path).and_then(|mut file| file.write_all(board.as_bytes()))
-    {
+    if let Err(failure) = system::write_file(&path, board.as_bytes()) {
         say(board.trim_end())?;
-        return Err(Failure::Refused(format!(
-            "writing {name} failed, so the board is printed above: {error}"
-        )));
+        return Err(Failure::Refused(format!("{failure}; the board is printed above instead")));
     }
-    tell(&format!("Wrote {name}. Give its path as `board` in the daemon's config.\n"));
+    let (written, name) =
+        (escape(&path.to_string_lossy()), path.file_name().unwrap_or_default().to_string_lossy());
+    tell(&format!("Wrote {written}.\n"));
+    if path.canonicalize()?.parent() != Some(Path::new(CONFIG_FOLDER)) {
+        tell(&format!(
+            "The service cannot see home folders, so copy it with `sudo cp` to {CONFIG_FOLDER}.\n"
+        ));
+    }
+    tell(&format!("Then set board = {} in the config, and reload the daemon.\n", quote(&name)));
     Ok(())
 }
 

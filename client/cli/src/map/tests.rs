@@ -98,6 +98,7 @@ fn map_with_slips(secret: &Board, slips: &[(&str, &str)]) -> usize {
     found
         .indicators
         .sort_by_key(|(name, _)| secret.indicators.iter().position(|(known, _)| known == name));
+    found.colons.sort_by_key(|colon| secret.colons.iter().position(|known| known == colon));
     assert_eq!((found.digits, found.colons), (secret.digits.clone(), secret.colons.clone()));
     assert_eq!((found.indicators, found.keys), (secret.indicators.clone(), secret.keys.clone()));
     answers.len()

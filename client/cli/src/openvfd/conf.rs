@@ -1,4 +1,5 @@
-//! Reading the shell assignments of a `vfd.conf`, without running them.
+//! Reading the shell assignments of a `vfd.conf`, without running them, or the module
+//! options of a `modprobe.d` file.
 
 use frontpanel_files::source::{FileError, Source};
 use frontpanel_model::names::{fold, quote};
@@ -17,11 +18,27 @@ struct Setting<'a> {
 impl<'a> Conf<'a> {
     pub fn parse(source: &'a Source) -> Result<Conf<'a>, FileError> {
         let mut settings: Vec<Setting<'a>> = Vec::new();
+        let mut continues = false;
         for (text, line) in source.text.lines().map(str::trim).zip(1..) {
-            if !text.is_empty() && !text.starts_with('#') {
-                let (name, value) =
-                    assignment(text).map_err(|message| source.error_on_line(line, message))?;
+            let fail = |error: SyntaxError| source.error_on_line(line, &error.to_string());
+            if text.is_empty() || text.starts_with('#') {
+                continue;
+            }
+            let options = match text.split_whitespace().collect::<Vec<&str>>()[..] {
+                ["options" | "modprobe", "openvfd", ..] => {
+                    text.split_once("openvfd").map(|(_, rest)| rest)
+                }
+                _ if continues => Some(text),
+                // These are about other modules, or about loading this one.
+                ["options" | "blacklist" | "softdep" | "alias", ..] => continue,
+                _ => None,
+            };
+            continues = options.is_some() && text.ends_with('\\');
+            let mut rest = options.map_or(text, |options| options.trim_end_matches('\\').trim());
+            while !rest.is_empty() && !rest.starts_with('#') {
+                let (name, value, tail) = assignment(rest, options.is_some()).map_err(fail)?;
                 settings.push(Setting { name, value, line });
+                rest = tail.trim_start();
             }
         }
         Ok(Conf { source, settings })
@@ -43,15 +60,15 @@ impl<'a> Conf<'a> {
     }
 
     /// The first `N` of a setting's numbers. OpenVFD ignores any more.
-    pub fn numbers<const N: usize>(&self, name: &str) -> Result<[u8; N], FileError> {
+    pub fn numbers<const N: usize>(&self, name: &str) -> Result<[u16; N], FileError> {
         let value =
             self.text(name)?.ok_or_else(|| self.error(name, &format!("{name} is missing")))?;
         let parse = |item: &str| {
             let message =
-                || format!("{name} holds {}; allowed: numbers from 0 to 255", quote(item));
+                || format!("{name} holds {}; allowed: numbers from 0 to 65535", quote(item));
             number(&fold(item)).ok_or_else(|| self.error(name, &message()))
         };
-        let numbers: Vec<u8> = value.split(',').map(parse).collect::<Result<_, _>>()?;
+        let numbers: Vec<u16> = value.split(',').map(parse).collect::<Result<_, _>>()?;
         let too_few =
             || self.error(name, &format!("{name} has {} numbers; it needs {N}", numbers.len()));
         numbers.first_chunk().copied().ok_or_else(too_few)
@@ -66,27 +83,40 @@ impl<'a> Conf<'a> {
     }
 }
 
-fn assignment(line: &str) -> Result<(String, &str), &'static str> {
-    let (name, rest) = line.split_once('=').ok_or("this is no setting; expected name='value'")?;
-    let rest = rest.trim_start();
-    let value = match rest.chars().next() {
-        Some('‘' | '’' | '“' | '”') => {
-            return Err("use straight quotes, not typographic ones");
-        }
-        Some(mark @ ('\'' | '"')) => {
-            let (value, tail) = rest[1..].split_once(mark).ok_or("the quote is not closed")?;
-            let only_a_comment = tail.trim().chars().next().is_none_or(|c| c == '#');
-            only_a_comment.then_some(value).ok_or("only a comment may follow the closing quote")?
-        }
-        _ => rest.split('#').next().unwrap_or_default(),
-    };
-    Ok((fold(name.trim_start_matches("export ")), value.trim()))
+#[derive(Debug, thiserror::Error)]
+enum SyntaxError {
+    #[error("this is no setting; expected name='value'")]
+    NoSetting,
+    #[error("use straight quotes, not typographic ones")]
+    TypographicQuote,
+    #[error("the quote is not closed")]
+    OpenQuote,
+    #[error("only a comment may follow the closing quote")]
+    AfterQuote,
 }
 
-/// As the kernel reads a module's parameters: a leading 0 means octal.
-fn number(text: &str) -> Option<u8> {
+/// Returns the first setting's name, its value, and what follows. Only among module options may
+/// one line have several.
+fn assignment(text: &str, is_option: bool) -> Result<(String, &str, &str), SyntaxError> {
+    let (name, rest) = text.split_once('=').ok_or(SyntaxError::NoSetting)?;
+    let rest = rest.trim_start();
+    let (value, tail) = match rest.chars().next() {
+        Some('‘' | '’' | '“' | '”') => return Err(SyntaxError::TypographicQuote),
+        Some(mark @ ('\'' | '"')) => rest[1..].split_once(mark).ok_or(SyntaxError::OpenQuote)?,
+        _ => rest.split_at(
+            rest.find(|c: char| c == '#' || (is_option && c.is_whitespace())).unwrap_or(rest.len()),
+        ),
+    };
+    if !is_option && tail.trim().chars().next().is_some_and(|c| c != '#') {
+        return Err(SyntaxError::AfterQuote);
+    }
+    Ok((fold(name.trim_start_matches("export ")), value.trim(), tail))
+}
+
+/// Reads a number as the kernel reads a module's parameters, where a leading 0 means octal.
+fn number(text: &str) -> Option<u16> {
     match text.strip_prefix("0x") {
-        Some(hex) => u8::from_str_radix(hex, 16).ok(),
-        None => u8::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }).ok(),
+        Some(hex) => u16::from_str_radix(hex, 16).ok(),
+        None => u16::from_str_radix(text, if text.starts_with('0') { 8 } else { 10 }).ok(),
     }
 }

@@ -3,8 +3,8 @@
 use frontpanel_model::chip::{Chip, Family};
 use frontpanel_model::invalid;
 
-use super::lines::{LineSpec, Lines, Role};
 use super::table::{PanelTable, Reader};
+use crate::lines::{LineSpec, Lines, Role};
 use crate::source::{FileError, Source, Text};
 
 const FIRST_ADDRESS: u8 = 0x70;
@@ -152,7 +152,8 @@ fn line(reader: &mut Reader<'_>, role: Role, chip: &Chip) -> Result<Option<LineS
 }
 
 fn required_line(reader: &mut Reader<'_>, role: Role, chip: &Chip) -> Result<LineSpec, FileError> {
-    line(reader, role, chip)?.ok_or_else(|| {
+    let of_box = reader.tv_box.as_ref().and_then(|tv_box| tv_box.lines.get(role)).cloned();
+    line(reader, role, chip)?.or(of_box).ok_or_else(|| {
         let message = format!(
             "this panel needs {role}: a line's name (\"GPIO17\"), label:offset or device:offset \
              (\"gpiochip0:17\")"

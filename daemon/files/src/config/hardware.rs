@@ -4,19 +4,27 @@ use std::path::Path;
 
 use frontpanel_model::board::Board;
 use frontpanel_model::chip::{CHIPS, Chip};
-use frontpanel_model::names::{fold, list};
+use frontpanel_model::names::{fold, list, quote};
 
 use super::table::Reader;
 use crate::board;
+use crate::boxes::TvBox;
 use crate::source::{FileError, Source, StringOr};
+
+const HIDDEN: &str = "the packaged daemon cannot see home and temporary folders; copy the board \
+                      file to /etc/frontpanel, and name it there";
 
 pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
     let (source, table) = (reader.source, reader.table);
     let chip = source.check_optional(&table.chip, |name| Chip::named(name))?;
+    let chip = chip.or(reader.tv_box.as_ref().map(|tv_box| tv_box.board.chip));
     let file = match table.board.as_ref().map(|board| (board.get_ref(), board.span())) {
         Some((StringOr::Other(inline), span)) => return inline.build(source, span, "inline", chip),
         Some((StringOr::String(name), span)) => {
             let path = source.path.parent().unwrap_or(Path::new("")).join(name.trim());
+            if path.exists() && is_hidden(&path, source) {
+                reader.warnings.push(source.error(span.clone(), HIDDEN));
+            }
             let is_first_name = board::FIRST_NAMES.contains(&fold(name).as_str());
             match board::built_in_source(name) {
                 _ if path.is_file() && !is_first_name => Some(Source::read(&path)?),
@@ -24,6 +32,15 @@ pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
                 Err(_) if path.exists() => Some(Source::read(&path)?),
                 Err(unknown) => {
                     let message = match Chip::named(name) {
+                        Err(_) if is_hidden(&path, source) => {
+                            format!("cannot find {}; {HIDDEN}", path.display())
+                        }
+                        Err(_)
+                            if TvBox::named(name)
+                                .is_ok_and(|known| board::built_in_source(known.name).is_err()) =>
+                        {
+                            format!("this is a box, not a board; write box = {}", quote(name))
+                        }
                         Ok(chip) => chip_as_board(chip),
                         Err(_) => format!("{unknown}, or a file ({} is none)", path.display()),
                     };
@@ -31,14 +48,19 @@ pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
                 }
             }
         }
-        None => None,
+        None => reader
+            .tv_box
+            .as_ref()
+            .and_then(|tv_box| board::built_in_source(&tv_box.board.name).ok()?),
     };
     match (file, chip) {
         (Some(file), chip) => board::read(&file, chip),
         (None, Some(chip)) => Ok(Board::generic(chip)),
         (None, None) => {
             let chips = list(CHIPS.iter().map(|chip| chip.name));
-            let message = format!("this panel needs a board, or a chip: one of {chips}");
+            let message = format!(
+                "this panel needs a board, or a chip: one of {chips}; for a TV box, name the box"
+            );
             Err(source.error(reader.name.span(), message))
         }
     }
@@ -51,4 +73,14 @@ fn chip_as_board(chip: &Chip) -> String {
         chip.name,
         list(with_chip.map(|board| board.name))
     )
+}
+
+/// A board beside its config is no more hidden than the config, which is then not the service's.
+fn is_hidden(board: &Path, config: &Source) -> bool {
+    let real = |path: &Path| path.canonicalize().unwrap_or(path.to_owned());
+    let board = real(board);
+    let is_beside_config =
+        real(&config.path).parent().is_some_and(|folder| board.starts_with(folder));
+    let hidden_folders = ["/home", "/root", "/run/user", "/tmp", "/var/tmp"];
+    !is_beside_config && hidden_folders.iter().any(|folder| board.starts_with(folder))
 }

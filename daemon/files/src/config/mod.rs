@@ -5,7 +5,6 @@ mod display;
 mod hardware;
 mod key_codes;
 mod keymap;
-mod lines;
 mod read;
 mod sharing;
 mod table;
@@ -14,17 +13,18 @@ mod tests;
 
 use std::time::Duration;
 
+pub use crate::lines::{LineSpec, Lines, Role};
 pub use connection::Connection;
 use frontpanel_model::chip::Chip;
 use frontpanel_model::keys::GestureTimes;
 use frontpanel_model::panel::Settings;
 pub use keymap::Binding;
-pub use lines::{LineSpec, Lines, Role};
 pub use read::parse;
 pub use sharing::{Clash, device_clash, line_clash};
 
 use crate::source::FileError;
 
+pub const CONFIG_FOLDER: &str = "/etc/frontpanel";
 pub const DEFAULT_PATH: &str = "/etc/frontpanel/frontpanel.toml";
 
 #[derive(Debug)]
@@ -41,6 +41,7 @@ pub struct PanelConfig {
     /// Only an HT16K33 has one.
     pub address: Option<u8>,
     pub clock_khz: u32,
+    pub remember: bool,
     pub keymap: Vec<(String, Binding)>,
     pub poll: Duration,
     pub debounce: Duration,

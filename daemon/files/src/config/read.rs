@@ -12,6 +12,7 @@ use super::connection::Connection;
 use super::sharing::{Clash, device_clash, line_clash};
 use super::table::{ConfigFile, FORMAT, Number, Reader};
 use super::{Config, PanelConfig, connection, display, hardware, keymap};
+use crate::boxes::TvBox;
 use crate::source::{Entries, FileError, Source};
 
 /// With `simulate`, the settings that connect a chip are ignored.
@@ -19,7 +20,8 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
     let Entries(tables) = source.parse::<ConfigFile>(&FORMAT)?.panel;
     let mut config = Config { panels: Vec::new(), warnings: Vec::new() };
     for (name, table) in &tables {
-        let mut reader = Reader { source, name, table, warnings: &mut config.warnings };
+        let tv_box = source.check_optional(&table.r#box, |name| TvBox::named(name))?;
+        let mut reader = Reader { source, name, table, tv_box, warnings: &mut config.warnings };
         config.panels.push(panel(&mut reader, simulate)?);
     }
     if let Some(clash) = first_clash(&config.panels)
@@ -45,7 +47,7 @@ fn first_clash(panels: &[PanelConfig]) -> Option<Clash> {
             Connection::Software => {}
             Connection::Gpio(lines) => on_lines.push((panel, lines.clone())),
             Connection::I2c { adapter: device } | Connection::Spi { device, .. } => {
-                on_devices.push((panel, device.clone()))
+                on_devices.push((panel, device.clone()));
             }
         }
     }
@@ -64,14 +66,13 @@ fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileErr
         let advice = "desktops ignore a device that has only BTN_ codes; map at least one key to a KEY_ code";
         reader.warn(first_key, advice);
     }
+    let default_khz = reader.tv_box.as_ref().map_or(chip.advised_khz, |tv_box| tv_box.clock_khz);
     let time = |what: &str, value: &Number, allowed: RangeInclusive<u32>, default: u32| {
         reader.number(what, value, allowed).map(|count| millis(count.unwrap_or(default).into()))
     };
     Ok(PanelConfig {
         name: source.check(reader.name, |name| object_name(name))?,
-        clock_khz: reader
-            .number("clock_khz", &table.clock_khz, 1..=1000)?
-            .unwrap_or(chip.advised_khz),
+        clock_khz: reader.number("clock_khz", &table.clock_khz, 1..=1000)?.unwrap_or(default_khz),
         // The chip scans every 8 ms, so two reads closer than that are one sample.
         poll: time("poll_ms", &table.poll_ms, 8..=500, 20)?,
         debounce: time(
@@ -86,6 +87,7 @@ fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileErr
         },
         address: connection::address(reader, chip)?,
         connection: if simulate { Connection::Software } else { connection::read(reader, chip)? },
+        remember: table.remember,
         display,
         keymap,
     })

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use frontpanel_model::names::escape;
 
 use super::PanelConfig;
-use super::lines::{Lines, Role};
+use crate::lines::{Lines, Role};
 
 /// Two panels want something that cannot be shared.
 pub struct Clash {

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::keymap::KeymapEntry;
 use crate::board::BoardFile;
+use crate::boxes::TvBox;
 use crate::source::{Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text};
 
 pub const FORMAT: Format = Format {
@@ -27,6 +28,7 @@ pub struct ConfigFile {
 #[serde(default, deny_unknown_fields, expecting = "a table with a name, such as [panel.main]")]
 pub struct PanelTable {
     pub chip: Option<Text>,
+    pub r#box: Option<Text>,
     pub board: Option<Spanned<StringOr<BoardFile>>>,
     pub stb: Option<Text>,
     pub clk: Option<Text>,
@@ -49,6 +51,7 @@ pub struct PanelTable {
     pub clock_format: Option<Text>,
     pub clock_colon: Option<Text>,
     pub night: Option<NightTable>,
+    pub remember: bool,
     pub glyphs: Entries<Text>,
     pub poll_ms: Number,
     pub debounce_ms: Number,
@@ -73,6 +76,8 @@ pub struct Reader<'a> {
     pub source: &'a Source,
     pub name: &'a Text,
     pub table: &'a PanelTable,
+    /// It supplies the chip, the board, the lines and the speed that the table leaves out.
+    pub tv_box: Option<TvBox>,
     /// These are about slips that have always been accepted, and so cannot be errors.
     pub warnings: &'a mut Vec<FileError>,
 }

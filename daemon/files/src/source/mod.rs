@@ -39,13 +39,20 @@ impl Source {
     }
 
     pub fn read(path: &Path) -> Result<Source, FileError> {
+        Source::read_up_to(path, LARGEST_FILE)
+    }
+
+    pub fn read_up_to(path: &Path, most_bytes: u64) -> Result<Source, FileError> {
         let fail = |message: &str| FileError::new(path, message);
         let mut bytes: Vec<u8> = Vec::new();
         File::open(path)
-            .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+            .and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes))
             .map_err(|error| fail(&format!("cannot read the file: {error}")))?;
-        if bytes.len() as u64 > LARGEST_FILE {
-            return Err(fail("the file is too large; the limit is 1 MB"));
+        if bytes.len() as u64 > most_bytes {
+            return Err(fail(&format!(
+                "the file is too large; the limit is {} MB",
+                most_bytes >> 20
+            )));
         }
         let text = encoding::decode(&bytes).map_err(|error| fail(&error.to_string()))?;
         Ok(Source::new(path, &text))

@@ -100,7 +100,7 @@ impl Chip {
 
     /// The RAM bit of each SEG pin, in pin order.
     pub fn segment_bits(&self) -> impl Iterator<Item = u8> {
-        (0..16).filter(|bit| self.segments & 1 << bit != 0)
+        (0..16).filter(|bit| self.segments & (1 << bit) != 0)
     }
 
     /// The number of the SEG pin that a RAM bit drives.

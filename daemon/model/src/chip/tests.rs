@@ -37,7 +37,7 @@ fn modes_ram_and_key_bits_are_the_datasheets() {
             (ram, key_bytes),
             "{name}"
         );
-        let mask = chip.keys.pins().fold(0, |mask, pin| mask | 1 << (pin.bit % 8));
+        let mask = chip.keys.pins().fold(0, |mask, pin| mask | (1 << (pin.bit % 8)));
         assert_eq!(mask, key_mask, "{name}");
     }
 }

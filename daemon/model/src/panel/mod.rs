@@ -3,11 +3,14 @@
 mod clock;
 mod layers;
 mod marquee;
+mod memory;
 mod scene;
 mod settings;
 
 pub use clock::{ClockFormat, Night, WallClock};
 pub use layers::{Caller, Layer, LayerOptions};
+pub use marquee::time_for_one_pass;
+pub use memory::{Memory, SavedLayer};
 pub use scene::Scene;
 pub use settings::{Base, IndicatorState, Mode, Settings};
 
@@ -26,6 +29,8 @@ pub struct Panel {
     board: Board,
     scan_mode: ScanMode,
     base: Base,
+    /// The last mode that was asked for by name. Setting a text changes the mode, but not this.
+    chosen_mode: Mode,
     layers: layers::Stack,
     marquee: marquee::Marquee,
 }
@@ -36,6 +41,7 @@ impl Panel {
             board: settings.visible_board(settings.scan_mode),
             scan_mode: settings.scan_mode,
             base: settings.base.clone(),
+            chosen_mode: settings.base.mode,
             layers: layers::Stack::default(),
             marquee: marquee::Marquee::default(),
             settings,
@@ -47,6 +53,9 @@ impl Panel {
         let old = core::mem::replace(&mut self.settings, new);
         let new = &self.settings;
         self.base.follow_config(&old.base, &new.base);
+        if new.base.mode != old.base.mode {
+            self.chosen_mode = new.base.mode;
+        }
         let keeps_scan_mode = new.scan_mode == old.scan_mode && new.board == old.board;
         self.rescan(if keeps_scan_mode { self.scan_mode } else { new.scan_mode });
     }
@@ -102,6 +111,7 @@ impl Panel {
 
     pub fn set_mode(&mut self, name: &str) -> Result<(), ValueError> {
         self.base.mode = Mode::named(name)?;
+        self.chosen_mode = self.base.mode;
         Ok(())
     }
 

@@ -214,7 +214,7 @@ impl<'a> Placement<'a> {
             return false;
         }
         let lit = shape == Shape::Dot || self.colons_lit;
-        if shape == Shape::Colon && self.colon_places & 1 << filled != 0 {
+        if shape == Shape::Colon && self.colon_places & (1 << filled) != 0 {
             self.picture.colons |= u32::from(lit) << filled;
         } else if self.board.digits[filled - 1].dot.is_some() {
             self.picture.digits[filled - 1] |= u16::from(lit) * self.board.face.dot();

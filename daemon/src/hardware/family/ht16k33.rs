@@ -46,7 +46,7 @@ impl Ht16k33 {
 
     fn read(&self, link: &mut dyn Link, pointer: u8, bytes: u8) -> Result<u64, LinkError> {
         link.write(&[self.write(pointer, &[])])?;
-        link.read(self.address << 1 | 1, Reply::whole_bytes(bytes))
+        link.read((self.address << 1) | 1, Reply::whole_bytes(bytes))
     }
 
     fn ram(&self, frame: &Frame) -> Vec<u8> {
@@ -114,7 +114,7 @@ impl Registers for SoftwareHt16k33 {
             [_, switch @ (DISPLAY_OFF | DISPLAY_ON)] => self.is_on = switch == DISPLAY_ON,
             [_, command @ DIMMING..=0xef] => self.duty = command - DIMMING,
             [_, start @ 0..=0x0f, ref earlier @ .., byte] => {
-                self.ram[(usize::from(start) + earlier.len()) % 16] = byte
+                self.ram[(usize::from(start) + earlier.len()) % 16] = byte;
             }
             _ => {}
         }

@@ -18,7 +18,8 @@ pub fn to_bytes(grids: &Grids, chip: &Chip, width: Width) -> Vec<u8> {
 }
 
 pub fn to_grids(bytes: &[u8], mode: ScanMode, width: Width) -> Grids {
-    let word = |bytes: &[u8]| bytes.iter().rfold(0, |word: u16, &byte| word << 8 | u16::from(byte));
+    let word =
+        |bytes: &[u8]| bytes.iter().rfold(0, |word: u16, &byte| (word << 8) | u16::from(byte));
     mode.mask(&bytes.chunks(width as usize).map(word).collect::<Vec<u16>>())
 }
 

@@ -40,12 +40,12 @@ struct SoftwareTm1650 {
 
 /// The chip's `KeyMatrix` gives each DIG pin a byte, with a bit for each KI pin.
 fn key_code(key: KeyPin) -> u8 {
-    PRESSED | FIXED_BITS_VALUE | (key.bit % 8) << 3 | (key.bit / 8)
+    PRESSED | FIXED_BITS_VALUE | ((key.bit % 8) << 3) | (key.bit / 8)
 }
 
 fn keys_of(code: u8) -> u64 {
     let on_that_digit: u64 =
-        if code & FIRST_TWO_KEYS == FIRST_TWO_KEYS { 0b11 } else { 1 << (code >> 3 & 7) };
+        if code & FIRST_TWO_KEYS == FIRST_TWO_KEYS { 0b11 } else { 1 << ((code >> 3) & 7) };
     on_that_digit << (8 * (code & 3))
 }
 

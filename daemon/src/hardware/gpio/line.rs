@@ -14,7 +14,7 @@ use gpiocdev_uapi::v2::{self, LineFlags};
 use super::lookup::LineId;
 use super::os_error;
 
-const CONSUMER: &str = "frontpaneld";
+pub const CONSUMER: &str = "frontpaneld";
 
 pub struct Line {
     id: LineId,
@@ -119,6 +119,6 @@ fn held(request: &Option<Request>) -> io::Result<&Request> {
 fn uapi_error(error: gpiocdev_uapi::Error) -> io::Error {
     match error {
         gpiocdev_uapi::Error::Os(errno) => io::Error::from_raw_os_error(errno.0),
-        other => io::Error::other(other),
+        other @ gpiocdev_uapi::Error::UnderRead(_) => io::Error::other(other),
     }
 }

@@ -6,6 +6,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use frontpanel_files::config::LineSpec;
+use frontpanel_files::soc::{G12, PERIPHERALS, Soc, device_tree_words};
 use frontpanel_model::names::{escape, list, suggestion};
 use gpiocdev::Chip;
 
@@ -62,6 +63,9 @@ impl Controllers {
         let found = match spec {
             LineSpec::Name(name) => self.find_name(name),
             LineSpec::Offset(controller, offset) => self.find_offset(controller, *offset),
+            LineSpec::OnSoc { soc, label, offset } => {
+                self.find_offset(label, offset + self.shift_on(soc, label)?)
+            }
         };
         found?.ok_or_else(|| self.explain_absence(spec))
     }
@@ -85,6 +89,44 @@ impl Controllers {
         let controller = self.controller_of(line)?;
         let info = controller.chip.line_info(line.offset).ok()?;
         if info.used { Some(info.consumer) } else { None }
+    }
+
+    /// On a mainline kernel, these are the SDIO lines of the Wi-Fi in most boxes of that SoC. A
+    /// request takes one over for good, though the kernel does not show it as used.
+    pub fn is_wifi_line(&self, line: &LineId) -> bool {
+        let is_mainline_g12 = |controller: &Controller| {
+            controller.label == PERIPHERALS
+                && G12.shift(PERIPHERALS, controller.line_count) == Some(0)
+        };
+        (65..=70).contains(&line.offset) && self.controller_of(line).is_some_and(is_mainline_g12)
+    }
+
+    /// Makes sure that the machine looks like that SoC, and returns what this kernel adds to
+    /// mainline's offsets on the controller with that label.
+    fn shift_on(&self, soc: &Soc, label: &str) -> Result<u32, LinkError> {
+        let refusal = |reason: String| {
+            LinkError::Misconfigured(format!(
+                "this box's SoC is {}, but {reason}, so no line is driven; `sudo frontpanelctl setup` \
+                 lists the boxes that suit this machine",
+                soc.family
+            ))
+        };
+        if !soc.suits_device_tree(&device_tree_words()) {
+            return Err(refusal("the device tree names another SoC".into()));
+        }
+        let mut wanted_shift: u32 = 0;
+        for controller in &self.open {
+            let shift = soc.shift(&controller.label, controller.line_count).ok_or_else(|| {
+                refusal(format!(
+                    "{controller} has {} lines, unlike that SoC's",
+                    controller.line_count
+                ))
+            })?;
+            if controller.label == label {
+                wanted_shift = shift;
+            }
+        }
+        Ok(wanted_shift)
     }
 
     fn find_name(&self, name: &str) -> Result<Option<LineId>, LinkError> {

@@ -4,8 +4,9 @@ use std::sync::{Arc, Mutex, MutexGuard, Weak};
 
 use frontpanel_files::config::{LineSpec, Lines, Role};
 use frontpanel_model::names::quote;
+use tracing::warn;
 
-use super::line::Line;
+use super::line::{CONSUMER, Line};
 use super::lookup::{Controllers, LineId};
 use crate::hardware::error::LinkError;
 use crate::system::lock;
@@ -14,7 +15,11 @@ pub type SharedLine = Arc<Mutex<Line>>;
 
 /// Each line is freed with the last panel that uses it.
 #[derive(Clone, Default)]
-pub struct Pool(Arc<Mutex<Vec<HeldLine>>>);
+pub struct Pool {
+    held: Arc<Mutex<Vec<HeldLine>>>,
+    /// The lines of another frontpaneld process count as free.
+    is_beside_the_daemon: bool,
+}
 
 struct HeldLine {
     id: LineId,
@@ -23,6 +28,10 @@ struct HeldLine {
 }
 
 impl Pool {
+    pub fn beside_the_daemon() -> Pool {
+        Pool { is_beside_the_daemon: true, ..Pool::default() }
+    }
+
     /// Finds the lines, and makes sure that nothing else holds them. It touches none.
     pub fn check(
         &self,
@@ -53,8 +62,15 @@ impl Pool {
         controllers: &Controllers,
     ) -> Result<LineId, LinkError> {
         let id = controllers.find(spec)?;
+        if !matches!(spec, LineSpec::OnSoc { .. }) && controllers.is_wifi_line(&id) {
+            warn!(
+                "on this kernel {spec} is usually a data line of the Wi-Fi. The number probably comes from \
+                 a vendor kernel, where offsets are one higher; `sudo frontpanelctl setup` sets the right ones"
+            );
+        }
         let held_lines = self.held_lines();
         match controllers.holder(&id) {
+            Some(holder) if self.is_beside_the_daemon && holder == CONSUMER => Ok(id),
             Some(holder) if held_lines.iter().all(|held| held.id != id) => Err(held_by(&holder)),
             _ => Ok(id),
         }
@@ -90,7 +106,7 @@ impl Pool {
     }
 
     fn held_lines(&self) -> MutexGuard<'_, Vec<HeldLine>> {
-        let mut held_lines = lock(&self.0);
+        let mut held_lines = lock(&self.held);
         held_lines.retain(|held| held.line.strong_count() > 0);
         held_lines
     }
@@ -103,9 +119,21 @@ fn is_stale(line: &SharedLine) -> bool {
 }
 
 fn held_by(holder: &str) -> LinkError {
+    let name = holder.to_lowercase();
+    let cure = if name == CONSUMER {
+        "stop that daemon, or add this panel to its config"
+    } else if name.contains("vfd") {
+        "that is the openvfd module: run `sudo rmmod openvfd`, and disable the service that loads it"
+    } else if ["spi", "sck", "mosi", "miso", "i2c", "scl", "sda"]
+        .iter()
+        .any(|part| name.contains(part))
+    {
+        "that is a spi-gpio or i2c-gpio device-tree node: remove its overlay or set its status to \
+         \"disabled\" and reboot, or name its device with spi = or i2c = in place of the lines"
+    } else {
+        "stop that program or unbind that driver (on TV boxes it is often a spi-gpio device-tree \
+         node, or the openvfd module)"
+    };
     let holder = if holder.is_empty() { "a kernel driver".into() } else { quote(holder) };
-    LinkError::Unavailable(format!(
-        "the line is held by {holder}; stop that program or unbind that driver (on TV boxes it is \
-         often a spi-gpio device-tree node, or the openvfd module)"
-    ))
+    LinkError::Unavailable(format!("the line is held by {holder}; {cure}"))
 }

@@ -49,6 +49,11 @@ impl<'a, C: Clock> Pacer<'a, C> {
         self.clock.now_ns()
     }
 
+    /// Returns the time at which it stopped waiting, which after a sleep may be much later.
+    pub fn pause(&self, ns: u64) -> u64 {
+        self.clock.wait_until(self.now() + ns)
+    }
+
     /// Returns a time by which the pin is surely being driven.
     #[inline]
     pub fn drive(&mut self, pin: Role, high: bool, not_before: u64) -> io::Result<u64> {

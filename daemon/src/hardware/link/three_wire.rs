@@ -126,7 +126,7 @@ impl<'a, C: Clock> Selection<'a, C> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         for byte in bytes {
             for index in 0..8 {
-                let bit = byte & 1 << index != 0;
+                let bit = byte & (1 << index) != 0;
                 self.fall(0)?;
                 let mut steady_at: u64 = 0;
                 if self.data != Some(bit) {
@@ -151,7 +151,7 @@ impl<'a, C: Clock> Selection<'a, C> {
         for index in 0..8 * reply.bytes {
             self.fall(chip_is_ready_at)?;
             self.rise(0)?;
-            if reply.wanted & 1 << index != 0 {
+            if reply.wanted & (1 << index) != 0 {
                 let level = self.pins.sample(pin, self.fell_at + self.timing.data_valid)?;
                 bits |= u64::from(level) << index;
             }

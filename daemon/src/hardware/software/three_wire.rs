@@ -37,7 +37,7 @@ impl SerialPort for ThreeWirePort {
 
 impl ThreeWirePort {
     fn take_bit(&mut self, bit: bool, core: &mut Core) {
-        self.byte = self.byte >> 1 | u8::from(bit) << 7;
+        self.byte = (self.byte >> 1) | (u8::from(bit) << 7);
         self.bit_count = (self.bit_count + 1) % 8;
         if self.bit_count > 0 {
             return;
@@ -45,7 +45,7 @@ impl ThreeWirePort {
         self.transfer.push(self.byte);
         let reply = core.receive(&self.transfer);
         if !reply.is_empty() {
-            let bits = |byte: u8| (0..8).map(move |index| byte & 1 << index != 0);
+            let bits = |byte: u8| (0..8).map(move |index| byte & (1 << index) != 0);
             self.reply = Some(reply.into_iter().flat_map(bits).collect());
         }
     }

@@ -41,7 +41,7 @@ impl SerialPort for TwoWirePort {
                 self.transfer = if levels.dio { None } else { Some(Transfer::default()) }
             }
             (Role::Clk, true, Some(transfer)) => {
-                transfer.clock_rose(levels.dio, self.framing, core)
+                transfer.clock_rose(levels.dio, self.framing, core);
             }
             (Role::Clk, false, Some(transfer)) => transfer.clock_fell(self.framing),
             _ => {}
@@ -59,7 +59,7 @@ impl Transfer {
             self.clocks = 0;
             return;
         }
-        self.bits = self.bits >> 1 | u8::from(dio) << 7;
+        self.bits = (self.bits >> 1) | (u8::from(dio) << 7);
         self.clocks += 1;
         if self.clocks == 8 && self.sending.is_none() {
             self.received.push(in_wire_order(self.bits, framing));
@@ -76,7 +76,7 @@ impl Transfer {
         }
         self.pulls_low = match (self.clocks, self.sending) {
             (8, sending) => sending.is_none() && framing.acknowledge == Acknowledge::Given,
-            (bit, Some(byte)) => byte & 1 << bit == 0,
+            (bit, Some(byte)) => byte & (1 << bit) == 0,
             (_, None) => false,
         };
     }

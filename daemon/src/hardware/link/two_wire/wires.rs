@@ -99,9 +99,9 @@ impl<'a, C: Clock> Wires<'a, C> {
         for _ in 0..4 {
             let driven_at = self.pins.drive(Role::Dio, false, low_at)?;
             self.time_until(false, driven_at, limit)?;
-            // The line is given as long again, to be fully discharged.
-            let release_at = self.pins.now() + self.timing.driven_edge;
-            self.pins.release_data(release_at)?;
+            // The line reads low before it is fully discharged.
+            let release_at = self.pins.pause(self.timing.driven_edge);
+            self.pins.release_data(0)?;
             let Some(rise) = self.time_until(true, release_at, limit)? else { return Ok(None) };
             if expected
                 .is_some_and(|expected| (expected / 2..=expected + expected / 4).contains(&rise))
@@ -152,7 +152,7 @@ impl<'a, C: Clock> Wires<'a, C> {
     pub fn write_byte(&mut self, byte: u8, checks: bool) -> io::Result<bool> {
         let byte = if self.timing.chip.highest_bit_first { byte.reverse_bits() } else { byte };
         for index in 0..8 {
-            self.write_bit(if byte & 1 << index != 0 { Data::High } else { Data::Low })?;
+            self.write_bit(if byte & (1 << index) != 0 { Data::High } else { Data::Low })?;
         }
         if self.timing.chip.acknowledge == Acknowledge::NoNinthClock {
             return Ok(true);
@@ -188,9 +188,9 @@ impl<'a, C: Clock> Wires<'a, C> {
             byte |= u8::from(self.pins.sample(Role::Dio, 0)?) << index;
         }
         if wants_more {
-            self.write_bit(Data::Low)?
+            self.write_bit(Data::Low)?;
         } else {
-            self.read_clock()?
+            self.read_clock()?;
         }
         Ok(if self.timing.chip.highest_bit_first { byte.reverse_bits() } else { byte })
     }

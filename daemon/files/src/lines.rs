@@ -6,11 +6,19 @@ use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
 use frontpanel_model::names::{escape, pin_spelling, quote};
 
+use crate::soc::Soc;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum LineSpec {
     Name(String),
     /// A controller's label or device, and an offset on it.
     Offset(String, u32),
+    /// A known box's line. The offset is mainline's, and the controller must look like this SoC's.
+    OnSoc {
+        soc: &'static Soc,
+        label: String,
+        offset: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +81,10 @@ impl<T> Lines<T> {
         all.into_iter().filter_map(|(role, line)| Some((role, line?)))
     }
 
+    pub fn get(&self, wanted: Role) -> Option<&T> {
+        self.iter().find(|(role, _)| *role == wanted).map(|(_, line)| line)
+    }
+
     /// Goes through STB first, so that the chip is deselected before its other lines move.
     pub fn try_map<U, E>(
         &self,
@@ -108,7 +120,10 @@ impl fmt::Display for LineSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             LineSpec::Name(name) => f.write_str(&escape(name)),
-            LineSpec::Offset(controller, offset) => write!(f, "{}:{offset}", escape(controller)),
+            LineSpec::Offset(controller, offset)
+            | LineSpec::OnSoc { label: controller, offset, .. } => {
+                write!(f, "{}:{offset}", escape(controller))
+            }
         }
     }
 }

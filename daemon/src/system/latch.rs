@@ -3,7 +3,7 @@
 use std::sync::{Arc, Condvar, Mutex};
 use std::time::Duration;
 
-use crate::system::lock;
+use super::lock;
 
 /// It is open while no [`Hold`] on it exists.
 #[derive(Clone, Default)]
@@ -16,6 +16,10 @@ impl Latch {
         let (holds, _) = &*self.0;
         *lock(holds) += 1;
         Hold(self.clone())
+    }
+
+    pub fn is_open(&self) -> bool {
+        *lock(&self.0.0) == 0
     }
 
     /// Gives up after `limit`, because a holder may be stuck in a kernel driver for good.

@@ -34,6 +34,11 @@ impl SystemZone {
         SystemZone { variable, file, loaded: None, warned: false }
     }
 
+    /// The file that changes when the zone does.
+    pub fn file(&self) -> &Path {
+        &self.file
+    }
+
     fn zone(&mut self) -> TimeZone {
         let file = fs::metadata(&self.file).ok();
         let state = file.map(|file| (file.dev(), file.ino(), file.ctime(), file.ctime_nsec()));

@@ -1,0 +1,166 @@
+//! The SoCs of the known TV boxes, and how each kernel numbers their GPIO lines.
+
+use frontpanel_model::error::ValueError;
+use frontpanel_model::names;
+
+/// SoCs that number their lines alike.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Soc {
+    pub family: &'static str,
+    /// What they are sold as.
+    pub models: &'static [&'static str],
+    /// One of these words is in the device tree's `compatible`.
+    words: &'static [&'static str],
+    /// Other SoCs have controllers of these labels and sizes too, so the device tree must agree.
+    needs_device_tree: bool,
+    /// Each controller's label, and the sizes that kernels give it. None means that it is not known.
+    controllers: &'static [(&'static str, &'static [Size])],
+}
+
+#[derive(Debug, PartialEq, Eq)]
+struct Size {
+    lines: u32,
+    /// What this kernel adds to mainline's offsets.
+    shift: u32,
+}
+
+const fn lines(lines: u32) -> Size {
+    Size { lines, shift: 0 }
+}
+
+pub const PERIPHERALS: &str = "periphs-banks";
+const ALWAYS_ON: &str = "aobus-banks";
+
+pub static G12: Soc = Soc {
+    family: "Amlogic G12A, G12B or SM1",
+    models: &["S905X2", "S905X3", "S922X"],
+    words: &["g12a", "g12b", "sm1"],
+    needs_device_tree: false,
+    // Amlogic's own kernels put a dummy line first.
+    controllers: &[
+        (PERIPHERALS, &[lines(85), Size { lines: 86, shift: 1 }]),
+        (ALWAYS_ON, &[lines(15), lines(16)]),
+    ],
+};
+
+/// A pin for testing has moved between the two controllers, always as the last line.
+static SOCS: [&Soc; 9] = [
+    &Soc {
+        family: "Amlogic GXBB",
+        models: &["S905"],
+        words: &["gxbb"],
+        needs_device_tree: false,
+        controllers: &[
+            (PERIPHERALS, &[lines(119), lines(120)]),
+            (ALWAYS_ON, &[lines(14), lines(15)]),
+        ],
+    },
+    &Soc {
+        family: "Amlogic GXL or GXM",
+        models: &["S905X", "S905D", "S905W", "S912", "GXL or GXM"],
+        words: &["gxl", "gxm"],
+        needs_device_tree: false,
+        controllers: &[
+            (PERIPHERALS, &[lines(100), lines(101)]),
+            (ALWAYS_ON, &[lines(10), lines(11)]),
+        ],
+    },
+    &G12,
+    &Soc {
+        family: "Amlogic SC2",
+        models: &["S905X4"],
+        words: &["sc2"],
+        needs_device_tree: false,
+        controllers: &[(PERIPHERALS, &[lines(87)])],
+    },
+    &Soc {
+        family: "Amlogic S4",
+        models: &["S905W2"],
+        words: &["s4", "s4d"],
+        needs_device_tree: false,
+        controllers: &[(PERIPHERALS, &[lines(82)])],
+    },
+    &Soc {
+        family: "Amlogic S5",
+        models: &["S928X"],
+        words: &["s5"],
+        needs_device_tree: false,
+        controllers: &[(PERIPHERALS, &[lines(107)])],
+    },
+    &Soc {
+        family: "Amlogic S7D",
+        models: &["S905X5M"],
+        words: &["s7d"],
+        needs_device_tree: true,
+        controllers: &[(PERIPHERALS, &[])],
+    },
+    &Soc {
+        family: "Allwinner H6",
+        models: &["H6"],
+        words: &["h6"],
+        needs_device_tree: false,
+        controllers: &[("300b000.pinctrl", &[lines(256)])],
+    },
+    &Soc {
+        family: "Rockchip RK3229",
+        models: &["RK3229"],
+        words: &["rk3228", "rk3229"],
+        needs_device_tree: true,
+        controllers: &[("gpio0", &[lines(32)]), ("gpio1", &[lines(32)])],
+    },
+];
+
+/// The words of the device tree's `compatible`, which names the board and its SoC. There are none
+/// on a machine without a device tree.
+pub fn device_tree_words() -> Vec<String> {
+    let places = ["/sys/firmware/devicetree/base/compatible", "/proc/device-tree/compatible"];
+    let compatible =
+        places.into_iter().find_map(|path| std::fs::read(path).ok()).unwrap_or_default();
+    let compatible = String::from_utf8_lossy(&compatible).to_lowercase();
+    compatible
+        .split(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
+}
+
+impl Soc {
+    pub fn of_model(model: &str) -> Result<&'static Soc, ValueError> {
+        names::choose(
+            "SoC",
+            model,
+            SOCS.iter().flat_map(|&soc| soc.models.iter().map(move |model| (model, soc))),
+        )
+    }
+
+    /// The SoC is named last, after the board, whose name might hold any word.
+    pub fn in_device_tree(words: &[String]) -> Option<&'static Soc> {
+        words
+            .iter()
+            .rev()
+            .find_map(|word| SOCS.into_iter().find(|soc| soc.words.contains(&word.as_str())))
+    }
+
+    pub fn suits_device_tree(&self, words: &[String]) -> bool {
+        match Soc::in_device_tree(words) {
+            Some(found) => found == self,
+            None => words.is_empty() || !self.needs_device_tree,
+        }
+    }
+
+    /// What a kernel adds to mainline's offsets on a controller. It is `None` if this SoC's
+    /// controller of that label never has that many lines.
+    pub fn shift(&self, label: &str, line_count: u32) -> Option<u32> {
+        match self.controllers.iter().find(|(own, _)| *own == label) {
+            None => Some(0),
+            Some((_, [])) => {
+                let mut all_known =
+                    SOCS.iter().flat_map(|soc| soc.controllers).flat_map(|(_, sizes)| *sizes);
+                if all_known.any(|size| size.lines == line_count) { None } else { Some(0) }
+            }
+            Some((_, sizes)) => {
+                sizes.iter().find(|size| size.lines == line_count).map(|size| size.shift)
+            }
+        }
+    }
+}

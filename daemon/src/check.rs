@@ -1,0 +1,27 @@
+//! `--check` and `--check-lines`
+
+use std::io::{self, Write};
+
+use frontpanel_files::config::Config;
+use frontpanel_model::names::{escape, list};
+
+use crate::failure::Failure;
+use crate::hardware::Devices;
+
+pub fn run(config: &Config, with_lines: bool) -> Result<(), Failure> {
+    let say = |line: String| _ = writeln!(io::stdout(), "{line}");
+    let valid = format!(
+        "The config is valid. Panels: {}",
+        list(config.panels.iter().map(|panel| &panel.name))
+    );
+    if !with_lines {
+        say(valid);
+        say("Not checked: whether its lines and devices exist and are free. Use --check-lines for that.".into());
+        return Ok(());
+    }
+    for (panel, place) in config.panels.iter().zip(Devices::beside_the_daemon().check(config)?) {
+        say(format!("{}: {}", panel.name, escape(&place?)));
+    }
+    say(valid);
+    Ok(())
+}

@@ -1,0 +1,174 @@
+//! Saves a panel's state as it changes, and restores it at start.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Duration;
+
+use frontpanel_files::replace::replace;
+use frontpanel_files::source::Source;
+use frontpanel_files::state;
+use frontpanel_model::names::escape;
+use frontpanel_model::panel::{Memory, Panel};
+use frontpanel_model::time::{Time, earliest};
+use tracing::warn;
+
+use crate::system::clock;
+use crate::system::latch::Latch;
+
+/// A file may be written this many times in a row, before it has to keep its slower pace.
+const BURST: u32 = 20;
+/// At exit, a write that takes longer than this is taken to be stuck.
+const LONGEST_WRITE: Duration = Duration::from_secs(2);
+
+struct Kind {
+    /// systemd names the folder in this variable.
+    variable: &'static str,
+    default_folder: &'static str,
+    to_toml: fn(&Memory) -> String,
+    /// Changes are gathered for this long.
+    delay: Duration,
+    /// In the long run it is written at most this often.
+    pace: Duration,
+}
+
+/// The second has everything, so it overrides the first when both are there.
+const KINDS: [Kind; 2] = [
+    Kind {
+        variable: "STATE_DIRECTORY",
+        default_folder: "/var/lib/frontpanel",
+        to_toml: state::lasting_toml,
+        delay: Duration::from_secs(4),
+        // This one is on flash, which wears.
+        pace: Duration::from_secs(15 * 60),
+    },
+    Kind {
+        variable: "RUNTIME_DIRECTORY",
+        default_folder: "/run/frontpanel",
+        to_toml: state::whole_toml,
+        delay: Duration::from_secs(1),
+        pace: Duration::ZERO,
+    },
+];
+
+pub struct Remembered([StateFile; 2]);
+
+struct StateFile {
+    kind: &'static Kind,
+    path: PathBuf,
+    /// What the file holds, or would hold if nothing had been changed since start.
+    saved: String,
+    due: Option<Time>,
+    /// When it will have earned back its whole burst.
+    rested_at: Time,
+    writing: Latch,
+    has_failed: Arc<AtomicBool>,
+}
+
+impl Remembered {
+    pub fn new(name: &str, panel: &Panel) -> Remembered {
+        Remembered(KINDS.each_ref().map(|kind| {
+            let folders = std::env::var_os(kind.variable).unwrap_or(kind.default_folder.into());
+            let folder = std::env::split_paths(&folders).next().unwrap_or_default();
+            StateFile {
+                kind,
+                path: folder.join(format!("{name}.toml")),
+                saved: (kind.to_toml)(&panel.memory()),
+                due: None,
+                rested_at: Time::ZERO,
+                writing: Latch::default(),
+                has_failed: Arc::default(),
+            }
+        }))
+    }
+
+    /// A file that cannot be used is logged and passed over.
+    pub fn restore(&mut self, panel: &mut Panel) {
+        let configured = panel.base().clone();
+        let mut newest: Option<Memory> = None;
+        for file in self.0.iter_mut().filter(|file| file.path.exists()) {
+            let source = Source::read_up_to(&file.path, state::LARGEST_FILE);
+            match source.and_then(|source| Ok((state::parse(&source, &configured)?, source.text))) {
+                Ok((memory, text)) => (newest, file.saved) = (Some(memory), text),
+                Err(error) => warn!("ignoring the saved state: {error}"),
+            }
+        }
+        for error in newest.map(|memory| panel.restore(memory, clock::now())).unwrap_or_default() {
+            warn!("a part of the saved state no longer suits the panel: {error}");
+        }
+        self.note_change();
+    }
+
+    /// The panel may have changed. Whether it has is seen when the files are due.
+    pub fn note_change(&mut self) {
+        for file in &mut self.0 {
+            file.due.get_or_insert_with(|| clock::now() + file.kind.delay);
+        }
+    }
+
+    /// Returns the time at which to call again.
+    pub fn save_if_due(&mut self, panel: &Panel, now: Time) -> Option<Time> {
+        for file in &mut self.0 {
+            if file.due.is_some_and(|due| due <= now) {
+                file.due = file.save(panel, now);
+            }
+        }
+        earliest(self.0.iter().map(|file| file.due))
+    }
+
+    /// Saves what is left, whatever the pace. The writes hold `stopping` until they are done.
+    pub fn finish(self, panel: &Panel, stopping: &Latch) {
+        for mut file in self.0 {
+            let text = (file.kind.to_toml)(&panel.memory());
+            if file.differs_from(&text) || !file.writing.is_open() {
+                file.write(text, stopping);
+            }
+        }
+    }
+}
+
+impl StateFile {
+    /// If it has to wait, returns until when.
+    fn save(&mut self, panel: &Panel, now: Time) -> Option<Time> {
+        let text = (self.kind.to_toml)(&panel.memory());
+        let allowed_at = self.rested_at.saturating_sub(self.kind.pace * (BURST - 1));
+        if !self.differs_from(&text) {
+            None
+        } else if now < allowed_at {
+            Some(allowed_at)
+        } else if self.writing.is_open() {
+            self.rested_at = self.rested_at.max(now) + self.kind.pace;
+            self.write(text, &Latch::default());
+            None
+        } else {
+            Some(now + self.kind.delay)
+        }
+    }
+
+    fn differs_from(&self, text: &str) -> bool {
+        self.saved != text || self.has_failed.load(Ordering::Relaxed)
+    }
+
+    /// A thread does the writing, because flash can stall for seconds.
+    fn write(&mut self, text: String, also_held: &Latch) {
+        self.saved.clone_from(&text);
+        let earlier_write = std::mem::take(&mut self.writing);
+        let holds = (self.writing.hold(), also_held.hold());
+        let (path, has_failed) = (self.path.clone(), Arc::clone(&self.has_failed));
+        let work = move || {
+            earlier_write.wait_until_open(LONGEST_WRITE);
+            let folder_exists = path.parent().map_or(Ok(()), std::fs::create_dir_all);
+            let outcome = folder_exists.and_then(|()| replace(&path, text.as_bytes(), 0o600));
+            let had_failed = has_failed.swap(outcome.is_err(), Ordering::Relaxed);
+            if let Err(error) = outcome
+                && !had_failed
+            {
+                warn!("cannot save the state in {}: {error}", escape(&path.to_string_lossy()));
+            }
+            drop(holds);
+        };
+        if std::thread::Builder::new().spawn(work).is_err() {
+            self.has_failed.store(true, Ordering::Relaxed);
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! The libraries to compare with, on gpiocdev pins. Each returns the chip's log.
+
+use std::cell::Cell;
+use std::convert::Infallible;
+
+use embedded_hal::digital::v2::{InputPin, OutputPin};
+use frontpanel_tests::{BenchChip, numerals};
+use gpiocdev::Request;
+use gpiocdev::line::Value;
+use tm1637_embedded_hal::TM1637Builder;
+use tmledkey_hal_drv::{tm_read_bytes_3wire, tm_send_bytes_3wire};
+
+use crate::now_ns;
+use crate::wire::Log;
+
+/// A push-pull pin that turns into an input for the chip's answer.
+struct Pin {
+    request: Request,
+    is_output: Cell<bool>,
+}
+
+struct Spin;
+
+/// A delay of `None` leaves the crate's default.
+pub fn tm1637_embedded_hal(wiring: &str, delay_us: Option<u32>) -> (Log, u64) {
+    let chip = BenchChip::wire(wiring);
+    let [clk, dio] = ["CLK", "DIO"].map(Pin::request);
+    let builder = TM1637Builder::new(clk, dio, Spin);
+    let builder = if let Some(delay) = delay_us { builder.delay_us(delay) } else { builder };
+    let mut display = builder.build_blocking::<6>();
+    for _ in 0..20 {
+        display.display_slice(0, &[0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d]).unwrap();
+    }
+    (chip.log(), chip.get("violations"))
+}
+
+pub fn tmledkey() -> Log {
+    let chip = BenchChip::wire("tm1638");
+    let [mut stb, mut clk, mut dio] = ["STB", "CLK", "DIO"].map(Pin::request);
+    let mut delay = |micros: u16| {
+        let end = now_ns() + 1000 * u64::from(micros);
+        while now_ns() < end {}
+    };
+    let ram: Vec<u8> = [0xc0]
+        .into_iter()
+        .chain(numerals("12345678").into_iter().flat_map(u16::to_le_bytes))
+        .collect();
+    for _ in 0..20 {
+        for bytes in [&[0x40][..], &ram, &[0x8b]] {
+            tm_send_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, bytes).unwrap();
+        }
+        tm_read_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, 4).unwrap();
+    }
+    assert_eq!(chip.lit(), Some(numerals("12345678")));
+    chip.log()
+}
+
+impl Pin {
+    fn request(name: &str) -> Pin {
+        let line = gpiocdev::find_named_line(name).unwrap();
+        let request =
+            Request::builder().with_found_line(&line).as_output(Value::Active).request().unwrap();
+        Pin { request, is_output: Cell::new(true) }
+    }
+
+    fn set(&self, level: Value) -> gpiocdev::Result<()> {
+        if self.is_output.replace(true) {
+            self.request.set_lone_value(level)
+        } else {
+            self.request.reconfigure(self.request.config().as_output(level))
+        }
+    }
+}
+
+impl OutputPin for Pin {
+    type Error = gpiocdev::Error;
+
+    fn set_low(&mut self) -> gpiocdev::Result<()> {
+        self.set(Value::Inactive)
+    }
+
+    fn set_high(&mut self) -> gpiocdev::Result<()> {
+        self.set(Value::Active)
+    }
+}
+
+impl InputPin for Pin {
+    type Error = gpiocdev::Error;
+
+    fn is_high(&self) -> gpiocdev::Result<bool> {
+        if self.is_output.replace(false) {
+            self.request.reconfigure(self.request.config().as_input())?;
+        }
+        Ok(self.request.lone_value()? == Value::Active)
+    }
+
+    fn is_low(&self) -> gpiocdev::Result<bool> {
+        self.is_high().map(|high| !high)
+    }
+}
+
+impl embedded_hal_1::digital::ErrorType for Pin {
+    type Error = Infallible;
+}
+
+impl embedded_hal_1::digital::OutputPin for Pin {
+    fn set_low(&mut self) -> Result<(), Infallible> {
+        self.set(Value::Inactive).unwrap();
+        Ok(())
+    }
+
+    fn set_high(&mut self) -> Result<(), Infallible> {
+        self.set(Value::Active).unwrap();
+        Ok(())
+    }
+}
+
+impl embedded_hal_1::delay::DelayNs for Spin {
+    fn delay_ns(&mut self, ns: u32) {
+        let end = now_ns() + u64::from(ns);
+        while now_ns() < end {}
+    }
+}

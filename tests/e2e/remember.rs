@@ -1,0 +1,78 @@
+//! `remember`
+
+use frontpanel_tests::*;
+use rustix::process::Signal;
+
+const SETTINGS: &str = "board = 'led-and-key'\nremember = true";
+
+#[tokio::test]
+async fn a_crash_keeps_everything_a_reboot_the_settings_and_a_changed_config_wins() {
+    let rig = Rig::simulated(SETTINGS).await;
+    let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+    peer.call("SetBrightness", &7u32).await;
+    peer.call("SetText", &"a \"42\"\u{1b}").await;
+    peer.call("Show", &("passing", "1", options([]))).await;
+    peer.call("Show", &("kept", "2", options([("persist", true.into())]))).await;
+    until(
+        "the layer to be saved",
+        async || rig.read("run/main.toml"),
+        |saved| saved.contains("kept"),
+    )
+    .await;
+    let text = peer.get::<String>("Text").await;
+    daemon.stop(Signal::KILL).await;
+
+    daemon = rig.daemon().await;
+    assert_eq!(
+        (peer.get::<String>("Text").await, peer.layer_ids().await),
+        (text, vec!["kept".into()])
+    );
+    peer.call("SetMode", &"clock").await;
+    daemon.stop(Signal::TERM).await.ok();
+
+    std::fs::remove_dir_all(rig.path("run")).unwrap();
+    daemon = rig.daemon().await;
+    assert_eq!(
+        (peer.get::<u32>("Brightness").await, peer.get::<String>("Mode").await),
+        (7, "clock".into())
+    );
+    assert_eq!((peer.get::<String>("Text").await, peer.layer_ids().await), (String::new(), vec![]));
+    daemon.stop(Signal::TERM).await.ok();
+
+    rig.configure(&format!("{SETTINGS}\nbrightness = 1"));
+    let _daemon = rig.daemon().await;
+    assert_eq!(
+        (peer.get::<u32>("Brightness").await, peer.get::<String>("Mode").await),
+        (1, "clock".into())
+    );
+}
+
+#[tokio::test]
+async fn text_never_reaches_flash_and_without_the_setting_nothing_is_saved() {
+    for (settings, saves) in
+        [(format!("{SETTINGS}\nmode = 'clock'"), true), ("board = 'led-and-key'".into(), false)]
+    {
+        let rig = Rig::simulated(&settings).await;
+        let mut daemon = rig.daemon().await;
+        rig.peer().await.call("SetText", &"1").await;
+        daemon.stop(Signal::TERM).await.ok();
+        assert_eq!((rig.path("state").exists(), rig.path("run").exists()), (false, saves));
+    }
+}
+
+#[tokio::test]
+async fn a_damaged_foreign_or_unwritable_state_is_logged_and_passed_over() {
+    for (path, contents, logged) in [
+        ("state/main.toml", &b"\xff\x00["[..], "ignoring the saved state"),
+        ("run/main.toml", b"version = 2", "only version 1"),
+        ("run", b"a file where the folder should be", "cannot save"),
+    ] {
+        let rig = Rig::simulated(SETTINGS).await;
+        rig.write(path, contents);
+        let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+        peer.call("SetText", &"1").await;
+        daemon.logs(logged).await;
+        peer.chip_shows(&numerals("1")).await;
+        daemon.stop(Signal::TERM).await.ok();
+    }
+}

@@ -1,0 +1,49 @@
+//! Known boxes, on controllers like their SoCs'.
+
+use frontpanel_tests::*;
+
+const AMLOGIC: &str = "labels=periphs-banks,aobus-banks";
+
+#[tokio::test]
+async fn a_box_finds_its_lines_under_mainline_and_vendor_numbering() {
+    for (name, wiring) in [
+        ("x96-max", format!("tm1628 {AMLOGIC} sizes=85,15 offsets=999,64,63,999,999,10")),
+        ("x96-max", format!("tm1628 {AMLOGIC} sizes=86,16 offsets=999,65,64,999,999,10")),
+        ("x96-max-1gbit", format!("tm1628 {AMLOGIC} sizes=85,15 offsets=999,64,63,999,999,10")),
+        ("hk1-box", format!("fd6551 {AMLOGIC} sizes=85,15 offsets=999,64,63,999,999,999")),
+        ("hk1-box", format!("fd6551 {AMLOGIC} sizes=86,16 offsets=999,65,64,999,999,999")),
+        (
+            "tanix-tx6",
+            "fd650 labels=300b000.pinctrl,other sizes=256,64 offsets=999,229,230,999,999,999"
+                .into(),
+        ),
+    ] {
+        let panel = BenchPanel::start(&wiring, &format!("box = '{name}'\ntext = '8888'")).await;
+        let lit_leds = async || {
+            panel.chip.lit().unwrap_or_default().iter().map(|word| word.count_ones()).sum::<u32>()
+        };
+        until_equal(4 * 7, lit_leds).await;
+        panel.chip.assert_no_violations();
+    }
+}
+
+#[tokio::test]
+async fn a_box_drives_nothing_on_another_socs_controller() {
+    let chip =
+        BenchChip::wire(&format!("tm1628 {AMLOGIC} sizes=100,11 offsets=999,64,63,999,999,10"));
+    let rig = Rig::wired("box = 'x96-max'").await;
+    rig.failed_daemon().await.fails(78, &["100"]);
+    assert_eq!(chip.get("line_ops"), 0);
+}
+
+#[tokio::test]
+async fn checking_the_lines_drives_none() {
+    let chip =
+        BenchChip::wire(&format!("fd6551 {AMLOGIC} sizes=86,16 offsets=999,65,64,999,999,999"));
+    let rig = Rig::wired("box = 'hk1-box'").await;
+    let check = async || Process::start(rig.daemon_command().arg("--check-lines")).finish().await;
+    assert_mentions(&check().await.ok(), &["periphs-banks:65", "periphs-banks:64"]);
+    rig.configure("box = 'hk1-box'\nclk = 'GPIO177'");
+    check().await.fails(78, &["GPIO177"]);
+    assert_eq!(chip.get("line_ops"), 0);
+}
