@@ -1,0 +1,32 @@
+name: CI
+on: [push, pull_request]
+permissions:
+  contents: read
+
+jobs:
+  everything:
+    runs-on: ubuntu-latest
+    timeout-minutes: 90
+    # The test bench needs Debian, and making a fresh root for it needs mounts.
+    container:
+      image: rust:bookworm
+      options: --privileged
+    steps:
+      - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory "$PWD" && .ci/run
+
+  oldest-rust:
+    runs-on: ubuntu-latest
+    container: rust:1.89-bookworm
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo build --locked -p frontpaneld -p frontpanelctl
+
+  api:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - run: cargo install --locked cargo-semver-checks
+      - run: cargo semver-checks -p frontpanel --baseline-rev 8b8067b

@@ -1,0 +1,14 @@
+# shellcheck shell=bash
+# Sourced by the package tests that run inside `tests/testbench/run --systemd`.
+# shellcheck source=tests/package/checks.sh
+. "$(dirname "$0")/checks.sh"
+trap 'fail "line $LINENO: $BASH_COMMAND"' ERR
+trap '(($? == 0)) || journalctl --no-pager -n 40 -u "frontpanel*"' EXIT
+
+# shellcheck disable=SC2034
+config=/etc/frontpanel/frontpanel.toml
+
+as() { setpriv --reuid "$1" --regid "$1" --init-groups "${@:2}"; }
+unit() { systemctl show --value -p "$1" "${2:-frontpaneld}"; }
+unit_is() { [[ $(unit "$1" "${3:-}") == "$2" ]]; }
+shows() { [[ $(chip get on) == 1 && $(chip get grids) == "$1"* ]]; }
