@@ -52,7 +52,7 @@ fn fuzz(seeds: &[Vec<u8>], mut feed: impl FnMut(&[u8])) {
 
 fn fuzz_text(seeds: &[impl AsRef<str>], mut feed: impl FnMut(&str)) {
     fuzz(&Vec::from_iter(seeds.iter().map(|seed| seed.as_ref().into())), |bytes| {
-        feed(&String::from_utf8_lossy(bytes))
+        feed(&String::from_utf8_lossy(bytes));
     });
 }
 

@@ -7,7 +7,7 @@ use zbus::Variant;
 const PATH: &str = "/org/mpris/MediaPlayer2";
 const PLAYER: &str = "org.mpris.MediaPlayer2.Player";
 
-/// Plays two hours of silence.
+/// Plays an hour of silence.
 fn mpv(rig: &Rig, title: &str) -> Process {
     let mut command = rig.command("mpv");
     command.args([
@@ -20,8 +20,8 @@ fn mpv(rig: &Rig, title: &str) -> Process {
 }
 
 fn write_silence(rig: &Rig) {
-    const RATE: u32 = 1000;
-    let length = 2 * 3600 * RATE;
+    const RATE: u32 = 8000;
+    let length = 3600 * RATE;
     let words = |words: &[u32]| Vec::from_iter(words.iter().flat_map(|word| word.to_le_bytes()));
     let format = words(&[16, 0x0001_0001, RATE, RATE, 0x0008_0001]);
     let parts: [&[u8]; 7] = [

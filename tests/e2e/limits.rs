@@ -75,3 +75,16 @@ async fn a_flood_and_a_deaf_subscriber_stall_nobody_and_signals_coalesce() {
     let more = std::iter::from_fn(|| peer.take("PropertiesChanged")).count() as u128;
     assert!(more <= start.elapsed().as_millis() / 25, "{more} in {:?}", start.elapsed());
 }
+
+#[tokio::test]
+async fn a_reply_that_is_larger_than_the_socket_arrives_whole() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    for id in 0..64 {
+        peer.call("Show", &(id.to_string(), "x".repeat(4096), options([]))).await;
+    }
+    for _ in 0..20 {
+        let layers: Vec<(String, u32, String, i32)> = peer.get("Layers").await;
+        assert_eq!(layers.iter().map(|layer| layer.2.len()).sum::<usize>(), 64 * 4096);
+    }
+}

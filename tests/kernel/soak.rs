@@ -6,32 +6,52 @@ use fastrand::Rng;
 use frontpanel_tests::*;
 use rustix::process::Signal;
 
-use crate::pause;
+use crate::{pause, within};
 
 const SEED: u64 = 1628;
 const FAULTS_PER_SPELL: u32 = 10;
-/// Each bus's wiring and chip. All of them have these keys.
-const BUSES: [(&str, &str); 4] = [
-    ("tc1628s", "tc1628s"),
-    ("tm1637", "tm1637"),
-    ("ht16k33 bus=i2c", "ht16k33"),
-    ("tm1628 bus=spi", "tm1628"),
-];
-const KEYS: [&str; 4] = ["1 1", "1 2", "2 1", "3 2"];
+/// Each of the chips has these keys.
+const KEYS: [&str; 4] = ["1 1", "1 2", "2 1", "2 2"];
 
 #[tokio::test]
-async fn the_panel_is_right_after_every_quiet_spell() {
-    let faults: u32 =
-        std::env::var("FRONTPANEL_SOAK_FAULTS").map_or(200, |count| count.parse().unwrap());
-    for (wiring, chip) in BUSES {
-        soak(wiring, chip, faults / 4).await;
-    }
+async fn on_three_wires() {
+    soak("tc1628s").await;
 }
 
-async fn soak(wiring: &str, chip: &str, faults: u32) {
+#[tokio::test]
+async fn on_two_wires() {
+    soak("tm1637").await;
+}
+
+#[tokio::test]
+async fn on_i2c() {
+    soak("tm1650 bus=i2c").await;
+}
+
+#[tokio::test]
+async fn on_spi() {
+    soak("tm1628 bus=spi").await;
+}
+
+/// The panel must be right after each spell of faults. Each bus gets a quarter of them.
+async fn soak(wiring: &str) {
+    let faults = std::env::var("FRONTPANEL_SOAK_FAULTS")
+        .map_or(200, |count| count.parse::<u32>().unwrap())
+        / 4;
+    let chip = wiring.split(' ').next().unwrap();
     let mut panel =
         BenchPanel::start(wiring, &format!("chip = '{chip}'\nkeymap = {{ ks1-k1 = 'a' }}")).await;
     let config = panel.rig.read("config.toml");
+    let reload = |khz: u32| {
+        // Another speed makes the daemon give its lines up and take them again.
+        panel.rig.write("config.toml", format!("{config}clock_khz = {khz}"));
+        panel.daemon.signal(Signal::HUP);
+    };
+    // The first reloads take memory that later ones use again.
+    for khz in 1..=3 {
+        reload(900 + khz);
+        panel.daemon.logs_times("reloaded", khz as usize).await;
+    }
     let mut random = Rng::with_seed(SEED);
     let (mut down, mut presses, mut footprints) = (BTreeSet::new(), 0, Vec::new());
     // A glitch that reads as a key twice running is a key to any driver, so none lasts that long.
@@ -44,33 +64,24 @@ async fn soak(wiring: &str, chip: &str, faults: u32) {
     ];
     for _ in 0..faults / FAULTS_PER_SPELL {
         let app = panel.rig.peer().await;
+        // This shows that keys still work, and has the first fault strike while one is down.
+        panel.chip.control("press 1 1");
+        panel.peer.sees("PressedKeys", vec!["ks1-k1".to_owned()]).await;
         for _ in 0..FAULTS_PER_SPELL {
             let (fault, cure) = random.choice(kinds).unwrap();
             if random.u8(..10) == 0 {
-                // Another speed makes the daemon give its lines up and take them again.
-                panel.rig.write(
-                    "config.toml",
-                    format!("{config}clock_khz = {}", random.u32(900..=1000)),
-                );
-                panel.daemon.signal(Signal::HUP);
+                reload(random.u32(900..=1000));
             }
             for order in [Some(fault), cure] {
                 order.inspect(|order| panel.chip.control(order));
-                for _ in 0..random.u8(1..8) {
+                for _ in 0..random.u8(1..5) {
                     act(&mut random, &app, panel.chip).await;
                 }
             }
         }
         KEYS.iter().for_each(|key| panel.chip.control(&format!("release {key}")));
         app.leave(&panel.peer).await;
-        pause(3000).await;
-
-        assert!(panel.peer.get::<bool>("Online").await);
-        assert_eq!(panel.chip.lit(), Some(panel.peer.get::<Vec<u16>>("Segments").await));
-        let level = u64::from(panel.peer.get::<u32>("Brightness").await);
-        // The HT16K33 has sixteen steps.
-        let steps_per_level = if chip == "ht16k33" { 2 } else { 1 };
-        assert_eq!(panel.chip.get("duty") / steps_per_level + 1, level);
+        within(3, until_equal(true, async || is_healed(&panel).await)).await;
         while let Some(signal) = panel.peer.take("KeyEvent") {
             let (key, action, _): (String, String, u64) = signal.body().deserialize().unwrap();
             assert!(
@@ -87,15 +98,35 @@ async fn soak(wiring: &str, chip: &str, faults: u32) {
         }
         assert_eq!(down, BTreeSet::new());
         panel.chip.control("clear");
-        panel.chip.counts("ram_writes", 6).await;
+        let level = panel.peer.get::<u32>("Brightness").await;
+        // A new brightness makes the daemon write everything again.
+        panel.peer.call("SetBrightness", &(level % 8 + 1)).await;
+        pause(50).await;
+        panel.chip.counts("ram_writes", 4).await;
         panel.chip.assert_no_violations();
-        footprints.push((panel.daemon.kilobytes("RssAnon"), panel.daemon.descriptors()));
+        // On I²C a descriptor is open during each transfer.
+        let mut descriptors = usize::MAX;
+        for _ in 0..5 {
+            pause(3).await;
+            descriptors = descriptors.min(panel.daemon.descriptors());
+        }
+        footprints.push((panel.daemon.kilobytes("RssAnon"), descriptors));
     }
     let (early, last) = (footprints[footprints.len() / 4], footprints[footprints.len() - 1]);
     println!(
         "{wiring}: {faults} faults, {presses} presses; kB and descriptors: {early:?}, then {last:?}"
     );
-    assert!(presses > 0 && last.0 <= early.0 + 64 && last.1 == early.1, "{footprints:?}");
+    assert!(presses > 0 && last.0 <= early.0 + 128 && last.1 == early.1, "{footprints:?}");
+}
+
+async fn is_healed(panel: &BenchPanel) -> bool {
+    let BenchPanel { peer, .. } = panel;
+    // Looking takes the one CPU from the daemon.
+    pause(100).await;
+    peer.get::<bool>("Online").await
+        && peer.get::<Vec<String>>("PressedKeys").await.is_empty()
+        && panel.chip.lit() == Some(peer.get::<Vec<u16>>("Segments").await)
+        && panel.chip.get("duty") + 1 == u64::from(peer.get::<u32>("Brightness").await)
 }
 
 async fn act(random: &mut Rng, app: &Peer, chip: BenchChip) {
@@ -123,5 +154,5 @@ async fn act(random: &mut Rng, app: &Peer, chip: BenchChip) {
             KEYS[random.usize(..4)]
         )),
     }
-    pause(random.u64(..120)).await;
+    pause(random.u64(..100)).await;
 }

@@ -18,6 +18,7 @@ use super::NAME;
 use super::error::CallError;
 use super::interface::Reply;
 use super::outbox::Outbox;
+use super::runtime::QuietRuntime;
 use crate::failure::Failure;
 use crate::system::broker;
 
@@ -54,7 +55,12 @@ impl Bus {
     pub async fn connect(address: &Address) -> Result<Bus, Failure> {
         let attempt = async {
             let side_channel = address.builder().build().await?;
-            let messages = address.builder().max_queued(READ_AHEAD).build_message_stream().await?;
+            let messages = address
+                .builder()
+                .runtime(QuietRuntime)
+                .max_queued(READ_AHEAD)
+                .build_message_stream()
+                .await?;
             let connection = Connection::from(&messages);
             broker::watch_owners(&connection, "arg2=''").await?;
             let outbox = Outbox::new(connection);

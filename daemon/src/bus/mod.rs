@@ -13,6 +13,7 @@ mod options;
 mod outbox;
 mod panel;
 mod properties;
+mod runtime;
 mod standard;
 
 pub use announcer::{Announcer, announce_keys};

@@ -51,8 +51,11 @@ pub fn convert(source: &Source) -> Result<Import, FileError> {
     );
     let mut display = display.map_err(|error| conf.error(DISPLAY_TYPE, &error.to_string()))?;
     let functions = conf.text("functions")?.unwrap_or_default().to_lowercase();
-    let functions: Vec<&str> =
-        functions.split([' ', '\t', ',']).filter(|word| !word.is_empty()).map(our_name).collect();
+    let functions: Vec<&str> = functions
+        .split(|c: char| c.is_whitespace() || c == ',')
+        .filter(|word| !word.is_empty())
+        .map(our_name)
+        .collect();
     let board = display
         .board(&functions)
         .map_err(|error| FileError::new(&source.path, &error.to_string()))?;

@@ -15,6 +15,8 @@ const DATA_SETUP_NS: u64 = 100;
 pub const SLOW_RISE_NS: u64 = 120_000;
 /// A line that is still low after this long has no pull-up, or is being held.
 pub const LONGEST_RISE_NS: u64 = 1_000_000;
+/// A measured rise includes the calls that released and read the line, which take about this long.
+const CALLS_NS: u64 = 4000;
 
 /// Least times in ns. Those of the chip are stretched by `clock_khz`.
 #[derive(Clone, Copy)]
@@ -63,8 +65,8 @@ impl Timing {
                 ..chip
             },
             data_setup: stretched(DATA_SETUP_NS),
-            // An output is at least 30 times as strong as a 10 kΩ pull-up.
-            driven_edge: rise / 16,
+            // An output is at least 30 times as strong as a 10 kΩ pull-up, so this has a margin.
+            driven_edge: (rise - CALLS_NS.min(rise / 2)) / 16,
             // The SoC sees a high at about half the supply, and the chip only at 0.7 of it.
             released_edge: 2 * rise,
         }
