@@ -1,4 +1,4 @@
-//! The front panel daemon. `docs/code.md` maps its modules; programs use the `frontpanel` crate.
+//! The front panel daemon. `docs/contributing.md` maps its modules; programs use the `frontpanel` crate.
 
 mod args;
 mod bus;

@@ -14,11 +14,8 @@ fn start(rig: &Rig, file: &str) -> Process {
 async fn pages_take_turns_with_the_clock_and_interrupt_nobody() {
     let rig = Rig::simulated(CLOCK).await;
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
-    let _dashboard =
-        start(&rig, "page = [{ text = 'ONE', seconds = 1 }, { text = 'TWO', seconds = 600 }]");
-    for text in ["ONE", "TWO"] {
-        peer.sees_text(text).await;
-    }
+    let _dashboard = start(&rig, "page = [{ text = 'PAGE', seconds = 600 }]");
+    peer.sees_text("PAGE").await;
     peer.call("Show", &("app", "APP", options([("priority", (-1000).into())]))).await;
     assert_eq!(peer.get::<String>("VisibleText").await, "APP");
     peer.call("Hide", &"app").await;

@@ -65,10 +65,15 @@ async fn soak(wiring: &str) {
     for _ in 0..faults / FAULTS_PER_SPELL {
         let app = panel.rig.peer().await;
         // This shows that keys still work, and has the first fault strike while one is down.
-        panel.chip.control("press 1 1");
-        panel.peer.sees("PressedKeys", vec!["ks1-k1".to_owned()]).await;
+        within(3, until_equal(true, async || hold_a_key(&panel).await)).await;
         for _ in 0..FAULTS_PER_SPELL {
-            let (fault, cure) = random.choice(kinds).unwrap();
+            // The guest's kernel leaks the numbers of a GPIO controller that is removed while in use,
+            // and runs out of them after about 150 removals.
+            let spares_controller = !wiring.contains("bus=") && random.u32(..faults) >= 400;
+            let (fault, cure) = random
+                .choice(&kinds[..kinds.len() - usize::from(spares_controller)])
+                .copied()
+                .unwrap();
             if random.u8(..10) == 0 {
                 reload(random.u32(900..=1000));
             }
@@ -119,6 +124,18 @@ async fn soak(wiring: &str) {
     assert!(presses > 0 && last.0 <= early.0 + 128 && last.1 == early.1, "{footprints:?}");
 }
 
+/// A key that is down while the daemon takes its lines again is ignored, so this may need a second try.
+async fn hold_a_key(panel: &BenchPanel) -> bool {
+    panel.chip.control("press 1 1");
+    pause(250).await;
+    let is_heard = panel.peer.get::<Vec<String>>("PressedKeys").await == ["ks1-k1"];
+    if !is_heard {
+        panel.chip.control("release 1 1");
+        pause(250).await;
+    }
+    is_heard
+}
+
 async fn is_healed(panel: &BenchPanel) -> bool {
     let BenchPanel { peer, .. } = panel;
     // Looking takes the one CPU from the daemon.
@@ -154,5 +171,5 @@ async fn act(random: &mut Rng, app: &Peer, chip: BenchChip) {
             KEYS[random.usize(..4)]
         )),
     }
-    pause(random.u64(..100)).await;
+    pause(random.u64(..60)).await;
 }

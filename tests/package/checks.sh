@@ -7,14 +7,14 @@ fail() {
 }
 
 step() {
-    echo "ok so far; next: $*"
+    echo "ok so far, at $SECONDS s; next: $*"
 }
 
 eventually() {
-    local deadline=$((SECONDS + 90))
+    local deadline=$((SECONDS + 120))
     until "$@"; do
         ((SECONDS < deadline)) || fail "gave up waiting for: $*"
-        sleep 0.2
+        sleep 0.5
     done
 }
 

@@ -12,7 +12,7 @@ use crate::stdio::warn;
 
 const DENIED: &str = "access denied: only root and members of the group frontpanel may change the panel or grab its keys
 Run `sudo adduser \"$USER\" frontpanel`, then log in again.";
-const NO_SERVICE: &str = "Start it with `sudo systemctl start frontpaneld`; if that fails, see `journalctl -u frontpaneld`.
+const NO_SERVICE: &str = "Start it with `sudo systemctl enable --now frontpaneld`; if that fails, see `journalctl -u frontpaneld`.
 To reach `frontpaneld --simulate`, add --session.";
 const NO_SIMULATOR: &str =
     "Start it with `frontpaneld --simulate`, and set DBUS_SESSION_BUS_ADDRESS if it prints one.

@@ -30,7 +30,7 @@ pub struct TwoWireLink<C> {
     clock_khz: u32,
     /// It is `None` at start, after a fault, and while the line does not rise.
     rise_ns: Option<u64>,
-    logged_rise_ns: u64,
+    logged_period_ns: u64,
     check_at: u64,
 }
 
@@ -44,7 +44,7 @@ impl<C: Clock> TwoWireLink<C> {
             chip,
             clock_khz,
             rise_ns: None,
-            logged_rise_ns: 0,
+            logged_period_ns: 0,
             check_at: 0,
         }
     }
@@ -90,17 +90,16 @@ impl<C: Clock> TwoWireLink<C> {
         outcome
     }
 
-    /// Logs the first speed, and a later one if the rise has doubled or halved.
+    /// Logs the first speed, and a later one if it has doubled or halved.
     fn log_speed(&mut self) {
-        let rise = self.rise_ns.unwrap_or(SLOW_RISE_NS).max(1000);
-        if rise.max(self.logged_rise_ns) < 2 * rise.min(self.logged_rise_ns) {
-            return;
-        }
-        self.logged_rise_ns = rise;
         let Timing { chip, driven_edge, .. } = Timing::new(self.chip, self.clock_khz, self.rise_ns);
         let period = chip.period_ns.max(chip.clock_high_ns + chip.clock_low_ns + 2 * driven_edge);
+        if period.max(self.logged_period_ns) < 2 * period.min(self.logged_period_ns) {
+            return;
+        }
+        self.logged_period_ns = period;
         let finding = match self.rise_ns {
-            Some(_) => format!("DIO rises within {} µs", rise.div_ceil(1000)),
+            Some(rise) => format!("DIO rises within {} µs", rise.div_ceil(1000)),
             None => "DIO has no pull-up to measure its speed by".into(),
         };
         info!(
