@@ -3,7 +3,7 @@
 # shellcheck source=tests/package/checks.sh
 . "$(dirname "$0")/checks.sh"
 trap 'fail "line $LINENO: $BASH_COMMAND"' ERR
-trap '(($? == 0)) || journalctl --no-pager -n 40 -u "frontpanel*"' EXIT
+trap '(($? == 0)) || journalctl --no-pager -n 40 -t frontpaneld -t frontpanelctl' EXIT
 
 # shellcheck disable=SC2034
 config=/etc/frontpanel/frontpanel.toml

@@ -93,3 +93,14 @@ async fn the_dashboard_file_opens_whole() {
     }
     assert_eq!(peer.chip().await.0[0] & 0x100, 0x100);
 }
+
+/// If it changed, dpkg would interrupt every upgrade to ask about the user's edited config.
+#[tokio::test]
+async fn the_packaged_config_is_the_releases() {
+    let sum =
+        Process::start(Command::new("sha256sum").arg(source_path("packaging/frontpanel.toml")))
+            .finish()
+            .await
+            .ok();
+    assert_mentions(&sum, &["9c0f94be551629f03b89a0707e537987fcc585c2ab085e1523ead6d17dd92639"]);
+}
