@@ -37,8 +37,11 @@ need_cargo() {
 # Cargo's arguments for the programs that ship, one per line: release_arguments TARGET GNU_TRIPLET
 # They are static, so that they run with any C library or none.
 release_arguments() {
-    local flags="'-Ctarget-feature=+crt-static', '-Clink-arg=-Wl,-T,packaging/small.ld,--no-eh-frame-hdr'"
-    [[ $1 != x86_64-* ]] || flags+=", '-Clink-arg=-Wl,-z,pack-relative-relocs'"
+    local flags="'-Ctarget-feature=+crt-static'"
+    # On ARM the start-up code refers to the unwinding tables, and the linker cannot pack relocations.
+    if [[ $1 == x86_64-* ]]; then
+        flags+=", '-Clink-arg=-Wl,-T,packaging/small.ld,--no-eh-frame-hdr', '-Clink-arg=-Wl,-z,pack-relative-relocs'"
+    fi
     printf '%s\n' build --release --locked -p frontpaneld -p frontpanelctl --target "$1" \
         --config "target.$1.linker='$2-gcc'" --config "target.$1.rustflags=[$flags]"
 }

@@ -101,7 +101,7 @@ async fn an_absent_daemon_is_explained() {
     Process::start(on_system_bus.arg("status"))
         .finish()
         .await
-        .fails(69, &["systemctl start frontpaneld"]);
+        .fails(69, &["systemctl enable --now frontpaneld"]);
 }
 
 #[tokio::test]
