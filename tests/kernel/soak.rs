@@ -10,31 +10,45 @@ use crate::{pause, within};
 
 const SEED: u64 = 1628;
 const FAULTS_PER_SPELL: u32 = 10;
-/// Each of the chips has these keys.
-const KEYS: [&str; 4] = ["1 1", "1 2", "2 1", "2 2"];
+
+struct Expected {
+    keys: [&'static str; 4],
+    /// The chip is watched for violations during this many writes.
+    ram_writes: u64,
+    most_growth_kb: u64,
+}
+
+/// Each of the chips has these keys and this much RAM. The heap grows in steps of 132 kB, and long
+/// runs on I²C and SPI take one.
+const ANY_CHIP: Expected =
+    Expected { keys: ["1 1", "1 2", "2 1", "2 2"], ram_writes: 4, most_growth_kb: 200 };
 
 #[tokio::test]
 async fn on_three_wires() {
-    soak("tc1628s").await;
+    soak(
+        "tc1628s",
+        Expected { keys: ["1 1", "1 2", "6 1", "10 2"], ram_writes: 14, most_growth_kb: 64 },
+    )
+    .await;
 }
 
 #[tokio::test]
 async fn on_two_wires() {
-    soak("tm1637").await;
+    soak("tm1637", ANY_CHIP).await;
 }
 
 #[tokio::test]
 async fn on_i2c() {
-    soak("tm1650 bus=i2c").await;
+    soak("tm1650 bus=i2c", ANY_CHIP).await;
 }
 
 #[tokio::test]
 async fn on_spi() {
-    soak("tm1628 bus=spi").await;
+    soak("tm1628 bus=spi", ANY_CHIP).await;
 }
 
 /// The panel must be right after each spell of faults. Each bus gets a quarter of them.
-async fn soak(wiring: &str) {
+async fn soak(wiring: &str, Expected { keys, ram_writes, most_growth_kb }: Expected) {
     let faults = std::env::var("FRONTPANEL_SOAK_FAULTS")
         .map_or(200, |count| count.parse::<u32>().unwrap())
         / 4;
@@ -84,17 +98,17 @@ async fn soak(wiring: &str) {
                 panel.chip.control(order);
                 pause(gap).await;
                 for _ in 0..random.u8(1..5) {
-                    act(&mut random, &app, panel.chip).await;
+                    act(&mut random, &app, panel.chip, keys).await;
                 }
             }
         }
-        KEYS.iter().for_each(|key| panel.chip.control(&format!("release {key}")));
+        keys.iter().for_each(|key| panel.chip.control(&format!("release {key}")));
         app.leave(&panel.peer).await;
         within(3, until_equal(true, async || is_healed(&panel).await)).await;
         while let Some(signal) = panel.peer.take("KeyEvent") {
             let (key, action, _): (String, String, u64) = signal.body().deserialize().unwrap();
             assert!(
-                KEYS.contains(&key.replace("ks", "").replace("-k", " ").as_str()),
+                keys.contains(&key.replace("ks", "").replace("-k", " ").as_str()),
                 "{wiring}: phantom {key}"
             );
             presses += u32::from(action == "press");
@@ -111,7 +125,7 @@ async fn soak(wiring: &str) {
         // A new brightness makes the daemon write everything again.
         panel.peer.call("SetBrightness", &(level % 8 + 1)).await;
         pause(50).await;
-        panel.chip.counts("ram_writes", 4).await;
+        panel.chip.counts("ram_writes", ram_writes).await;
         panel.chip.assert_no_violations();
         // On I²C a descriptor is open during each transfer.
         let mut descriptors = usize::MAX;
@@ -125,8 +139,10 @@ async fn soak(wiring: &str) {
     println!(
         "{wiring}: {faults} faults, {presses} presses; kB and descriptors: {early:?}, then {last:?}"
     );
-    // The heap grows in steps of 132 kB, and one step is no leak.
-    assert!(presses > 0 && last.0 <= early.0 + 200 && last.1 == early.1, "{footprints:?}");
+    assert!(
+        presses > 0 && last.0 <= early.0 + most_growth_kb && last.1 == early.1,
+        "{footprints:?}"
+    );
 }
 
 /// A key that is down while the daemon takes its lines again is ignored, so this may need a second try.
@@ -151,7 +167,7 @@ async fn is_healed(panel: &BenchPanel) -> bool {
         && panel.chip.get("duty") + 1 == u64::from(peer.get::<u32>("Brightness").await)
 }
 
-async fn act(random: &mut Rng, app: &Peer, chip: BenchChip) {
+async fn act(random: &mut Rng, app: &Peer, chip: BenchChip, keys: [&str; 4]) {
     let (number, id) = (random.u16(..1000).to_string(), random.u8(..4).to_string());
     match random.u8(..10) {
         0 => _ = app.call("SetText", &number).await,
@@ -173,7 +189,7 @@ async fn act(random: &mut Rng, app: &Peer, chip: BenchChip) {
         _ => chip.control(&format!(
             "{} {}",
             ["press", "release"][random.usize(..2)],
-            KEYS[random.usize(..4)]
+            keys[random.usize(..4)]
         )),
     }
     pause(random.u64(..60)).await;
