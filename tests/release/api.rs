@@ -7,8 +7,8 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use frontpanel::{
-    Action, Align, Bus, Client, Error, IndicatorState, KeyEvent, KeyEvents, Layer, LayerStatus,
-    Mode, Options, Panel, Status, StatusWatch,
+    Action, Align, Bus, Client, Error, GrabStatus, IndicatorState, KeyEvent, KeyEvents, Layer,
+    LayerStatus, Mode, Options, Overflow, Panel, Restarts, Status, StatusWatch,
 };
 use frontpanel_tests::Rig;
 use futures_lite::Stream;
@@ -102,4 +102,28 @@ async fn every_method_and_field_works_from_a_spawned_task() {
     let LayerStatus { id, uid, text, priority, .. } = status.layers[0].clone();
     assert_eq!((id, text, priority), ("a".to_owned(), "4".to_owned(), 0i32));
     assert_eq!(uid, rustix::process::getuid().as_raw());
+}
+
+#[tokio::test]
+async fn the_second_releases_additions_work() {
+    _ = (is_handle::<Restarts>, is_value::<GrabStatus>, Overflow::Unknown);
+    assert_eq!(words([Overflow::Scroll, Overflow::Round], Overflow::as_str), "scroll round");
+    let rig = Rig::simulated("board = 'led-and-key'").await;
+    let bus = Bus::Address(rig.bus.address.clone());
+    let client: Client = Client::connect_without_starting(bus).await.unwrap();
+    assert!(matches!(client.panel_names().await, Err(Error::NoDaemon(_))));
+    let mut restarts: Restarts = client.restarts().await.unwrap();
+    let _daemon = rig.daemon().await;
+    assert_eq!(restarts.next().await, Ok(()));
+
+    let panel = client.panel("main");
+    panel.step_brightness(-1i32).await.unwrap();
+    let options = Options::new().once(false).cover(false).over_clock(true).keep_stronger(true);
+    let options = options.overflow(Overflow::Round).blink_indicators(&["led1"]);
+    let _layer = panel.show("a", "1", options).await.unwrap();
+    let _grab = panel.grab_keys(&["s1"]).await.unwrap();
+    let status = panel.status().await.unwrap();
+    assert_eq!((status.brightness, status.indicators["led1"]), (3, IndicatorState::Blink));
+    let GrabStatus { uid, keys, .. } = status.grabs[0].clone();
+    assert_eq!((uid, keys), (rustix::process::getuid().as_raw(), vec!["s1".to_owned()]));
 }

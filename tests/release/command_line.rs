@@ -3,58 +3,133 @@
 use frontpanel_tests::*;
 use serde_json::{Value, json};
 
-/// Each is run in turn, with the exit status and the output that follow it.
-const COMMANDS: &[(&str, i32, &str)] = &[
-    ("--version", 0, "frontpanelctl "),
-    ("--panel main status", 0, "online"),
-    ("text -5°C", 0, ""),
-    ("text -", 0, ""),
-    ("text --clear", 0, ""),
-    ("brightness 7", 0, ""),
-    ("brightness -2", 0, ""),
-    ("brightness +1", 0, ""),
-    ("brightness", 0, "6\n"),
-    ("brightness 9", 1, ""),
-    ("mode CLOCK", 0, ""),
-    ("mode", 0, "clock\n"),
-    ("mode disco", 1, ""),
-    ("scan-mode 8x10", 0, ""),
-    ("scan-mode", 0, "8x10\n"),
-    ("indicator led1 Blink", 0, ""),
-    ("indicator led1 dim", 1, ""),
-    ("show --id a --priority -1 --timeout 5min --align RIGHT --blink -1", 0, ""),
-    ("show --align top 1", 1, ""),
-    ("show --blnk", 0, ""),
-    ("show -", 0, ""),
-    ("show", 2, ""),
-    ("hide frontpanelctl", 0, ""),
-    ("keys --json --grab --count 0", 0, ""),
-    ("watch --help", 0, ""),
-    ("actions --check actions.toml", 0, ""),
-    ("actions absent.toml", 78, ""),
-    ("boards", 0, "qyf-tm1638-v1"),
-    ("boards x96-max", 0, "chip = \"fd628\""),
-    ("boards none", 1, ""),
-    ("map --output new.toml", 1, ""),
-    ("map -o new.toml", 1, ""),
-    ("import-openvfd vfd.conf", 0, "clk = \"periphs-banks:64\""),
-    ("import-openvfd absent.conf", 78, ""),
-    ("--panel rear status", 69, ""),
-    ("nonsense", 2, ""),
+/// What a command must have done.
+enum Effect {
+    Prints(&'static str),
+    /// It leaves this JSON at that place in `status --json`.
+    Sets(&'static str, &'static str),
+    Writes(&'static str, &'static str),
+    /// It exits with that status, says this, and changes nothing.
+    Fails(i32, &'static str),
+    /// It succeeds, prints nothing, and changes nothing.
+    Nothing,
+}
+use Effect::*;
+
+/// Each is run in turn. The second list is that of commit 6a982ed.
+const COMMANDS: [&[(&str, Effect)]; 2] = [
+    &[
+        ("--version", Prints("frontpanelctl ")),
+        ("--panel main status", Prints("online")),
+        ("text -5°C", Sets("/text", "\"-5°C\"")),
+        ("text -", Sets("/text", "\"typed\"")),
+        ("text --clear", Sets("/text", "\"--clear\"")),
+        ("brightness 7", Sets("/brightness", "7")),
+        ("brightness -2", Sets("/brightness", "5")),
+        ("brightness +1", Sets("/brightness", "6")),
+        ("brightness", Prints("6\n")),
+        ("brightness 9", Fails(1, "0 to 8")),
+        ("mode CLOCK", Sets("/mode", "\"clock\"")),
+        ("mode", Prints("clock\n")),
+        ("mode disco", Fails(1, "disco")),
+        ("scan-mode 8x10", Nothing),
+        ("scan-mode", Prints("8x10\n")),
+        ("indicator led1 Blink", Sets("/indicators/led1", "\"blink\"")),
+        ("indicator led1 dim", Fails(1, "dim")),
+        (
+            "show --id a --priority -1 --timeout 5min --align RIGHT --blink -1",
+            Sets("/layers/0/priority", "-1"),
+        ),
+        ("show --align top 1", Fails(1, "top")),
+        ("show --blnk", Sets("/visible_text", "\"--blnk\"")),
+        ("show -", Sets("/visible_text", "\"-\"")),
+        ("show", Fails(2, "TEXT")),
+        ("hide frontpanelctl", Sets("/visible_layer", "\"a\"")),
+        ("keys --json --grab --count 0", Nothing),
+        ("watch --help", Prints("terminal")),
+        ("actions --check actions.toml", Prints("Actions: 2")),
+        ("actions absent.toml", Fails(78, "absent.toml")),
+        ("boards", Prints("qyf-tm1638-v1")),
+        ("boards x96-max", Prints("chip = \"fd628\"")),
+        ("boards none", Fails(1, "none")),
+        ("map --output new.toml", Fails(1, "generic")),
+        ("map -o new.toml", Fails(1, "generic")),
+        ("import-openvfd vfd.conf", Prints("clk = \"periphs-banks:64\"")),
+        ("import-openvfd absent.conf", Fails(78, "absent.conf")),
+        ("--panel rear status", Fails(69, "rear")),
+        ("nonsense", Fails(2, "nonsense")),
+    ],
+    &[
+        ("indicator led1 off", Sets("/indicators/led1", "\"off\"")),
+        ("show --id b --round 12345677.9", Sets("/segments", "[6,91,79,102,109,125,7,127]")),
+        ("show --id b --scroll 0 --brightness 1 123456789", Sets("/visible_brightness", "1")),
+        ("show --id b --indicator led8", Sets("/indicators/led8", "\"on\"")),
+        ("show --id b --bar 50% 5", Sets("/indicators/led4", "\"on\"")),
+        ("show --id b --once --timeout 5min 6", Sets("/visible_text", "\"6\"")),
+        ("show --follow", Nothing),
+        ("show 7", Sets("/visible_text", "\"7\"")),
+        ("hide", Sets("/visible_text", "\"6\"")),
+        ("reload", Nothing),
+        ("dashboard --check dashboard.toml", Prints("Pages: 8")),
+        ("dashboard absent.toml", Fails(78, "absent.toml")),
+        ("media --help", Prints("playing")),
+        ("grant --help", Prints("SPI")),
+        ("boxes x96 s905x2", Prints("x96-max ")),
+        ("boxes nothing", Fails(1, "no known box")),
+        ("import-openvfd vfd.conf -o a.toml", Writes("a.toml", "aobus-banks:10")),
+        ("setup --box hk1-box -o b.toml", Writes("b.toml", "box = \"hk1-box\"")),
+        (
+            "setup --board led-and-key --stb A --clk B --dio C --output c.toml",
+            Writes("c.toml", "stb = \"A\""),
+        ),
+        (
+            "setup --board tm1650-4 --i2c /dev/i2c-1 -o d.toml",
+            Writes("d.toml", "i2c = \"/dev/i2c-1\""),
+        ),
+        ("setup --board led-and-key --spi /dev/spidev0.1 -o e.toml", Writes("e.toml", "spidev0.1")),
+        ("setup --box nothing -o f.toml", Fails(78, "nothing")),
+        ("setup --clk A", Fails(2, "--board")),
+    ],
 ];
 
 #[tokio::test]
-async fn frontpanelctl_keeps_its_exit_statuses() {
-    let rig = Rig::simulated("board = 'led-and-key'").await;
+async fn frontpanelctl_keeps_its_effects_and_exit_statuses() {
+    let rig = Rig::simulated("board = 'led-and-key'\nclock_format = 'CLOCK'").await;
     rig.ctl(&["status"]).await.fails(69, &[]);
     let _daemon = rig.daemon().await;
-    for name in ["actions.toml", "vfd.conf"] {
+    for name in ["actions.toml", "vfd.conf", "dashboard.toml"] {
         rig.write(name, sample(name));
     }
-    for &(line, code, output) in COMMANDS {
-        let finished = rig.ctl(&Vec::from_iter(line.split(' '))).await;
-        assert_eq!(finished.code, Some(code), "{line}: {finished:?}");
-        assert_mentions(&finished.output, &[output]);
+    rig.write("input", "typed\n");
+    let status = async || -> Value {
+        serde_json::from_str(&rig.ctl(&["status", "--json"]).await.ok()).unwrap()
+    };
+    // The segments change by themselves while a text blinks or scrolls.
+    let settled = |mut status: Value| {
+        status["segments"].take();
+        status
+    };
+    for (line, effect) in COMMANDS.into_iter().flatten() {
+        let before = status().await;
+        let input = std::fs::File::open(rig.path("input")).unwrap();
+        let mut command = rig.ctl_command(&Vec::from_iter(line.split(' ')));
+        let finished = Process::start_with(&mut command, |own| own.stdin(input)).finish().await;
+        let after = status().await;
+        match *effect {
+            Prints(text) => assert_mentions(&finished.ok(), &[text]),
+            Writes(name, text) => assert_mentions(&(finished.ok() + &rig.read(name)), &[text]),
+            Sets(place, json) => {
+                let wanted: Value = serde_json::from_str(json).unwrap();
+                assert_eq!(finished.ok(), "", "{line}");
+                assert_ne!(before.pointer(place), Some(&wanted), "{line}");
+                assert_eq!(after.pointer(place), Some(&wanted), "{line}");
+            }
+            Fails(code, reason) => finished.fails(code, &[reason]),
+            Nothing => assert_eq!(finished.ok(), "", "{line}"),
+        }
+        if !matches!(effect, Sets(..)) {
+            assert_eq!(settled(before), settled(after), "{line}");
+        }
     }
 }
 
@@ -65,6 +140,7 @@ async fn frontpaneld_keeps_its_exit_statuses() {
     for (line, code) in [
         ("--version", 0),
         ("--simulate --check --config config.toml", 0),
+        ("--simulate --check-lines --config config.toml", 0),
         ("--check --config config.toml", 78),
         ("--session --config absent.toml", 78),
         ("--simulate", 69),
@@ -89,7 +165,7 @@ async fn json_keeps_its_fields() {
         "scan_modes": ["4x13", "5x12", "6x11", "7x10"], "keys": [], "pressed_keys": [],
         "indicators": { "apps": off, "setup": off, "usb": off, "sd": off, "hdmi": off, "video": off },
         "online": true, "visible_text": "7", "visible_layer": "frontpanelctl",
-        "segments": [7, 0, 0, 0],
+        "segments": [7, 0, 0, 0], "grabs": [], "visible_brightness": 4,
     });
     for (field, value) in released.as_object().unwrap() {
         assert_eq!(&status[field], value, "{field}");

@@ -34,7 +34,7 @@ async fn every_member_keeps_its_signature() {
         let members = interfaces.flat_map(|interface| interface.children());
         live.extend(members.filter(Node::is_element).map(describe));
     }
-    for member in include_str!("members.txt").lines().skip(1) {
+    for member in include_str!("members.txt").lines().filter(|line| !line.starts_with('#')) {
         assert!(live.iter().any(|found| found == member), "{member} is gone");
     }
 }
@@ -57,4 +57,25 @@ async fn every_option_of_show_is_accepted() {
     ]);
     peer.call("Show", &("a", "1", all)).await;
     until_equal((vec![2, 0, 0, 0, 0, 0, 0, 0], 8), async || peer.chip().await).await;
+}
+
+#[tokio::test]
+async fn the_options_of_the_second_release_keep_their_meaning() {
+    let rig = Rig::simulated("board = 'led-and-key'\ntext = 'BASE'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let icons = options([("cover", false.into()), ("blink_indicators", vec!["led1"].into())]);
+    peer.call("Show", &("icons", "1", icons)).await;
+    peer.call("Show", &("page", "2", options([("over_clock", true.into())]))).await;
+    assert_eq!(peer.get::<String>("VisibleText").await, "BASE");
+    let states: std::collections::HashMap<String, String> = peer.get("Indicators").await;
+    assert_eq!(states["led1"], "blink");
+
+    peer.call("Show", &("a", "12345677.9", options([("overflow", "round".into())]))).await;
+    peer.call("Hide", &"icons").await;
+    peer.chip_shows(&numerals("12345678")).await;
+    let weaker = options([("keep_stronger", true.into()), ("priority", (-1).into())]);
+    peer.call("Show", &("a", "3", weaker)).await;
+    assert_eq!(peer.layer_ids().await, ["a", "page", "a~2"]);
+    peer.call("Show", &("a", "4", options([("once", true.into())]))).await;
+    peer.sees_text("3").await;
 }

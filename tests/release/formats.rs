@@ -94,6 +94,24 @@ async fn the_dashboard_file_opens_whole() {
     assert_eq!(peer.chip().await.0[0] & 0x100, 0x100);
 }
 
+#[tokio::test]
+async fn every_released_name_still_means_its_chip() {
+    let rig = Rig::simulated("board = 'led-and-key'").await;
+    let rows = include_str!("names.txt").lines().filter(|row| !row.starts_with('#'));
+    let rows: Vec<Vec<&str>> = rows.map(|row| row.split(' ').collect()).collect();
+    let panel = |(number, row): (usize, &Vec<&str>)| {
+        format!("[panel.p{number}]\n{} = '{}'\npoll_ms = 500\n", row[0], row[1])
+    };
+    rig.write("config.toml", rows.iter().enumerate().map(panel).collect::<String>());
+    let daemon = Process::start(&mut rig.daemon_command());
+    daemon.logs("serving").await;
+    let mut peer = rig.peer().await;
+    for (number, row) in rows.iter().enumerate() {
+        peer = peer.on_panel(&format!("p{number}"));
+        assert_eq!(peer.get::<String>("Chip").await, row[2], "{row:?}");
+    }
+}
+
 /// If it changed, dpkg would interrupt every upgrade to ask about the user's edited config.
 #[tokio::test]
 async fn the_packaged_config_is_the_releases() {
