@@ -103,6 +103,7 @@
         brightness        u   Holds while this layer is visible, by night too.
         indicators        as  Lit while the layer exists, visible or not.
         blink_indicators  as  Like indicators, but blinking.
+        dark_indicators   as  Dark while the layer exists, unless a higher layer names them.
         segments          aq  In place of text, as for SetSegments.
         grids             aq  In place of everything: a raw word per GRID, in which bit n is SEG n+1.
 
@@ -118,6 +119,17 @@
     <!-- Hide: Removes one of this user's layers. An unknown id is no error. -->
     <method name="Hide">
       <arg name="id" type="s" direction="in"/>
+    </method>
+
+    <!--
+      Measure:
+      Tells whether a text fits this panel without scrolling. If it does not, scroll_ms is how long
+      one pass takes at the default step.
+    -->
+    <method name="Measure">
+      <arg name="text" type="s" direction="in"/>
+      <arg name="fits" type="b" direction="out"/>
+      <arg name="scroll_ms" type="u" direction="out"/>
     </method>
 
     <!--
@@ -147,6 +159,9 @@
       <arg name="action" type="s"/>
       <arg name="time_usec" type="t"/>
     </signal>
+
+    <!-- BoardChanged: A reload or a new scan mode has changed the digits, indicators or keys. -->
+    <signal name="BoardChanged"/>
 
     <!-- Every property announces its changes. Those within 25 ms of the last signal share the next. -->
 
@@ -180,6 +195,20 @@
     <property name="PressedKeys" type="as" access="read"/>
     <!-- Online: False while the GPIO lines are out of reach or, on a board with keys, the chip is. -->
     <property name="Online" type="b" access="read"/>
+    <!--
+      Problem:
+      Why the panel is offline, or what falls short while it is online: a kind, and a message that
+      says what to do. Both are empty if all is well. More kinds may come.
+        no-answer       The chip is not heard.
+        unacknowledged  The same, but some chips of its kind are never heard, so it may be working.
+        no-pull-up      The data line stays low.
+        no-keys         The display works, but its keys cannot be read.
+        waiting         A line or a device is not there yet.
+        unavailable     A line or a device cannot be had.
+    -->
+    <property name="Problem" type="(ss)" access="read"/>
+    <!-- ShownMode: Mode, if that is text or clock; otherwise the one of those that came before. -->
+    <property name="ShownMode" type="s" access="read"/>
     <!-- VisibleText: The whole text of what is visible; empty for segments, grids, off and test. -->
     <property name="VisibleText" type="s" access="read"/>
     <!-- VisibleLayer: The visible layer's id; empty for the base. -->

@@ -38,10 +38,18 @@ need_cargo() {
 # They are static, so that they run with any C library or none.
 release_arguments() {
     local flags="'-Ctarget-feature=+crt-static'"
-    # On ARM the start-up code refers to the unwinding tables, and the linker cannot pack relocations.
-    if [[ $1 == x86_64-* ]]; then
-        flags+=", '-Clink-arg=-Wl,-T,packaging/small.ld,--no-eh-frame-hdr', '-Clink-arg=-Wl,-z,pack-relative-relocs'"
-    fi
+    case $1 in
+    x86_64-*)
+        # On ARM the start-up code refers to the unwinding tables, and the linker cannot pack relocations.
+        flags+=", '-Clink-arg=-Wl,-T,packaging/small.ld,--no-eh-frame-hdr'"
+        # An older linker may pack relocations that its C library then fails to apply.
+        if dpkg --compare-versions "$(getconf GNU_LIBC_VERSION | cut -d' ' -f2)" ge 2.36; then
+            flags+=", '-Clink-arg=-Wl,-z,pack-relative-relocs'"
+        fi
+        ;;
+    # The default suits only 4 kB pages, and a Raspberry Pi 5's kernel has 16 kB ones.
+    armv7-*) flags+=", '-Clink-arg=-Wl,-z,max-page-size=65536'" ;;
+    esac
     printf '%s\n' build --release --locked -p frontpaneld -p frontpanelctl --target "$1" \
         --config "target.$1.linker='$2-gcc'" --config "target.$1.rustflags=[$flags]"
 }

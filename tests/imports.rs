@@ -57,9 +57,19 @@ fn in_cycles(folder: &Path, prefix: &str) -> Vec<String> {
 
 #[test]
 fn no_crate_has_an_import_cycle() {
-    for folder in
-        ["client", "client/cli", "daemon", "daemon/files", "daemon/model", "daemon/terminal"]
-    {
+    for folder in [
+        "client",
+        "client/cli",
+        "client/runtime",
+        "client/services",
+        "client/setup",
+        "client/support",
+        "daemon",
+        "daemon/files",
+        "daemon/linux",
+        "daemon/model",
+        "daemon/terminal",
+    ] {
         assert_eq!(
             in_cycles(Path::new(&source_path(&format!("{folder}/src"))), "crate::"),
             [""; 0],

@@ -1,5 +1,10 @@
 name: CI
-on: [push, pull_request]
+on:
+  push:
+  pull_request:
+  # An advisory can appear without any commit.
+  schedule:
+    - cron: '0 5 * * 1'
 permissions:
   contents: read
 
@@ -29,4 +34,12 @@ jobs:
         with:
           fetch-depth: 0
       - run: cargo install --locked cargo-semver-checks
-      - run: cargo semver-checks -p frontpanel --baseline-rev 8b8067b
+      - run: cargo semver-checks -p frontpanel --baseline-rev 6a982ed
+
+  # The programs are static, so a fault in a crate needs a release of ours.
+  advisories:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - run: cargo install --locked cargo-deny
+      - run: cargo deny --locked check advisories

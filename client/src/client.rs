@@ -6,8 +6,8 @@ use std::sync::Arc;
 use zbus::{OwnedObjectPath, OwnedVariant};
 
 use crate::layer::Layers;
-use crate::link::{Link, PANELS, ROOT};
-use crate::{Error, KeyEvents, Panel, Restarts};
+use crate::proxy::{PANELS, Proxy, ROOT};
+use crate::{BoardChanges, Error, KeyEvents, Panel, Restarts};
 
 type Objects = HashMap<OwnedObjectPath, HashMap<String, HashMap<String, OwnedVariant>>>;
 
@@ -34,16 +34,16 @@ pub struct Client {
 impl Client {
     /// Connects to the bus.
     pub async fn connect(bus: Bus) -> Result<Client, Error> {
-        let layers = Layers::new(Link::open(&bus).await?);
+        let layers = Layers::new(Proxy::open(&bus).await?);
         Ok(Client { bus, layers })
     }
 
     /// Connects to the bus, for a program that runs in the background. Its calls fail with
     /// [`Error::NoDaemon`] while the daemon is stopped, where others would have the bus start it.
     pub async fn connect_without_starting(bus: Bus) -> Result<Client, Error> {
-        let mut link = Link::open(&bus).await?;
-        link.may_start_daemon = false;
-        Ok(Client { bus, layers: Layers::new(link) })
+        let mut proxy = Proxy::open(&bus).await?;
+        proxy.may_start_daemon = false;
+        Ok(Client { bus, layers: Layers::new(proxy) })
     }
 
     /// Tells each time that the daemon starts, or gains a panel.
@@ -51,11 +51,21 @@ impl Client {
         Restarts::listen(&self.bus).await
     }
 
+    /// Tells each time that any panel comes, goes, or may have other digits, indicators or keys.
+    pub async fn board_changes(&self) -> Result<BoardChanges, Error> {
+        BoardChanges::listen(&self.bus, None).await
+    }
+
+    /// Has the daemon read its config again, which only root may do. It never starts the daemon.
+    pub async fn reload(&self) -> Result<(), Error> {
+        self.proxy().await.reload().await
+    }
+
     /// The names of the daemon's panels, sorted.
     pub async fn panel_names(&self) -> Result<Vec<String>, Error> {
         let manager = "org.freedesktop.DBus.ObjectManager";
         let objects: Objects =
-            self.link().await.call(ROOT, manager, "GetManagedObjects", &()).await?;
+            self.proxy().await.call(ROOT, manager, "GetManagedObjects", &()).await?;
         let names = objects.keys().filter_map(|path| path.as_str().strip_prefix(PANELS));
         let mut names: Vec<String> = names.map(str::to_owned).collect();
         names.sort();
@@ -72,7 +82,7 @@ impl Client {
         match self.panel_names().await?.as_slice() {
             [only] => Ok(self.panel(only)),
             names if names.iter().any(|name| name == "main") => Ok(self.panel("main")),
-            [] => Err(Error::NoSuchPanel("the daemon has no panel; add one to its config".into())),
+            [] => Err(Error::NoSuchPanel("the daemon has no panel".into())),
             names => Err(Error::NoSuchPanel(format!(
                 "no panel is named main; choose one of {}",
                 names.join(", ")
@@ -85,8 +95,8 @@ impl Client {
         KeyEvents::listen(&self.bus, None).await
     }
 
-    /// The link for a call, which must not overtake the hiding of layers dropped before it.
-    pub(crate) async fn link(&self) -> &Link {
+    /// The proxy for a call, which must not overtake the hiding of layers dropped before it.
+    pub(crate) async fn proxy(&self) -> &Proxy {
         self.layers.hide_dropped().await
     }
 }

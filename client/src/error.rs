@@ -9,9 +9,15 @@ pub enum Error {
     /// The bus cannot be reached, or the connection to it broke.
     #[error("cannot reach the bus: {0}")]
     NoBus(String),
-    /// The daemon is not running, could not be started, or does not answer.
+    /// The daemon is not running, or could not be started.
     #[error("frontpaneld is not running or does not answer: {0}")]
     NoDaemon(String),
+    /// The daemon is running, but did not answer in time. The call may yet take effect.
+    #[error("frontpaneld does not answer: {0}")]
+    TimedOut(String),
+    /// The daemon refused to reload its config, and keeps the one that it runs.
+    #[error("the daemon refused the config, and keeps the one that it runs: {0}")]
+    ConfigRefused(String),
     /// The daemon has no such panel.
     #[error("{0}")]
     NoSuchPanel(String),
@@ -31,6 +37,11 @@ pub enum Error {
 
 /// Not a `From`, which would make zbus's version part of this crate's interface.
 pub(crate) fn explain(error: zbus::Error) -> Error {
+    explain_with(error, |message| Error::Other(format!("Failed: {message}")))
+}
+
+/// `failed` makes the error for D-Bus's `Failed`, whose meaning depends on the method.
+pub(crate) fn explain_with(error: zbus::Error, failed: fn(String) -> Error) -> Error {
     let (name, message) = match &error {
         zbus::Error::MethodError(name, message, _) => {
             (name.to_string(), message.clone().unwrap_or_default())
@@ -39,7 +50,7 @@ pub(crate) fn explain(error: zbus::Error) -> Error {
             (standard.name().to_string(), standard.description().unwrap_or_default().to_owned())
         }
         zbus::Error::InputOutput(cause) if cause.kind() == std::io::ErrorKind::TimedOut => {
-            return Error::NoDaemon("the call timed out".into());
+            return Error::TimedOut("the call timed out".into());
         }
         zbus::Error::InputOutput(_) => return Error::NoBus(error.to_string()),
         _ => return Error::Other(error.to_string()),
@@ -49,10 +60,13 @@ pub(crate) fn explain(error: zbus::Error) -> Error {
         "LimitsExceeded" => Error::LimitsExceeded(message),
         "AccessDenied" => Error::AccessDenied(message),
         "UnknownObject" => Error::NoSuchPanel(message),
-        "ServiceUnknown" | "NameHasNoOwner" | "NoReply" | "TimedOut" => Error::NoDaemon(message),
+        "NoReply" => Error::TimedOut(message),
+        // The bus says "TimedOut" when it has failed to start the daemon.
+        "ServiceUnknown" | "NameHasNoOwner" | "TimedOut" => Error::NoDaemon(message),
         name if name.starts_with("Spawn.") || name.starts_with("org.freedesktop.systemd1.") => {
             Error::NoDaemon(message)
         }
+        "Failed" => failed(message),
         name => Error::Other(format!("{name}: {message}")),
     }
 }

@@ -9,7 +9,7 @@ use tokio::sync::mpsc::{self, Receiver, Sender};
 use zbus::Message;
 use zbus::message::Flags;
 
-use crate::link::{NAME, PANEL, panel_path, sendable_list};
+use crate::proxy::{NAME, PANEL, panel_path, sendable_list};
 use crate::signals::{Signal, Signals, Task};
 use crate::{Action, Bus, Error};
 
@@ -70,10 +70,10 @@ impl KeyEvents {
     /// A grab belongs to a connection, so closing this stream's own connection ends it.
     pub(crate) async fn grab(bus: &Bus, panel: &str, keys: &[&str]) -> Result<KeyEvents, Error> {
         let signals = Signals::subscribe(bus, None).await?;
-        let (link, keys) = (signals.link.clone(), sendable_list(keys));
+        let (proxy, keys) = (signals.proxy.clone(), sendable_list(keys));
         let events =
             KeyEvents::read(signals, Some(Grab { panel: panel.to_owned(), keys: keys.clone() }));
-        link.call_panel(panel, "GrabKeys", &keys).await?;
+        proxy.call_panel(panel, "GrabKeys", &keys).await?;
         Ok(events)
     }
 
@@ -88,7 +88,7 @@ impl KeyEvents {
                     (Signal::PanelAdded(panel), Some(grab)) if panel == grab.panel => {
                         if let Some(call) = grab.call() {
                             // If this fails the bus is gone, and the loop ends.
-                            _ = signals.link.connection.send(&call).await;
+                            _ = signals.proxy.connection.send(&call).await;
                         }
                     }
                     _ => {}

@@ -7,7 +7,7 @@ use std::time::Instant;
 use tokio::runtime::Handle;
 use tokio::sync::OnceCell;
 
-use crate::link::{Link, sendable};
+use crate::proxy::{Proxy, sendable};
 use crate::signals::{Signal, Signals, Task};
 use crate::{Bus, Error, Options, Panel};
 
@@ -33,7 +33,7 @@ struct Shown {
 /// A client's layers.
 #[derive(Debug)]
 pub(crate) struct Layers {
-    link: Link,
+    proxy: Proxy,
     runtime: Handle,
     handles_made: AtomicU64,
     record: Mutex<Record>,
@@ -75,7 +75,8 @@ impl Layer {
 
     /// Replaces the text and the options.
     ///
-    /// After [`Error::NoDaemon`] the update is kept, and shows when the daemon is back.
+    /// After [`Error::NoDaemon`] or [`Error::TimedOut`] the update is kept, and shows when the
+    /// daemon is back.
     pub async fn update(&self, text: &str, options: Options) -> Result<(), Error> {
         let shown = Shown {
             text: sendable(text),
@@ -86,9 +87,11 @@ impl Layer {
         self.layers.hide_dropped().await;
         let _turn = self.layers.turn.lock().await;
         let replaced = lock(&self.layers.record).put(shown.clone());
-        let outcome = shown.send(&self.layers.link).await;
+        let outcome = shown.send(&self.layers.proxy).await;
         match (&outcome, replaced) {
-            (Ok(()) | Err(Error::NoDaemon(_)), _) => *lock(&self.shown) = shown,
+            (Ok(()) | Err(Error::NoDaemon(_) | Error::TimedOut(_)), _) => {
+                *lock(&self.shown) = shown;
+            }
             (Err(_), Some(replaced)) => _ = lock(&self.layers.record).put(replaced),
             (Err(_), None) => _ = lock(&self.layers.record).take(shown.handle),
         }
@@ -123,9 +126,9 @@ impl Drop for Layer {
 }
 
 impl Layers {
-    pub(crate) fn new(link: Link) -> Arc<Layers> {
+    pub(crate) fn new(proxy: Proxy) -> Arc<Layers> {
         Arc::new(Layers {
-            link,
+            proxy,
             runtime: Handle::current(),
             handles_made: AtomicU64::new(0),
             record: Mutex::default(),
@@ -137,22 +140,22 @@ impl Layers {
     pub(crate) async fn hide(&self, panel: &str, id: &str) -> Result<(), Error> {
         let (_turn, id) = (self.turn.lock().await, sendable(id));
         lock(&self.record).live.retain(|shown| !shown.is(panel, &id));
-        self.link.call_panel(panel, "Hide", &id).await
+        self.proxy.call_panel(panel, "Hide", &id).await
     }
 
-    pub(crate) async fn hide_dropped(&self) -> &Link {
+    pub(crate) async fn hide_dropped(&self) -> &Proxy {
         let _turn = self.turn.lock().await;
         // Each stays on the list until it is hidden, in case this future is cancelled.
         while let Some(shown) = self.first_dropped() {
             let shown_anew =
                 lock(&self.record).live.iter().any(|live| live.is(&shown.panel, &shown.id));
-            if !shown_anew && let Ok(link) = self.link.to_running_daemon().await {
+            if !shown_anew && let Ok(proxy) = self.proxy.to_running_daemon().await {
                 // If this fails the daemon is gone, and the layer with it.
-                _ = link.call_panel(&shown.panel, "Hide", &shown.id).await;
+                _ = proxy.call_panel(&shown.panel, "Hide", &shown.id).await;
             }
             lock(&self.record).dropped.remove(0);
         }
-        &self.link
+        &self.proxy
     }
 
     fn first_dropped(&self) -> Option<Shown> {
@@ -173,7 +176,7 @@ impl Layers {
 
     async fn restore(&self, panel: &str) {
         let _turn = self.turn.lock().await;
-        let Ok(link) = self.link.to_running_daemon().await else { return };
+        let Ok(proxy) = self.proxy.to_running_daemon().await else { return };
         let live = lock(&self.record).live.clone();
         for mut shown in live.into_iter().filter(|shown| shown.panel == panel) {
             match shown.options.timeout.map(|timeout| timeout.checked_sub(shown.at.elapsed())) {
@@ -184,7 +187,7 @@ impl Layers {
                 None => {}
             }
             // A new config may refuse it; the handle's next update will say why.
-            _ = shown.send(&link).await;
+            _ = shown.send(&proxy).await;
         }
     }
 }
@@ -207,8 +210,8 @@ impl Record {
 }
 
 impl Shown {
-    async fn send(&self, link: &Link) -> Result<(), Error> {
-        link.call_panel(&self.panel, "Show", &(&self.id, &self.text, &self.options.values)).await
+    async fn send(&self, proxy: &Proxy) -> Result<(), Error> {
+        proxy.call_panel(&self.panel, "Show", &(&self.id, &self.text, &self.options.values)).await
     }
 
     fn is(&self, panel: &str, id: &str) -> bool {

@@ -21,24 +21,24 @@
 
 #![warn(missing_docs)]
 
+mod changes;
 mod client;
 mod error;
 mod keys;
 mod layer;
-mod link;
 mod options;
 mod panel;
-mod restarts;
+mod proxy;
 mod signals;
 mod status;
 mod words;
 
+pub use changes::{BoardChanges, Restarts};
 pub use client::{Bus, Client};
 pub use error::Error;
 pub use keys::{KeyEvent, KeyEvents};
 pub use layer::Layer;
 pub use options::Options;
 pub use panel::Panel;
-pub use restarts::Restarts;
-pub use status::{GrabStatus, LayerStatus, Status, StatusWatch};
-pub use words::{Action, Align, IndicatorState, Mode, Overflow};
+pub use status::{GrabStatus, LayerStatus, Problem, Status, StatusWatch};
+pub use words::{Action, Align, IndicatorState, Mode, Overflow, ProblemKind};

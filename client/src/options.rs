@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use zbus::Variant;
 
-use crate::link::sendable_list;
+use crate::proxy::sendable_list;
 use crate::{Align, Overflow};
 
 /// How a layer shows and when it ends.
@@ -99,6 +99,11 @@ impl Options {
     /// Indicators to blink while the layer exists, visible or not.
     pub fn blink_indicators(self, names: &[impl AsRef<str>]) -> Options {
         self.with("blink_indicators", sendable_list(names))
+    }
+
+    /// Indicators to keep dark while the layer exists, unless a higher layer names them.
+    pub fn dark_indicators(self, names: &[impl AsRef<str>]) -> Options {
+        self.with("dark_indicators", sendable_list(names))
     }
 
     /// A mask per digit, in place of text.

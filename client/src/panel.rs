@@ -1,15 +1,21 @@
 //! One panel's methods.
 
+use std::time::Duration;
+
 use serde::Serialize;
 use zbus::DynamicType;
 
-use crate::link::sendable;
-use crate::{Client, Error, IndicatorState, KeyEvents, Layer, Mode, Options, Status, StatusWatch};
+use crate::proxy::{PANEL, panel_path, sendable};
+use crate::{
+    BoardChanges, Client, Error, IndicatorState, KeyEvents, Layer, Mode, Options, Status,
+    StatusWatch,
+};
 
 /// One of the daemon's panels.
 ///
 /// The `set_` methods change the base: what shows when no layer covers it. The base stays when
-/// this program ends, and returns to the config's values when the daemon restarts.
+/// this program ends, and returns to the config's values when the daemon restarts, unless the
+/// panel has `remember`.
 #[derive(Clone, Debug)]
 pub struct Panel {
     pub(crate) client: Client,
@@ -67,6 +73,24 @@ impl Panel {
         self.client.layers.hide(&self.name, id).await
     }
 
+    /// Whether the text shows whole, without scrolling.
+    pub async fn fits(&self, text: &str) -> Result<bool, Error> {
+        Ok(self.scroll_time(text).await?.is_none())
+    }
+
+    /// How long the text takes to scroll through once. It is `None` if the text fits.
+    pub async fn scroll_time(&self, text: &str) -> Result<Option<Duration>, Error> {
+        let (proxy, path) = (self.client.proxy().await, panel_path(&self.name)?);
+        let (fits, scroll_ms): (bool, u32) =
+            proxy.call(&path, PANEL, "Measure", &sendable(text)).await?;
+        Ok(if fits { None } else { Some(Duration::from_millis(scroll_ms.into())) })
+    }
+
+    /// Tells each time that the panel may have other digits, indicators or keys.
+    pub async fn board_changes(&self) -> Result<BoardChanges, Error> {
+        BoardChanges::listen(&self.client.bus, Some(&self.name)).await
+    }
+
     /// The keys that nobody has grabbed.
     pub async fn keys(&self) -> Result<KeyEvents, Error> {
         KeyEvents::listen(&self.client.bus, Some(&self.name)).await
@@ -75,16 +99,16 @@ impl Panel {
     /// Takes these keys (none: all) away from everyone else until the stream is dropped. The
     /// newest grab wins, and the earlier one resumes after it.
     pub async fn grab_keys(&self, keys: &[&str]) -> Result<KeyEvents, Error> {
-        let link = self.client.link().await;
-        if !link.may_start_daemon {
-            link.to_running_daemon().await?;
+        let proxy = self.client.proxy().await;
+        if !proxy.may_start_daemon {
+            proxy.to_running_daemon().await?;
         }
         KeyEvents::grab(&self.client.bus, &self.name, keys).await
     }
 
     /// All the properties, as of one moment.
     pub async fn status(&self) -> Result<Status, Error> {
-        Status::fetch(self.client.link().await, &self.name).await
+        Status::fetch(self.client.proxy().await, &self.name).await
     }
 
     /// The status now, and again after each change.
@@ -97,6 +121,6 @@ impl Panel {
         method: &str,
         arguments: &(impl Serialize + DynamicType),
     ) -> Result<(), Error> {
-        self.client.link().await.call_panel(&self.name, method, arguments).await
+        self.client.proxy().await.call_panel(&self.name, method, arguments).await
     }
 }

@@ -8,19 +8,21 @@ use tokio::task::JoinHandle;
 use zbus::message::Type;
 use zbus::{Message, MessageStream, ObjectPath, Variant};
 
-use crate::link::{BROKER, Link, NAME, PANELS};
+use crate::proxy::{BROKER, NAME, PANELS, Proxy};
 use crate::{Action, Bus, Error, KeyEvent};
 
 pub enum Signal {
     DaemonLeft,
     /// A starting daemon announces each of its panels.
     PanelAdded(String),
+    PanelRemoved(String),
+    BoardChanged,
     Key(KeyEvent),
     Other,
 }
 
 pub struct Signals {
-    pub link: Link,
+    pub proxy: Proxy,
     messages: MessageStream,
     /// The daemon's unique name.
     daemon: Option<String>,
@@ -34,15 +36,15 @@ impl Signals {
     /// Receives the comings and goings of the daemon, what is sent to this connection alone, and
     /// the broadcasts that match `also`.
     pub async fn subscribe(bus: &Bus, also: Option<&str>) -> Result<Signals, Error> {
-        let (link, messages) = Link::open_with_stream(bus).await?;
+        let (proxy, messages) = Proxy::open_with_stream(bus).await?;
         let owners =
             format!("type='signal',sender='{BROKER}',member='NameOwnerChanged',arg0='{NAME}'");
-        link.ask_bus("AddMatch", &owners).await?;
-        let daemon = link.to_running_daemon().await.ok().map(|link| link.daemon().to_owned());
+        proxy.ask_bus("AddMatch", &owners).await?;
+        let daemon = proxy.to_running_daemon().await.ok().map(|proxy| proxy.daemon().to_owned());
         for rule in ["interface='org.freedesktop.DBus.ObjectManager'"].into_iter().chain(also) {
-            link.ask_bus("AddMatch", &format!("type='signal',sender='{NAME}',{rule}")).await?;
+            proxy.ask_bus("AddMatch", &format!("type='signal',sender='{NAME}',{rule}")).await?;
         }
-        Ok(Signals { link, messages, daemon })
+        Ok(Signals { proxy, messages, daemon })
     }
 
     /// `None` once the bus is gone.
@@ -89,6 +91,11 @@ impl Signals {
                     body.deserialize().ok()?;
                 Signal::PanelAdded(panel_at(&path)?)
             }
+            "InterfacesRemoved" => {
+                let (path, _): (ObjectPath<'_>, Vec<&str>) = body.deserialize().ok()?;
+                Signal::PanelRemoved(panel_at(&path)?)
+            }
+            "BoardChanged" => Signal::BoardChanged,
             _ => Signal::Other,
         })
     }

@@ -2,12 +2,11 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use tokio::sync::watch;
 use zbus::OwnedVariant;
 
-use crate::link::{Link, PANEL, panel_path};
-use crate::signals::{Signals, Task};
-use crate::{Error, IndicatorState, Mode, Panel};
+use crate::changes::Changes;
+use crate::proxy::{PANEL, Proxy, panel_path};
+use crate::{Error, IndicatorState, Mode, Panel, ProblemKind};
 
 /// A panel's properties at one moment.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,6 +58,20 @@ pub struct Status {
     pub layers: Vec<LayerStatus>,
     /// Every grab of keys, newest first.
     pub grabs: Vec<GrabStatus>,
+    /// Why the panel is offline, or what falls short while it is online.
+    pub problem: Option<Problem>,
+    /// The mode if it is text or clock, and otherwise the one of those that came before.
+    pub shown_mode: Mode,
+}
+
+/// What keeps a panel from working fully.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// Its kind.
+    pub kind: ProblemKind,
+    /// It says what to do.
+    pub message: String,
 }
 
 /// One entry of [`Status::grabs`].
@@ -89,26 +102,30 @@ pub struct LayerStatus {
 #[derive(Debug)]
 pub struct StatusWatch {
     panel: Panel,
-    changes: watch::Receiver<()>,
+    changes: Changes,
     /// A change has been heard, and its status not yet returned.
     change_is_pending: bool,
-    _reader: Task,
 }
 
 struct Properties(HashMap<String, OwnedVariant>);
 
 impl Status {
-    pub(crate) async fn fetch(link: &Link, panel: &str) -> Result<Status, Error> {
+    pub(crate) async fn fetch(proxy: &Proxy, panel: &str) -> Result<Status, Error> {
         let interface = "org.freedesktop.DBus.Properties";
         let mut all =
-            Properties(link.call(&panel_path(panel)?, interface, "GetAll", &PANEL).await?);
+            Properties(proxy.call(&panel_path(panel)?, interface, "GetAll", &PANEL).await?);
         let indicators: HashMap<String, String> = all.take("Indicators")?;
         let state = |word: String| word.parse().unwrap_or(IndicatorState::Unknown);
         let layers: Vec<(String, u32, String, i32)> = all.take("Layers")?;
-        // An older daemon does not list its grabs.
+        // An older daemon lacks these three.
+        let (kind, message): (String, String) = all.take("Problem").unwrap_or_default();
+        let shown_mode: String = all.take("ShownMode").unwrap_or_default();
         let grabs: Vec<(u32, Vec<String>)> = all.take("Grabs").unwrap_or_default();
         Ok(Status {
             grabs: grabs.into_iter().map(|(uid, keys)| GrabStatus { uid, keys }).collect(),
+            problem: (!kind.is_empty())
+                .then(|| Problem { kind: kind.parse().unwrap_or(ProblemKind::Unknown), message }),
+            shown_mode: shown_mode.parse().unwrap_or(Mode::Text),
             chip: all.take("Chip")?,
             board: all.take("Board")?,
             digits: all.take("Digits")?,
@@ -141,14 +158,8 @@ impl Status {
 impl StatusWatch {
     pub(crate) async fn start(panel: &Panel) -> Result<StatusWatch, Error> {
         let rule = format!("member='PropertiesChanged',path='{}'", panel_path(&panel.name)?);
-        let mut signals = Signals::subscribe(&panel.client.bus, Some(&rule)).await?;
-        let (sender, changes) = watch::channel(());
-        let reader = Task::spawn(async move {
-            while signals.next().await.is_some() {
-                sender.send_replace(());
-            }
-        });
-        Ok(StatusWatch { panel: panel.clone(), changes, change_is_pending: true, _reader: reader })
+        let changes = Changes::listen(&panel.client.bus, Some(&rule), |_| true).await?;
+        Ok(StatusWatch { panel: panel.clone(), changes, change_is_pending: true })
     }
 
     /// The status at once the first time, and then after the next change. Cancel safe.
@@ -156,14 +167,11 @@ impl StatusWatch {
     /// After [`Error::NoDaemon`] or [`Error::NoSuchPanel`], the next call waits for their return.
     pub async fn next(&mut self) -> Result<Status, Error> {
         if !self.change_is_pending {
-            self.changes
-                .changed()
-                .await
-                .map_err(|_| Error::NoBus("the connection closed".into()))?;
+            self.changes.next().await?;
         }
         self.change_is_pending = true;
-        let status = match self.panel.client.link().await.to_running_daemon().await {
-            Ok(link) => Status::fetch(&link, &self.panel.name).await,
+        let status = match self.panel.client.proxy().await.to_running_daemon().await {
+            Ok(proxy) => Status::fetch(&proxy, &self.panel.name).await,
             Err(error) => Err(error),
         };
         self.change_is_pending = false;

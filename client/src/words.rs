@@ -102,3 +102,20 @@ words! {
     /// Its numbers lose decimals until it fits. If it still does not fit, it scrolls whole.
     Round = "round",
 }
+
+words! {
+    /// What keeps a panel from working fully.
+    ProblemKind, "problem":
+    /// The chip is not heard.
+    NoAnswer = "no-answer",
+    /// The chip is not heard, but some of its kind never are, so it may be working.
+    Unacknowledged = "unacknowledged",
+    /// The data line stays low.
+    NoPullUp = "no-pull-up",
+    /// The display works, but its keys cannot be read.
+    NoKeys = "no-keys",
+    /// A line or a device is not there yet.
+    Waiting = "waiting",
+    /// A line or a device cannot be had.
+    Unavailable = "unavailable",
+}

@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 
 use frontpanel_files::config::Config;
-use frontpanel_model::names::{escape, list};
+use frontpanel_model::names::list;
 
 use crate::failure::Failure;
-use crate::hardware::Devices;
+use crate::hardware::survey;
 
 pub fn run(config: &Config, with_lines: bool) -> Result<(), Failure> {
     let say = |line: String| _ = writeln!(io::stdout(), "{line}");
@@ -19,8 +19,9 @@ pub fn run(config: &Config, with_lines: bool) -> Result<(), Failure> {
         say("Not checked: whether its lines and devices exist and are free. Use --check-lines for that.".into());
         return Ok(());
     }
-    for (panel, place) in config.panels.iter().zip(Devices::beside_the_daemon().check(config)?) {
-        say(format!("{}: {}", panel.name, escape(&place?)));
+    // The running daemon's lines count as free, as they do in a reload.
+    for (panel, place) in config.panels.iter().zip(survey(config, &|_| true)?) {
+        say(format!("{}: {}", panel.name, place?));
     }
     say(valid);
     Ok(())

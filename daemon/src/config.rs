@@ -1,10 +1,11 @@
 //! Finds the config file that the command line means, and reads it.
 
-use std::path::Path;
 use std::time::Duration;
 
-use frontpanel_files::config::{self, Config, DEFAULT_PATH};
+use frontpanel_files::config::{self, Config};
+use frontpanel_files::paths::paths;
 use frontpanel_files::source::{FileError, Source};
+use frontpanel_files::trial::config_in_force;
 use tracing::warn;
 
 use crate::args::Args;
@@ -17,14 +18,10 @@ const SIMULATOR_DEFAULT: &str = "[panel.main]\nboard = \"led-and-key\"";
 
 pub fn load(args: &Args) -> Result<Config, FileError> {
     let source = match &args.config {
+        Some(path) if *path == paths().config() => config_in_force()?,
         Some(path) => Source::read(path)?,
         None if args.simulate => Source::new("the simulator's config", SIMULATOR_DEFAULT),
-        None if matches!(Path::new(DEFAULT_PATH).try_exists(), Ok(false)) => {
-            let advice = "no such file; run `sudo frontpanelctl setup`, name another \
-                          with --config, or try --simulate";
-            return Err(FileError::new(Path::new(DEFAULT_PATH), advice));
-        }
-        None => Source::read(Path::new(DEFAULT_PATH))?,
+        None => config_in_force()?,
     };
     let config = config::parse(&source, args.simulate)?;
     for warning in &config.warnings {

@@ -5,7 +5,7 @@ use std::process::ExitCode;
 
 use frontpanel_files::source::FileError;
 
-use crate::hardware::LinkError;
+use frontpanel_linux::lookup::AccessError;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Failure {
@@ -36,11 +36,11 @@ impl From<FileError> for Failure {
     }
 }
 
-impl From<LinkError> for Failure {
-    fn from(error: LinkError) -> Failure {
+impl From<AccessError> for Failure {
+    fn from(error: AccessError) -> Failure {
         match error {
-            LinkError::Forbidden(message) => Failure::Permission(message),
-            LinkError::Misconfigured(message) => Failure::Config(message),
+            AccessError::Forbidden(message) => Failure::Permission(message),
+            AccessError::Misconfigured(message) => Failure::Config(message),
             other => Failure::Unavailable(other.to_string()),
         }
     }

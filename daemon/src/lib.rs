@@ -1,9 +1,9 @@
 //! The front panel daemon. `docs/contributing.md` maps its modules; programs use the `frontpanel` crate.
 
 mod args;
-mod bus;
 mod check;
 mod config;
+mod dbus;
 mod failure;
 mod hardware;
 mod input_device;
@@ -22,6 +22,7 @@ use failure::Failure;
 
 /// Runs the daemon with this process's arguments.
 pub fn main() -> ExitCode {
+    system::heap::use_one_arena();
     let args = Args::parse();
     system::log::init();
     match run(args) {

@@ -6,8 +6,10 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use frontpanel_files::config::{Config, DEFAULT_PATH, PanelConfig};
-use frontpanel_files::watch::FileWatch;
+use frontpanel_files::config::{Config, PanelConfig};
+use frontpanel_files::paths::paths;
+use frontpanel_linux::timer::{self, Alarm};
+use frontpanel_linux::watch::FileWatch;
 use frontpanel_model::names::{self, escape};
 use frontpanel_model::time::{Time, earliest, millis};
 use tokio::signal::unix::Signal;
@@ -16,12 +18,12 @@ use tracing::{error, info, warn};
 use zbus::Message;
 
 use crate::args::Args;
-use crate::bus::{self, Address, Announcer, Answer, Bus, Incoming};
 use crate::config;
+use crate::dbus::{self, Address, Announcer, Answer, DbusConnection, Incoming};
 use crate::failure::Failure;
 use crate::panels::{DriverReport, PanelSet, RunningPanel};
 use crate::simulator::{self, Console, PrivateBus};
-use crate::system::clock::{self, Alarm};
+use crate::system::clock;
 use crate::system::signals::{self, StopSignals};
 use crate::system::sleep::{self, Sleep};
 use crate::system::systemd::{self, Watchdog};
@@ -43,7 +45,7 @@ enum Event {
 struct Service {
     args: Args,
     address: Address,
-    bus: Bus,
+    bus: DbusConnection,
     announcer: Announcer,
     panels: PanelSet,
     console: Option<Console>,
@@ -107,25 +109,25 @@ async fn watch_time(zone_file: PathBuf, sender: UnboundedSender<Event>) {
         }
     };
     let outcomes: (io::Result<()>, io::Result<()>) =
-        tokio::join!(clock::watch_steps(report), watch_zone);
+        tokio::join!(timer::watch_steps(report), watch_zone);
     if let Err(error) = outcomes.0.and(outcomes.1) {
         warn!("a change of the time or its zone may take a minute to show: {error}");
     }
 }
 
-async fn connect(args: &Args) -> Result<(Address, Bus, Option<PrivateBus>), Failure> {
+async fn connect(args: &Args) -> Result<(Address, DbusConnection, Option<PrivateBus>), Failure> {
     let address = if args.session || args.simulate { Address::Session } else { Address::System };
     let needs_own_bus = args.simulate && !address.is_reachable().await;
     let private = if needs_own_bus { Some(PrivateBus::start()?) } else { None };
     let address = private.as_ref().map_or(address, |bus| Address::Private(bus.address.clone()));
-    let bus = Bus::connect(&address).await?;
+    let bus = DbusConnection::connect(&address).await?;
     Ok((address, bus, private))
 }
 
 impl Service {
     async fn serve(&mut self, config: Config, mut reload: Signal) -> Result<(), Failure> {
         self.panels.devices.check(&config)?;
-        self.configure(config.panels)?;
+        self.apply(config)?;
         let display_changed = Arc::clone(&self.panels.display_changed);
         let mut resized = signals::catch_resize()?;
         let mut alarm = Alarm::new()?;
@@ -167,7 +169,7 @@ impl Service {
                 panel.gestures.tick(now);
             }
             let events = panel.take_key_events();
-            bus::announce_keys(&mut self.bus, panel.name(), events);
+            dbus::announce_keys(&mut self.bus, panel.name(), events);
             let announcement = self.announcer.announce_changes(&mut self.bus, panel, now);
             deadline =
                 earliest([deadline, announcement, panel.next_deadline(), panel.save_if_due(now)]);
@@ -186,7 +188,7 @@ impl Service {
 
     fn handle_message(&mut self, incoming: Incoming) {
         match incoming {
-            Incoming::Call(call) => match bus::answer(&call, &mut self.bus, &mut self.panels) {
+            Incoming::Call(call) => match dbus::answer(&call, &mut self.bus, &mut self.panels) {
                 Answer::Done => {}
                 Answer::NeedsReload => self.start_reload(Some(call)),
             },
@@ -210,7 +212,7 @@ impl Service {
 
     fn handle_event(&mut self, event: Event) {
         match event {
-            Event::Driver(report) => self.panels.handle_report(&report),
+            Event::Driver(report) => self.panels.handle_report(report),
             Event::Sleep(sleep) => self.panels.handle_sleep(&sleep),
             Event::TimeChanged => self.panels.handle_time_change(),
             Event::Typed(b'q') => self.wants_to_quit = true,
@@ -222,7 +224,7 @@ impl Service {
             Event::ConfigRead { reload_number, config, caller } => {
                 let outcome = self.finish_reload(reload_number, config);
                 if let Some(call) = caller {
-                    bus::answer_reload(&call, &mut self.bus, outcome);
+                    dbus::answer_reload(&call, &mut self.bus, outcome);
                 }
             }
         }
@@ -250,7 +252,7 @@ impl Service {
                 return Ok(());
             }
             self.reload_in_force = number;
-            self.configure(config.panels)
+            self.apply(config)
         });
         match &outcome {
             Ok(()) => info!("reloaded the config"),
@@ -262,9 +264,14 @@ impl Service {
         outcome
     }
 
+    fn apply(&mut self, config: Config) -> Result<(), Failure> {
+        self.panels.devices.take_over.follow_config(&config.panels);
+        self.configure(config.panels)
+    }
+
     fn configure(&mut self, panels: Vec<PanelConfig>) -> Result<(), Failure> {
         for (panel, releases) in self.panels.configure(panels) {
-            bus::announce_keys(&mut self.bus, &panel, releases);
+            dbus::announce_keys(&mut self.bus, &panel, releases);
         }
         Ok(self.panels.start_drivers()?)
     }
@@ -272,15 +279,15 @@ impl Service {
     fn report_ready(&mut self) {
         self.announcer.announce_panels(&mut self.bus, &self.panels.running);
         let status = if self.panels.running.is_empty() {
-            let path = self
-                .args
-                .config
-                .as_ref()
-                .map_or(DEFAULT_PATH.into(), |path| path.to_string_lossy());
-            format!("no panel is configured in {}; run `sudo frontpanelctl setup`", escape(&path))
+            let path = self.args.config.clone().unwrap_or_else(|| paths().config());
+            format!(
+                "no panel is configured in {}; run {}",
+                escape(&path.to_string_lossy()),
+                paths().setup_command()
+            )
         } else {
             let panels = names::list(self.panels.running.iter().map(RunningPanel::name));
-            format!("serving {panels} as {}", bus::NAME)
+            format!("serving {panels} as {}", dbus::NAME)
         };
         info!("{status}");
         systemd::ready(&status);

@@ -136,3 +136,24 @@ async fn a_list_that_expects_a_shell_gets_a_warning() {
         rig.ctl(&["actions", "--check", "actions.toml"]).await.fails(0, &["actions.toml:3", cure]);
     }
 }
+
+#[tokio::test]
+async fn only_a_key_with_a_double_has_its_click_held_back() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let record = "run = 'echo $FRONTPANEL_KEY $FRONTPANEL_ACTION >>ran'";
+    let actions = [("s1", "double"), ("s1", "click"), ("s2", "click")]
+        .map(|(key, on)| format!("{{ key = '{key}', on = '{on}', {record} }}"));
+    let _actions = start(&rig, &format!("action = [{}]", actions.join(","))).await;
+    let ran_after = async |keys: &[&str], lines: usize| {
+        rig.write("ran", "");
+        for key in keys {
+            peer.tap(key).await;
+        }
+        until("the commands", async || rig.read("ran"), |ran| ran.lines().count() >= lines).await
+    };
+    assert_eq!(ran_after(&["s1"], 1).await, "s1 click\n");
+    assert_eq!(ran_after(&["s2", "s2"], 2).await, "s2 click\ns2 click\n");
+    // On a busy machine two taps may be too far apart.
+    until_equal("s1 double\n".to_owned(), async || ran_after(&["s1", "s1"], 1).await).await;
+}

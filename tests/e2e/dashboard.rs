@@ -84,3 +84,79 @@ async fn mistakes_name_their_line_and_their_cure() {
             .fails(78, &["dashboard.toml:2", cure]);
     }
 }
+
+#[tokio::test]
+async fn a_skipped_page_says_why() {
+    let rig = Rig::simulated(CLOCK).await;
+    let _daemon = rig.daemon().await;
+    rig.write("sensor", "483");
+    Process::start(rig.command("mkfifo").arg("pipe")).finish().await.ok();
+    let pages = "page = [{ run = 'echo no network >&2; echo second >&2; exit 6' }, { run = 'true' }, { file = 'pipe' }, \
+                 { show = 'temperature', file = 'sensor' }]";
+    let log = start(&rig, pages).logs_times("is skipped", 4).await;
+    assert_mentions(&log, &["no network", "printed nothing", "FIFO", "tenths"]);
+}
+
+#[tokio::test]
+async fn a_line_is_kept_for_its_time_and_a_command_may_leave_another_running() {
+    let rig = Rig::simulated(CLOCK).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let _dashboard = start(
+        &rig,
+        "page = [{ run = 'echo >>runs; echo 3; sleep 20 &', every = '15m', seconds = 0.5 }]",
+    );
+    for text in ["3", "CLOCK", "3", "CLOCK", "3"] {
+        peer.sees_text(text).await;
+    }
+    assert_eq!(rig.read("runs"), "\n");
+}
+
+#[tokio::test]
+async fn four_digits_tell_the_readings_apart() {
+    let rig = Rig::simulated("board = 'x96-max'\nmode = 'clock'\nclock_format = '0000'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    rig.write("sensor", "48.3");
+    let pages = ["'disk'", "'cpu'", "'memory'", "'temperature', file = 'sensor'"]
+        .map(|show| format!("{{ show = {show}, seconds = 0.5 }}"));
+    let _dashboard = start(&rig, &format!("page = [{}]", pages.join(",")));
+    for letter in ['d', 'C', 'r'] {
+        let text = until(
+            "a page",
+            async || peer.get::<String>("VisibleText").await,
+            |text| text.starts_with(letter),
+        )
+        .await;
+        assert!(text.len() == 4 && text[1..].trim().parse::<u8>().unwrap() <= 100, "{text}");
+    }
+    peer.sees_text("48°C").await;
+}
+
+#[tokio::test]
+async fn the_date_looks_like_no_time_and_no_year_on_any_board() {
+    let rig = Rig::simulated("").await;
+    let list = rig.ctl(&["boards"]).await.ok();
+    let boards = Vec::from_iter(
+        list.lines().filter_map(|line| line.split(' ').next()).filter(|name| *name != "generic"),
+    );
+    let panel = |(number, board)| {
+        format!(
+            "[panel.p{number}]\nboard = '{board}'\nmode = 'clock'\nclock_format = '0'\npoll_ms = 500\n"
+        )
+    };
+    rig.write("config.toml", boards.iter().enumerate().map(panel).collect::<String>());
+    rig.write("dashboard.toml", "clock_seconds = 0.1\npage = [{ show = 'date', seconds = 600 }]");
+    let daemon = Process::start(&mut rig.daemon_command());
+    daemon.logs("serving").await;
+    for (number, board) in boards.iter().enumerate() {
+        let name = format!("p{number}");
+        let (peer, _dashboard) = (
+            rig.peer().await.on_panel(&name),
+            rig.start_ctl(&["--panel", &name, "dashboard", "dashboard.toml"]),
+        );
+        let date =
+            until("the date", async || peer.get::<String>("VisibleText").await, |text| text != "0")
+                .await;
+        let numerals = date.chars().filter(char::is_ascii_digit).count();
+        assert!(numerals == 8 || date.ends_with(char::is_alphabetic), "{board}: {date}");
+    }
+}

@@ -44,3 +44,25 @@ async fn the_shell_volume_pop_up() {
     until_equal(numerals("      75"), pop_up).await;
     peer.chip_shows(&numerals("1       ")).await;
 }
+
+#[tokio::test]
+async fn the_recipes_for_python_and_pv_show_lines_while_their_programs_run() {
+    let rig = Rig::simulated("board = 'led-and-key'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    rig.write("sensor.py", "import time\nprint(21.5)\ntime.sleep(600)");
+    let mut recipe = rig.start_recipe("python3");
+    peer.sees_text("21.5").await;
+    recipe.finish().await;
+
+    // It is too large to be copied before the panel has shown its start, and takes no room.
+    std::fs::File::create(rig.path("image.img")).unwrap().set_len(1 << 40).unwrap();
+    std::os::unix::fs::symlink("/dev/null", rig.path("copy.img")).unwrap();
+    let mut recipe = rig.start_recipe("pv");
+    until(
+        "a percentage",
+        async || peer.get::<String>("VisibleText").await,
+        |text| text.parse::<u8>().is_ok(),
+    )
+    .await;
+    recipe.finish().await;
+}

@@ -61,13 +61,41 @@ async fn every_toml_example_in_the_manual_is_valid() {
             rig.ctl(&["dashboard", "--check", "example.toml"]).await.ok();
             continue;
         }
+        if example.starts_with("mpd =") {
+            rig.ctl(&["media", "--check", "example.toml"]).await.ok();
+            continue;
+        }
         match example.lines().next().unwrap() {
-            "[panel.main.keymap]" => {
-                rig.configure(&format!("board = 'led-and-key'\n{LINES}\n{example}"));
+            first if first == "[panel.main.keymap]" || first.starts_with("night =") => {
+                // These are to be added to what `setup` has written.
+                rig.configure(&format!(
+                    "board = 'led-and-key'\n{LINES}\nmode = 'clock'\nremember = true\n{example}"
+                ));
             }
             first if first.starts_with("[panel.") => rig.write("config.toml", example),
             _ => rig.configure(&format!("board = 'example.toml'\n{LINES}")),
         }
         rig.check().await.ok();
     }
+}
+
+#[tokio::test]
+async fn comments_in_a_legacy_code_page_open_in_every_format_and_setup_keeps_them() {
+    let rig = Rig::simulated("").await;
+    // These are "café" in Windows-1252 and "时钟" in GBK.
+    let comment: &[u8] = b"# caf\xe9 \xca\xb1\xd6\xd3\n";
+    for name in
+        ["config.toml", "board.toml", "actions.toml", "dashboard.toml", "media.toml", "vfd.conf"]
+    {
+        rig.write(name, [comment, sample(name).as_bytes()].concat());
+    }
+    rig.check().await.ok();
+    for service in ["actions", "dashboard", "media"] {
+        rig.ctl(&[service, "--check", &format!("{service}.toml")]).await.ok();
+    }
+    rig.ctl(&["import", "vfd.conf"]).await.ok();
+    rig.ctl(&["setup", "--panel", "new", "--box", "hk1-box", "--output", "config.toml"]).await.ok();
+    assert!(std::fs::read(rig.path("config.toml")).unwrap().starts_with(comment));
+    rig.write("config.toml", b"[panel.main]\ntext = 'caf\xe9'");
+    rig.check().await.fails(78, &["config.toml: line 2", "UTF-8"]);
 }

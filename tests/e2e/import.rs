@@ -90,3 +90,15 @@ async fn a_failed_import_leaves_the_output_alone() {
         .fails(78, &["vfd.conf:1"]);
     assert_eq!(rig.read("config.toml"), before);
 }
+
+#[tokio::test]
+async fn an_insmod_line_with_comments_and_a_brightness_is_a_vfd_conf_too() {
+    let rig = Rig::simulated("").await;
+    let script = "; From a forum\ninsmod /lib/openvfd.ko vfd_gpio_clk=0,64,0 vfd_gpio_dat=0,63,0 \\\n  vfd_gpio_stb=1,10,0 \
+                  vfd_chars=4,0,1,2,3 vfd_dot_bits=0,1,2,3,4,5,6 vfd_display_type=0x02,0x00,0x01,0x00 vfd_brightness=2\n";
+    rig.write("start.sh", script);
+    assert_mentions(
+        &rig.ctl(&["import", "start.sh"]).await.ok(),
+        &["x96-max", "aobus-banks:10", "brightness = 3"],
+    );
+}

@@ -6,6 +6,7 @@ mod client;
 mod clock;
 mod command_line;
 mod dashboard;
+mod device_tree;
 mod examples;
 mod files;
 mod grabs;
@@ -14,10 +15,13 @@ mod layers;
 mod lifecycle;
 mod limits;
 mod map;
+mod media;
 mod remember;
 mod setup;
 mod show;
+mod supervisor;
 mod terminal;
+mod timers;
 
 /// No press lasts long enough to become a hold, however busy the machine is.
 const LED_AND_KEY: &str = "board = 'led-and-key'\nhold_ms = 60000";

@@ -30,3 +30,19 @@ async fn a_session_with_a_slip_and_a_key_writes_a_working_board() {
     assert_mentions(&rig.read("mapped.toml"), &["play = \"KS3/K2\""]);
     rig.ctl(&["map"]).await.fails(1, &["generic"]);
 }
+
+#[tokio::test]
+async fn a_signal_ends_it_at_any_question_and_frees_the_panel() {
+    use rustix::process::Signal;
+    let rig = Rig::simulated("chip = 'tm1650'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let answers = ["7", "1", "2", "3", "5", "a", "b", "c", "d", "e", "f", "g", "dot"];
+    for (count, signal) in [(1, Signal::INT), (6, Signal::HUP), (answers.len(), Signal::TERM)] {
+        let mut map = rig.start_ctl(&["map"]);
+        map.type_in(answers[..count].join("\n") + "\n");
+        until("its layer", async || peer.layer_ids().await, |ids| !ids.is_empty()).await;
+        map.signal(signal);
+        until_equal(Vec::<String>::new(), async || peer.layer_ids().await).await;
+        assert_ne!(map.finish().await.code, Some(0));
+    }
+}

@@ -76,3 +76,31 @@ async fn a_damaged_foreign_or_unwritable_state_is_logged_and_passed_over() {
         daemon.stop(Signal::TERM).await.ok();
     }
 }
+
+#[tokio::test]
+async fn what_was_hidden_while_the_setting_was_off_does_not_come_back() {
+    let rig = Rig::simulated(SETTINGS).await;
+    let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+    rig.ctl(&["show", "--id", "alarm", "ALARM"]).await.ok();
+    until("a save", async || rig.read("run/main.toml"), |saved| saved.contains("ALARM")).await;
+    rig.reload(&daemon, "board = 'led-and-key'").await;
+    rig.ctl(&["hide", "alarm"]).await.ok();
+    rig.reload(&daemon, SETTINGS).await;
+    daemon.stop(Signal::TERM).await.ok();
+    let _daemon = rig.daemon().await;
+    assert_eq!(peer.layer_ids().await, [""; 0]);
+}
+
+#[tokio::test]
+async fn the_simulator_has_state_folders_of_its_own() {
+    let rig = Rig::simulated(SETTINGS).await;
+    let mut command = rig.daemon_command();
+    command.env_remove("STATE_DIRECTORY").env_remove("RUNTIME_DIRECTORY");
+    let mut daemon = Process::start(
+        command.env("XDG_STATE_HOME", rig.path("home")).env("XDG_RUNTIME_DIR", rig.path("session")),
+    );
+    daemon.logs("serving").await;
+    rig.peer().await.call("SetBrightness", &7u32).await;
+    daemon.stop(Signal::TERM).await.ok();
+    assert_mentions(&rig.read("home/frontpanel-simulator/state/main.toml"), &["brightness = 7"]);
+}

@@ -11,6 +11,10 @@ async fn boxes_are_listed_name_first_and_found_by_what_they_are_sold_as() {
         assert!(all.lines().any(|line| line.starts_with(&format!("{name} "))), "{name}");
     }
     assert!(rig.ctl(&["boxes", "Vontar X3"]).await.ok().contains("hk1-box"));
+    for (query, name) in [("x96max+", "x96-max"), ("X96 Max+", "x96-max"), ("h96 x3", "h96-max-x3")]
+    {
+        assert_mentions(&rig.ctl(&["boxes", query]).await.ok(), &[name]);
+    }
     assert!(!rig.ctl(&["boxes", "tanix"]).await.ok().contains("hk1-box"));
 }
 
@@ -35,7 +39,32 @@ async fn flags_write_a_config_and_a_mistake_writes_nothing() {
     }
     let before = rig.read("config.toml");
     setup("--box hk1-bux").await.fails(78, &["hk1-box"]);
-    setup("--board tm1637-4 --i2c /dev/i2c-1").await.fails(78, &["clk"]);
+    setup("--board tm1637-4 --i2c /dev/i2c-1").await.fails(78, &["--i2c", "clk"]);
+    setup("--board tm1637-4 --clk GPIO27").await.fails(78, &["--dio"]);
+    setup("--board adafruit-7seg --i2c i2c-1 --address 0x20").await.fails(78, &["--address"]);
+    setup("--box hk1-box --clock-khz 5000").await.fails(78, &["--clock-khz"]);
     assert_eq!(rig.read("config.toml"), before);
     rig.ctl(&["setup"]).await.fails(1, &["terminal", "--box"]);
+}
+
+#[tokio::test]
+async fn a_second_run_keeps_the_tuning_and_backups_are_two_and_as_private_as_the_config() {
+    use std::os::unix::fs::PermissionsExt;
+    let rig = Rig::simulated("board = 'adafruit-7seg'\ni2c = 'i2c-0'\naddress = 0x72 # Mine").await;
+    std::fs::set_permissions(rig.path("config.toml"), std::fs::Permissions::from_mode(0o600))
+        .unwrap();
+    for device in ["i2c-1", "i2c-2", "i2c-3", "i2c-4"] {
+        rig.ctl(&["setup", "--output", "config.toml", "--board", "adafruit-7seg", "--i2c", device])
+            .await
+            .ok();
+    }
+    for (file, device) in
+        [("config.toml", "i2c-4"), ("config.toml.old", "i2c-3"), ("config.toml.old2", "i2c-2")]
+    {
+        assert_mentions(&rig.read(file), &[device, "address = 0x72 # Mine"]);
+        assert_eq!(rig.path(file).metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    }
+    assert!(!rig.path("config.toml.old3").exists());
+    let other = rig.ctl(&["setup", "--output", "config.toml", "--box", "hk1-box"]).await;
+    assert_mentions(&other.log, &["left out", "address"]);
 }

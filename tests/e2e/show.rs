@@ -110,3 +110,45 @@ async fn simultaneous_steps_all_count_and_status_shows_grabs() {
     peer.sees("Grabs", vec![(uid, vec!["s2".to_owned()]), (uid, vec![])]).await;
     assert_mentions(&run(&rig, "status").await.ok(), &["s2, held by", "all keys, held by"]);
 }
+
+#[tokio::test]
+async fn a_short_bar_over_a_long_one_is_short_and_a_higher_layer_still_lights_its_leds() {
+    let rig = Rig::simulated("board = 'led-and-key'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let lit = async || Vec::from_iter(peer.chip().await.0.iter().map(|word| word >> 8));
+    rig.ctl(&["show", "--id", "job", "--bar", "88", "COPY"]).await.ok();
+    rig.ctl(&["show", "--id", "volume", "--bar", "25", "25"]).await.ok();
+    until_equal(vec![1, 1, 0, 0, 0, 0, 0, 0], lit).await;
+    peer.call(
+        "Show",
+        &(
+            "top",
+            "",
+            options([
+                ("priority", 9.into()),
+                ("indicators", vec!["led5"].into()),
+                ("dark_indicators", vec!["led1"].into()),
+            ]),
+        ),
+    )
+    .await;
+    until_equal(vec![0, 1, 0, 0, 1, 0, 0, 0], lit).await;
+    peer.call("Hide", &"top").await;
+    rig.ctl(&["hide", "volume"]).await.ok();
+    until_equal(vec![1, 1, 1, 1, 1, 1, 1, 0], lit).await;
+}
+
+#[tokio::test]
+async fn hints_name_quotes_the_mode_before_off_and_setup() {
+    let rig = Rig::simulated("board = 'led-and-key'\nmode = 'clock'").await;
+    let daemon = rig.daemon().await;
+    rig.ctl(&["show", "Hello", "World"]).await.fails(2, &["quotes"]);
+    rig.ctl(&["mode", "off"]).await.ok();
+    assert_mentions(&rig.ctl(&["show", "--timeout", "1s", "HI"]).await.log, &["mode clock"]);
+    drop(daemon);
+    let empty = Rig::wired("").await;
+    empty.write("config.toml", "");
+    let daemon = Process::start(&mut empty.daemon_command());
+    daemon.logs("no panel").await;
+    assert_mentions(&empty.ctl(&["status"]).await.log, &["sudo frontpanelctl setup"]);
+}

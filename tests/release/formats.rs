@@ -62,6 +62,23 @@ async fn the_added_settings_open_whole() {
 }
 
 #[tokio::test]
+async fn the_files_of_version_0_1_2_open_whole() {
+    let rig = Rig::simulated("").await;
+    rig.write("config.toml", sample("config-3.toml"));
+    assert_mentions(&rig.check().await.ok(), &["main, box, clone"]);
+    let _daemon = rig.daemon().await;
+    assert_eq!(rig.peer().await.get::<u32>("Digits").await, 16);
+    for (service, file, summary) in [
+        ("media", "media.toml", "MPD, Kodi"),
+        ("dashboard", "dashboard-2.toml", "Pages: 4"),
+        ("actions", "actions-2.toml", "1"),
+    ] {
+        rig.write(file, sample(file));
+        assert_mentions(&rig.ctl(&[service, "--check", file]).await.ok(), &[summary]);
+    }
+}
+
+#[tokio::test]
 async fn saved_states_open_whole() {
     let rig = Rig::simulated("board = 'led-and-key'\nremember = true\nbrightness = 2").await;
     rig.write("state/main.toml", sample("state.toml"));

@@ -5,6 +5,7 @@ mod chip;
 mod notifications;
 mod panel;
 mod peer;
+mod players;
 mod process;
 mod rig;
 
@@ -16,6 +17,7 @@ pub use chip::{BenchChip, LINES, TWO_LINES};
 pub use notifications::Notifications;
 pub use panel::BenchPanel;
 pub use peer::{NAME, PANEL, Peer, options};
+pub use players::{MprisPlayer, Track, serve_mpd, serve_on_loopback};
 pub use process::{Finished, Process, program};
 pub use rig::Rig;
 

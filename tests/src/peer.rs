@@ -169,6 +169,16 @@ impl Peer {
         }
     }
 
+    /// The next method call, however long it takes.
+    pub async fn next_call(&mut self) -> Option<Message> {
+        loop {
+            let message = self.incoming.recv().await?;
+            if message.message_type() == Type::MethodCall {
+                return Some(message);
+            }
+        }
+    }
+
     /// [`Peer::next`], if it has arrived.
     pub fn take(&mut self, member: &str) -> Option<Message> {
         self.unclaimed.extend(std::iter::from_fn(|| self.incoming.try_recv().ok()));

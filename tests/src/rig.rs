@@ -1,6 +1,7 @@
 //! A folder, a private bus and a config, on which to run the real programs.
 
 use std::ffi::OsStr;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -130,6 +131,15 @@ impl Rig {
 
     pub fn start_ctl(&self, arguments: &[&str]) -> Process {
         Process::start(&mut self.ctl_command(arguments))
+    }
+
+    /// Runs the one line of the manual that starts so, in a shell. All of it ends when its input closes.
+    pub fn start_recipe(&self, start: &str) -> Process {
+        let manual = std::fs::read_to_string(crate::source_path("docs/frontpanelctl.md")).unwrap();
+        let line = manual.lines().find(|line| line.starts_with(start)).unwrap();
+        let path = format!("{}:{}", program("").display(), std::env::var("PATH").unwrap());
+        let script = format!("exec 3<&0; {{ read -r _ <&3; kill 0; }} &\n{line}");
+        Process::start(self.command("sh").args(["-c", &script]).env("PATH", path).process_group(0))
     }
 
     pub async fn ctl(&self, arguments: &[&str]) -> Finished {

@@ -6,12 +6,18 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{ArgGroup, Parser, Subcommand};
+use frontpanel_files::board::BUILT_IN;
+use frontpanel_files::boxes::TvBox;
 
 pub const DEFAULT_ID: &str = "frontpanelctl";
 
 const AFTER_HELP: &str = "\
 Exit status: 0 on success, 1 if a value was refused, 2 for a bad command line, 69 if the daemon or
 the panel is absent, 77 if access is denied, 78 for a bad file.";
+
+const ABOUT_SERVICES: &str = "\
+The file is read again when it is saved, and on SIGHUP. If it then has a mistake, the old settings
+stay. frontpanel.toml(5) describes it. This command waits for the daemon, and outlasts its restarts.";
 
 /// Control a front panel that frontpaneld serves
 #[derive(Debug, Parser)]
@@ -52,7 +58,7 @@ pub enum Command {
     /// Print or set the mode
     Mode {
         /// What the panel shows
-        #[arg(value_parser = Offered(&["text", "clock", "off", "test"]))]
+        #[arg(value_parser = Offered(|| vec!["text", "clock", "off", "test"]))]
         mode: Option<String>,
     },
     /// Print or set the scan mode
@@ -65,7 +71,7 @@ pub enum Command {
         /// One of those that status lists
         name: String,
         /// What it does
-        #[arg(value_parser = Offered(&["on", "off", "blink"]))]
+        #[arg(value_parser = Offered(|| vec!["on", "off", "blink"]))]
         state: String,
     },
     /// Show text on a layer, over the base, until it is hidden or times out
@@ -76,33 +82,60 @@ pub enum Command {
         #[arg(default_value = DEFAULT_ID, hide_default_value = true)]
         id: String,
     },
+    /// Count down, and exit with 0 at zero; without a time, count up
+    Timer {
+        /// Such as 90s, 3m, 1h30m or 2:30; a plain number is seconds
+        #[arg(value_parser = timer_length)]
+        time: Option<Duration>,
+        /// The highest is visible
+        #[arg(long, default_value_t = 0, allow_negative_numbers = true, value_name = "N")]
+        priority: i32,
+    },
+    /// Show the percentage on each line of standard input, with a bar if the board has a row of LEDs
+    Progress {
+        /// The highest is visible
+        #[arg(long, default_value_t = 0, allow_negative_numbers = true, value_name = "N")]
+        priority: i32,
+    },
     /// Print key events as they come
     Keys(KeysArgs),
     /// Draw the panel live in the terminal
     Watch,
-    /// Run commands when keys are pressed; SIGHUP reloads the file
-    Actions {
-        /// The action file [default: ~/.config/frontpanel/actions.toml]
-        file: Option<PathBuf>,
-        /// Validate the file and exit
-        #[arg(long)]
-        check: bool,
-    },
+    /// Run commands when keys are pressed
+    ///
+    /// The file is ~/.config/frontpanel/actions.toml by default. Each [[action]] in it names a key, an
+    /// event and a command. The commands run as this user, up to four of one action at once, with the
+    /// desktop's current variables. Keys that an app has grabbed run nothing.
+    ///
+    /// The unit frontpanel-actions runs this: as a user unit in your session, or as a system unit
+    /// with /etc/frontpanel/actions.toml.
+    #[command(after_long_help = ABOUT_SERVICES)]
+    Actions(ServiceArgs),
     /// Show pages in turn with the clock, and light the icons for network and storage
-    Dashboard {
-        /// The dashboard file [default: /etc/frontpanel/dashboard.toml]
-        file: Option<PathBuf>,
-        /// Validate the file and exit
-        #[arg(long)]
-        check: bool,
-    },
-    /// Show what an MPRIS media player is playing
-    Media,
+    ///
+    /// The file is /etc/frontpanel/dashboard.toml by default. Pages show only while the mode is clock,
+    /// and lie under every other layer. A page that fails is skipped, and logged once.
+    ///
+    /// The system unit frontpanel-dashboard runs this as soon as that file exists, as a user who can
+    /// reach the network but write no files.
+    #[command(after_long_help = ABOUT_SERVICES)]
+    Dashboard(ServiceArgs),
+    /// Show what is playing in Kodi, MPD or an MPRIS player
+    ///
+    /// The file is /etc/frontpanel/media.toml by default, and need not exist. MPRIS players are always
+    /// followed, and Kodi and MPD only if the file names them. A title shows once, and then the time, if
+    /// the player's position is seen to move. Both lie under any `show`.
+    ///
+    /// The system unit frontpanel-media runs this as soon as that file exists. For the players of a
+    /// desktop session, enable the user unit of that name.
+    #[command(after_long_help = ABOUT_SERVICES)]
+    Media(ServiceArgs),
     /// Have the daemon read its config again, and say if it refuses
     Reload,
     /// List the built-in boards, or print one's file to start from
     Boards {
         /// The board to print
+        #[arg(value_parser = Offered(board_names), hide_possible_values = true)]
         name: Option<String>,
     },
     /// List the known TV boxes
@@ -119,6 +152,22 @@ pub enum Command {
     },
     /// Let the packaged daemon open the I²C and SPI devices that its config names, and restart it
     Grant,
+    /// Take the lines of panels that have take_over from the device tree's driver; the service does this by itself
+    TakeOver {
+        /// Give every such device back
+        #[arg(long)]
+        give_back: bool,
+    },
+    /// Print what a report of your box needs, and nothing personal
+    Report,
+    /// Print a config made from a device tree or an OpenVFD vfd.conf
+    Import {
+        /// A .dtb, a .dts, Android's dtb.img or a vfd.conf [default: this machine's device tree]
+        file: Option<PathBuf>,
+        /// Write the config to this file, and only if the import succeeds
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
+    },
     /// Print a config made from an OpenVFD vfd.conf
     ImportOpenvfd {
         /// The vfd.conf, or a modprobe.d file with the module's options
@@ -127,6 +176,15 @@ pub enum Command {
         #[arg(long, short, value_name = "FILE")]
         output: Option<PathBuf>,
     },
+}
+
+#[derive(Debug, clap::Args)]
+pub struct ServiceArgs {
+    /// The file of settings
+    pub file: Option<PathBuf>,
+    /// Validate the file and exit
+    #[arg(long)]
+    pub check: bool,
 }
 
 #[derive(Debug, clap::Args)]
@@ -149,7 +207,7 @@ pub struct ShowArgs {
     #[arg(long)]
     pub follow: bool,
     /// Where a short text sits
-    #[arg(long, default_value = "left", value_parser = Offered(&["left", "right", "center"]))]
+    #[arg(long, default_value = "left", value_parser = Offered(|| vec!["left", "right", "center"]))]
     pub align: String,
     /// Blink once a second
     #[arg(long)]
@@ -175,14 +233,20 @@ pub struct ShowArgs {
 }
 
 #[derive(Debug, clap::Args)]
-#[command(group(ArgGroup::new("hardware").args(["tv_box", "board"]).multiple(true)))]
+#[command(group(ArgGroup::new("hardware").args(["tv_box", "board", "chip"]).multiple(true)))]
 pub struct SetupArgs {
     /// The TV box, as `boxes` lists it; no questions are asked
-    #[arg(long = "box", value_name = "NAME")]
+    #[arg(long = "box", value_name = "NAME", value_parser = Offered(TvBox::names), hide_possible_values = true)]
     pub tv_box: Option<String>,
     /// The module, as `boards` lists it; no questions are asked
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", value_parser = Offered(board_names), hide_possible_values = true)]
     pub board: Option<String>,
+    /// The chip, if the board names none or another
+    #[arg(long, value_name = "NAME")]
+    pub chip: Option<String>,
+    /// How many modules form the display
+    #[arg(long, value_name = "N", requires = "hardware")]
+    pub modules: Option<i64>,
     /// The line of STB, such as GPIO17
     #[arg(long, value_name = "LINE", requires = "hardware")]
     pub stb: Option<String>,
@@ -198,6 +262,21 @@ pub struct SetupArgs {
     /// The SPI device, such as /dev/spidev0.0, in place of lines
     #[arg(long, value_name = "DEVICE", requires = "hardware")]
     pub spi: Option<String>,
+    /// The address of an HT16K33, such as 0x71
+    #[arg(long, value_parser = address, requires = "hardware")]
+    pub address: Option<u32>,
+    /// Read the keys on MISO
+    #[arg(long, requires = "hardware")]
+    pub spi_miso: bool,
+    /// The speed on the wire, 1 to 1000
+    #[arg(long, value_name = "N", requires = "hardware")]
+    pub clock_khz: Option<i64>,
+    /// Take the lines from the spi-gpio or i2c-gpio device that holds them
+    #[arg(long, requires = "hardware")]
+    pub take_over: bool,
+    /// Whether a two-wire chip has to answer
+    #[arg(long, value_name = "WORD", value_parser = Offered(|| vec!["require", "ignore"]), requires = "hardware")]
+    pub acknowledge: Option<String>,
     /// Write the config to this file, and start nothing
     #[arg(long, short, value_name = "FILE", requires = "hardware")]
     pub output: Option<PathBuf>,
@@ -219,7 +298,7 @@ pub struct KeysArgs {
 /// Offers these words to the shell and the help, but takes any. A wrong one is refused later, with
 /// the same message and exit status as any other value.
 #[derive(Clone)]
-struct Offered(&'static [&'static str]);
+struct Offered(fn() -> Vec<&'static str>);
 
 impl TypedValueParser for Offered {
     type Value = String;
@@ -234,8 +313,32 @@ impl TypedValueParser for Offered {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(self.0.iter().copied().map(PossibleValue::new)))
+        Some(Box::new(self.0().into_iter().map(PossibleValue::new)))
     }
+}
+
+fn board_names() -> Vec<&'static str> {
+    BUILT_IN.iter().map(|(name, _)| *name).collect()
+}
+
+fn address(text: &str) -> Result<u32, &'static str> {
+    let text = text.trim().to_lowercase();
+    let number = text.strip_prefix("0x").map_or(text.parse(), |hex| u32::from_str_radix(hex, 16));
+    number.map_err(|_| "write it like 0x71")
+}
+
+fn timer_length(text: &str) -> Result<Duration, &'static str> {
+    let parts: Option<Vec<u32>> = text.trim().split(':').map(|part| part.parse().ok()).collect();
+    let seconds =
+        |parts: &[u32]| parts.iter().fold(0, |sum: u64, &part| 60 * sum + u64::from(part));
+    let length = match parts.as_deref() {
+        Some(parts @ ([_] | [_, 0..60] | [_, 0..60, 0..60])) => {
+            Some(Duration::from_secs(seconds(parts)))
+        }
+        // A capital M is a month to humantime, and a minute to most people.
+        _ => humantime::parse_duration(&text.to_lowercase()).ok(),
+    };
+    length.ok_or("write it like 90s, 3m, 1h30m or 2:30")
 }
 
 /// Takes `75`, `75%` or `75.5`.

@@ -1,46 +1,26 @@
-//! `frontpanelctl`: each subcommand has a module, and this one only dispatches.
+//! `frontpanelctl`. This crate has the one-shot commands, and dispatches to the services and the
+//! set-up tools.
 
-mod actions;
 mod args;
-mod background;
-mod boards;
-mod boxes;
-mod bus;
-mod command;
-mod dashboard;
-mod failure;
-mod follow;
-mod grant;
-mod hidden;
-mod input;
-mod keys;
-mod map;
-mod media;
-mod openvfd;
-mod reload;
-mod settings;
-mod setup;
-mod show;
-mod slips;
-mod status;
-mod stdio;
-mod system;
-mod systemd;
-mod target;
-mod text;
-mod users;
-mod watch;
+mod commands;
+mod typos;
 
 use std::process::ExitCode;
 
-use args::{Args, Command};
-use failure::Failure;
-use target::Target;
+use args::{Args, Command, ServiceArgs, SetupArgs};
+use commands::{boards, boxes, keys, progress, settings, show, status, text, timer, watch};
+use frontpanel_services::Service;
+use frontpanel_services::actions::Actions;
+use frontpanel_services::dashboard::Dashboard;
+use frontpanel_services::media::Media;
+use frontpanel_setup::{SettingList, import, map, report, take_over};
+use frontpanel_support::failure::Failure;
+use frontpanel_support::target::Target;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
-    let Args { session, panel, command } = slips::parse_arguments();
-    match run(command, &Target { session, panel }).await {
+    let Args { session, panel, command } = typos::parse_arguments();
+    match Box::pin(run(command, &Target { session, panel })).await {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(session),
     }
@@ -58,17 +38,71 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
         }
         Command::Show(args) => show::run(target, args).await,
         Command::Hide { id } => Ok(target.panel().await?.hide(&id).await?),
+        Command::Timer { time, priority } => timer::run(target, time, priority).await,
+        Command::Progress { priority } => progress::run(target, priority).await,
         Command::Keys(args) => keys::run(&target.panel().await?, args).await,
         Command::Watch => watch::run(&target.panel().await?).await,
-        Command::Actions { file, check } => actions::run(target, file, check).await,
-        Command::Dashboard { file, check } => dashboard::run(target, file.as_deref(), check).await,
-        Command::Media => media::run(target).await,
-        Command::Reload => reload::run(target.session).await,
-        Command::Setup(args) => setup::run(&args, target.panel.as_deref().unwrap_or("main")).await,
+        Command::Reload => settings::reload(target).await,
         Command::Boards { name } => boards::run(name),
         Command::Boxes { words } => boxes::run(&words),
+
+        Command::Actions(args) => serve::<Actions>(target, args).await,
+        Command::Dashboard(args) => serve::<Dashboard>(target, args).await,
+        Command::Media(args) => serve::<Media>(target, args).await,
+
+        Command::Setup(args) => {
+            frontpanel_setup::setup(
+                given_settings(&args),
+                target.panel.as_deref(),
+                args.output.as_deref(),
+            )
+            .await
+        }
         Command::Map { output } => map::run(&target.panel().await?, output).await,
-        Command::Grant => grant::run(),
-        Command::ImportOpenvfd { file, output } => openvfd::run(&file, output.as_deref()),
+        Command::Grant => frontpanel_setup::grant().await,
+        Command::TakeOver { give_back } => take_over::run(give_back),
+        Command::Import { file, output } => import::run(file.as_deref(), output.as_deref()),
+        Command::ImportOpenvfd { file, output } => {
+            import::run_for_openvfd(&file, output.as_deref())
+        }
+        Command::Report => report::run(target.bus()).await,
     }
+}
+
+async fn serve<S: Service>(
+    target: &Target,
+    ServiceArgs { file, check }: ServiceArgs,
+) -> Result<(), Failure> {
+    if check {
+        frontpanel_services::check::<S>(target, file).await
+    } else {
+        frontpanel_services::supervise::<S>(target, file).await
+    }
+}
+
+/// Each flag has the name of the setting that it stands for.
+fn given_settings(args: &SetupArgs) -> SettingList {
+    let texts = [
+        ("box", &args.tv_box),
+        ("board", &args.board),
+        ("chip", &args.chip),
+        ("stb", &args.stb),
+        ("clk", &args.clk),
+        ("dio", &args.dio),
+        ("i2c", &args.i2c),
+        ("spi", &args.spi),
+        ("acknowledge", &args.acknowledge),
+    ];
+    let numbers = [("modules", args.modules), ("clock_khz", args.clock_khz)];
+    let switches = [("spi_miso", args.spi_miso), ("take_over", args.take_over)];
+    let mut given: SettingList =
+        texts.into_iter().filter_map(|(key, text)| Some((key, text.as_deref()?.into()))).collect();
+    given.extend(
+        args.address.and_then(|address| Some(("address", format!("{address:#x}").parse().ok()?))),
+    );
+    given.extend(numbers.into_iter().filter_map(|(key, number)| Some((key, number?.into()))));
+    given.extend(
+        switches.into_iter().filter(|(_, is_on)| *is_on).map(|(key, _)| (key, true.into())),
+    );
+    given
 }

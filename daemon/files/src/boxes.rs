@@ -19,8 +19,9 @@ const FORMAT: Format = Format { cased: &[], advise: |_| None };
 pub struct TvBox {
     pub name: &'static str,
     pub aliases: Vec<String>,
-    /// Boxes that share one of these names are variants of each other.
     pub sold_as: Vec<String>,
+    /// The boxes to try next if this one reads wrongly, the likeliest first.
+    pub variants: Vec<String>,
     pub soc_model: String,
     pub soc: &'static Soc,
     pub board: Board,
@@ -40,6 +41,8 @@ struct BoxFile {
     sold_as: Vec<String>,
     #[serde(default)]
     aliases: Vec<String>,
+    #[serde(default)]
+    variants: Vec<String>,
     soc: Text,
     chip: Text,
     board: Text,
@@ -53,6 +56,10 @@ struct BoxFile {
 }
 
 impl TvBox {
+    pub fn names() -> Vec<&'static str> {
+        FILES.iter().map(|(name, _)| *name).collect()
+    }
+
     /// A test makes sure that none is left out for being invalid.
     pub fn all() -> impl Iterator<Item = TvBox> {
         FILES.iter().filter_map(|&(name, text)| TvBox::read(name, text).ok())
@@ -64,11 +71,10 @@ impl TvBox {
             return TvBox::read(name, text).map_err(|error| invalid!("{error}"));
         }
         TvBox::all().find(|tv_box| tv_box.aliases.contains(&folded)).ok_or_else(|| {
-            let known: Vec<&str> = FILES.iter().map(|(name, _)| *name).collect();
             invalid!(
                 "unknown box {}{}; `frontpanelctl boxes` lists them",
                 quote(wanted),
-                names::suggestion(wanted, &known)
+                names::suggestion(wanted, &TvBox::names())
             )
         })
     }
@@ -94,6 +100,7 @@ impl TvBox {
             name,
             aliases: file.aliases,
             sold_as: file.sold_as,
+            variants: file.variants,
             soc_model: file.soc.into_inner(),
             soc,
             board,
@@ -116,7 +123,17 @@ mod tests {
         for &(name, text) in FILES {
             let tv_box = TvBox::read(name, text).unwrap();
             assert!((1..=100).contains(&tv_box.clock_khz), "{name}");
-            assert_eq!(tv_box.lines.stb.is_none(), tv_box.board.chip.two_wire.is_some(), "{name}");
+            assert_eq!(
+                tv_box.lines.stb.is_none(),
+                tv_box.board.chip.two_wire().is_some(),
+                "{name}"
+            );
+            for variant in &tv_box.variants {
+                assert!(
+                    variant != name && TvBox::named(variant).unwrap().soc == tv_box.soc,
+                    "{name}: {variant}"
+                );
+            }
             assert!(!tv_box.sold_as.is_empty() && !tv_box.source.is_empty(), "{name}");
             for new in tv_box.aliases.into_iter().chain([name.to_owned()]) {
                 assert!(!names.contains(&new), "{new}");

@@ -1,13 +1,13 @@
-//! The files that users write, read however their editor saved them, and the built-in boards and
-//! boxes. Also the files that the programs keep or follow: saved state and the time zone.
+//! The files that users write, read however their editor saved them; the built-in boards and boxes;
+//! saved state; and where all of these live.
 
 pub mod board;
 pub mod boxes;
 pub mod config;
 pub mod lines;
+pub mod paths;
 pub mod replace;
 pub mod soc;
 pub mod source;
 pub mod state;
-pub mod watch;
-pub mod zone;
+pub mod trial;

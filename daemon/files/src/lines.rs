@@ -59,6 +59,16 @@ impl LineSpec {
         }
     }
 
+    /// The line as a config has it.
+    pub fn spelling(&self) -> String {
+        match self {
+            LineSpec::Name(name) => name.clone(),
+            LineSpec::Offset(label, offset) | LineSpec::OnSoc { label, offset, .. } => {
+                format!("{label}:{offset}")
+            }
+        }
+    }
+
     /// The name that is meant by a spelling from a Raspberry Pi guide, such as `BCM27` or `GPIO 27`.
     pub fn raspberry_pi_name(&self) -> Option<String> {
         let LineSpec::Name(name) = self else { return None };
@@ -85,6 +95,11 @@ impl<T> Lines<T> {
         self.iter().find(|(role, _)| *role == wanted).map(|(_, line)| line)
     }
 
+    pub fn map<U>(&self, mut map: impl FnMut(&T) -> U) -> Lines<U> {
+        let Ok(lines) = self.try_map(|_, line| Ok::<U, std::convert::Infallible>(map(line)));
+        lines
+    }
+
     /// Goes through STB first, so that the chip is deselected before its other lines move.
     pub fn try_map<U, E>(
         &self,
@@ -100,6 +115,17 @@ impl<T> Lines<T> {
 }
 
 impl Role {
+    pub const ALL: [Role; 4] = [Role::Stb, Role::Clk, Role::Dio, Role::Dout];
+
+    pub fn setting(self) -> &'static str {
+        match self {
+            Role::Stb => "stb",
+            Role::Clk => "clk",
+            Role::Dio => "dio",
+            Role::Dout => "dout",
+        }
+    }
+
     pub fn can_share_with(self, other: Role) -> bool {
         self == other && self != Role::Stb
     }
@@ -107,23 +133,12 @@ impl Role {
 
 impl fmt::Display for Role {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Role::Stb => "stb",
-            Role::Clk => "clk",
-            Role::Dio => "dio",
-            Role::Dout => "dout",
-        })
+        f.write_str(self.setting())
     }
 }
 
 impl fmt::Display for LineSpec {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            LineSpec::Name(name) => f.write_str(&escape(name)),
-            LineSpec::Offset(controller, offset)
-            | LineSpec::OnSoc { label: controller, offset, .. } => {
-                write!(f, "{}:{offset}", escape(controller))
-            }
-        }
+        f.write_str(&escape(&self.spelling()))
     }
 }

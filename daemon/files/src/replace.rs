@@ -1,6 +1,6 @@
 //! Writes a file whole or not at all.
 
-use std::fs::{self, Permissions};
+use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
@@ -9,23 +9,30 @@ use std::path::Path;
 ///
 /// An existing file keeps its owner and its permissions. A new one gets `mode`, whatever the umask.
 pub fn replace(path: &Path, contents: &[u8], mode: u32) -> io::Result<()> {
-    let old = fs::metadata(path).ok();
-    if old.as_ref().is_some_and(|old| !old.is_file()) {
+    if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
         // A device or a pipe, such as /dev/stdout, cannot be replaced.
         return fs::write(path, contents);
     }
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    let path = path.canonicalize().unwrap_or(path.to_owned());
+    replace_like(&path, contents, &path, mode).map(drop)
+}
+
+/// Writes `path` in one step, with the owner and permissions of `model`, or with `mode` if there is
+/// no such file. It returns the new file, still open.
+pub fn replace_like(path: &Path, contents: &[u8], model: &Path, mode: u32) -> io::Result<File> {
+    let (path, model) = (std::path::absolute(path)?, fs::metadata(model).ok());
     let folder = path.parent().unwrap_or(Path::new("/"));
     let mut new = tempfile::Builder::new().prefix(".frontpanel").tempfile_in(folder)?;
     new.write_all(contents)?;
     new.as_file().set_permissions(
-        old.as_ref().map_or(Permissions::from_mode(mode), fs::Metadata::permissions),
+        model.as_ref().map_or(Permissions::from_mode(mode), fs::Metadata::permissions),
     )?;
-    if let Some(old) = old {
+    if let Some(model) = model {
         // Only root may give a file away. Anyone else's new file stays their own.
-        _ = fchown(new.as_file(), Some(old.uid()), Some(old.gid()));
+        _ = fchown(new.as_file(), Some(model.uid()), Some(model.gid()));
     }
     new.as_file().sync_all()?;
-    new.persist(&path)?;
-    fs::File::open(folder)?.sync_all()
+    let file = new.persist(&path)?;
+    File::open(folder)?.sync_all()?;
+    Ok(file)
 }

@@ -13,7 +13,7 @@ pub struct Soc {
     words: &'static [&'static str],
     /// Other SoCs have controllers of these labels and sizes too, so the device tree must agree.
     needs_device_tree: bool,
-    /// Each controller's label, and the sizes that kernels give it. None means that it is not known.
+    /// Each controller's label, and the sizes that kernels give it.
     controllers: &'static [(&'static str, &'static [Size])],
 }
 
@@ -44,7 +44,7 @@ pub static G12: Soc = Soc {
 };
 
 /// A pin for testing has moved between the two controllers, always as the last line.
-static SOCS: [&Soc; 9] = [
+static SOCS: &[&Soc] = &[
     &Soc {
         family: "Amlogic GXBB",
         models: &["S905"],
@@ -92,7 +92,8 @@ static SOCS: [&Soc; 9] = [
         models: &["S905X5M"],
         words: &["s7d"],
         needs_device_tree: true,
-        controllers: &[(PERIPHERALS, &[])],
+        // This is the vendor's kernel. Mainline has a controller for each bank, and none of this label.
+        controllers: &[(PERIPHERALS, &[lines(84)])],
     },
     &Soc {
         family: "Allwinner H6",
@@ -102,21 +103,40 @@ static SOCS: [&Soc; 9] = [
         controllers: &[("300b000.pinctrl", &[lines(256)])],
     },
     &Soc {
-        family: "Rockchip RK3229",
-        models: &["RK3229"],
-        words: &["rk3228", "rk3229"],
-        needs_device_tree: true,
-        controllers: &[("gpio0", &[lines(32)]), ("gpio1", &[lines(32)])],
+        family: "Allwinner H616 or H618",
+        models: &["H616", "H618"],
+        words: &["h616", "h618", "h313", "sun50iw9p1"],
+        needs_device_tree: false,
+        controllers: &[("300b000.pinctrl", &[lines(288)])],
     },
+    &Soc {
+        family: "Allwinner H728",
+        models: &["H728"],
+        words: &["h728"],
+        needs_device_tree: true,
+        controllers: &[],
+    },
+    &rockchip("Rockchip RK3229", &["RK3229"], &["rk3228", "rk3229"]),
+    &rockchip("Rockchip RK3318 or RK3328", &["RK3318", "RK3328"], &["rk3318", "rk3328"]),
+    &rockchip("Rockchip RK3528", &["RK3528"], &["rk3528", "rk3528a"]),
+    &rockchip("Rockchip RK3566", &["RK3566"], &["rk3566"]),
 ];
 
-/// The words of the device tree's `compatible`, which names the board and its SoC. There are none
-/// on a machine without a device tree.
-pub fn device_tree_words() -> Vec<String> {
-    let places = ["/sys/firmware/devicetree/base/compatible", "/proc/device-tree/compatible"];
-    let compatible =
-        places.into_iter().find_map(|path| std::fs::read(path).ok()).unwrap_or_default();
-    let compatible = String::from_utf8_lossy(&compatible).to_lowercase();
+/// All of them have controllers named `gpio0` and so on, with 32 lines each.
+const fn rockchip(
+    family: &'static str,
+    models: &'static [&'static str],
+    words: &'static [&'static str],
+) -> Soc {
+    const BANK: &[Size] = &[lines(32)];
+    let controllers =
+        &[("gpio0", BANK), ("gpio1", BANK), ("gpio2", BANK), ("gpio3", BANK), ("gpio4", BANK)];
+    Soc { family, models, words, needs_device_tree: true, controllers }
+}
+
+/// The words of a device tree's `compatible`, which names the board and its SoC.
+pub fn compatible_words(compatible: &[u8]) -> Vec<String> {
+    let compatible = String::from_utf8_lossy(compatible).to_lowercase();
     compatible
         .split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty())
@@ -138,7 +158,7 @@ impl Soc {
         words
             .iter()
             .rev()
-            .find_map(|word| SOCS.into_iter().find(|soc| soc.words.contains(&word.as_str())))
+            .find_map(|word| SOCS.iter().copied().find(|soc| soc.words.contains(&word.as_str())))
     }
 
     pub fn suits_device_tree(&self, words: &[String]) -> bool {
@@ -153,11 +173,7 @@ impl Soc {
     pub fn shift(&self, label: &str, line_count: u32) -> Option<u32> {
         match self.controllers.iter().find(|(own, _)| *own == label) {
             None => Some(0),
-            Some((_, [])) => {
-                let mut all_known =
-                    SOCS.iter().flat_map(|soc| soc.controllers).flat_map(|(_, sizes)| *sizes);
-                if all_known.any(|size| size.lines == line_count) { None } else { Some(0) }
-            }
+
             Some((_, sizes)) => {
                 sizes.iter().find(|size| size.lines == line_count).map(|size| size.shift)
             }

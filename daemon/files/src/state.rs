@@ -3,15 +3,15 @@
 //! One format serves both. The file that outlives a reboot holds only the brightness and the mode.
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
 
 use frontpanel_model::limits::{check_brightness, check_text};
 use frontpanel_model::panel::{Base, IndicatorState, LayerOptions, Memory, Mode, SavedLayer};
 use frontpanel_model::text::Align;
 use frontpanel_model::time::millis;
 use serde::Deserialize;
+use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, value};
 
-use crate::source::{Entries, FileError, Format, Source, Spanned, Text, toml_string};
+use crate::source::{Entries, FileError, Format, Source, Spanned, Text};
 
 const VERSION: i64 = 1;
 const FORMAT: Format = Format { cased: &[], advise: |_| None };
@@ -53,6 +53,8 @@ struct LayerTable {
     flags: Vec<String>,
     indicators: Vec<String>,
     blink_indicators: Vec<String>,
+    #[serde(default)]
+    dark_indicators: Vec<String>,
     scroll_ms: Option<u32>,
     brightness: Option<Spanned<i64>>,
     segments: Option<Vec<u16>>,
@@ -82,45 +84,35 @@ pub fn parse(source: &Source, configured: &Base) -> Result<Memory, FileError> {
 
 /// The file that outlives a reboot.
 pub fn lasting_toml(memory: &Memory) -> String {
-    let base = settings("base", memory.base.brightness, memory.mode_after_reboot);
-    let configured = settings("configured", memory.configured.brightness, memory.configured.mode);
-    format!("version = {VERSION}\n{base}{configured}")
+    let mut file = Table::from_iter([("version", VERSION)]);
+    file["base"] = Item::Table(settings(memory.base.brightness, memory.mode_after_reboot));
+    file["configured"] =
+        Item::Table(settings(memory.configured.brightness, memory.configured.mode));
+    DocumentMut::from(file).to_string()
 }
 
 /// The file that outlives only the daemon.
 pub fn whole_toml(memory: &Memory) -> String {
-    let mut toml = format!(
-        "version = {VERSION}\nmode_after_reboot = \"{}\"\n",
-        memory.mode_after_reboot.name()
-    );
-    for (table, base) in [("base", &memory.base), ("configured", &memory.configured)] {
-        let indicators = base
-            .indicators
-            .iter()
-            .map(|(name, state)| format!("{} = \"{}\"", toml_string(name), state.name()));
-        toml += &settings(table, base.brightness, base.mode);
-        toml += &line("text", toml_string(&base.text));
-        toml.extend(base.segments.iter().map(|masks| line("segments", format!("{masks:?}"))));
-        toml += &line(
-            "indicators",
-            format!("{{ {} }}", indicators.collect::<Vec<String>>().join(", ")),
-        );
+    let mut file = Table::from_iter([("version", VERSION)]);
+    file["mode_after_reboot"] = value(memory.mode_after_reboot.name());
+    for (name, base) in [("base", &memory.base), ("configured", &memory.configured)] {
+        let mut table = settings(base.brightness, base.mode);
+        table["text"] = value(&base.text);
+        table.extend(base.segments.iter().map(|masks| ("segments", numbers(masks))));
+        let indicators = base.indicators.iter().map(|(name, state)| (name, state.name()));
+        table["indicators"] = value(InlineTable::from_iter(indicators));
+        file[name] = Item::Table(table);
     }
-    toml.extend(memory.layers.iter().map(layer_toml));
-    toml
+    file["layer"] = Item::ArrayOfTables(memory.layers.iter().map(layer_table).collect());
+    DocumentMut::from(file).to_string()
 }
 
-fn settings(table: &str, brightness: u8, mode: Mode) -> String {
-    format!("\n[{table}]\nbrightness = {brightness}\nmode = \"{}\"\n", mode.name())
+fn settings(brightness: u8, mode: Mode) -> Table {
+    Table::from_iter([("brightness", value(i64::from(brightness))), ("mode", value(mode.name()))])
 }
 
-fn line(key: &str, value: impl Display) -> String {
-    format!("{key} = {value}\n")
-}
-
-fn strings(texts: &[impl AsRef<str>]) -> String {
-    let quoted: Vec<String> = texts.iter().map(|text| toml_string(text.as_ref())).collect();
-    format!("[{}]", quoted.join(", "))
+fn numbers(words: &[u16]) -> Array {
+    words.iter().copied().map(i64::from).collect()
 }
 
 fn flags(options: &mut LayerOptions) -> [(&'static str, &mut bool); 5] {
@@ -134,27 +126,29 @@ fn flags(options: &mut LayerOptions) -> [(&'static str, &mut bool); 5] {
     ]
 }
 
-fn layer_toml(SavedLayer { uid, id, text, options }: &SavedLayer) -> String {
+fn layer_table(SavedLayer { uid, id, text, options }: &SavedLayer) -> Table {
     let set: Vec<&str> = flags(&mut options.clone())
         .into_iter()
         .filter(|(_, flag)| **flag)
         .map(|(name, _)| name)
         .collect();
-    let lines = [
-        Some(line("uid", uid)),
-        Some(line("id", toml_string(id))),
-        Some(line("text", toml_string(text))),
-        Some(line("priority", options.priority)),
-        Some(line("align", toml_string(options.align.name()))),
-        Some(line("flags", strings(&set))),
-        Some(line("indicators", strings(&options.indicators))),
-        Some(line("blink_indicators", strings(&options.blink_indicators))),
-        options.scroll.map(|step| line("scroll_ms", step.as_millis())),
-        options.brightness.map(|level| line("brightness", level)),
-        options.segments.as_ref().map(|masks| line("segments", format!("{masks:?}"))),
-        options.grids.as_ref().map(|words| line("grids", format!("{words:?}"))),
-    ];
-    format!("\n[[layer]]\n{}", lines.into_iter().flatten().collect::<String>())
+    let mut table = Table::from_iter([
+        ("uid", value(i64::from(*uid))),
+        ("id", value(id)),
+        ("text", value(text)),
+        ("priority", value(i64::from(options.priority))),
+        ("align", value(options.align.name())),
+        ("flags", value(Array::from_iter(set))),
+        ("indicators", value(Array::from_iter(&options.indicators))),
+        ("blink_indicators", value(Array::from_iter(&options.blink_indicators))),
+        ("dark_indicators", value(Array::from_iter(&options.dark_indicators))),
+    ]);
+    let scroll_ms = options.scroll.and_then(|step| i64::try_from(step.as_millis()).ok());
+    table.extend(scroll_ms.map(|ms| ("scroll_ms", ms)));
+    table.extend(options.brightness.map(|level| ("brightness", i64::from(level))));
+    table.extend(options.segments.as_deref().map(|masks| ("segments", numbers(masks))));
+    table.extend(options.grids.as_deref().map(|words| ("grids", numbers(words))));
+    table
 }
 
 impl BaseTable {
@@ -190,6 +184,7 @@ impl LayerTable {
                 .check_optional(&self.brightness, |&level| check_brightness(level.into()))?,
             indicators: self.indicators,
             blink_indicators: self.blink_indicators,
+            dark_indicators: self.dark_indicators,
             segments: self.segments,
             grids: self.grids,
             ..LayerOptions::default()

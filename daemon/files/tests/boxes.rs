@@ -1,20 +1,39 @@
-//! Every known box lights the LEDs that OpenVFD lights on it.
+//! Every known box has the lines, and lights the LEDs, that its source says.
 
 use frontpanel_files::boxes::TvBox;
-use frontpanel_files::config;
+use frontpanel_files::config::{self, LineSpec};
 use frontpanel_files::source::Source;
-use frontpanel_files::zone::SystemZone;
+use frontpanel_linux::zone::SystemZone;
 use frontpanel_model::panel::Panel;
 use frontpanel_model::time::Time;
 
 #[test]
-fn the_time_and_each_icon_reach_the_same_ram_as_in_openvfd() {
+fn the_lines_the_time_and_each_icon_are_the_sources() {
     let rows: Vec<_> =
         include_str!("boxes.txt").lines().filter(|row| !row.starts_with('#')).collect();
     assert_eq!(rows.len(), TvBox::all().count());
+    assert!(rows.iter().all(|row| row.contains("lines=")));
     let mut wrong = Vec::new();
     for (name, cases) in rows.iter().map(|row| row.split_once(' ').unwrap()) {
         for (what, expected) in cases.split(' ').map(|case| case.split_once('=').unwrap()) {
+            let tv_box = TvBox::named(name).unwrap();
+            assert!(
+                !what.starts_with('!') || tv_box.note.is_some(),
+                "{name} departs without a note"
+            );
+            let what = what.trim_start_matches('!');
+            if let Some(numbering) = what.strip_suffix("lines") {
+                let lines = tv_box.lines.iter().map(|(_, line)| match line {
+                    LineSpec::OnSoc { label, offset, .. }
+                        if numbering == "vendor-" && label == "periphs-banks" =>
+                    {
+                        format!("{label}:{}", offset + 1)
+                    }
+                    line => line.spelling(),
+                });
+                assert_eq!(Vec::from_iter(lines).join(","), expected, "{name}");
+                continue;
+            }
             let setting = if what.starts_with("12") {
                 format!("text = '{what}'")
             } else {

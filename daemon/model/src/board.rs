@@ -8,6 +8,7 @@ use crate::pins::Led;
 use crate::prelude::*;
 
 pub const GENERIC: &str = "generic";
+const MOST_CHAINED_DIGITS: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Board {
@@ -141,6 +142,43 @@ impl Board {
         }
         board.colons.retain(|colon| colon.after > 0);
         board
+    }
+
+    /// That many of this module side by side. Only the first one's keys are read, and the others'
+    /// indicators get their module's number, as in `pm-2`.
+    pub fn chained(&self, modules: u8) -> Result<Board, ValueError> {
+        let mut chain = Board { chip: self.chip.chained(modules)?, ..self.clone() };
+        for module in 1..modules {
+            let moved = |led: Led| Led { grid: led.grid + module * self.chip.grids.1, ..led };
+            let digits_before = chain.digits.len();
+            chain.colons.extend(
+                self.colons.iter().map(|colon| Colon {
+                    after: digits_before + colon.after,
+                    led: moved(colon.led),
+                }),
+            );
+            chain.digits.extend(self.digits.iter().map(|digit| Digit {
+                segments: digit.segments.iter().copied().map(moved).collect(),
+                dot: digit.dot.map(moved),
+            }));
+            chain.indicators.extend(
+                self.indicators
+                    .iter()
+                    .map(|(name, led)| (format!("{name}-{}", module + 1), moved(*led))),
+            );
+        }
+        if modules > 1
+            && (chain.digits.len() > MOST_CHAINED_DIGITS
+                || chain.indicators.len() > u128::BITS as usize)
+        {
+            return Err(invalid!(
+                "{modules} of this board have {} digits and {} indicators; allowed: {MOST_CHAINED_DIGITS} and {}",
+                chain.digits.len(),
+                chain.indicators.len(),
+                u128::BITS
+            ));
+        }
+        Ok(chain)
     }
 
     /// The mode with the fewest GRIDs that scans every LED, which is also the brightest.

@@ -1,7 +1,7 @@
 use frontpanel_files::board::{BUILT_IN, read};
 use frontpanel_files::source::Source;
 use frontpanel_model::board::{Board, Picture};
-use frontpanel_model::chip::{CHIPS, Chip};
+use frontpanel_model::chip::{CHIPS, Chip, Grids};
 use frontpanel_model::text::{Align, Layout, Style};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -274,7 +274,7 @@ proptest! {
             .flat_map(|board| board.chip.scan_modes().map(|mode| board.scanned(mode)).collect::<Vec<_>>())
             .collect();
         let board = pick.get(&boards);
-        let mut allowed = [0; 16];
+        let mut allowed = Grids::default();
         let colons = board.colons.iter().map(|colon| colon.led);
         board.digits.iter().flat_map(|digit| digit.leds()).chain(colons).for_each(|led| led.light(&mut allowed));
         for picture in steps(&text, board, align) {

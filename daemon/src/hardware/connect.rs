@@ -1,72 +1,42 @@
-//! Chooses the link for a panel's config, and checks that its device can be had.
+//! Chooses the link for a panel's wiring.
 
-use std::path::Path;
+use frontpanel_files::config::{Config, Connection, PanelConfig, Role};
+use frontpanel_linux::lookup::{self, AccessError, LineId, Place};
+use frontpanel_model::chip::{Acknowledge, Framing, TwoWire};
+use tracing::warn;
 
-use frontpanel_files::config::{Config, Connection, PanelConfig, Role, device_clash, line_clash};
-use frontpanel_model::names::list;
-
-use super::error::LinkError;
-use super::gpio::{Controllers, GpioPort, Pool};
-use super::link::{I2c, Link, Port, ReplyPin, Spi, SystemClock, ThreeWire, TwoWireLink};
+use super::gpio::{GpioPort, Pool};
+use super::link::{self, Link, Port, SystemClock, ThreeWireLink, TwoWireLink};
 use super::software::SoftwareChip;
+use crate::system::take_over::TakeOver;
 
-/// The machine's buses, and what this daemon holds of them.
-#[derive(Clone, Default)]
+/// The machine's lines and devices, and what this daemon holds of them.
+#[derive(Clone)]
 pub struct Devices {
     lines: Pool,
+    pub take_over: TakeOver,
+}
+
+/// Finds each panel's place without driving anything, and logs what looks risky.
+pub fn survey(
+    config: &Config,
+    is_ours: &dyn Fn(&LineId) -> bool,
+) -> Result<Vec<Result<Place, AccessError>>, AccessError> {
+    let places = lookup::survey(config, is_ours)?;
+    for caution in places.iter().flatten().flat_map(Place::cautions) {
+        warn!("{caution}");
+    }
+    Ok(places)
 }
 
 impl Devices {
-    /// For a check while the daemon may be running. Its lines count as free, as they do in a reload.
-    pub fn beside_the_daemon() -> Devices {
-        Devices { lines: Pool::beside_the_daemon() }
+    pub fn new() -> Devices {
+        Devices { lines: Pool::default(), take_over: TakeOver::default() }
     }
 
-    /// Finds what would keep the panels from their devices, without driving any.
-    ///
-    /// Returns for each panel where its chip is. A device that is not there yet is an error of that
-    /// panel alone, since it may still come.
-    pub fn check(&self, config: &Config) -> Result<Vec<Result<String, LinkError>>, LinkError> {
-        let controllers = std::cell::LazyCell::new(Controllers::scan);
-        let (mut on_lines, mut on_devices, mut places) = (Vec::new(), Vec::new(), Vec::new());
-        for panel in &config.panels {
-            let mut on_device = |path: &Path| {
-                let device = path.canonicalize().unwrap_or(path.to_owned()).display().to_string();
-                on_devices.push((panel, device.clone()));
-                let addresses =
-                    panel.i2c_addresses().into_iter().map(|address| format!("{address:#04x}"));
-                if addresses.len() == 0 {
-                    device
-                } else {
-                    format!("{device}, at {}", list(addresses))
-                }
-            };
-            let place = match &panel.connection {
-                Connection::Software => Ok("a software chip".into()),
-                Connection::Gpio(specs) => self.lines.check(specs, &controllers).map(|lines| {
-                    let place =
-                        list(lines.iter().map(|(role, line)| {
-                            format!("{role} is {}", controllers.describe(line))
-                        }));
-                    on_lines.push((panel, lines));
-                    place
-                }),
-                Connection::I2c { adapter } => {
-                    I2c::new(adapter, panel).find().map(|path| on_device(&path))
-                }
-                Connection::Spi { device, reads_on_miso } => {
-                    spi(panel, device, *reads_on_miso).find().map(|_| on_device(Path::new(device)))
-                }
-            };
-            match place.map_err(|error| error.about(&format!("panel {}", panel.name))) {
-                Err(error) if !matches!(error, LinkError::Absent(_)) => return Err(error),
-                place => places.push(place),
-            }
-        }
-        match line_clash(&on_lines).or_else(|| device_clash(&on_devices)) {
-            Some(clash) => Err(LinkError::Misconfigured(clash.message)),
-            None => Ok(places),
-        }
+    /// Finds what would keep the panels from their devices.
+    pub fn check(&self, config: &Config) -> Result<(), AccessError> {
+        survey(config, &|line| self.lines.holds(line)).map(drop)
     }
 
     /// Opens nothing yet. A simulated panel talks to the chip that `software` returns.
@@ -75,36 +45,29 @@ impl Devices {
         panel: &PanelConfig,
         software: impl FnOnce() -> SoftwareChip,
     ) -> Box<dyn Link> {
-        match &panel.connection {
+        match &panel.wiring.connection {
             Connection::Software => on_pins(panel, Box::new(software()), Role::Dio),
             Connection::Gpio(lines) => {
                 let reply_pin = if lines.dout.is_some() { Role::Dout } else { Role::Dio };
-                on_pins(panel, Box::new(GpioPort::new(&self.lines, lines)), reply_pin)
+                let port =
+                    GpioPort::new(&self.lines, lines, panel.wiring.take_over, &self.take_over);
+                on_pins(panel, Box::new(port), reply_pin)
             }
-            Connection::I2c { adapter } => Box::new(I2c::new(adapter, panel)),
-            Connection::Spi { device, reads_on_miso } => {
-                Box::new(spi(panel, device, *reads_on_miso))
-            }
+            Connection::Device(bus, device) => link::on_device(bus, device, panel),
         }
     }
 }
 
 fn on_pins(panel: &PanelConfig, port: Box<dyn Port>, reply_pin: Role) -> Box<dyn Link> {
-    match panel.chip().two_wire {
-        Some(wires) => {
+    match panel.chip().framing {
+        Framing::TwoWire(wires) => {
+            let is_ignored = panel.wiring.ignores_acknowledge && wires.acknowledge.is_expected();
+            let acknowledge = if is_ignored { Acknowledge::Optional } else { wires.acknowledge };
+            let wires = TwoWire { acknowledge, ..wires };
             Box::new(TwoWireLink::new(&panel.name, port, SystemClock, wires, panel.clock_khz))
         }
-        None => {
-            Box::new(ThreeWire::new(port, SystemClock, panel.chip(), panel.clock_khz, reply_pin))
+        Framing::ThreeWire(wires) => {
+            Box::new(ThreeWireLink::new(port, SystemClock, wires, panel.clock_khz, reply_pin))
         }
     }
-}
-
-fn spi(panel: &PanelConfig, device: &str, reads_on_miso: bool) -> Spi {
-    let reply_pin = match (panel.display.board.keys.is_empty(), reads_on_miso) {
-        (true, _) => ReplyPin::Unused,
-        (false, false) => ReplyPin::Mosi,
-        (false, true) => ReplyPin::Miso,
-    };
-    Spi::new(device, reply_pin, panel.chip(), panel.clock_khz)
 }

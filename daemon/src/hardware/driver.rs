@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use frontpanel_linux::lookup::AccessError;
 use frontpanel_model::chip::Chip;
 use frontpanel_model::frame::Frame;
 use frontpanel_model::keys::Debouncer;
@@ -9,7 +10,7 @@ use frontpanel_model::time::{Time, millis};
 use tracing::{info, warn};
 
 use super::error::LinkError;
-use super::family::{self, Controller, KeyReading};
+use super::family::{self, CommandSet, KeyReading};
 use super::link::{Clock, Link};
 
 /// A chip gives no sign of having reset, so all of it is rewritten this often.
@@ -33,10 +34,12 @@ pub struct DriverSettings {
     pub debounce: Duration,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Report {
-    /// Going offline also means that no key is down.
-    Online(bool),
+    /// The error is what still falls short, if anything does.
+    Online(Option<LinkError>),
+    /// This also means that no key is down.
+    Offline(LinkError),
     Keys {
         down: u64,
         time: Time,
@@ -47,7 +50,7 @@ pub enum Report {
 
 pub struct Driver<C> {
     settings: DriverSettings,
-    controller: Box<dyn Controller>,
+    command_set: Box<dyn CommandSet>,
     link: Box<dyn Link>,
     clock: C,
     report: Box<dyn FnMut(Report) + Send>,
@@ -63,6 +66,8 @@ pub struct Driver<C> {
     /// How many times in a row the chip has not answered.
     silences: u32,
     fault: Option<Fault>,
+    /// Why this link cannot read keys, once that is known.
+    no_keys: Option<LinkError>,
     refresh_at: Time,
     poll_at: Time,
     retry_at: Time,
@@ -81,7 +86,7 @@ impl<C: Clock> Driver<C> {
         report: Box<dyn FnMut(Report) + Send>,
     ) -> Self {
         Driver {
-            controller: family::controller(settings.chip, settings.keys, settings.address),
+            command_set: family::command_set(settings.chip, settings.keys, settings.address),
             link,
             clock,
             report,
@@ -92,6 +97,7 @@ impl<C: Clock> Driver<C> {
             answers: 0,
             silences: 0,
             fault: None,
+            no_keys: None,
             refresh_at: Time::ZERO,
             poll_at: Time::ZERO,
             retry_at: Time::ZERO,
@@ -120,13 +126,13 @@ impl<C: Clock> Driver<C> {
     pub fn leave(&mut self, frame: &Frame) {
         self.drop_keys();
         // An unreachable chip has been logged already, and there is no time to try again.
-        _ = self.link.write(&self.controller.rewrite_for_leaving(frame));
+        _ = self.link.write(&self.command_set.rewrite_for_leaving(frame));
     }
 
     fn try_serve(&mut self, frame: &Frame) -> Result<Time, LinkError> {
         let was_unknown = self.shown.is_none();
         self.write(frame)?;
-        if self.settings.keys == 0 {
+        if self.settings.keys == 0 || self.no_keys.is_some() {
             self.note_answer();
             return Ok(self.refresh_at);
         }
@@ -150,13 +156,13 @@ impl<C: Clock> Driver<C> {
         {
             needs_rewrite = self.now() >= self.refresh_at;
             if shown != *frame && !needs_rewrite {
-                self.link.write(&self.controller.update(&shown, frame))?;
+                self.link.write(&self.command_set.update(&shown, frame))?;
                 needs_rewrite = self.now() + EARLY_REFRESH >= self.refresh_at;
             }
         }
         if needs_rewrite {
             self.refresh_at = self.now() + REFRESH;
-            self.link.write(&self.controller.rewrite(frame))?;
+            self.link.write(&self.command_set.rewrite(frame))?;
         }
         self.shown = Some(*frame);
         Ok(())
@@ -164,7 +170,14 @@ impl<C: Clock> Driver<C> {
 
     fn poll_keys(&mut self) -> Result<(), LinkError> {
         let before = self.debouncer.down();
-        let reading = self.controller.read_keys(self.link.as_mut(), before)?;
+        let reading = match self.command_set.read_keys(self.link.as_mut(), before) {
+            Err(error @ LinkError::NoKeys(_)) => {
+                warn!("panel {}: {error}", self.settings.panel);
+                self.no_keys = Some(error);
+                return Ok(());
+            }
+            reading => reading?,
+        };
         let (KeyReading::Down(keys) | KeyReading::Confirmed(keys)) = reading else {
             self.drop_keys();
             return Ok(());
@@ -204,7 +217,7 @@ impl<C: Clock> Driver<C> {
         if self.online != Some(true) {
             self.online = Some(true);
             info!("panel {} is online", self.settings.panel);
-            (self.report)(Report::Online(true));
+            (self.report)(Report::Online(self.no_keys.clone()));
         }
     }
 
@@ -227,19 +240,23 @@ impl<C: Clock> Driver<C> {
         if self.online != Some(false) {
             self.online = Some(false);
             warn!("panel {panel} is offline: {error}");
-            (self.report)(Report::Online(false));
+            (self.report)(Report::Offline(error.clone()));
             self.fault = Some(Fault { error, is_logged: true });
             return;
         }
         match &mut self.fault {
             Some(fault) if fault.error == error => {
-                let needs_help = !error.is_silence() && !matches!(error, LinkError::Absent(_));
+                let needs_help = (!error.is_silence() || error == LinkError::Unacknowledged)
+                    && !matches!(error, LinkError::Access(AccessError::Absent(_)));
                 if needs_help && !fault.is_logged {
                     warn!("panel {panel} is still offline: {error}");
                     fault.is_logged = true;
                 }
             }
-            _ => self.fault = Some(Fault { error, is_logged: false }),
+            _ => {
+                (self.report)(Report::Offline(error.clone()));
+                self.fault = Some(Fault { error, is_logged: false });
+            }
         }
     }
 

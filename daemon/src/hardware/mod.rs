@@ -1,6 +1,6 @@
 //! From frames to a chip, and from the chip's replies to keys.
 //!
-//! A controller (`family`) knows a chip family's commands. A link (`link`) moves their bytes over
+//! A command set (`family`) knows a chip family's commands. A link (`link`) moves their bytes over
 //! one kind of bus. The driver joins the two, on a thread per panel, and heals faults.
 
 mod connect;
@@ -14,7 +14,7 @@ mod software;
 mod tests;
 mod thread;
 
-pub use connect::Devices;
+pub use connect::{Devices, survey};
 pub use driver::{DriverSettings, Report};
 pub use error::LinkError;
 pub use software::SoftwareChip;

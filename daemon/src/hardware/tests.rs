@@ -6,14 +6,14 @@ use std::sync::{Arc, Mutex, mpsc};
 
 use frontpanel_files::config::Role;
 use frontpanel_model::board::Board;
-use frontpanel_model::chip::{CHIPS, Chip, KeyPin};
+use frontpanel_model::chip::{CHIPS, Chip, Framing, KeyPin};
 use frontpanel_model::frame::Frame;
 use frontpanel_model::time::{Time, millis};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::driver::Driver;
-use super::link::{Clock, Link, Pins, PinsTask, Port, Reply, ThreeWire, Transfer, TwoWireLink};
+use super::link::{Clock, Link, Pins, PinsTask, Port, Reply, ThreeWireLink, Transfer, TwoWireLink};
 use super::*;
 
 #[derive(Clone, Default)]
@@ -109,7 +109,7 @@ struct Rig {
 impl Rig {
     fn new(chip: &'static Chip, clock_khz: u32) -> Rig {
         let probe = Probe {
-            chip: SoftwareChip::new(chip, Arc::default()),
+            chip: SoftwareChip::new(chip, Some(0x70), Arc::default()),
             clock: FakeClock::default(),
             edges: Arc::default(),
         };
@@ -124,9 +124,13 @@ impl Rig {
             debounce: millis(10),
         };
         let (port, clock) = (Box::new(probe.clone()), probe.clock.clone());
-        let link: Box<dyn Link> = match chip.two_wire {
-            Some(wires) => Box::new(TwoWireLink::new("test", port, clock, wires, clock_khz)),
-            None => Box::new(ThreeWire::new(port, clock, chip, clock_khz, Role::Dio)),
+        let link: Box<dyn Link> = match chip.framing {
+            Framing::TwoWire(wires) => {
+                Box::new(TwoWireLink::new("test", port, clock, wires, clock_khz))
+            }
+            Framing::ThreeWire(wires) => {
+                Box::new(ThreeWireLink::new(port, clock, wires, clock_khz, Role::Dio))
+            }
         };
         let (sender, reports) = mpsc::channel();
         let driver = Driver::new(
@@ -154,11 +158,11 @@ fn frame(chip: &Chip, grids: &[u16], brightness: u8) -> Frame {
 
 fn transfers(chip: &str, shown: Option<&[u16]>, next: &[u16], brightness: u8) -> Vec<Vec<u8>> {
     let chip = Chip::named(chip).unwrap();
-    let (controller, next) =
-        (family::controller(chip, 0, Some(0x71)), frame(chip, next, brightness));
+    let (command_set, next) =
+        (family::command_set(chip, 0, Some(0x71)), frame(chip, next, brightness));
     match shown {
-        Some(shown) => controller.update(&frame(chip, shown, brightness), &next),
-        None => controller.rewrite(&next),
+        Some(shown) => command_set.update(&frame(chip, shown, brightness), &next),
+        None => command_set.rewrite(&next),
     }
 }
 
@@ -186,7 +190,9 @@ fn an_update_sends_only_what_changed() {
 fn key_reads_stop_early_and_include_a_bit_that_shows_the_chip_is_there() {
     let plan = |chip, keys| {
         let mut link = Recorder::default();
-        family::controller(Chip::named(chip).unwrap(), keys, None).read_keys(&mut link, 0).unwrap();
+        family::command_set(Chip::named(chip).unwrap(), keys, None)
+            .read_keys(&mut link, 0)
+            .unwrap();
         link.0.pop().map(|(_, reply)| (reply.wanted, reply.bytes))
     };
     assert_eq!(plan("tm1628", 0x0100), Some((0x0140, 2)));
@@ -242,7 +248,7 @@ fn a_40_ms_tap_is_heard_within_35_ms_whenever_it_falls() {
     let key = chip.keys.pins().last().unwrap();
     let mut rig = Rig::new(chip, 1000);
     rig.run_for(100);
-    assert_eq!(rig.reports.try_recv(), Ok(Report::Online(true)));
+    assert_eq!(rig.reports.try_recv(), Ok(Report::Online(None)));
     for phase in 0..45 {
         let pressed_at = Time::from_nanos(rig.probe.clock.now_ns());
         rig.probe.chip.set_key(key, true);
@@ -277,6 +283,37 @@ fn the_newer_chips_get_their_datasheets_sequences() {
 }
 
 #[test]
+fn a_max7219_is_set_up_whole_and_a_chain_gets_a_word_for_each_chip() {
+    // In the datasheet's bit order a 0 is 0x7e, and a 1 with its dot is 0xb0.
+    let mut first = vec![[0x0b, 7], [1, 0x7e], [2, 0xb0]];
+    first.extend((3..=8).map(|digit| [digit, 0]));
+    first.extend([[0x09, 0], [0x0a, 15], [0x0c, 1], [0x0f, 0]]);
+    assert_eq!(transfers("max7219", None, &[0x3f, 0x86], 8), first);
+    assert_eq!(transfers("max7221", None, &[], 0)[11], [0x0c, 0]);
+
+    let update = |name: &str, grid: usize| {
+        let (chain, mut grids) = (Chip::named(name).unwrap().chained(2).unwrap(), [0; 16]);
+        grids[grid] = 0x01;
+        family::command_set(chain, 0, Some(0x72))
+            .update(&frame(chain, &[], 1), &frame(chain, &grids, 1))
+    };
+    assert_eq!(update("max7219", 2), [[3, 0x40, 3, 0]]);
+    assert_eq!(update("max7219", 15), [[8, 0, 8, 0x40]]);
+    assert_eq!(update("ht16k33", 9), [[0x73 << 1, 2, 0x01]]);
+}
+
+#[test]
+fn every_digit_of_every_chain_reaches_its_software_chip() {
+    for chain in CHIPS.iter().flat_map(|chip| (2..=4).filter_map(|count| chip.chained(count).ok()))
+    {
+        let mut rig = Rig::new(chain, 1000);
+        rig.frame = frame(chain, &Vec::from_iter(1..=32), 3);
+        rig.run_for(20);
+        assert_eq!(rig.probe.chip.frame(), rig.frame);
+    }
+}
+
+#[test]
 fn fd655_never_has_its_current_limit_lifted() {
     for brightness in 0..=8 {
         let sent = transfers("fd655", None, &[0x7f; 5], brightness);
@@ -299,7 +336,7 @@ fn key_codes_are_the_datasheets() {
     ] {
         let chip = Chip::named(name).unwrap();
         let reading =
-            family::controller(chip, u64::MAX, None).read_keys(&mut Recorder(Vec::new(), code), 0);
+            family::command_set(chip, u64::MAX, None).read_keys(&mut Recorder(Vec::new(), code), 0);
         let Ok(family::KeyReading::Down(down)) = reading else { panic!("{reading:?}") };
         let names = chip.keys.pins().filter(|key| down & key.mask() != 0).map(KeyPin::generic_name);
         assert_eq!(Vec::from_iter(names).join(" "), keys, "{name} {code:#x}");
@@ -311,7 +348,7 @@ fn every_key_of_every_software_chip_is_reported() {
     for chip in CHIPS {
         let mut rig = Rig::new(chip, chip.advised_khz);
         rig.run_for(300);
-        assert_eq!(rig.reports.try_recv(), Ok(Report::Online(true)), "{}", chip.name);
+        assert_eq!(rig.reports.try_recv(), Ok(Report::Online(None)), "{}", chip.name);
         for key in chip.keys.pins() {
             for down in [key.mask(), 0] {
                 rig.probe.chip.set_key(key, down != 0);

@@ -3,6 +3,7 @@
 mod remember;
 mod running;
 mod set;
+mod token_bucket;
 
 pub use running::RunningPanel;
 pub use set::{DriverReport, PanelSet};

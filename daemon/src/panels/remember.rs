@@ -5,6 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
+use frontpanel_files::config::{Connection, PanelConfig};
+use frontpanel_files::paths::{RUNTIME_FOLDER, paths};
 use frontpanel_files::replace::replace;
 use frontpanel_files::source::Source;
 use frontpanel_files::state;
@@ -13,18 +15,19 @@ use frontpanel_model::panel::{Memory, Panel};
 use frontpanel_model::time::{Time, earliest};
 use tracing::warn;
 
+use super::token_bucket::TokenBucket;
 use crate::system::clock;
 use crate::system::latch::Latch;
 
-/// A file may be written this many times in a row, before it has to keep its slower pace.
-const BURST: u32 = 20;
 /// At exit, a write that takes longer than this is taken to be stuck.
 const LONGEST_WRITE: Duration = Duration::from_secs(2);
 
 struct Kind {
     /// systemd names the folder in this variable.
     variable: &'static str,
-    default_folder: &'static str,
+    default_folder: fn() -> &'static str,
+    /// The simulator's files are in this folder of its own.
+    simulator_folder: &'static str,
     to_toml: fn(&Memory) -> String,
     /// Changes are gathered for this long.
     delay: Duration,
@@ -36,7 +39,8 @@ struct Kind {
 const KINDS: [Kind; 2] = [
     Kind {
         variable: "STATE_DIRECTORY",
-        default_folder: "/var/lib/frontpanel",
+        default_folder: || paths().state_folder,
+        simulator_folder: "state",
         to_toml: state::lasting_toml,
         delay: Duration::from_secs(4),
         // This one is on flash, which wears.
@@ -44,7 +48,8 @@ const KINDS: [Kind; 2] = [
     },
     Kind {
         variable: "RUNTIME_DIRECTORY",
-        default_folder: "/run/frontpanel",
+        default_folder: || RUNTIME_FOLDER,
+        simulator_folder: "run",
         to_toml: state::whole_toml,
         delay: Duration::from_secs(1),
         pace: Duration::ZERO,
@@ -59,27 +64,44 @@ struct StateFile {
     /// What the file holds, or would hold if nothing had been changed since start.
     saved: String,
     due: Option<Time>,
-    /// When it will have earned back its whole burst.
-    rested_at: Time,
+    writes: TokenBucket,
     writing: Latch,
     has_failed: Arc<AtomicBool>,
 }
 
 impl Remembered {
-    pub fn new(name: &str, panel: &Panel) -> Remembered {
-        Remembered(KINDS.each_ref().map(|kind| {
-            let folders = std::env::var_os(kind.variable).unwrap_or(kind.default_folder.into());
-            let folder = std::env::split_paths(&folders).next().unwrap_or_default();
-            StateFile {
-                kind,
-                path: folder.join(format!("{name}.toml")),
-                saved: (kind.to_toml)(&panel.memory()),
-                due: None,
-                rested_at: Time::ZERO,
-                writing: Latch::default(),
-                has_failed: Arc::default(),
-            }
+    /// Nothing is written until the panel differs from what it is now.
+    pub fn new(config: &PanelConfig, panel: &Panel) -> Remembered {
+        Remembered(KINDS.each_ref().map(|kind| StateFile {
+            kind,
+            path: kind.folder(config).join(format!("{}.toml", config.name)),
+            saved: (kind.to_toml)(&panel.memory()),
+            due: None,
+            writes: TokenBucket::new(kind.pace),
+            writing: Latch::default(),
+            has_failed: Arc::default(),
         }))
+    }
+
+    /// For a panel that is already running, whose state replaces whatever was saved earlier.
+    pub fn replacing(config: &PanelConfig) -> Remembered {
+        let mut remembered = Remembered::new(config, &Panel::new(config.display.clone()));
+        for file in remembered.0.iter_mut().filter(|file| file.path.exists()) {
+            file.saved.clear();
+        }
+        remembered
+    }
+
+    /// Removes the saved text and layers, which are out of date from now on.
+    pub fn abandon(self, stopping: &Latch) {
+        let [_, whole] = self.0;
+        let hold = stopping.hold();
+        _ = std::thread::Builder::new().spawn(move || {
+            whole.writing.wait_until_open(LONGEST_WRITE);
+            // There is none if nothing had changed.
+            _ = std::fs::remove_file(whole.path);
+            drop(hold);
+        });
     }
 
     /// A file that cannot be used is logged and passed over.
@@ -127,17 +149,33 @@ impl Remembered {
     }
 }
 
+impl Kind {
+    fn folder(&self, config: &PanelConfig) -> PathBuf {
+        let variable = |name: &str| std::env::split_paths(&std::env::var_os(name)?).next();
+        variable(self.variable).unwrap_or_else(|| {
+            if config.wiring.connection != Connection::Software {
+                return (self.default_folder)().into();
+            }
+            let in_home = || std::env::home_dir().unwrap_or_default().join(".local/state");
+            variable("XDG_STATE_HOME")
+                .unwrap_or_else(in_home)
+                .join("frontpanel-simulator")
+                .join(self.simulator_folder)
+        })
+    }
+}
+
 impl StateFile {
     /// If it has to wait, returns until when.
     fn save(&mut self, panel: &Panel, now: Time) -> Option<Time> {
         let text = (self.kind.to_toml)(&panel.memory());
-        let allowed_at = self.rested_at.saturating_sub(self.kind.pace * (BURST - 1));
+        let allowed_at = self.writes.next_token_at();
         if !self.differs_from(&text) {
             None
         } else if now < allowed_at {
             Some(allowed_at)
         } else if self.writing.is_open() {
-            self.rested_at = self.rested_at.max(now) + self.kind.pace;
+            self.writes.take(now);
             self.write(text, &Latch::default());
             None
         } else {
@@ -170,5 +208,35 @@ impl StateFile {
         if std::thread::Builder::new().spawn(work).is_err() {
             self.has_failed.store(true, Ordering::Relaxed);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use frontpanel_files::config;
+
+    use super::*;
+
+    #[test]
+    fn flash_is_written_twenty_times_in_a_row_and_then_once_in_15_minutes() {
+        let config = config::parse(&Source::new("c", "[panel.main]\nchip = 'tm1637'"), true)
+            .unwrap()
+            .panels
+            .remove(0);
+        let (mut panel, folder) =
+            (Panel::new(config.display.clone()), tempfile::tempdir().unwrap());
+        let Remembered([mut file, _]) = Remembered::new(&config, &panel);
+        file.path = folder.path().join("main.toml");
+        let mut written_at = Vec::new();
+        for second in (100_000..103_600).step_by(10) {
+            let before = std::fs::read_to_string(&file.path).unwrap_or_default();
+            panel.set_brightness(if before.contains("brightness = 1") { 2 } else { 1 }).unwrap();
+            file.save(&panel, Duration::from_secs(second));
+            file.writing.wait_until_open(Duration::from_secs(60));
+            if std::fs::read_to_string(&file.path).unwrap() != before {
+                written_at.push(second - 100_000);
+            }
+        }
+        assert_eq!(written_at, Vec::from_iter((0..200).step_by(10).chain([900, 1800, 2700])));
     }
 }

@@ -13,7 +13,9 @@ use tokio::sync::Notify;
 use tracing::debug;
 
 use super::remember::Remembered;
-use crate::hardware::{Devices, DriverSettings, DriverThread, Report, SoftwareChip, Start};
+use crate::hardware::{
+    Devices, DriverSettings, DriverThread, LinkError, Report, SoftwareChip, Start,
+};
 use crate::input_device::InputDevice;
 use crate::system::clock;
 use crate::system::latch::Latch;
@@ -29,6 +31,8 @@ pub struct RunningPanel {
     pub gestures: Gestures,
     /// It is `None` until the driver first reports.
     pub online: Option<bool>,
+    /// Why it is offline, or what falls short while it is online.
+    pub problem: Option<LinkError>,
     pub software_chip: Option<SoftwareChip>,
     /// A property may differ from what was last announced.
     pub needs_announcing: bool,
@@ -45,7 +49,7 @@ impl RunningPanel {
         let mut model = Panel::new(config.display.clone());
         let mut remembered = None;
         if config.remember {
-            remembered.insert(Remembered::new(&config.name, &model)).restore(&mut model);
+            remembered.insert(Remembered::new(&config, &model)).restore(&mut model);
         }
         RunningPanel {
             input: InputDevice::new(&config.name, &config.keymap),
@@ -55,6 +59,7 @@ impl RunningPanel {
             resting_until: Time::ZERO,
             needs_announcing: false,
             online: None,
+            problem: None,
             software_chip: None,
             driver: None,
             remembered,
@@ -115,7 +120,8 @@ impl RunningPanel {
     ) -> io::Result<&DriverThread> {
         let settings = driver_settings(&self.config);
         let link = devices.link(&self.config, || {
-            let new_chip = || SoftwareChip::new(settings.chip, Arc::clone(display_changed));
+            let new_chip =
+                || SoftwareChip::new(settings.chip, settings.address, Arc::clone(display_changed));
             self.software_chip.get_or_insert_with(new_chip).clone()
         });
         Ok(self.driver.insert(DriverThread::spawn(
@@ -141,11 +147,15 @@ impl RunningPanel {
         let old = &self.config;
         let (old_board, new_board) = (&old.display.board, &new.display.board);
         let same_keymap = old.keymap == new.keymap;
-        if (&old.connection, old.address, old.chip()) != (&new.connection, new.address, new.chip())
-        {
+        let place = |config: &PanelConfig| {
+            (config.wiring.connection.clone(), config.i2c_addresses(), config.chip())
+        };
+        if place(old) != place(&new) {
             self.stop_driver(Frame::dark(self.model.scan_mode()), stopping);
             self.software_chip = None;
-        } else if driver_settings(old) != driver_settings(&new) || old_board.keys != new_board.keys
+        } else if driver_settings(old) != driver_settings(&new)
+            || old.wiring != new.wiring
+            || old_board.keys != new_board.keys
         {
             self.stop_driver(self.scene.frame, stopping);
         } else if !same_keymap {
@@ -158,9 +168,10 @@ impl RunningPanel {
         }
         self.gestures.times = new.gestures;
         if new.remember != self.config.remember {
-            let untouched = Panel::new(new.display.clone());
-            self.remembered =
-                if new.remember { Some(Remembered::new(&new.name, &untouched)) } else { None };
+            match self.remembered.take() {
+                Some(remembered) => remembered.abandon(stopping),
+                None => self.remembered = Some(Remembered::replacing(&new)),
+            }
         }
         self.edit().reconfigure(new.display.clone());
         self.config = new;
@@ -170,9 +181,9 @@ impl RunningPanel {
     pub fn handle_report(&mut self, report: Report) {
         self.needs_announcing = true;
         match report {
-            Report::Online(true) => self.online = Some(true),
-            Report::Online(false) => {
-                self.online = Some(false);
+            Report::Online(problem) => (self.online, self.problem) = (Some(true), problem),
+            Report::Offline(problem) => {
+                (self.online, self.problem) = (Some(false), Some(problem));
                 self.gestures.reset(clock::now());
             }
             Report::KeysLost => self.gestures.reset(clock::now()),
@@ -246,7 +257,7 @@ fn driver_settings(config: &PanelConfig) -> DriverSettings {
     DriverSettings {
         panel: config.name.clone(),
         chip: config.chip(),
-        address: config.address,
+        address: config.wiring.address,
         clock_khz: config.clock_khz,
         keys: config.display.board.key_mask(),
         poll: config.poll,

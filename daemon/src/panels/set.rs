@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use frontpanel_files::config::PanelConfig;
-use frontpanel_files::zone::SystemZone;
+use frontpanel_linux::zone::SystemZone;
 use frontpanel_model::keys::KeyEvent;
 use tokio::sync::Notify;
 use tracing::info;
@@ -47,7 +47,7 @@ impl PanelSet {
         PanelSet {
             running: Vec::new(),
             zone: SystemZone::from_environment(),
-            devices: Devices::default(),
+            devices: Devices::new(),
             display_changed: Arc::default(),
             driver_numbers: HashMap::new(),
             drivers_started: 0,
@@ -112,11 +112,12 @@ impl PanelSet {
         self.stopping.wait_until_open(LONGEST_STOP);
     }
 
-    pub fn handle_report(&mut self, &DriverReport { driver_number, report }: &DriverReport) {
-        for panel in &mut self.running {
-            if self.driver_numbers.get(panel.name()) == Some(&driver_number) {
-                panel.handle_report(report);
-            }
+    pub fn handle_report(&mut self, DriverReport { driver_number, report }: DriverReport) {
+        let is_its_panel = |panel: &&mut RunningPanel| {
+            self.driver_numbers.get(panel.name()) == Some(&driver_number)
+        };
+        if let Some(panel) = self.running.iter_mut().find(is_its_panel) {
+            panel.handle_report(report);
         }
     }
 

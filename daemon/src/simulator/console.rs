@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use frontpanel_terminal::{Screen, View};
 
-use crate::bus::{self, Address};
+use crate::dbus::{self, Address};
 use crate::panels::RunningPanel;
 
 /// The keyboard's key for each panel key. `q` quits.
@@ -24,10 +24,10 @@ pub fn introduce(address: &Address, panels: &[RunningPanel]) {
     if let Address::Private(address) = address {
         text += &format!("export DBUS_SESSION_BUS_ADDRESS='{address}'\n");
     }
-    let path = bus::panel_path(panels.first().map_or("main", RunningPanel::name));
+    let path = dbus::panel_path(panels.first().map_or("main", RunningPanel::name));
     text += &format!(
         "busctl --user call {} {path} org.frontpanel1.Panel SetText s 12.5°C\n",
-        bus::NAME
+        dbus::NAME
     );
     _ = io::stdout().write_all(text.as_bytes());
 }

@@ -1,14 +1,9 @@
-//! Clocks and timers. Every part counts time on `CLOCK_MONOTONIC`, and so do key events.
+//! The clock. Every part counts time on `CLOCK_MONOTONIC`, and so do key events.
 
-use std::io;
 use std::time::Duration;
 
-use frontpanel_files::watch::EventSource;
 use frontpanel_model::time::Time;
-use rustix::time::{
-    ClockId, Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTimerFlags, Timespec, clock_gettime,
-    timerfd_create, timerfd_settime,
-};
+use rustix::time::{ClockId, clock_gettime};
 
 pub fn now() -> Time {
     Duration::from_nanos(now_ns())
@@ -18,55 +13,4 @@ pub fn now() -> Time {
 pub fn now_ns() -> u64 {
     let time = clock_gettime(ClockId::Monotonic);
     time.tv_sec.cast_unsigned() * 1_000_000_000 + time.tv_nsec.cast_unsigned()
-}
-
-/// Wakes the loop at a deadline. tokio's own timer would wake it early too, to sort its deadlines.
-pub struct Alarm {
-    timer: EventSource,
-    set_for: Option<Time>,
-}
-
-impl Alarm {
-    pub fn new() -> io::Result<Alarm> {
-        Ok(Alarm { timer: new_timer(TimerfdClockId::Monotonic)?, set_for: None })
-    }
-
-    /// Without a deadline, waits for ever. It may return early, and is cancel safe.
-    pub async fn wait_until(&mut self, deadline: Option<Time>) -> io::Result<()> {
-        if self.set_for != deadline {
-            // A time of zero stops the timer.
-            let time = deadline.map_or(Time::ZERO, |time| time.max(Time::from_nanos(1)));
-            set_timer(&self.timer, TimerfdTimerFlags::ABSTIME, time)?;
-            self.set_for = deadline;
-        }
-        self.timer.next().await?;
-        self.set_for = None;
-        Ok(())
-    }
-}
-
-/// Calls `report` whenever the wall clock is stepped. The kernel counts a resume as a step.
-pub async fn watch_steps(report: impl Fn()) -> io::Result<()> {
-    const NEVER: Duration = Duration::from_secs(1 << 33);
-    let timer = new_timer(TimerfdClockId::Realtime)?;
-    loop {
-        // Setting it again also takes note of the step, and then says so with an error.
-        _ = set_timer(&timer, TimerfdTimerFlags::ABSTIME | TimerfdTimerFlags::CANCEL_ON_SET, NEVER);
-        report();
-        timer.next().await?;
-    }
-}
-
-fn new_timer(clock: TimerfdClockId) -> io::Result<EventSource> {
-    EventSource::new(timerfd_create(clock, TimerfdFlags::NONBLOCK | TimerfdFlags::CLOEXEC)?)
-}
-
-fn set_timer(timer: &EventSource, flags: TimerfdTimerFlags, time: Duration) -> io::Result<()> {
-    let it_value = Timespec::try_from(time).map_err(io::Error::other)?;
-    timerfd_settime(
-        timer.descriptor(),
-        flags,
-        &Itimerspec { it_interval: Timespec::default(), it_value },
-    )?;
-    Ok(())
 }

@@ -2,11 +2,13 @@
 
 pub mod broker;
 pub mod clock;
+pub mod heap;
 pub mod latch;
 pub mod log;
 pub mod signals;
 pub mod sleep;
 pub mod systemd;
+pub mod take_over;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -44,9 +44,11 @@ pub fn reloading() {
     }
 }
 
-/// Anyone may read a unit's status, where the journal is often for administrators only.
+/// Anyone may read a unit's status, where the journal is often for administrators only. The
+/// error number marks that status as a failure's reason.
 pub fn failed(reason: &str) {
-    notify(&[NotifyState::Status(reason.lines().next().unwrap_or_default())]);
+    let errno = NotifyState::Errno(rustix::io::Errno::CANCELED.raw_os_error().cast_unsigned());
+    notify(&[NotifyState::Status(reason.lines().next().unwrap_or_default()), errno]);
 }
 
 pub fn stopping() {

@@ -8,4 +8,4 @@ mod write;
 
 pub use built_in::{BUILT_IN, FIRST_NAMES, built_in_boards, built_in_source};
 pub use read::{BoardFile, glyphs, read};
-pub use write::to_toml;
+pub use write::{to_table, to_toml};

@@ -114,7 +114,7 @@ fn irregular_digits_mix_with_regular_ones_and_survive_writing() {
     assert_eq!(grids(&board, "7.1"), [0x05, 0x01, 0x06, 0x100, 0, 0, 0, 0]);
     assert_eq!(board.keys[0].0, "vol+");
     for board in BUILT_IN.iter().map(|(_, text)| parse("", text).unwrap()).chain([board]) {
-        assert_eq!(parse("", &to_toml(&board, "")).unwrap(), board);
+        assert_eq!(parse("", &to_toml(&board)).unwrap(), board);
     }
 }
 

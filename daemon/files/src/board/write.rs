@@ -3,45 +3,46 @@
 use frontpanel_model::board::{Board, Digit};
 use frontpanel_model::pins::{Led, Pin};
 
-use crate::source::toml_string;
+use toml_edit::{Array, DocumentMut, InlineTable, Item, Table, Value, value};
 
-/// The wiring as TOML. `table` is the prefix of its sub-tables, such as `panel.main.board.`.
-pub fn to_toml(board: &Board, table: &str) -> String {
-    let pin = |pin: Pin| toml_string(&pin.name(board.chip));
-    let led = |led: Led| toml_string(&led.name(board.chip));
+/// The board as a file of its own.
+pub fn to_toml(board: &Board) -> String {
+    DocumentMut::from(to_table(board)).to_string()
+}
+
+pub fn to_table(board: &Board) -> Table {
+    let pin = |pin: Pin| pin.name(board.chip);
+    let led = |led: Led| led.name(board.chip);
     // Digits wired like this one are written by their common pin alone.
     let pattern: Vec<Pin> =
         board.digits.iter().find_map(split).map_or(Vec::new(), |(_, pins)| pins);
     let digits = board.digits.iter().map(|digit| match split(digit) {
-        Some((common, pins)) if pins == pattern => pin(common),
-        _ => array(digit.leds().map(led)),
+        Some((common, pins)) if pins == pattern => Value::from(pin(common)),
+        _ => digit.leds().map(led).collect(),
     });
-
-    let mut lines: Vec<String> = vec![
-        format!("description = {}", toml_string(&board.description)),
-        format!("chip = {}", toml_string(board.chip.name)),
-        format!("digits = {}", array(digits)),
-    ];
+    let mut table = Table::new();
+    table["description"] = value(&board.description);
+    table["chip"] = value(board.chip.name);
+    table["digits"] = value(Array::from_iter(digits));
     if let Some((segments, dot)) = pattern.split_at_checked(board.face.segment_count()) {
-        lines.push(format!("segments = {}", array(segments.iter().copied().map(pin))));
-        lines.extend(dot.iter().map(|&dot| format!("dot = {}", pin(dot))));
+        table["segments"] = value(Array::from_iter(segments.iter().copied().map(pin)));
+        table.extend(dot.iter().map(|&dot| ("dot", pin(dot))));
     }
     if !board.colons.is_empty() {
-        let colons = board
-            .colons
-            .iter()
-            .map(|colon| format!("{{ after = {}, led = {} }}", colon.after, led(colon.led)));
-        lines.push(format!("colons = {}", array(colons)));
+        let colons = board.colons.iter().map(|colon| {
+            let after = i64::try_from(colon.after).unwrap_or_default();
+            InlineTable::from_iter([("after", Value::from(after)), ("led", led(colon.led).into())])
+        });
+        table["colons"] = value(Array::from_iter(colons));
     }
-    if !board.indicators.is_empty() {
-        lines.push(format!("\n[{table}indicators]"));
-        lines.extend(board.indicators.iter().map(|(name, at)| entry(name, led(*at))));
+    let indicators: Table = board.indicators.iter().map(|(name, at)| (name, led(*at))).collect();
+    let keys: Table = board.keys.iter().map(|(name, at)| (name, at.to_string())).collect();
+    for (name, entries) in [("indicators", indicators), ("keys", keys)] {
+        if !entries.is_empty() {
+            table[name] = Item::Table(entries);
+        }
     }
-    if !board.keys.is_empty() {
-        lines.push(format!("\n[{table}keys]"));
-        lines.extend(board.keys.iter().map(|(name, at)| entry(name, format!("\"{at}\""))));
-    }
-    lines.join("\n") + "\n"
+    table
 }
 
 /// A regular digit's common pin, and the other pin of each of its LEDs.
@@ -52,13 +53,4 @@ fn split(digit: &Digit) -> Option<(Pin, Vec<Pin>)> {
             digit.leds().map(|led| (led.pins()[side] == common).then(|| led.pins()[1 - side]));
         Some((common, others.collect::<Option<_>>()?))
     })
-}
-
-fn array(items: impl Iterator<Item = String>) -> String {
-    format!("[{}]", items.collect::<Vec<_>>().join(", "))
-}
-
-fn entry(name: &str, value: String) -> String {
-    let key = if name.contains('+') { toml_string(name) } else { name.to_owned() };
-    format!("{key} = {value}")
 }

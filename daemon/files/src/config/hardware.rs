@@ -9,10 +9,8 @@ use frontpanel_model::names::{fold, list, quote};
 use super::table::Reader;
 use crate::board;
 use crate::boxes::TvBox;
+use crate::paths::paths;
 use crate::source::{FileError, Source, StringOr};
-
-const HIDDEN: &str = "the packaged daemon cannot see home and temporary folders; copy the board \
-                      file to /etc/frontpanel, and name it there";
 
 pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
     let (source, table) = (reader.source, reader.table);
@@ -23,7 +21,7 @@ pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
         Some((StringOr::String(name), span)) => {
             let path = source.path.parent().unwrap_or(Path::new("")).join(name.trim());
             if path.exists() && is_hidden(&path, source) {
-                reader.warnings.push(source.error(span.clone(), HIDDEN));
+                reader.warnings.push(source.error(span.clone(), advice_on_hidden()));
             }
             let is_first_name = board::FIRST_NAMES.contains(&fold(name).as_str());
             match board::built_in_source(name) {
@@ -33,7 +31,7 @@ pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
                 Err(unknown) => {
                     let message = match Chip::named(name) {
                         Err(_) if is_hidden(&path, source) => {
-                            format!("cannot find {}; {HIDDEN}", path.display())
+                            format!("cannot find {}; {}", path.display(), advice_on_hidden())
                         }
                         Err(_)
                             if TvBox::named(name)
@@ -64,6 +62,14 @@ pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
             Err(source.error(reader.name.span(), message))
         }
     }
+}
+
+fn advice_on_hidden() -> String {
+    format!(
+        "the packaged daemon cannot see home and temporary folders; copy the board file to {}, \
+         and name it there",
+        paths().config_folder
+    )
 }
 
 fn chip_as_board(chip: &Chip) -> String {

@@ -1,6 +1,5 @@
 //! The config file, checked and with its defaults filled in.
 
-mod connection;
 mod display;
 mod hardware;
 mod key_codes;
@@ -10,22 +9,20 @@ mod sharing;
 mod table;
 #[cfg(test)]
 mod tests;
+mod wiring;
 
 use std::time::Duration;
 
 pub use crate::lines::{LineSpec, Lines, Role};
-pub use connection::Connection;
 use frontpanel_model::chip::Chip;
 use frontpanel_model::keys::GestureTimes;
 use frontpanel_model::panel::Settings;
 pub use keymap::Binding;
 pub use read::parse;
 pub use sharing::{Clash, device_clash, line_clash};
+pub use wiring::{Connection, SettingList, Wiring};
 
 use crate::source::FileError;
-
-pub const CONFIG_FOLDER: &str = "/etc/frontpanel";
-pub const DEFAULT_PATH: &str = "/etc/frontpanel/frontpanel.toml";
 
 #[derive(Debug)]
 pub struct Config {
@@ -37,9 +34,10 @@ pub struct Config {
 pub struct PanelConfig {
     pub name: String,
     pub display: Settings,
-    pub connection: Connection,
-    /// Only an HT16K33 has one.
-    pub address: Option<u8>,
+    /// The known box that it names.
+    pub tv_box: Option<&'static str>,
+    pub wiring: Wiring,
+    /// The wiring's speed, or else that of the box or the chip.
     pub clock_khz: u32,
     pub remember: bool,
     pub keymap: Vec<(String, Binding)>,
@@ -54,6 +52,6 @@ impl PanelConfig {
     }
 
     pub fn i2c_addresses(&self) -> Vec<u8> {
-        self.chip().i2c_addresses(self.address)
+        self.chip().i2c_addresses(self.wiring.address)
     }
 }

@@ -5,13 +5,14 @@ use std::ops::RangeInclusive;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
 use frontpanel_model::keys::GestureTimes;
+use frontpanel_model::limits::check_range;
 use frontpanel_model::names::quote;
 use frontpanel_model::time::millis;
 
-use super::connection::Connection;
 use super::sharing::{Clash, device_clash, line_clash};
 use super::table::{ConfigFile, FORMAT, Number, Reader};
-use super::{Config, PanelConfig, connection, display, hardware, keymap};
+use super::wiring::{Connection, Wiring};
+use super::{Config, PanelConfig, display, hardware, keymap};
 use crate::boxes::TvBox;
 use crate::source::{Entries, FileError, Source};
 
@@ -27,7 +28,7 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
     if let Some(clash) = first_clash(&config.panels)
         && let Some((name, table)) = tables.iter().find(|(name, _)| *name.get_ref() == clash.panel)
     {
-        let line = clash.role.and_then(|role| connection::line_setting(table, role));
+        let line = clash.role.and_then(|role| table.line(role));
         return Err(source.error(line.unwrap_or(name).span(), clash.message));
     }
     if tables.is_empty()
@@ -43,12 +44,10 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
 fn first_clash(panels: &[PanelConfig]) -> Option<Clash> {
     let (mut on_lines, mut on_devices) = (Vec::new(), Vec::new());
     for panel in panels {
-        match &panel.connection {
+        match &panel.wiring.connection {
             Connection::Software => {}
             Connection::Gpio(lines) => on_lines.push((panel, lines.clone())),
-            Connection::I2c { adapter: device } | Connection::Spi { device, .. } => {
-                on_devices.push((panel, device.clone()));
-            }
+            Connection::Device(_, device) => on_devices.push((panel, device.clone())),
         }
     }
     line_clash(&on_lines).or_else(|| device_clash(&on_devices))
@@ -56,7 +55,12 @@ fn first_clash(panels: &[PanelConfig]) -> Option<Clash> {
 
 fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileError> {
     let (source, table) = (reader.source, reader.table);
-    let board = hardware::board(reader)?;
+    let name = source.check(reader.name, |name| object_name(name))?;
+    let module = hardware::board(reader)?;
+    let chain = source.check_optional(&table.modules, |&count| {
+        module.chained(check_range("modules", count.into(), 1..=4)?)
+    })?;
+    let board = chain.unwrap_or(module);
     let chip = board.chip;
     let display = display::read(reader, board)?;
     let keymap = keymap::build(source, &table.keymap, &display.board)?;
@@ -66,27 +70,28 @@ fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileErr
         let advice = "desktops ignore a device that has only BTN_ codes; map at least one key to a KEY_ code";
         reader.warn(first_key, advice);
     }
+    let wiring = Wiring::read(reader, chip, simulate)?;
     let default_khz = reader.tv_box.as_ref().map_or(chip.advised_khz, |tv_box| tv_box.clock_khz);
     let time = |what: &str, value: &Number, allowed: RangeInclusive<u32>, default: u32| {
         reader.number(what, value, allowed).map(|count| millis(count.unwrap_or(default).into()))
     };
     Ok(PanelConfig {
-        name: source.check(reader.name, |name| object_name(name))?,
-        clock_khz: reader.number("clock_khz", &table.clock_khz, 1..=1000)?.unwrap_or(default_khz),
+        name,
+        clock_khz: wiring.clock_khz.unwrap_or(default_khz),
         // The chip scans every 8 ms, so two reads closer than that are one sample.
         poll: time("poll_ms", &table.poll_ms, 8..=500, 20)?,
         debounce: time(
             "debounce_ms",
             &table.debounce_ms,
             8..=200,
-            if chip.two_wire.is_some() { 8 } else { 10 },
+            if chip.two_wire().is_some() { 8 } else { 10 },
         )?,
         gestures: GestureTimes {
             hold: time("hold_ms", &table.hold_ms, 50..=60_000, 600)?,
             repeat: time("repeat_ms", &table.repeat_ms, 20..=60_000, 100)?,
         },
-        address: connection::address(reader, chip)?,
-        connection: if simulate { Connection::Software } else { connection::read(reader, chip)? },
+        tv_box: reader.tv_box.as_ref().map(|tv_box| tv_box.name),
+        wiring,
         remember: table.remember,
         display,
         keymap,

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use frontpanel_model::chip::Addresses;
 use frontpanel_model::names::escape;
 
 use super::PanelConfig;
@@ -43,10 +44,7 @@ pub fn line_clash<T: PartialEq + Display>(panels: &[(&PanelConfig, Lines<T>)]) -
 pub fn device_clash(panels: &[(&PanelConfig, String)]) -> Option<Clash> {
     for (index, (panel, device)) in panels.iter().enumerate() {
         let clashes = |(other, other_device): &&(&PanelConfig, String)| {
-            let theirs = other.i2c_addresses();
-            let is_spi = theirs.is_empty();
-            other_device == device
-                && (is_spi || panel.i2c_addresses().iter().any(|address| theirs.contains(address)))
+            other_device == device && !have_own_addresses(panel, other)
         };
         if let Some((other, _)) = panels[..index].iter().find(clashes) {
             let message = format!(
@@ -63,11 +61,18 @@ pub fn device_clash(panels: &[(&PanelConfig, String)]) -> Option<Clash> {
 }
 
 fn may_share(role: Role, a: &PanelConfig, b: &PanelConfig) -> bool {
-    match (a.chip().two_wire, b.chip().two_wire) {
+    match (a.chip().two_wire(), b.chip().two_wire()) {
         (None, None) => role != Role::Stb,
         (Some(_), Some(_)) => {
-            role == Role::Clk || matches!((a.address, b.address), (Some(a), Some(b)) if a != b)
+            let is_true_i2c =
+                |panel: &PanelConfig| matches!(panel.chip().addresses, Addresses::Chosen(_));
+            role == Role::Clk || (is_true_i2c(a) && is_true_i2c(b) && have_own_addresses(a, b))
         }
         _ => false,
     }
+}
+
+fn have_own_addresses(a: &PanelConfig, b: &PanelConfig) -> bool {
+    let theirs = b.i2c_addresses();
+    !theirs.is_empty() && a.i2c_addresses().iter().all(|address| !theirs.contains(address))
 }

@@ -8,6 +8,7 @@ use serde::Deserialize;
 use super::keymap::KeymapEntry;
 use crate::board::BoardFile;
 use crate::boxes::TvBox;
+use crate::lines::Role;
 use crate::source::{Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text};
 
 pub const FORMAT: Format = Format {
@@ -38,6 +39,9 @@ pub struct PanelTable {
     pub address: Number,
     pub spi: Option<Text>,
     pub spi_miso: Option<Spanned<bool>>,
+    pub acknowledge: Option<Text>,
+    pub take_over: Option<Spanned<bool>>,
+    pub modules: Number,
     pub scan_mode: Option<Text>,
     pub clock_khz: Number,
     pub rotate: Number,
@@ -82,6 +86,17 @@ pub struct Reader<'a> {
     pub warnings: &'a mut Vec<FileError>,
 }
 
+impl PanelTable {
+    pub fn line(&self, role: Role) -> Option<&Text> {
+        match role {
+            Role::Stb => self.stb.as_ref(),
+            Role::Clk => self.clk.as_ref(),
+            Role::Dio => self.dio.as_ref(),
+            Role::Dout => self.dout.as_ref(),
+        }
+    }
+}
+
 impl Reader<'_> {
     pub fn number(
         &self,
@@ -108,8 +123,8 @@ fn advise(Mistake { message, key, value }: &Mistake<'_>) -> Option<String> {
         Some(format!("write i2c = \"/dev/i2c-{value}\""))
     } else if key == "address" && message.starts_with("invalid type") {
         Some("write it without quotes, like address = 0x71".into())
-    } else if ["sda", "scl", "din", "dat", "data", "cs"].contains(&key.as_str()) {
-        Some("SCL is clk; SDA, DIN and DAT are dio; CS is stb".into())
+    } else if ["sda", "scl", "din", "dat", "data", "cs", "load"].contains(&key.as_str()) {
+        Some("SCL is clk; SDA, DIN and DAT are dio; CS is stb, and so is LOAD".into())
     } else if message.starts_with("unknown field `action`") {
         Some("[[action]] tables go in a file of their own, ~/.config/frontpanel/actions.toml, for `frontpanelctl actions`".into())
     } else if message.ends_with("expected `panel`") && !value.is_empty() {

@@ -11,11 +11,12 @@ use std::path::{Path, PathBuf};
 
 pub use self::toml::{Entries, Format, Mistake, StringOr, Text, toml_string};
 pub use ::toml::Spanned;
+pub use encoding::encode;
 
 use frontpanel_model::error::ValueError;
 use frontpanel_model::names::escape;
 
-const LARGEST_FILE: u64 = 1 << 20;
+pub const LARGEST_FILE: u64 = 1 << 20;
 const LONGEST_EXCERPT: usize = 100;
 
 /// A file's text, decoded, with `\n` for line ends.
@@ -29,6 +30,9 @@ pub struct Source {
 pub struct FileError {
     /// What is wrong, without the place.
     pub reason: String,
+    pub path: PathBuf,
+    /// The line that is at fault, counted from 1.
+    pub line: Option<usize>,
     report: String,
 }
 
@@ -43,18 +47,12 @@ impl Source {
     }
 
     pub fn read_up_to(path: &Path, most_bytes: u64) -> Result<Source, FileError> {
-        let fail = |message: &str| FileError::new(path, message);
-        let mut bytes: Vec<u8> = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes))
-            .map_err(|error| fail(&format!("cannot read the file: {error}")))?;
-        if bytes.len() as u64 > most_bytes {
-            return Err(fail(&format!(
-                "the file is too large; the limit is {} MB",
-                most_bytes >> 20
-            )));
-        }
-        let text = encoding::decode(&bytes).map_err(|error| fail(&error.to_string()))?;
+        Source::decode(path, &read_bytes(path, most_bytes)?)
+    }
+
+    pub fn decode(path: &Path, bytes: &[u8]) -> Result<Source, FileError> {
+        let text =
+            encoding::decode(bytes).map_err(|error| FileError::new(path, &error.to_string()))?;
         Ok(Source::new(path, &text))
     }
 
@@ -69,10 +67,12 @@ impl Source {
 
     pub fn error_on_line(&self, number: usize, message: &str) -> FileError {
         let line = self.text.lines().nth(number - 1).unwrap_or_default();
-        let excerpt: String = line.trim().chars().take(LONGEST_EXCERPT).collect();
+        let readable =
+            |c: char| encoding::original_byte(c).map_or(c, |_| char::REPLACEMENT_CHARACTER);
+        let excerpt: String = line.trim().chars().take(LONGEST_EXCERPT).map(readable).collect();
         let heading = escape(&format!("{}:{number}: {message}", self.path.display()));
         let report = format!("{heading}\n  line {number} | {}", escape(&excerpt));
-        FileError { reason: escape(message), report }
+        FileError { reason: escape(message), path: self.path.clone(), line: Some(number), report }
     }
 
     /// Interprets a value, blaming its line if that fails.
@@ -94,10 +94,22 @@ impl Source {
     }
 }
 
+pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, FileError> {
+    let fail = |message: &str| FileError::new(path, message);
+    let mut bytes: Vec<u8> = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes))
+        .map_err(|error| fail(&format!("cannot read the file: {error}")))?;
+    if bytes.len() as u64 > most_bytes {
+        return Err(fail(&format!("the file is too large; the limit is {} MB", most_bytes >> 20)));
+    }
+    Ok(bytes)
+}
+
 impl FileError {
     pub fn new(path: &Path, message: &str) -> FileError {
         let report = escape(&format!("{}: {message}", path.display()));
-        FileError { reason: escape(message), report }
+        FileError { reason: escape(message), path: path.to_owned(), line: None, report }
     }
 }
 

@@ -1,7 +1,7 @@
 //! TOML through serde, keeping each value's place in the file for error messages.
 
 use std::collections::BTreeMap;
-use std::fmt::{self, Write};
+use std::fmt;
 use std::marker::PhantomData;
 
 use frontpanel_model::names::{fold, quote};
@@ -133,15 +133,7 @@ fn advise_on_syntax(line: &str, Mistake { message, key, value }: &Mistake<'_>) -
 
 /// Writes `text` as a TOML string.
 pub fn toml_string(text: &str) -> String {
-    let mut quoted = String::from('"');
-    for c in text.chars() {
-        match c {
-            '"' | '\\' => quoted.extend(['\\', c]),
-            _ if c.is_control() => _ = write!(quoted, "\\u{:04x}", u32::from(c)),
-            _ => quoted.push(c),
-        }
-    }
-    quoted + "\""
+    toml_edit::Value::from(text).to_string()
 }
 
 impl<T> Default for Entries<T> {

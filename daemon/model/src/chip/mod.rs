@@ -2,32 +2,38 @@
 //!
 //! A chip lights its LEDs as a matrix: each LED sits between one GRID pin and one SEG pin.
 
+mod bus;
+mod framing;
 mod key_matrix;
-mod protocol;
 mod rows;
 #[cfg(test)]
 mod tests;
 
 use core::fmt;
 
+pub use bus::{Addresses, HARDWARE_BUSES, HardwareBus, I2C, SPI};
+pub use framing::{Acknowledge, Framing, ThreeWire, TwoWire};
 pub use key_matrix::{KeyMatrix, KeyPin};
-pub use protocol::{Acknowledge, Family, TwoWire};
-pub use rows::CHIPS;
+pub use rows::{CHIPS, Family};
 
 use crate::error::ValueError;
 use crate::prelude::*;
 use crate::{invalid, names};
 
 /// A word per GRID, in which bit n is SEG n+1.
-pub type Grids = [u16; 16];
+pub type Grids = [u16; 32];
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Chip {
     pub name: &'static str,
     pub aliases: &'static [&'static str],
     pub family: Family,
-    /// It is `None` for a chip with STB, CLK and DIO.
-    pub two_wire: Option<TwoWire>,
+    pub framing: Framing,
+    /// The buses that it takes, besides GPIO lines.
+    pub buses: &'static [&'static HardwareBus],
+    pub addresses: Addresses,
+    /// How many chips this row stands for. It is above 1 only for a chain.
+    pub modules: u8,
     /// The fewest and the most GRIDs that it scans.
     pub grids: (u8, u8),
     /// The RAM bits that have a SEG pin when the fewest GRIDs are scanned.
@@ -40,8 +46,7 @@ pub struct Chip {
     pub has_dout: bool,
     /// After a reset, keys read as released until the display is set up again.
     pub key_scan_starts_stopped: bool,
-    /// The least time for CLK high or low.
-    pub clock_pulse_ns: u64,
+
     /// The default of `clock_khz`. It is below 1000 where the datasheet advises a lower speed.
     pub advised_khz: u32,
 }
@@ -79,6 +84,32 @@ impl Chip {
         })
     }
 
+    /// That many of this chip, as one display.
+    pub fn chained(&'static self, modules: u8) -> Result<&'static Chip, ValueError> {
+        let mut rows = [self].into_iter().chain(rows::CHAINS);
+        rows.find(|row| (row.name, row.modules) == (self.name, modules)).ok_or_else(|| {
+            let pairs = rows::CHAINS.iter().filter(|row| row.modules == 2);
+            invalid!(
+                "{} cannot form a chain; these can: {}",
+                self.name,
+                names::list(pairs.map(|row| row.name))
+            )
+        })
+    }
+
+    /// It is `None` for a chip with STB, CLK and DIO.
+    pub fn two_wire(&self) -> Option<TwoWire> {
+        match self.framing {
+            Framing::TwoWire(wires) => Some(wires),
+            Framing::ThreeWire(_) => None,
+        }
+    }
+
+    /// Whether some real chips of this kind work without ever acknowledging.
+    pub fn may_stay_silent(&self) -> bool {
+        self.two_wire().is_some_and(|wires| wires.acknowledge == Acknowledge::Unreliable)
+    }
+
     /// Lists the modes from the fewest GRIDs to the most.
     pub fn scan_modes(&self) -> impl DoubleEndedIterator<Item = ScanMode> {
         (self.grids.0..=self.grids.1).map(|grids| self.scanning(grids))
@@ -113,14 +144,11 @@ impl Chip {
 
     /// The addresses that it takes on an I²C bus. There are none if it cannot sit on one.
     pub fn i2c_addresses(&self, own_address: Option<u8>) -> Vec<u8> {
-        match self.family {
-            Family::Tm1628 { .. } | Family::Tm1637 => Vec::new(),
-            // An adapter takes each command for an address and a direction.
-            Family::Tm1650 { .. } => {
-                let key_read = self.keys.pins().next().map(|_| 0x27);
-                [0x24].into_iter().chain(key_read).chain(0x38 - self.grids.1..0x38).collect()
+        match &self.addresses {
+            Addresses::Fixed(addresses) => addresses.to_vec(),
+            Addresses::Chosen(range) => {
+                (own_address.unwrap_or(*range.start())..).take(self.modules.into()).collect()
             }
-            Family::Ht16k33 => own_address.into_iter().collect(),
         }
     }
 

@@ -1,14 +1,40 @@
 //! The chips, each a row of data from its datasheet.
 
+use super::bus::{Addresses, I2C, SPI};
+use super::framing::{Acknowledge, Framing, ThreeWire, TwoWire};
 use super::key_matrix::KeyMatrix;
-use super::protocol::{Acknowledge, Family, TwoWire};
 use super::{Chip, PinNames};
+
+/// Chips of one family take the same commands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Family {
+    Tm1628 {
+        /// The command for each scan mode, from the fewest GRIDs up. Some chips have none.
+        mode_commands: &'static [u8],
+    },
+    Tm1637,
+    Tm1650 {
+        /// The control byte that switches the display on, for each brightness from 1 to 8.
+        control_bytes: &'static [u8; 8],
+        /// Digits that are written while the display is off may be dropped.
+        loads_only_when_on: bool,
+    },
+    Ht16k33,
+    Max7219,
+}
+
+/// A stray clock turns the data command into "display off".
+const TM1628_WIRES: ThreeWire =
+    ThreeWire { highest_bit_first: false, clock_pulse_ns: 400, no_op: &[0x40] };
 
 const TM1628: Chip = Chip {
     name: "tm1628",
     aliases: &[],
     family: Family::Tm1628 { mode_commands: &[0, 1, 2, 3] },
-    two_wire: None,
+    framing: Framing::ThreeWire(TM1628_WIRES),
+    buses: &[&SPI],
+    addresses: Addresses::Fixed(&[]),
+    modules: 1,
     grids: (4, 7),
     segments: 0x3bff,
     displaced_segment: None,
@@ -25,14 +51,16 @@ const TM1628: Chip = Chip {
     },
     has_dout: false,
     key_scan_starts_stopped: false,
-    clock_pulse_ns: 400,
     advised_khz: 1000,
 };
 
 const NO_KEYS: KeyMatrix = KeyMatrix { k_bits: &[], zero_bits: 0, ..TM1628.keys };
 
 /// The relatives from other makers all get the 500 ns clock pulse that FD628 and TM1620 ask for.
-const RELATIVE: Chip = Chip { clock_pulse_ns: 500, ..TM1628 };
+const RELATIVE: Chip = Chip {
+    framing: Framing::ThreeWire(ThreeWire { clock_pulse_ns: 500, ..TM1628_WIRES }),
+    ..TM1628
+};
 
 const PT6964: Chip =
     Chip { name: "pt6964", keys: KeyMatrix { zero_bits: 0, ..TM1628.keys }, ..RELATIVE };
@@ -70,7 +98,8 @@ const TM1637_WIRES: TwoWire = TwoWire {
 const TM1637: Chip = Chip {
     name: "tm1637",
     family: Family::Tm1637,
-    two_wire: Some(TM1637_WIRES),
+    framing: Framing::TwoWire(TM1637_WIRES),
+    buses: &[],
     grids: (6, 6),
     segments: 0xff,
     pin_names: PinNames { segment: ("SG", 1), ..TM1628.pin_names },
@@ -100,7 +129,9 @@ const TM1650: Chip = Chip {
         control_bytes: &[0x11, 0x21, 0x31, 0x41, 0x51, 0x61, 0x71, 0x01],
         loads_only_when_on: false,
     },
-    two_wire: Some(TM1650_WIRES),
+    framing: Framing::TwoWire(TM1650_WIRES),
+    buses: &[&I2C],
+    addresses: Addresses::Fixed(&[0x24, 0x27, 0x34, 0x35, 0x36, 0x37]),
     grids: (4, 4),
     pin_names: PinNames { grid: ("DIG", 1), segment: ("SEG", 1), has_letters: true },
     keys: KeyMatrix {
@@ -128,6 +159,8 @@ const FD6551: Chip = Chip {
         control_bytes: &[0x0f, 0x0d, 0x0b, 0x09, 0x07, 0x05, 0x03, 0x01],
         loads_only_when_on: false,
     },
+    framing: Framing::TwoWire(TwoWire { acknowledge: Acknowledge::Unreliable, ..TM1650_WIRES }),
+    addresses: Addresses::Fixed(&[0x24, 0x33, 0x34, 0x35, 0x36, 0x37]),
     grids: (5, 5),
     segments: 0x7f,
     pin_names: COUNTED_FROM_ZERO,
@@ -135,8 +168,90 @@ const FD6551: Chip = Chip {
     ..FD650
 };
 
+const HT16K33: Chip = Chip {
+    name: "ht16k33",
+    family: Family::Ht16k33,
+    framing: Framing::TwoWire(TwoWire {
+        clock_high_ns: 600,
+        clock_low_ns: 1300,
+        period_ns: 2500,
+        read_period_ns: 2500,
+        start_stop_ns: 600,
+        bus_free_ns: 1300,
+        output_delay_ns: 900,
+        ..TM1650_WIRES
+    }),
+    buses: &[&I2C],
+    addresses: Addresses::Chosen(0x70..=0x77),
+    grids: (8, 8),
+    segments: 0xffff,
+    pin_names: PinNames { grid: ("COM", 0), segment: ("ROW", 0), has_letters: false },
+    keys: KeyMatrix {
+        ks_lines: 0..=2,
+        k_bits: &[
+            (1, 0),
+            (2, 1),
+            (3, 2),
+            (4, 3),
+            (5, 4),
+            (6, 5),
+            (7, 6),
+            (8, 7),
+            (9, 8),
+            (10, 9),
+            (11, 10),
+            (12, 11),
+            (13, 12),
+        ],
+        stride: 16,
+        pair_bits: 32,
+        // A read clears the keys, and the scan that sets them again takes up to 23 ms.
+        first_scan_ms: 50,
+        least_read_gap_ms: 24,
+        ..NO_KEYS
+    },
+    ..TM1628
+};
+
+const MAX7219: Chip = Chip {
+    name: "max7219",
+    family: Family::Max7219,
+    // The no-op has a word for each chip of the longest chain.
+    framing: Framing::ThreeWire(ThreeWire {
+        highest_bit_first: true,
+        clock_pulse_ns: 50,
+        no_op: &[0; 8],
+    }),
+    grids: (8, 8),
+    segments: 0xff,
+    pin_names: COUNTED_FROM_ZERO,
+    keys: NO_KEYS,
+    ..TM1628
+};
+
+const MAX7221: Chip = Chip { name: "max7221", ..MAX7219 };
+
+/// Several chips that make one display act as one chip with all their GRIDs.
+pub(super) static CHAINS: &[Chip] = &[
+    chain(MAX7219, 2),
+    chain(MAX7219, 3),
+    chain(MAX7219, 4),
+    chain(MAX7221, 2),
+    chain(MAX7221, 3),
+    chain(MAX7221, 4),
+    chain(HT16K33, 2),
+    chain(HT16K33, 3),
+    chain(HT16K33, 4),
+];
+
+const fn chain(chip: Chip, modules: u8) -> Chip {
+    let grids = chip.grids.1 * modules;
+    Chip { modules, grids: (grids, grids), ..chip }
+}
+
 pub static CHIPS: &[Chip] = &[
-    TM1628,
+    // No datasheet of these four is known. Boards have them in place of a TM1628.
+    Chip { aliases: &["ht1628", "sm1628", "cs1628", "lk1628"], ..TM1628 },
     Chip { name: "tc1628s", key_scan_starts_stopped: true, ..TM1628 },
     Chip {
         name: "tm1623c",
@@ -206,7 +321,7 @@ pub static CHIPS: &[Chip] = &[
     TM1637,
     Chip {
         name: "tm1640",
-        two_wire: Some(TwoWire {
+        framing: Framing::TwoWire(TwoWire {
             acknowledge: Acknowledge::NoNinthClock,
             period_ns: 1000,
             ..TM1637_WIRES
@@ -228,7 +343,7 @@ pub static CHIPS: &[Chip] = &[
     Chip { name: "aip650", aliases: &["aip650e"], ..FD650 },
     Chip {
         name: "ch455",
-        two_wire: Some(TwoWire { acknowledge: Acknowledge::Optional, ..TM1650_WIRES }),
+        framing: Framing::TwoWire(TwoWire { acknowledge: Acknowledge::Optional, ..TM1650_WIRES }),
         pin_names: COUNTED_FROM_ZERO,
         keys: KeyMatrix {
             ks_lines: 0..=3,
@@ -249,46 +364,7 @@ pub static CHIPS: &[Chip] = &[
         ..FD6551
     },
     FD6551,
-    Chip {
-        name: "ht16k33",
-        family: Family::Ht16k33,
-        two_wire: Some(TwoWire {
-            clock_high_ns: 600,
-            clock_low_ns: 1300,
-            period_ns: 2500,
-            read_period_ns: 2500,
-            start_stop_ns: 600,
-            bus_free_ns: 1300,
-            output_delay_ns: 900,
-            ..TM1650_WIRES
-        }),
-        grids: (8, 8),
-        segments: 0xffff,
-        pin_names: PinNames { grid: ("COM", 0), segment: ("ROW", 0), has_letters: false },
-        keys: KeyMatrix {
-            ks_lines: 0..=2,
-            k_bits: &[
-                (1, 0),
-                (2, 1),
-                (3, 2),
-                (4, 3),
-                (5, 4),
-                (6, 5),
-                (7, 6),
-                (8, 7),
-                (9, 8),
-                (10, 9),
-                (11, 10),
-                (12, 11),
-                (13, 12),
-            ],
-            stride: 16,
-            pair_bits: 32,
-            // A read clears the keys, and the scan that sets them again takes up to 23 ms.
-            first_scan_ms: 50,
-            least_read_gap_ms: 24,
-            ..NO_KEYS
-        },
-        ..TM1628
-    },
+    HT16K33,
+    MAX7219,
+    MAX7221,
 ];

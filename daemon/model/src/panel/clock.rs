@@ -28,11 +28,14 @@ pub struct ClockFormat {
     pattern: String,
     /// How often its text changes.
     period: Duration,
+    has_twelve_hours: bool,
 }
 
 pub struct ClockFace {
     pub text: String,
     pub colon_lit: bool,
+    /// It is after noon, and the text does not tell.
+    pub is_pm: bool,
     pub until_change: Duration,
 }
 
@@ -57,7 +60,13 @@ impl ClockFormat {
         let start = sample(Duration::ZERO)?;
         let period =
             [HALF_SECOND, SECOND].into_iter().find(|&step| sample(step).as_ref() != Ok(&start));
-        Ok(ClockFormat { pattern: pattern.to_owned(), period: period.unwrap_or(MINUTE) })
+        let [one_pm, two_pm] = [13, 14].map(|hour| sample(60 * hour * MINUTE));
+        let has_twelve_hours = one_pm != two_pm && !one_pm?.contains("13");
+        Ok(ClockFormat {
+            pattern: pattern.to_owned(),
+            period: period.unwrap_or(MINUTE),
+            has_twelve_hours,
+        })
     }
 
     pub fn pattern(&self) -> &str {
@@ -69,6 +78,7 @@ impl ClockFormat {
         let blinks = colon_blinks && text.contains(':');
         ClockFace {
             colon_lit: !blinks || remainder(into_minute(time), SECOND) < HALF_SECOND,
+            is_pm: self.has_twelve_hours && time.hour() >= 12,
             until_change: until_next(if blinks { HALF_SECOND } else { self.period }, time),
             text,
         }

@@ -39,6 +39,7 @@ pub struct LayerOptions {
     pub brightness: Option<u8>,
     pub indicators: Vec<String>,
     pub blink_indicators: Vec<String>,
+    pub dark_indicators: Vec<String>,
     pub segments: Option<Vec<u16>>,
     pub grids: Option<Vec<u16>>,
 }
@@ -81,6 +82,7 @@ impl Default for LayerOptions {
             brightness: None,
             indicators: Vec::new(),
             blink_indicators: Vec::new(),
+            dark_indicators: Vec::new(),
             segments: None,
             grids: None,
         }
@@ -125,7 +127,7 @@ impl Stack {
     }
 
     pub fn hide(&mut self, uid: u32, id: &str) {
-        self.top_first.retain(|layer| !layer.goes_by(uid, id));
+        self.top_first.retain(|layer| !layer.has_id(uid, id));
     }
 
     pub fn connection_left(&mut self, connection: &str) -> bool {
@@ -146,7 +148,7 @@ impl Stack {
     /// Makes room for a layer that replaces none, and returns its serial.
     fn admit(&mut self, new: &Layer) -> Result<u64, ValueError> {
         let uid = new.uid;
-        let namesakes = || self.top_first.iter().filter(|layer| layer.goes_by(uid, &new.id));
+        let namesakes = || self.top_first.iter().filter(|layer| layer.has_id(uid, &new.id));
         if namesakes().count() >= MOST_NAMESAKES {
             // A script that counts down would otherwise pile up layers until it is refused.
             let weakest = namesakes().next_back().map(|layer| layer.serial);
@@ -184,8 +186,8 @@ impl Layer {
         self.end = End::At(time.max(self.shown_at + self.options.timeout.unwrap_or_default()));
     }
 
-    /// A layer that was shown with `keep_stronger` as `ID~2` still goes by `ID`.
-    fn goes_by(&self, uid: u32, id: &str) -> bool {
+    /// A layer that was shown with `keep_stronger` as `ID~2` still has the id `ID`.
+    fn has_id(&self, uid: u32, id: &str) -> bool {
         let is_numbered = |rest: &str| self.options.keep_stronger && rest.starts_with('~');
         self.uid == uid
             && self.id.strip_prefix(id).is_some_and(|rest| rest.is_empty() || is_numbered(rest))
@@ -200,7 +202,7 @@ impl Layer {
             (End::At(new), End::At(old)) => new >= old,
             (new, old) => new == old,
         };
-        old.goes_by(self.uid, &self.id)
+        old.has_id(self.uid, &self.id)
             && lasts_as_long
             && self.options.priority >= old.options.priority
             && self.options.cover == old.options.cover

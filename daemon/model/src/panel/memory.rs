@@ -55,6 +55,7 @@ impl Panel {
         self.base.follow_config(&memory.configured, &self.settings.base);
         let keeps_mode = memory.configured.mode == self.settings.base.mode;
         self.chosen_mode = if keeps_mode { memory.mode_after_reboot } else { self.base.mode };
+        self.note_shown_mode(self.chosen_mode);
         if let Some(masks) = &self.base.segments
             && let Err(error) = self.check_segments(masks)
         {

@@ -9,10 +9,12 @@ mod settings;
 
 pub use clock::{ClockFormat, Night, WallClock};
 pub use layers::{Caller, Layer, LayerOptions};
-pub use marquee::time_for_one_pass;
+
 pub use memory::{Memory, SavedLayer};
 pub use scene::Scene;
 pub use settings::{Base, IndicatorState, Mode, Settings};
+
+use core::time::Duration;
 
 use crate::board::Board;
 use crate::chip::ScanMode;
@@ -21,6 +23,7 @@ use crate::frame::MAX_BRIGHTNESS;
 use crate::invalid;
 use crate::limits::{check_brightness, check_count, check_id, check_text};
 use crate::prelude::*;
+use crate::text::{Layout, Style};
 use crate::time::Time;
 
 pub struct Panel {
@@ -31,6 +34,8 @@ pub struct Panel {
     base: Base,
     /// The last mode that was asked for by name. Setting a text changes the mode, but not this.
     chosen_mode: Mode,
+    /// What the base showed before the mode became off or test.
+    mode_before: Mode,
     layers: layers::Stack,
     marquee: marquee::Marquee,
 }
@@ -42,6 +47,7 @@ impl Panel {
             scan_mode: settings.scan_mode,
             base: settings.base.clone(),
             chosen_mode: settings.base.mode,
+            mode_before: if settings.base.mode == Mode::Clock { Mode::Clock } else { Mode::Text },
             layers: layers::Stack::default(),
             marquee: marquee::Marquee::default(),
             settings,
@@ -52,12 +58,28 @@ impl Panel {
     pub fn reconfigure(&mut self, new: Settings) {
         let old = core::mem::replace(&mut self.settings, new);
         let new = &self.settings;
+        let mode = self.base.mode;
         self.base.follow_config(&old.base, &new.base);
         if new.base.mode != old.base.mode {
             self.chosen_mode = new.base.mode;
         }
         let keeps_scan_mode = new.scan_mode == old.scan_mode && new.board == old.board;
         self.rescan(if keeps_scan_mode { self.scan_mode } else { new.scan_mode });
+        self.note_shown_mode(mode);
+    }
+
+    /// The mode that would show the base: the present one, or the one before off or test.
+    pub fn shown_mode(&self) -> Mode {
+        if self.base.mode.shows_base() { self.base.mode } else { self.mode_before }
+    }
+
+    /// How long the text takes to scroll through. It is `None` if the text fits.
+    pub fn scroll_time(&self, text: &str) -> Result<Option<Duration>, ValueError> {
+        check_text(text)?;
+        if Layout::new(text, &self.board, Style::default()).fits() {
+            return Ok(None);
+        }
+        Ok(Some(marquee::time_for_one_pass(text, &LayerOptions::default(), &self.board)))
     }
 
     pub fn board(&self) -> &Board {
@@ -80,8 +102,9 @@ impl Panel {
     /// Each indicator of the board. An icon in two parts is off unless both are in the same state.
     pub fn indicators(&self) -> impl Iterator<Item = (&str, IndicatorState)> {
         self.board.indicator_names().into_iter().map(|(name, leds)| {
-            let state = self.led_state(leds[0]);
-            let parts_agree = leds[1..].iter().all(|led| self.led_state(led) == state);
+            let state_of = |led: &str| self.led_state(led).unwrap_or(IndicatorState::Off);
+            let state = state_of(leds[0]);
+            let parts_agree = leds[1..].iter().all(|led| state_of(led) == state);
             (name, if parts_agree { state } else { IndicatorState::Off })
         })
     }
@@ -110,6 +133,7 @@ impl Panel {
     }
 
     pub fn set_mode(&mut self, name: &str) -> Result<(), ValueError> {
+        self.note_shown_mode(self.base.mode);
         self.base.mode = Mode::named(name)?;
         self.chosen_mode = self.base.mode;
         Ok(())
@@ -147,6 +171,7 @@ impl Panel {
         }
         options.indicators = self.board.indicator_leds(&options.indicators)?;
         options.blink_indicators = self.board.indicator_leds(&options.blink_indicators)?;
+        options.dark_indicators = self.board.indicator_leds(&options.dark_indicators)?;
         let mut layer = Layer::new(caller, id, text, options, now);
         if layer.options.once {
             layer.end_after_scrolling(
@@ -168,18 +193,24 @@ impl Panel {
         self.layers.connection_left(connection)
     }
 
-    /// The top layer that names the LED decides. If none does, the base decides.
-    fn led_state(&self, led: &str) -> IndicatorState {
-        let names = |list: &[String]| list.iter().any(|name| name == led);
-        for layer in self.layers() {
-            if names(&layer.options.blink_indicators) {
-                return IndicatorState::Blink;
-            }
-            if names(&layer.options.indicators) {
-                return IndicatorState::On;
-            }
+    /// The top layer that names the LED decides. If none does, the base decides, if it names it.
+    fn led_state(&self, led: &str) -> Option<IndicatorState> {
+        let of_layer = |Layer { options, .. }: &Layer| {
+            let lists = [
+                (&options.blink_indicators, IndicatorState::Blink),
+                (&options.indicators, IndicatorState::On),
+                (&options.dark_indicators, IndicatorState::Off),
+            ];
+            let naming = lists.into_iter().find(|(list, _)| list.iter().any(|name| name == led));
+            naming.map(|(_, state)| state)
+        };
+        self.layers().iter().find_map(of_layer).or(self.base.indicators.get(led).copied())
+    }
+
+    fn note_shown_mode(&mut self, mode: Mode) {
+        if mode.shows_base() {
+            self.mode_before = mode;
         }
-        self.base.indicators.get(led).copied().unwrap_or(IndicatorState::Off)
     }
 
     fn set_base(&mut self, text: &str, segments: Option<Vec<u16>>) {

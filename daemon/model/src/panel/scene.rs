@@ -16,6 +16,8 @@ use crate::time::{Time, earliest, millis, remainder};
 
 /// Whatever blinks is lit for this long, and then dark for as long.
 const BLINK: Duration = millis(500);
+/// The indicator that follows the clock, until somebody sets it.
+const PM_LAMP: &str = "pm";
 
 /// What shows at one moment.
 pub struct Scene {
@@ -39,7 +41,7 @@ impl Panel {
         }
         match self.base.mode {
             Mode::Off => scene.frame.brightness = 0,
-            Mode::Test => scene.frame.grids = self.scan_mode.mask(&[u16::MAX; 16]),
+            Mode::Test => scene.frame.grids = self.scan_mode.mask(&[u16::MAX; 32]),
             Mode::Text | Mode::Clock => self.compose(&mut scene, now, wall),
         }
         if scene.frame.brightness == 0 {
@@ -68,7 +70,7 @@ impl Panel {
             rounds: settings.rounds,
             ..LayerOptions::default()
         };
-        let mut colons_lit = true;
+        let (mut colons_lit, mut is_pm) = (true, false);
         let options = match self.layers.visible(base.mode == Mode::Clock) {
             Some(layer) => {
                 let source = Source::Layer { serial: layer.serial };
@@ -85,7 +87,7 @@ impl Panel {
                 let face = settings
                     .clock_format
                     .face(&wall.local_time(), settings.colon_blinks && brightness_allows_blinking);
-                colons_lit = face.colon_lit;
+                (colons_lit, is_pm) = (face.colon_lit, face.is_pm);
                 scene.changes_at(Some(now + face.until_change));
                 marquee.show(Source::Clock, &face.text, &base_options, board, now);
                 &base_options
@@ -116,9 +118,10 @@ impl Panel {
         };
         for (index, (name, _)) in self.board.indicators.iter().enumerate() {
             let is_lit = match self.led_state(name) {
-                IndicatorState::On => true,
-                IndicatorState::Off => false,
-                IndicatorState::Blink => scene.blink(Time::ZERO, now),
+                Some(IndicatorState::On) => true,
+                Some(IndicatorState::Off) => false,
+                Some(IndicatorState::Blink) => scene.blink(Time::ZERO, now),
+                None => is_pm && name == PM_LAMP,
             };
             picture.indicators |= u128::from(is_lit) << index;
         }

@@ -88,6 +88,10 @@ impl Mode {
         names::choose("mode", name, modes.map(|mode| (mode.name(), mode)))
     }
 
+    pub(super) fn shows_base(self) -> bool {
+        matches!(self, Mode::Text | Mode::Clock)
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Mode::Text => "text",

@@ -1,10 +1,11 @@
-//! The HT16K33, a true I²C chip. Each transfer starts with its address.
+//! The HT16K33, a true I²C chip. Each transfer starts with its address. Several at successive
+//! addresses can form one display, whose keys are the first one's.
 
 use frontpanel_model::chip::Chip;
 use frontpanel_model::frame::Frame;
 
 use super::ram::{self, Width};
-use super::{Controller, KeyReading, Registers};
+use super::{CommandSet, KeyReading, Registers};
 use crate::hardware::error::LinkError;
 use crate::hardware::link::{Link, Reply, Transfer};
 
@@ -18,35 +19,39 @@ const DISPLAY_ON: u8 = 0x81;
 const ALL_ROWS: u8 = 0xa0;
 /// The low four bits are the duty, in sixteenths less one.
 const DIMMING: u8 = 0xe0;
-/// The nearest of the sixteen duties for each brightness from 1 to 8.
-const DUTIES: [u8; 8] = [0, 2, 4, 6, 9, 11, 13, 15];
+const RAM_BYTES: usize = 16;
 /// Each of the three KS pins has a word, with a bit for each of the thirteen K pins.
 const KEY_BITS: u64 = 0x1fff_1fff_1fff;
 const KEY_BYTES: u8 = 6;
 
-#[derive(Clone, Copy)]
 pub struct Ht16k33 {
     pub chip: &'static Chip,
-    pub address: u8,
+    /// One for each module, from left to right.
+    pub addresses: Vec<u8>,
 }
 
 struct SoftwareHt16k33 {
     chip: &'static Chip,
-    ram: [u8; 16],
+    modules: Vec<SoftwareModule>,
+}
+
+struct SoftwareModule {
+    address: u8,
+    ram: [u8; RAM_BYTES],
     pointer: u8,
     duty: u8,
     is_awake: bool,
     is_on: bool,
 }
 
-impl Ht16k33 {
-    fn write(&self, command: u8, data: &[u8]) -> Transfer {
-        [&[self.address << 1, command], data].concat()
-    }
+fn write(address: u8, command: u8, data: &[u8]) -> Transfer {
+    [&[address << 1, command], data].concat()
+}
 
+impl Ht16k33 {
     fn read(&self, link: &mut dyn Link, pointer: u8, bytes: u8) -> Result<u64, LinkError> {
-        link.write(&[self.write(pointer, &[])])?;
-        link.read((self.address << 1) | 1, Reply::whole_bytes(bytes))
+        link.write(&[write(self.addresses[0], pointer, &[])])?;
+        link.read((self.addresses[0] << 1) | 1, Reply::whole_bytes(bytes))
     }
 
     fn ram(&self, frame: &Frame) -> Vec<u8> {
@@ -54,30 +59,37 @@ impl Ht16k33 {
     }
 }
 
-impl Controller for Ht16k33 {
+impl CommandSet for Ht16k33 {
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer> {
-        let duty = DUTIES[usize::from(frame.brightness.saturating_sub(1))];
+        let duty = super::sixteen_step_duty(frame.brightness);
         let switch = if frame.brightness > 0 { DISPLAY_ON } else { DISPLAY_OFF };
-        let settings = [ALL_ROWS, DIMMING | duty, switch].map(|command| self.write(command, &[]));
-        [self.write(WAKE, &[]), self.write(0, &self.ram(frame))]
-            .into_iter()
-            .chain(settings)
-            .collect()
+        let mut transfers: Vec<Transfer> = Vec::new();
+        for (&address, ram) in self.addresses.iter().zip(self.ram(frame).chunks(RAM_BYTES)) {
+            transfers.extend([write(address, WAKE, &[]), write(address, 0, ram)]);
+            transfers.extend(
+                [ALL_ROWS, DIMMING | duty, switch].map(|command| write(address, command, &[])),
+            );
+        }
+        transfers
     }
 
     fn update(&self, shown: &Frame, next: &Frame) -> Vec<Transfer> {
         let (old, new) = (self.ram(shown), self.ram(next));
-        ram::changed_runs(&old, &new)
-            .into_iter()
-            .map(|(address, bytes)| self.write(address, bytes))
-            .collect()
+        let mut transfers: Vec<Transfer> = Vec::new();
+        for (&address, (old, new)) in
+            self.addresses.iter().zip(old.chunks(RAM_BYTES).zip(new.chunks(RAM_BYTES)))
+        {
+            let runs = ram::changed_runs(old, new).into_iter();
+            transfers.extend(runs.map(|(start, bytes)| write(address, start, bytes)));
+        }
+        transfers
     }
 
     /// A read clears the keys, so a short tap shows in one read only. The chip's flag for "some key
     /// is down" confirms it in place of a second read.
     fn read_keys(&self, link: &mut dyn Link, _: u64) -> Result<KeyReading, LinkError> {
         // A chip that has reset would ignore the pointer, and send its display RAM as keys.
-        link.write(&[self.write(WAKE, &[])])?;
+        link.write(&[write(self.addresses[0], WAKE, &[])])?;
         let is_flagged = self.read(link, KEY_FLAG, 1)? == 0xff;
         let keys = self.read(link, KEY_RAM, KEY_BYTES)?;
         if keys & !KEY_BITS != 0 {
@@ -87,19 +99,37 @@ impl Controller for Ht16k33 {
     }
 
     fn software_chip(&self) -> Box<dyn Registers> {
-        Box::new(SoftwareHt16k33 {
-            chip: self.chip,
+        let module = |&address: &u8| SoftwareModule {
+            address,
             ram: ram::garbage(),
             pointer: 0,
             duty: 15,
             is_awake: false,
             is_on: false,
+        };
+        Box::new(SoftwareHt16k33 {
+            chip: self.chip,
+            modules: self.addresses.iter().map(module).collect(),
         })
     }
 }
 
-/// It is alone on its wires, so it answers to any address.
 impl Registers for SoftwareHt16k33 {
+    fn receive(&mut self, transfer: &[u8], keys_down: u64) -> Vec<u8> {
+        let address = transfer.first().map(|byte| byte >> 1);
+        let module = self.modules.iter_mut().find(|module| Some(module.address) == address);
+        module.map(|module| module.receive(transfer, keys_down)).unwrap_or_default()
+    }
+
+    fn frame(&self) -> Frame {
+        let (scan_mode, first) = (self.chip.scanning(self.chip.grids.1), &self.modules[0]);
+        let brightness = if first.is_on { first.duty / 2 + 1 } else { 0 };
+        let ram: Vec<u8> = self.modules.iter().flat_map(|module| module.ram).collect();
+        Frame { scan_mode, grids: ram::to_grids(&ram, scan_mode, Width::TwoBytes), brightness }
+    }
+}
+
+impl SoftwareModule {
     fn receive(&mut self, transfer: &[u8], keys_down: u64) -> Vec<u8> {
         match *transfer {
             [address] if address & 1 != 0 && self.pointer == KEY_FLAG => {
@@ -114,16 +144,10 @@ impl Registers for SoftwareHt16k33 {
             [_, switch @ (DISPLAY_OFF | DISPLAY_ON)] => self.is_on = switch == DISPLAY_ON,
             [_, command @ DIMMING..=0xef] => self.duty = command - DIMMING,
             [_, start @ 0..=0x0f, ref earlier @ .., byte] => {
-                self.ram[(usize::from(start) + earlier.len()) % 16] = byte;
+                self.ram[(usize::from(start) + earlier.len()) % RAM_BYTES] = byte;
             }
             _ => {}
         }
         Vec::new()
-    }
-
-    fn frame(&self) -> Frame {
-        let scan_mode = self.chip.scanning(self.chip.grids.1);
-        let brightness = if self.is_on { self.duty / 2 + 1 } else { 0 };
-        Frame { scan_mode, grids: ram::to_grids(&self.ram, scan_mode, Width::TwoBytes), brightness }
     }
 }

@@ -2,6 +2,7 @@
 //! sends it, and as the simulator's software chip obeys it.
 
 mod ht16k33;
+mod max7219;
 mod ram;
 mod tm1628;
 mod tm1637;
@@ -14,7 +15,7 @@ use super::error::LinkError;
 use super::link::{Link, Transfer};
 
 /// Turns frames into a family's commands, and its replies into keys.
-pub trait Controller: Send {
+pub trait CommandSet: Send {
     /// The commands that set up the whole chip, whatever state it is in, without a flicker.
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer>;
 
@@ -53,7 +54,7 @@ pub trait Registers: Send {
 }
 
 /// `keys` has a bit for each key that the board has. `address` is for the chips that have one.
-pub fn controller(chip: &'static Chip, keys: u64, address: Option<u8>) -> Box<dyn Controller> {
+pub fn command_set(chip: &'static Chip, keys: u64, address: Option<u8>) -> Box<dyn CommandSet> {
     match chip.family {
         Family::Tm1628 { mode_commands } => {
             Box::new(tm1628::Tm1628::new(chip, mode_commands, keys))
@@ -66,7 +67,13 @@ pub fn controller(chip: &'static Chip, keys: u64, address: Option<u8>) -> Box<dy
             has_keys: keys != 0,
         }),
         Family::Ht16k33 => {
-            Box::new(ht16k33::Ht16k33 { chip, address: address.unwrap_or_default() })
+            Box::new(ht16k33::Ht16k33 { chip, addresses: chip.i2c_addresses(address) })
         }
+        Family::Max7219 => Box::new(max7219::Max7219 { chip }),
     }
+}
+
+/// The nearest of sixteen duties, counted from 0, for a brightness from 1 to 8.
+fn sixteen_step_duty(brightness: u8) -> u8 {
+    [0, 2, 4, 6, 9, 11, 13, 15][usize::from(brightness.saturating_sub(1))]
 }

@@ -6,7 +6,7 @@ use frontpanel_model::chip::{Chip, KeyMatrix, ScanMode};
 use frontpanel_model::frame::Frame;
 
 use super::ram::{self, Width};
-use super::{Controller, KeyReading, Registers};
+use super::{CommandSet, KeyReading, Registers};
 use crate::hardware::error::LinkError;
 use crate::hardware::link::{Link, Reply, Transfer};
 
@@ -83,7 +83,7 @@ impl Tm1628 {
     }
 }
 
-impl Controller for Tm1628 {
+impl CommandSet for Tm1628 {
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer> {
         let mode = self.mode_commands.get(usize::from(frame.scan_mode.grids - self.chip.grids.0));
         let mode = mode.map(|&command| vec![command]);

@@ -6,7 +6,7 @@ use frontpanel_model::frame::Frame;
 
 use super::ram::{self, Width};
 use super::tm1628::{self, DisplayRegisters, READ_KEYS, WRITE_AUTO_INCREMENT};
-use super::{Controller, KeyReading, Registers};
+use super::{CommandSet, KeyReading, Registers};
 use crate::hardware::error::LinkError;
 use crate::hardware::link::{Link, Reply, Transfer};
 
@@ -32,7 +32,7 @@ impl Tm1637 {
     }
 }
 
-impl Controller for Tm1637 {
+impl CommandSet for Tm1637 {
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer> {
         tm1628::write_all(&self.ram(frame), frame.brightness).into()
     }

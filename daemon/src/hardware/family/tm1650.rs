@@ -4,7 +4,7 @@ use frontpanel_model::chip::{Chip, KeyPin};
 use frontpanel_model::frame::Frame;
 
 use super::ram::{self, Width};
-use super::{Controller, KeyReading, Registers};
+use super::{CommandSet, KeyReading, Registers};
 use crate::hardware::error::LinkError;
 use crate::hardware::link::{Link, Reply, Transfer};
 
@@ -75,7 +75,7 @@ impl Tm1650 {
     }
 }
 
-impl Controller for Tm1650 {
+impl CommandSet for Tm1650 {
     /// The key scan stops with the display. So a dark panel with keys stays on, with no LED lit.
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer> {
         if frame.brightness == 0 && self.has_keys {

@@ -7,14 +7,10 @@ use std::fs::File;
 use std::io;
 use std::os::fd::AsFd;
 
+use frontpanel_linux::lookup::{CONSUMER, LineId, os_error};
 use gpiocdev::line::{Bias, Value};
 use gpiocdev::{AbiVersion, Chip, Request};
 use gpiocdev_uapi::v2::{self, LineFlags};
-
-use super::lookup::LineId;
-use super::os_error;
-
-pub const CONSUMER: &str = "frontpaneld";
 
 pub struct Line {
     id: LineId,

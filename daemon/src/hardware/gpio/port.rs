@@ -5,35 +5,71 @@ use std::sync::MutexGuard;
 
 use frontpanel_files::config::{LineSpec, Lines, Role};
 
+use frontpanel_linux::lookup::{AccessError, Controllers, find_free_lines};
+use frontpanel_model::time::{Time, millis};
+
 use super::line::Line;
 use super::pool::{Pool, SharedLine};
 use crate::hardware::error::LinkError;
 use crate::hardware::link::{Pins, PinsTask, Port};
-use crate::system::lock;
+use crate::system::take_over::TakeOver;
+use crate::system::{clock, lock};
+
+/// systemd misses a request that comes while it serves another, so one is repeated this often.
+const REQUEST_AGAIN: Time = millis(5000);
 
 pub struct GpioPort {
     pool: Pool,
     specs: Lines<LineSpec>,
     lines: Option<Lines<SharedLine>>,
+    takes_over: bool,
+    take_over: TakeOver,
+    next_request: Time,
 }
 
 struct LockedLines<'a>(Lines<MutexGuard<'a, Line>>);
 
 impl GpioPort {
-    pub fn new(pool: &Pool, specs: &Lines<LineSpec>) -> GpioPort {
-        GpioPort { pool: pool.clone(), specs: specs.clone(), lines: None }
+    pub fn new(
+        pool: &Pool,
+        specs: &Lines<LineSpec>,
+        takes_over: bool,
+        take_over: &TakeOver,
+    ) -> GpioPort {
+        let (pool, specs, take_over) = (pool.clone(), specs.clone(), take_over.clone());
+        GpioPort { pool, specs, lines: None, takes_over, take_over, next_request: Time::ZERO }
+    }
+
+    /// Requests no line until it has found them all, and free.
+    fn claim_lines(&mut self) -> Result<Lines<SharedLine>, AccessError> {
+        // Another panel may be letting go of a line just now, so only a request can tell.
+        let found = find_free_lines(&Controllers::scan(), &self.specs, self.takes_over, &|_| true)?;
+        if let Some(device) = found.bitbang.filter(|_| found.awaits_take_over) {
+            if clock::now() >= self.next_request {
+                self.next_request = clock::now() + REQUEST_AGAIN;
+                self.take_over.request();
+            }
+            let step = if self.takes_over { "taken from" } else { "given back to" };
+            return Err(AccessError::Absent(format!(
+                "waiting for the lines to be {step} {device}; if that lasts, see `systemctl status \
+             frontpanel-take-over.path frontpanel-take-over`"
+            )));
+        }
+        found.ids.try_map(|role, id| {
+            self.pool.claim(id, role).map_err(|error| error.about(role.setting()))
+        })
     }
 }
 
 impl Port for GpioPort {
     fn open(&mut self) {
-        self.lines = self.pool.open(&self.specs).ok();
+        self.lines = self.claim_lines().ok();
     }
 
     fn with_pins(&mut self, task: PinsTask<'_>) -> Result<(), LinkError> {
         let lines = match self.lines.take() {
             Some(lines) => lines,
-            None => self.pool.open(&self.specs)?,
+            None => self.claim_lines()?,
         };
         // Lines are always locked in this order, and each has one role, so panels cannot deadlock.
         let mut pins = LockedLines(Lines {
@@ -46,7 +82,7 @@ impl Port for GpioPort {
             // The lines that still work go back to idle, for the panels that share them.
             _ = (pins.drive(Role::Stb, true), pins.drive(Role::Clk, true));
             let message = format!("its GPIO controller failed ({error}); waiting for it to return");
-            return Err(LinkError::Absent(message));
+            return Err(AccessError::Absent(message).into());
         }
         drop(pins);
         self.lines = Some(lines);

@@ -1,4 +1,4 @@
-//! Links move bytes between a controller and its chip. Each kind of bus has one file here.
+//! Links move bytes between a command set and its chip. Each kind of bus has one file here.
 
 mod i2c;
 mod pacer;
@@ -7,11 +7,12 @@ mod spi;
 mod three_wire;
 mod two_wire;
 
-pub use i2c::I2c;
+use frontpanel_files::config::PanelConfig;
+use frontpanel_model::chip::{Framing, HardwareBus, SPI};
 pub use pacer::{Clock, SystemClock};
 pub use pins::{Pins, PinsTask, Port};
-pub use spi::{ReplyPin, Spi};
-pub use three_wire::ThreeWire;
+
+pub use three_wire::ThreeWireLink;
 pub use two_wire::TwoWireLink;
 
 use super::error::LinkError;
@@ -45,5 +46,13 @@ pub trait Link: Send {
     /// Fails if the data line floats, since what is read from it then means nothing.
     fn check_pull_up(&mut self) -> Result<(), LinkError> {
         Ok(())
+    }
+}
+
+/// The config has made sure that the chip takes the bus.
+pub fn on_device(bus: &HardwareBus, device: &str, panel: &PanelConfig) -> Box<dyn Link> {
+    match panel.chip().framing {
+        Framing::ThreeWire(wires) if *bus == SPI => Box::new(spi::Spi::new(device, wires, panel)),
+        _ => Box::new(i2c::I2c::new(device, panel)),
     }
 }

@@ -1,9 +1,9 @@
-//! STB, CLK and DIO, moved edge by edge. Bytes go least significant bit first.
+//! STB, CLK and DIO, moved edge by edge.
 
 use std::io;
 
 use frontpanel_files::config::Role;
-use frontpanel_model::chip::Chip;
+use frontpanel_model::chip::ThreeWire;
 
 use super::pacer::{Clock, Pacer, stretch};
 use super::pins::Port;
@@ -28,10 +28,11 @@ pub(super) struct Timing {
     pub data_valid: u64,
 }
 
-pub struct ThreeWire<C> {
+pub struct ThreeWireLink<C> {
     port: Box<dyn Port>,
     clock: C,
     timing: Timing,
+    highest_bit_first: bool,
     /// The pin that the chip answers on: DIO, or DOUT if that has a line of its own.
     reply_pin: Role,
 }
@@ -46,31 +47,39 @@ struct Selection<'a, C> {
 }
 
 impl Timing {
-    pub fn at(clock_khz: u32, chip: &Chip) -> Timing {
+    pub const READ_WAIT_NS: u64 = 2000;
+
+    pub fn at(clock_khz: u32, chip: ThreeWire) -> Timing {
         Timing {
             pulse: stretch(chip.clock_pulse_ns, clock_khz),
             period: stretch(1000, clock_khz),
             data_steady: stretch(100, clock_khz),
             strobe: stretch(1000, clock_khz),
-            read_wait: stretch(2000, clock_khz),
+            read_wait: stretch(Timing::READ_WAIT_NS, clock_khz),
             data_valid: stretch(2000, clock_khz),
         }
     }
 }
 
-impl<C: Clock> ThreeWire<C> {
+impl<C: Clock> ThreeWireLink<C> {
     pub fn new(
         port: Box<dyn Port>,
         clock: C,
-        chip: &Chip,
+        chip: ThreeWire,
         clock_khz: u32,
         reply_pin: Role,
     ) -> Self {
-        ThreeWire { port, clock, timing: Timing::at(clock_khz, chip), reply_pin }
+        ThreeWireLink {
+            port,
+            clock,
+            timing: Timing::at(clock_khz, chip),
+            highest_bit_first: chip.highest_bit_first,
+            reply_pin,
+        }
     }
 }
 
-impl<C: Clock> Link for ThreeWire<C> {
+impl<C: Clock> Link for ThreeWireLink<C> {
     fn open(&mut self) {
         self.port.open();
     }
@@ -80,7 +89,7 @@ impl<C: Clock> Link for ThreeWire<C> {
             let mut pins = Pacer::new(pins, &self.clock);
             for transfer in transfers {
                 let mut chip = Selection::begin(pins, &self.timing)?;
-                chip.write(transfer)?;
+                chip.write(transfer, self.highest_bit_first)?;
                 pins = chip.end()?;
             }
             Ok(())
@@ -91,7 +100,7 @@ impl<C: Clock> Link for ThreeWire<C> {
         let mut bits: u64 = 0;
         self.port.with_pins(&mut |pins| {
             let mut chip = Selection::begin(Pacer::new(pins, &self.clock), &self.timing)?;
-            chip.write(&[command])?;
+            chip.write(&[command], self.highest_bit_first)?;
             bits = chip.read(reply, self.reply_pin)?;
             chip.end().map(drop)
         })?;
@@ -123,8 +132,9 @@ impl<'a, C: Clock> Selection<'a, C> {
         Ok(Selection { pins, timing, data: None, rose_at: selected_at, fell_at: 0 })
     }
 
-    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
-        for byte in bytes {
+    fn write(&mut self, bytes: &[u8], highest_bit_first: bool) -> io::Result<()> {
+        for &byte in bytes {
+            let byte = if highest_bit_first { byte.reverse_bits() } else { byte };
             for index in 0..8 {
                 let bit = byte & (1 << index) != 0;
                 self.fall(0)?;

@@ -7,7 +7,8 @@ use std::io;
 use std::sync::{Arc, Mutex};
 
 use frontpanel_files::config::Role;
-use frontpanel_model::chip::{Chip, KeyPin};
+use frontpanel_linux::lookup::AccessError;
+use frontpanel_model::chip::{Chip, Framing, KeyPin};
 use frontpanel_model::frame::Frame;
 use frontpanel_model::time::{Time, millis};
 use tokio::sync::Notify;
@@ -55,13 +56,19 @@ struct Core {
 }
 
 impl SoftwareChip {
-    pub fn new(chip: &'static Chip, display_changed: Arc<Notify>) -> SoftwareChip {
-        let registers = family::controller(chip, 0, None).software_chip();
+    pub fn new(
+        chip: &'static Chip,
+        address: Option<u8>,
+        display_changed: Arc<Notify>,
+    ) -> SoftwareChip {
+        let registers = family::command_set(chip, 0, address).software_chip();
         let state = State {
             levels: Levels { stb: true, clk: true, dio: true },
-            port: match chip.two_wire {
-                Some(framing) => Box::new(two_wire::TwoWirePort::new(framing)),
-                None => Box::new(three_wire::ThreeWirePort::default()),
+            port: match chip.framing {
+                Framing::TwoWire(wires) => Box::new(two_wire::TwoWirePort::new(wires)),
+                Framing::ThreeWire(wires) => {
+                    Box::new(three_wire::ThreeWirePort::new(wires.highest_bit_first))
+                }
             },
             core: Core { registers, keys: 0, taps: Vec::new() },
         };
@@ -100,7 +107,7 @@ impl Core {
 impl Port for SoftwareChip {
     fn with_pins(&mut self, task: PinsTask<'_>) -> Result<(), LinkError> {
         let before = self.frame();
-        task(self).map_err(|error| LinkError::Unavailable(error.to_string()))?;
+        task(self).map_err(|error| AccessError::Unavailable(error.to_string()))?;
         if self.frame() != before {
             self.display_changed.notify_one();
         }

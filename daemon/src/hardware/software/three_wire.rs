@@ -8,6 +8,7 @@ use super::{Core, Levels, SerialPort};
 
 #[derive(Default)]
 pub struct ThreeWirePort {
+    highest_bit_first: bool,
     /// The whole bytes since STB fell.
     transfer: Vec<u8>,
     byte: u8,
@@ -20,7 +21,7 @@ pub struct ThreeWirePort {
 impl SerialPort for ThreeWirePort {
     fn pin_changed(&mut self, pin: Role, levels: Levels, core: &mut Core) {
         if levels.stb {
-            *self = ThreeWirePort::default();
+            *self = ThreeWirePort::new(self.highest_bit_first);
             return;
         }
         match (pin, levels.clk, &mut self.reply) {
@@ -36,13 +37,21 @@ impl SerialPort for ThreeWirePort {
 }
 
 impl ThreeWirePort {
+    pub fn new(highest_bit_first: bool) -> ThreeWirePort {
+        ThreeWirePort { highest_bit_first, ..ThreeWirePort::default() }
+    }
+
     fn take_bit(&mut self, bit: bool, core: &mut Core) {
         self.byte = (self.byte >> 1) | (u8::from(bit) << 7);
         self.bit_count = (self.bit_count + 1) % 8;
         if self.bit_count > 0 {
             return;
         }
-        self.transfer.push(self.byte);
+        self.transfer.push(if self.highest_bit_first {
+            self.byte.reverse_bits()
+        } else {
+            self.byte
+        });
         let reply = core.receive(&self.transfer);
         if !reply.is_empty() {
             let bits = |byte: u8| (0..8).map(move |index| byte & (1 << index) != 0);

@@ -75,7 +75,7 @@ impl Transfer {
             self.sending = self.reply.pop_front().map(|byte| in_wire_order(byte, framing));
         }
         self.pulls_low = match (self.clocks, self.sending) {
-            (8, sending) => sending.is_none() && framing.acknowledge == Acknowledge::Given,
+            (8, sending) => sending.is_none() && framing.acknowledge.is_expected(),
             (bit, Some(byte)) => byte & (1 << bit) == 0,
             (_, None) => false,
         };

@@ -72,9 +72,12 @@ impl<C: Clock> TwoWireLink<C> {
             acknowledged = transfers(&mut wires)?;
             Ok(())
         });
-        let expects_answer = chip.acknowledge == Acknowledge::Given;
+        let expects_answer = chip.acknowledge.is_expected();
         let outcome = outcome.and(match (rise_ns, acknowledged) {
             (None, _) if expects_answer => Err(LinkError::NoPullUp),
+            (_, false) if chip.acknowledge == Acknowledge::Unreliable => {
+                Err(LinkError::Unacknowledged)
+            }
             (_, false) if expects_answer => Err(LinkError::NoAnswer),
             _ => Ok(()),
         });

@@ -1,0 +1,57 @@
+//! `brightness`, `mode`, `scan-mode` and `indicator`: each prints its setting, or changes it.
+//! `reload` has the daemon read all of its settings again.
+
+use frontpanel::{Error, Mode, Panel};
+use frontpanel_model::names::{escape, quote};
+use frontpanel_support::target::Target;
+
+use super::visibility::{Change, warn_if_hidden};
+use frontpanel_support::failure::Failure;
+use frontpanel_support::stdio::say;
+
+pub async fn brightness(panel: &Panel, level: Option<String>) -> Result<(), Failure> {
+    let Some(level) = level else { return Ok(say(&panel.status().await?.brightness.to_string())?) };
+    let refusal = |_| {
+        Failure::Refused(format!(
+            "brightness is {}; allowed: 0 to 8, or a step such as +1 or -1",
+            quote(&level)
+        ))
+    };
+    if level.starts_with(['+', '-']) {
+        panel.step_brightness(level.parse().map_err(refusal)?).await?;
+    } else {
+        panel.set_brightness(level.parse().map_err(refusal)?).await?;
+    }
+    warn_if_hidden(panel, Change::Brightness).await;
+    Ok(())
+}
+
+pub async fn mode(panel: &Panel, mode: Option<String>) -> Result<(), Failure> {
+    let Some(mode) = mode else { return Ok(say(panel.status().await?.mode.as_str())?) };
+    let mode: Mode = mode.parse()?;
+    panel.set_mode(mode).await?;
+    if matches!(mode, Mode::Text | Mode::Clock) {
+        warn_if_hidden(panel, Change::Base).await;
+    }
+    Ok(())
+}
+
+pub async fn indicator(panel: &Panel, name: &str, state: &str) -> Result<(), Failure> {
+    panel.set_indicator(name, state.parse()?).await?;
+    warn_if_hidden(panel, Change::Indicators).await;
+    Ok(())
+}
+
+pub async fn scan_mode(panel: &Panel, mode: Option<String>) -> Result<(), Failure> {
+    match mode {
+        Some(mode) => Ok(panel.set_scan_mode(&mode).await?),
+        None => Ok(say(&escape(&panel.status().await?.scan_mode))?),
+    }
+}
+
+pub async fn reload(target: &Target) -> Result<(), Failure> {
+    match target.client().await?.reload().await {
+        Err(Error::AccessDenied(_)) => Err(Failure::NeedsRoot("reload")),
+        outcome => Ok(outcome?),
+    }
+}

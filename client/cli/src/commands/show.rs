@@ -1,0 +1,112 @@
+//! `show`
+
+use std::io::{self, IsTerminal};
+
+use frontpanel::{Layer, Options, Overflow, Panel};
+
+use super::follow::follow_input;
+use super::visibility::{Change, warn_if_hidden};
+use crate::args::{DEFAULT_ID, ShowArgs};
+use frontpanel_support::bar::Bar;
+use frontpanel_support::failure::Failure;
+use frontpanel_support::signals::interruption;
+use frontpanel_support::stdio::warn;
+use frontpanel_support::target::Target;
+
+pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
+    let client = target.client().await?;
+    let panel = target.panel_of(&client).await?;
+    let options = options(&panel, &args).await?;
+    let id = match &args.id {
+        Some(id) => id.clone(),
+        // A follower hides its id when it ends, so it cannot share one with other commands.
+        None if args.follow => format!("{DEFAULT_ID}~follow{}", std::process::id()),
+        None => DEFAULT_ID.into(),
+    };
+    let change = if covers(&args) {
+        Change::Layer { id: &id, priority: args.priority }
+    } else {
+        Change::Indicators
+    };
+    let mut layer: Option<Layer> = None;
+    let mut show = async |text: &str| {
+        if let Some(layer) = &layer {
+            return layer.set_text(text).await;
+        }
+        layer = Some(panel.show(&id, text, options.clone()).await?);
+        warn_if_hidden(&panel, change).await;
+        Ok(())
+    };
+
+    if !args.follow {
+        if args.text.as_deref() == Some("-") && !io::stdin().is_terminal() {
+            warn("this shows a dash; to show each line of standard input, use `show --follow`");
+        }
+        show(args.text.as_deref().unwrap_or_default()).await?;
+        if let Some(layer) = layer {
+            layer.detach();
+        }
+        return Ok(());
+    }
+    let (interrupted, restarts) = (interruption()?, client.restarts().await?);
+    if let Some(first) = args.text.as_deref()
+        && first != "-"
+    {
+        show(first).await?;
+    }
+    let outcome = tokio::select! {
+        () = interrupted => Ok(()),
+        outcome = follow_input(restarts, show) => outcome,
+    };
+    if let Some(layer) = layer
+        && outcome.is_ok()
+    {
+        layer.hide().await?;
+    }
+    outcome
+}
+
+fn covers(args: &ShowArgs) -> bool {
+    args.text.is_some() || args.follow
+}
+
+async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
+    let (mut indicators, mut dark): (Vec<String>, Vec<String>) =
+        (args.indicator.clone(), Vec::new());
+    if let Some(percent) = args.bar {
+        let bar = Bar::of(&panel.status().await?).ok_or_else(|| {
+        Failure::Refused("--bar needs a row of numbered indicators, such as led1 to led8; this board has none".into())
+    })?;
+        let (lit, unlit) = bar.split(percent);
+        indicators.extend_from_slice(lit);
+        dark.extend_from_slice(unlit);
+    }
+    let mut options = Options::new()
+        .priority(args.priority)
+        .align(args.align.parse()?)
+        .overflow(if args.round { Overflow::Round } else { Overflow::Scroll })
+        .blink(args.blink && covers(args))
+        .cover(covers(args))
+        .once(args.once)
+        .persist(args.timeout.is_none() && !args.once && !args.follow)
+        .keep_stronger(args.id.is_none());
+    options = if args.blink && !covers(args) {
+        options.blink_indicators(&indicators)
+    } else {
+        options.indicators(&indicators)
+    };
+    // A daemon from before this option may still be running.
+    if !dark.is_empty() {
+        options = options.dark_indicators(&dark);
+    }
+    if let Some(timeout) = args.timeout {
+        options = options.timeout(timeout);
+    }
+    if let Some(step) = args.scroll {
+        options = options.scroll(step);
+    }
+    if let Some(level) = args.brightness {
+        options = options.brightness(level);
+    }
+    Ok(options)
+}

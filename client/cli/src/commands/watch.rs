@@ -1,0 +1,78 @@
+//! `watch`
+
+use std::sync::Arc;
+
+use frontpanel::{Error, Panel, Status};
+use frontpanel_model::font::Face;
+use frontpanel_terminal::{Screen, View};
+use tokio::signal::unix::{SignalKind, signal};
+use tokio::sync::Notify;
+
+use frontpanel_support::failure::Failure;
+use frontpanel_support::signals::interruption;
+use frontpanel_support::stdio::{output_closed, say};
+
+pub async fn run(panel: &Panel) -> Result<(), Failure> {
+    tokio::select! {
+        () = interruption()? => Ok(()),
+        () = output_closed() => Ok(()),
+        outcome = follow(panel) => outcome,
+    }
+}
+
+/// Without a terminal, prints each new drawing below the last.
+async fn follow(panel: &Panel) -> Result<(), Failure> {
+    let mut statuses = panel.watch().await?;
+    let mut resized = signal(SignalKind::window_change())?;
+    let quit = Arc::new(Notify::new());
+    let asks_to_quit = Arc::clone(&quit);
+    let screen = Screen::open(move |key| {
+        if key == b'q' {
+            asks_to_quit.notify_one();
+        }
+    });
+    let (mut shown, mut printed): (Option<View>, Vec<String>) = (None, Vec::new());
+    loop {
+        tokio::select! {
+            status = statuses.next() => match status {
+                Ok(status) => shown = Some(view(panel.name(), status)),
+                Err(Error::NoDaemon(_) | Error::NoSuchPanel(_) | Error::TimedOut(_)) => shown = None,
+                Err(error) => return Err(error.into()),
+            },
+            _ = resized.recv() => {
+                if let Some(screen) = &screen {
+                    screen.clear();
+                }
+            }
+            () = quit.notified() => return Ok(()),
+        }
+        let (coloured, columns) = screen
+            .as_ref()
+            .map_or((false, usize::MAX), |screen| (screen.coloured(), screen.columns()));
+        let lines = match &shown {
+            Some(view) => view.draw(coloured, columns),
+            None => vec!["Waiting for frontpaneld to return.".into()],
+        };
+        if let Some(screen) = &screen {
+            screen.show(lines);
+        } else if lines != printed {
+            say(&lines.join("\n"))?;
+            printed = lines;
+        }
+    }
+}
+
+fn view(name: &str, status: Status) -> View {
+    let flagged = |names: Vec<String>, chosen: &[String]| {
+        names.iter().map(|name| (name.clone(), chosen.contains(name))).collect()
+    };
+    View {
+        title: format!("{name} · {}", if status.online { &status.chip } else { "offline" }),
+        face: Face::with_segments(status.digit_segments as usize).unwrap_or(Face::Seven),
+        digits: status.segments.into_iter().zip(status.dots).collect(),
+        colons: status.colons,
+        indicators: flagged(status.indicators.into_keys().collect(), &status.lit_indicators),
+        keys: flagged(status.keys, &status.pressed_keys),
+        brightness: status.visible_brightness,
+    }
+}

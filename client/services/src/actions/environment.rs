@@ -1,0 +1,39 @@
+//! The desktop session's current environment.
+//!
+//! A user unit can start before the desktop does, and outlive it. Each desktop tells the user's
+//! systemd of its `DISPLAY` and the like, so they are fetched from there for each key.
+
+use tokio::process::Command;
+
+use frontpanel_support::dbus::{DbusConnection, Remote};
+use frontpanel_support::systemd::{MANAGER, TIMEOUT};
+
+/// When the desktop withdraws one of these, our own copy is of a session that has ended.
+const OF_ONE_SESSION: [&str; 3] = ["DISPLAY", "WAYLAND_DISPLAY", "XAUTHORITY"];
+
+/// Without a session bus, or a systemd on it, it is empty.
+pub async fn of_session() -> Vec<String> {
+    fetch().await.unwrap_or_default()
+}
+
+pub fn apply(variables: &[String], command: &mut Command) {
+    // Started by hand, this process has a session of its own, and only the gaps are filled.
+    let parent = rustix::process::getppid().map(|pid| pid.as_raw_pid().to_string());
+    let is_user_unit = parent.is_some() && std::env::var("MANAGERPID").ok() == parent;
+    if is_user_unit && !variables.is_empty() {
+        for name in OF_ONE_SESSION {
+            command.env_remove(name);
+        }
+    }
+    for (name, value) in variables.iter().filter_map(|variable| variable.split_once('=')) {
+        if is_user_unit || std::env::var_os(name).is_none() {
+            command.env(name, value);
+        }
+    }
+}
+
+async fn fetch() -> zbus::Result<Vec<String>> {
+    let (bus, _) = DbusConnection::connect(true, TIMEOUT).await?;
+    let owner = bus.owner(MANAGER.name).await?;
+    bus.property(Remote { name: &owner, ..MANAGER }, "Environment").await
+}

@@ -1,0 +1,104 @@
+//! The action file's format and its checks.
+
+use frontpanel::Action;
+use frontpanel_support::ValueError;
+use frontpanel_support::invalid;
+use frontpanel_support::names;
+use frontpanel_support::paths::paths;
+use frontpanel_support::source::{FileError, Format, Mistake, Source, Spanned, StringOr, Text};
+use serde::Deserialize;
+
+use super::clicks::Trigger;
+
+const FORMAT: Format = Format { cased: &[], advise };
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rule {
+    /// The log calls the action by this name.
+    pub name: String,
+    /// It is `None` for an action on every panel.
+    pub panel: Option<String>,
+    pub key: String,
+    pub on: Vec<Trigger>,
+    pub program: String,
+    pub arguments: Vec<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ActionFile {
+    #[serde(default)]
+    action: Vec<ActionTable>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an [[action]] table")]
+struct ActionTable {
+    name: Option<String>,
+    panel: Option<String>,
+    key: Text,
+    on: Option<Spanned<StringOr<Vec<String>>>>,
+    run: Spanned<StringOr<Vec<String>>>,
+}
+
+/// Warnings are added to `warnings`.
+pub fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<Vec<Rule>, FileError> {
+    let tables = source.parse::<ActionFile>(&FORMAT)?.action;
+    tables.into_iter().map(|table| table.build(source, warnings)).collect()
+}
+
+fn advise(Mistake { message, key, .. }: &Mistake<'_>) -> Option<String> {
+    if key == "[action]" {
+        Some("write [[action]], with two brackets, above each action".into())
+    } else if message.starts_with("unknown field `panel`, expected `action`")
+        && key.starts_with('[')
+    {
+        Some(format!(
+            "[panel.main] and its keymap go in the daemon's config, {}",
+            paths().config().display()
+        ))
+    } else if message.ends_with("expected `action`") {
+        Some("settings go under a line [[action]]".into())
+    } else {
+        None
+    }
+}
+
+impl ActionTable {
+    fn build(self, source: &Source, warnings: &mut Vec<FileError>) -> Result<Rule, FileError> {
+        let key = source.check(&self.key, |key| names::identifier("key", key))?;
+        let on =
+            source.check_optional(&self.on, events)?.unwrap_or(vec![Trigger::Key(Action::Press)]);
+        let (program, arguments) = crate::run_setting::read(source, &self.run, warnings)?;
+        let name = self.name.unwrap_or_else(|| {
+            format!("{key} {}", names::list(on.iter().map(|trigger| trigger.name())))
+        });
+        Ok(Rule {
+            name,
+            panel: self.panel.map(|panel| panel.trim().to_owned()),
+            key,
+            on,
+            program,
+            arguments,
+        })
+    }
+}
+
+fn events(on: &StringOr<Vec<String>>) -> Result<Vec<Trigger>, ValueError> {
+    let words = match on {
+        StringOr::String(word) => std::slice::from_ref(word),
+        StringOr::Other(words) => words,
+    };
+    if words.is_empty() {
+        return Err(invalid!("on is empty; allowed: press, release, click, hold, repeat, double"));
+    }
+    let actions = [Action::Press, Action::Release, Action::Click, Action::Hold, Action::Repeat];
+    let all = || {
+        actions
+            .into_iter()
+            .map(Trigger::Key)
+            .chain([Trigger::Double])
+            .map(|trigger| (trigger.name(), trigger))
+    };
+    words.iter().map(|word| names::choose("action", word, all())).collect()
+}

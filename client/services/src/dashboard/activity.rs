@@ -1,0 +1,30 @@
+//! Tells from a counter whether something is busy. It is given the time.
+//!
+//! The daemon does the flickering, so this wakes only to read the counters and to report a change.
+
+use std::time::Duration;
+
+pub const LOOK_EVERY: Duration = Duration::from_millis(1000);
+
+#[derive(Clone, Default)]
+pub struct Activity {
+    count: Option<u64>,
+    /// It lasts for a whole blink, so that one packet can be seen.
+    busy_until: Duration,
+}
+
+impl Activity {
+    pub fn is_busy(&mut self, count: Option<u64>, now: Duration) -> bool {
+        match (std::mem::replace(&mut self.count, count), count) {
+            (Some(old), Some(new)) if old != new => self.busy_until = now + LOOK_EVERY,
+            (_, None) => self.busy_until = now,
+            _ => {}
+        }
+        now < self.busy_until
+    }
+
+    /// Whether there is a counter to look at again.
+    pub fn is_counting(&self) -> bool {
+        self.count.is_some()
+    }
+}

@@ -1,0 +1,272 @@
+//! The dashboard file's format and its checks.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use frontpanel_support::ValueError;
+use frontpanel_support::invalid;
+use frontpanel_support::limits::check_text;
+use frontpanel_support::names::{self, quote};
+use frontpanel_support::source::{
+    Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text,
+};
+use jiff::Timestamp;
+use jiff::fmt::strtime;
+use jiff::tz::TimeZone;
+use serde::Deserialize;
+
+use super::command::PageCommand;
+use super::conditions::{Condition, Device};
+use super::readings::Reading;
+use crate::run_setting;
+
+const FORMAT: Format = Format { cased: &[], advise };
+
+/// The default shows nothing.
+#[derive(Default)]
+pub struct DashboardSettings {
+    pub clock_time: Duration,
+    pub pages: Vec<Page>,
+    pub indicators: Vec<(String, Condition)>,
+    /// The file has a table of indicators. Without one, the usual icons are lit.
+    pub names_icons: bool,
+}
+
+#[derive(Clone)]
+pub struct Page {
+    pub time: Duration,
+    pub content: Content,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Content {
+    Reading(Reading),
+    Command(PageCommand),
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct DashboardFile {
+    clock_seconds: Option<Spanned<f64>>,
+    page: Vec<Spanned<PageTable>>,
+    indicators: Option<Entries<Spanned<StringOr<ConditionTable>>>>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a [[page]] table")]
+struct PageTable {
+    show: Option<Text>,
+    run: Option<Spanned<StringOr<Vec<String>>>>,
+    file: Option<Text>,
+    text: Option<Text>,
+    seconds: Option<Spanned<f64>>,
+    unit: Option<Text>,
+    format: Option<Text>,
+    path: Option<Text>,
+    every: Option<Text>,
+}
+
+#[derive(Deserialize)]
+#[serde(
+    deny_unknown_fields,
+    expecting = "a word such as \"ethernet\", or a table such as { link = \"wg0\" }"
+)]
+struct ConditionTable {
+    link: Option<String>,
+    file: Option<String>,
+    unit: Option<String>,
+    traffic: Option<String>,
+    activity: Option<String>,
+}
+
+/// Warnings are added to `warnings`.
+pub fn parse(
+    source: &Source,
+    warnings: &mut Vec<FileError>,
+) -> Result<DashboardSettings, FileError> {
+    let file: DashboardFile = source.parse(&FORMAT)?;
+    let indicator = |(name, entry): &(Text, Spanned<StringOr<ConditionTable>>)| {
+        Ok((
+            source.check(name, |name| names::identifier("indicator", name))?,
+            source.check(entry, |entry| condition(source, entry))?,
+        ))
+    };
+    let usual =
+        Device::USUAL_ICONS.map(|(name, device)| (name.to_owned(), Condition::Device(device)));
+    Ok(DashboardSettings {
+        names_icons: file.indicators.is_some(),
+        clock_time: seconds(source, "clock_seconds", &file.clock_seconds, 20)?,
+        pages: file
+            .page
+            .iter()
+            .map(|table| page(source, table, warnings))
+            .collect::<Result<_, _>>()?,
+        indicators: file
+            .indicators
+            .map(|table| table.0.iter().map(indicator).collect())
+            .transpose()?
+            .unwrap_or(usual.into()),
+    })
+}
+
+fn advise(Mistake { message, key, .. }: &Mistake<'_>) -> Option<String> {
+    if key == "[page]" {
+        Some("write [[page]], with two brackets, above each page".into())
+    } else if key == "clock_seconds" && message.starts_with("unknown field") {
+        Some("clock_seconds goes at the top of the file, above every table".into())
+    } else if key == "every" {
+        Some("write a time in quotes, like every = \"15m\"".into())
+    } else if message.contains("expected f64") {
+        Some("write a plain number of seconds, like 3".into())
+    } else {
+        None
+    }
+}
+
+fn page(
+    source: &Source,
+    spanned: &Spanned<PageTable>,
+    warnings: &mut Vec<FileError>,
+) -> Result<Page, FileError> {
+    let table = spanned.get_ref();
+    let file = source.check_optional(&table.file, |file| path(source, file))?;
+    let content = match (&table.show, &table.run, file, &table.text) {
+        (Some(show), None, file, None) => Content::Reading(built_in(source, show, table, file)?),
+        (None, Some(run), None, None) => {
+            let (program, arguments) = run_setting::read(source, run, warnings)?;
+            Content::Command(PageCommand {
+                program,
+                arguments,
+                every: source.check_optional(&table.every, |text| interval(text))?,
+            })
+        }
+        (None, None, Some(file), None) => Content::Reading(Reading::File(file)),
+        (None, None, None, Some(text)) => {
+            source.check(text, |text| check_text(text))?;
+            Content::Reading(Reading::Text(
+                text.get_ref().lines().next().unwrap_or_default().into(),
+            ))
+        }
+        _ => {
+            return Err(source
+                .error(spanned.span(), "a page needs exactly one of show, run, file and text"));
+        }
+    };
+    let is_temperature = matches!(content, Content::Reading(Reading::Temperature { .. }));
+    let is_date = matches!(content, Content::Reading(Reading::Date { .. }));
+    let is_disk = matches!(content, Content::Reading(Reading::Disk(_)));
+    let companions = [
+        (&table.unit, is_temperature, "unit goes with show = \"temperature\""),
+        (&table.format, is_date, "format goes with show = \"date\""),
+        (
+            &table.file,
+            is_temperature || table.show.is_none(),
+            "file goes with show = \"temperature\", or in a page without show",
+        ),
+        (&table.path, is_disk, "path goes with show = \"disk\""),
+        (&table.every, table.run.is_some(), "every goes with run"),
+    ];
+    for (setting, is_in_place, rule) in companions {
+        if let Some(setting) = setting
+            && !is_in_place
+        {
+            return Err(source.error(setting.span(), rule));
+        }
+    }
+    Ok(Page { time: seconds(source, "seconds", &table.seconds, 3)?, content })
+}
+
+fn interval(text: &str) -> Result<Duration, ValueError> {
+    let allowed = Duration::from_secs(1)..=Duration::from_secs(7 * 86_400);
+    // A capital M is a month to humantime, and a minute to most people.
+    let time =
+        humantime::parse_duration(&names::fold(text)).ok().filter(|time| allowed.contains(time));
+    time.ok_or_else(|| {
+        invalid!("every is {}; allowed: \"1s\" to \"7d\", such as \"15m\"", quote(text))
+    })
+}
+
+fn built_in(
+    source: &Source,
+    show: &Text,
+    table: &PageTable,
+    sensor: Option<PathBuf>,
+) -> Result<Reading, FileError> {
+    let is_fahrenheit = |unit: &String| {
+        names::choose("unit", unit.trim().trim_start_matches('°'), [("C", false), ("F", true)])
+    };
+    let fahrenheit = source.check_optional(&table.unit, is_fahrenheit)?.unwrap_or(false);
+    let format = source.check_optional(&table.format, |pattern| {
+        check_text(pattern)?;
+        let valid =
+            strtime::format(pattern, &Timestamp::UNIX_EPOCH.to_zoned_datetime(TimeZone::UTC))
+                .map(|_| pattern.clone());
+        valid.map_err(|_| invalid!("format {} is not strftime, like \"%m.%d\"", quote(pattern)))
+    })?;
+    let disk = source.check_optional(&table.path, |text| path(source, text))?;
+    let readings = [
+        ("date", Reading::Date { format }),
+        ("temperature", Reading::Temperature { sensor, fahrenheit }),
+        ("ip", Reading::Address),
+        ("load", Reading::Load),
+        ("uptime", Reading::Uptime),
+        ("disk", Reading::Disk(disk.unwrap_or("/".into()))),
+        ("cpu", Reading::Cpu),
+        ("memory", Reading::Memory),
+    ];
+    source.check(show, |show| names::choose("page", show, readings))
+}
+
+fn condition(source: &Source, entry: &StringOr<ConditionTable>) -> Result<Condition, ValueError> {
+    let name = |what: &str, name: &str| match name.trim() {
+        name if name.is_empty() || name.contains(['/', ' ']) => {
+            Err(invalid!("{} is not the name of {what}", quote(name)))
+        }
+        name => Ok(name.to_owned()),
+    };
+    let ConditionTable { link, file, unit, traffic, activity } = match entry {
+        StringOr::String(word) => {
+            return names::choose("source", word, Device::NAMES).map(Condition::Device);
+        }
+        StringOr::Other(table) => table,
+    };
+    match (link, file, unit, traffic, activity) {
+        (Some(link), None, None, None, None) => {
+            name("an interface", link).map(Condition::Interface)
+        }
+        (None, Some(file), None, None, None) => path(source, file).map(Condition::File),
+        (None, None, Some(unit), None, None) => name("a unit", unit)
+            .map(|unit| Condition::Unit(if unit.contains('.') { unit } else { unit + ".service" })),
+        (None, None, None, Some(link), None) => name("an interface", link).map(Condition::Traffic),
+        (None, None, None, None, Some(disk)) => {
+            name("a disk", disk.trim().trim_start_matches("/dev/")).map(Condition::DiskActivity)
+        }
+        _ => Err(invalid!(
+            "an indicator needs exactly one of link, file, unit, traffic and activity"
+        )),
+    }
+}
+
+/// A relative path starts at the dashboard file's folder.
+fn path(source: &Source, text: &str) -> Result<PathBuf, ValueError> {
+    if text.trim().is_empty() || text.starts_with('~') {
+        return Err(invalid!("{} is not a file; write its full path", quote(text)));
+    }
+    let joined = source.path.parent().unwrap_or(Path::new("")).join(text.trim());
+    Ok(std::path::absolute(&joined).unwrap_or(joined))
+}
+
+fn seconds(
+    source: &Source,
+    what: &str,
+    value: &Option<Spanned<f64>>,
+    default: u64,
+) -> Result<Duration, FileError> {
+    let time = source.check_optional(value, |&seconds| {
+        if !(0.1..=86_400.0).contains(&seconds) {
+            return Err(invalid!("{what} is {seconds}; allowed: 0.1 to 86400"));
+        }
+        Ok(Duration::from_secs_f64(seconds))
+    })?;
+    Ok(time.unwrap_or(Duration::from_secs(default)))
+}

@@ -1,0 +1,189 @@
+//! Keeps the icons true. The kernel and systemd say when to look; only the counters
+//! of flickering icons are polled.
+
+use std::convert::Infallible;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use frontpanel::Panel;
+use frontpanel_support::dbus::DbusConnection;
+use frontpanel_support::failure::Failure;
+use frontpanel_support::names::{self, escape};
+use frontpanel_support::netlink::Netlink;
+use frontpanel_support::slot::Slot;
+use frontpanel_support::stdio::warn;
+use frontpanel_support::systemd::{self, MANAGER, Unit};
+use frontpanel_support::timer::{self, Alarm};
+use frontpanel_support::watch::FileWatch;
+use tokio::sync::mpsc::Receiver;
+use zbus::Message;
+
+use super::activity::{Activity, LOOK_EVERY};
+use super::conditions::{Condition, is_up};
+use super::file::DashboardSettings;
+
+/// Events come in bursts, and a device is announced as gone before it leaves `/sys`.
+const SETTLING_TIME: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Light {
+    Off,
+    On,
+    Blinking,
+}
+
+struct Events {
+    links: Netlink,
+    devices: Netlink,
+    files: FileWatch,
+    units: Vec<(String, Unit)>,
+    unit_changes: Option<Receiver<Message>>,
+}
+
+pub async fn run(settings: &DashboardSettings, panel: &Panel) -> Result<Infallible, Failure> {
+    let known: Vec<String> = panel.status().await?.indicators.into_keys().collect();
+    warn_of_missing(settings, &known);
+    let mut icons = settings.indicators.clone();
+    icons.retain(|(name, _)| known.contains(name));
+    if icons.is_empty() {
+        return std::future::pending().await;
+    }
+    let (mut events, mut alarm) = (Events::subscribe(&icons).await?, Alarm::new()?);
+    let mut slot = Slot::new(panel, "dashboard-icons");
+    let mut activities: Vec<Activity> = vec![Activity::default(); icons.len()];
+    let mut shown: Vec<Light> = vec![Light::Off; icons.len()];
+    let mut steady = events.look_at_all(&icons).await;
+    loop {
+        let (mut lights, now) = (steady.clone(), timer::now());
+        for ((light, activity), (_, condition)) in
+            lights.iter_mut().zip(&mut activities).zip(&icons)
+        {
+            if activity.is_busy(condition.activity_count(Path::new("/sys")), now) {
+                *light = Light::Blinking;
+            }
+        }
+        if lights != shown {
+            let named = |wanted: Light| -> Vec<&str> {
+                let chosen = icons.iter().zip(&lights).filter(|(_, light)| **light == wanted);
+                chosen.map(|((name, _), _)| name.as_str()).collect()
+            };
+            slot.light(&named(Light::On), &named(Light::Blinking)).await?;
+            shown = lights;
+        }
+        let next_look = activities.iter().any(Activity::is_counting).then(|| now + LOOK_EVERY);
+        tokio::select! {
+            rang = alarm.wait_until(next_look) => rang?,
+            event = events.next() => {
+                event?;
+                events.settle().await;
+                steady = events.look_at_all(&icons).await;
+            }
+        }
+    }
+}
+
+pub fn warn_of_missing(settings: &DashboardSettings, known: &[String]) {
+    for (name, _) in &settings.indicators {
+        if settings.names_icons && !known.contains(name) {
+            warn(&format!(
+                "warning: this board lacks an icon: {}",
+                names::unknown("indicator", name, known)
+            ));
+        }
+    }
+}
+
+impl Events {
+    async fn subscribe(icons: &[(String, Condition)]) -> io::Result<Events> {
+        let (mut files, mut units): (Vec<PathBuf>, Vec<&str>) = (Vec::new(), Vec::new());
+        for (_, condition) in icons {
+            match condition {
+                Condition::File(path) => files.push(path.clone()),
+                Condition::Unit(name) => units.push(name),
+                _ => {}
+            }
+        }
+        let mut events = Events {
+            links: Netlink::interface_changes()?,
+            devices: Netlink::uevents()?,
+            files: FileWatch::new(files)?,
+            units: Vec::new(),
+            unit_changes: None,
+        };
+        if !units.is_empty()
+            && let Err(error) = events.subscribe_to_units(&units).await
+        {
+            warn(&escape(&format!(
+                "icons for units stay dark, because systemd cannot be asked: {error}"
+            )));
+        }
+        Ok(events)
+    }
+
+    async fn subscribe_to_units(&mut self, names: &[&str]) -> zbus::Result<()> {
+        let (bus, signals) = DbusConnection::connect(false, systemd::TIMEOUT).await?;
+        self.unit_changes = Some(signals);
+        bus.call::<()>(MANAGER, "Subscribe", &()).await?;
+        for &name in names {
+            let unit = Unit::named(&bus, name).await?;
+            bus.subscribe(&format!(
+                "sender='{}',member='PropertiesChanged',path='{}'",
+                MANAGER.name,
+                unit.path.as_str()
+            ))
+            .await?;
+            self.units.push((name.to_owned(), unit));
+        }
+        Ok(())
+    }
+
+    async fn look_at_all(&self, icons: &[(String, Condition)]) -> Vec<Light> {
+        let mut lights: Vec<Light> = Vec::new();
+        for (_, condition) in icons {
+            lights.push(self.look_at(condition).await);
+        }
+        lights
+    }
+
+    async fn look_at(&self, condition: &Condition) -> Light {
+        let is_on = match condition {
+            Condition::Device(device) => device.is_connected(Path::new("/sys")),
+            Condition::DiskActivity(_) => false,
+            Condition::Interface(name) | Condition::Traffic(name) => {
+                is_up(&Path::new("/sys/class/net").join(name))
+            }
+            Condition::File(path) => path.exists(),
+            Condition::Unit(name) => {
+                let Some((_, unit)) = self.units.iter().find(|(known, _)| known == name) else {
+                    return Light::Off;
+                };
+                match unit.text("Unit", "ActiveState").await.as_deref() {
+                    Ok("failed") => return Light::Blinking,
+                    state => matches!(state, Ok("active" | "reloading")),
+                }
+            }
+        };
+        if is_on { Light::On } else { Light::Off }
+    }
+
+    /// It is cancel safe.
+    async fn next(&mut self) -> io::Result<()> {
+        let unit_change = async { self.unit_changes.as_mut()?.recv().await };
+        tokio::select! {
+            outcome = self.links.next() => outcome?,
+            outcome = self.devices.next() => outcome?,
+            outcome = self.files.changed() => outcome?,
+            Some(_) = unit_change => {}
+        }
+        Ok(())
+    }
+
+    /// What the events say is thrown away, since looking again is simpler and cannot go stale.
+    async fn settle(&mut self) {
+        tokio::time::sleep(SETTLING_TIME).await;
+        self.links.drain();
+        self.devices.drain();
+        while self.unit_changes.as_mut().is_some_and(|signals| signals.try_recv().is_ok()) {}
+    }
+}

@@ -1,0 +1,9 @@
+//! The parts of `frontpanelctl` that run for months, each with a file of settings.
+
+pub mod actions;
+pub mod dashboard;
+pub mod media;
+mod run_setting;
+mod supervisor;
+
+pub use supervisor::{Service, check, supervise};

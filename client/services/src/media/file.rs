@@ -1,0 +1,198 @@
+//! The media file's format and its checks.
+
+use std::fmt;
+
+use frontpanel_support::names::{self, escape, fold};
+use frontpanel_support::source::{FileError, Format, Mistake, Source, StringOr, Text};
+use frontpanel_support::{ValueError, invalid};
+use serde::Deserialize;
+
+use super::model::TimeStyle;
+
+const FORMAT: Format = Format { cased: &[], advise };
+const MPD_PORT: u16 = 6600;
+const KODI_PORT: u16 = 9090;
+pub const MPRIS_PREFIX: &str = "org.mpris.MediaPlayer2.";
+
+#[derive(Default)]
+pub struct MediaSettings {
+    pub mpd: Option<MpdServer>,
+    pub kodi: Option<Endpoint>,
+    /// They are in lower case, and without the prefix.
+    pub ignore: Vec<String>,
+    pub time: TimeStyle,
+}
+
+/// It has no `Debug`, so that the password cannot reach a log.
+#[derive(Clone)]
+pub struct MpdServer {
+    pub endpoint: Endpoint,
+    pub password: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Endpoint {
+    Tcp(String, u16),
+    /// A Unix socket's path, or an abstract socket's name after `@`.
+    Unix(String),
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+struct MediaFile {
+    mpd: Option<Text>,
+    kodi: Option<Text>,
+    ignore: Option<StringOr<Vec<String>>>,
+    time: Option<Text>,
+}
+
+pub fn parse(source: &Source, _: &mut Vec<FileError>) -> Result<MediaSettings, FileError> {
+    let file: MediaFile =
+        source.parse(&FORMAT).map_err(|error| hide_password(source, error, false))?;
+    let styles = [
+        ("elapsed", TimeStyle::Elapsed),
+        ("remaining", TimeStyle::Remaining),
+        ("none", TimeStyle::None),
+    ];
+    let ignore = match file.ignore {
+        Some(StringOr::String(name)) => vec![name],
+        Some(StringOr::Other(names)) => names,
+        None => Vec::new(),
+    };
+    let quietly = |error: FileError| hide_password(source, error, true);
+    Ok(MediaSettings {
+        mpd: source.check_optional(&file.mpd, |text| mpd_server(text)).map_err(quietly)?,
+        kodi: source
+            .check_optional(&file.kodi, |text| tcp_endpoint(text, KODI_PORT))
+            .map_err(quietly)?,
+        ignore: ignore
+            .iter()
+            .map(|name| fold(name.trim().trim_start_matches(MPRIS_PREFIX)))
+            .collect(),
+        time: source
+            .check_optional(&file.time, |word| names::choose("time", word, styles))?
+            .unwrap_or_default(),
+    })
+}
+
+fn advise(Mistake { key, .. }: &Mistake<'_>) -> Option<String> {
+    if key.starts_with('[') {
+        Some("this file has no tables; write lines such as kodi = \"localhost\"".into())
+    } else if ["mpd", "kodi", "host", "port"].contains(&key.as_str()) {
+        Some("write mpd or kodi as \"localhost\" or \"HOST:PORT\", in straight quotes".into())
+    } else {
+        None
+    }
+}
+
+/// An error shows its line, and the parser's reason may quote from it.
+fn hide_password(source: &Source, error: FileError, is_own_reason: bool) -> FileError {
+    let Some(number) = error.line else { return error };
+    let line = fold(source.text.lines().nth(number - 1).unwrap_or_default());
+    if !line.contains('@') && !line.contains("pass") {
+        return error;
+    }
+    let general =
+        "this line cannot be read; write a password as mpd = 'PASSWORD@HOST', in straight quotes";
+    let reason = if is_own_reason { &error.reason } else { general };
+    let place = format!("{}:{number}", source.path.display());
+    FileError::new(
+        place.as_ref(),
+        &format!("{reason} (the line is not shown, as it may hold a password)"),
+    )
+}
+
+/// No message here quotes the text, which may hold a password.
+fn mpd_server(text: &str) -> Result<MpdServer, ValueError> {
+    let text = text.trim();
+    let split = match text.find("@@").or(text.find("@/")) {
+        _ if text.starts_with('/') => None,
+        Some(at) => Some(at),
+        None => text.rfind('@').filter(|&at| at > 0),
+    };
+    let (password, host) =
+        split.map_or((None, text), |at| (Some(text[..at].to_owned()), &text[at + 1..]));
+    if password.as_ref().is_some_and(|password| password.contains(char::is_control)) {
+        return Err(invalid!("the password has a control character"));
+    }
+    let endpoint = if host.starts_with(['/', '@']) {
+        Endpoint::Unix(host.into())
+    } else {
+        tcp_endpoint(host, MPD_PORT)?
+    };
+    Ok(MpdServer { endpoint, password })
+}
+
+fn tcp_endpoint(text: &str, default_port: u16) -> Result<Endpoint, ValueError> {
+    let text = text.trim();
+    let (host, port) = match text.rsplit_once(':') {
+        // An IPv6 address has a port only after brackets.
+        Some((host, port)) if !host.contains(':') || host.ends_with(']') => {
+            (host, port.trim().parse().ok().filter(|&port| port > 0))
+        }
+        _ => (text, Some(default_port)),
+    };
+    let host = host.trim().trim_start_matches('[').trim_end_matches(']');
+    if host.is_empty()
+        || text.contains("//")
+        || !host.chars().all(|c| c.is_ascii_alphanumeric() || "-_.:%".contains(c))
+    {
+        return Err(invalid!("this is no host; write \"localhost\", or \"HOST:PORT\""));
+    }
+    Ok(Endpoint::Tcp(
+        host.to_lowercase(),
+        port.ok_or(invalid!("the port is wrong; allowed: 1 to 65535"))?,
+    ))
+}
+
+impl fmt::Display for Endpoint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Endpoint::Tcp(host, port) => write!(f, "{host}:{port}"),
+            Endpoint::Unix(path) => f.write_str(&escape(path)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn mpd_is_named_as_in_mpd_host() {
+        for (text, password, endpoint) in [
+            ("LocalHost", None, "localhost:6600"),
+            ("p@ss@box:6601", Some("p@ss"), "box:6601"),
+            ("secret@/run/mpd/socket", Some("secret"), "/run/mpd/socket"),
+            ("/run/a@b", None, "/run/a@b"),
+            ("@mpd", None, "@mpd"),
+            ("secret@@mpd", Some("secret"), "@mpd"),
+            ("::1", None, "::1:6600"),
+            ("[::1]:7", None, "::1:7"),
+        ] {
+            let server = mpd_server(text).unwrap();
+            assert_eq!(
+                (server.password.as_deref(), server.endpoint.to_string().as_str()),
+                (password, endpoint)
+            );
+        }
+    }
+
+    #[test]
+    fn no_mistake_shows_a_password() {
+        for line in [
+            "mpd = hunter2@box",
+            "mpd = 'hunter2@box:x'",
+            "mdp = 'hunter2@box'",
+            "password = 'hunter2'",
+            "kodi = 'kodi:hunter2@box'",
+            "mpd = ['hunter2@box']",
+        ] {
+            let error = parse(&Source::new("m", &format!("\n{line}")), &mut Vec::new())
+                .err()
+                .unwrap()
+                .to_string();
+            assert!(error.starts_with("m:2: ") && !error.contains("hunter2"), "{error}");
+        }
+    }
+}

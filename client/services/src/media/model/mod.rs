@@ -1,0 +1,202 @@
+//! What is playing, from all that the sources report. It does no I/O, and is given the time.
+
+mod position;
+#[cfg(test)]
+mod tests;
+mod title;
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use position::Position;
+pub use title::title_of_file;
+
+/// After a pause this long, the clock comes back. The pause icon stays.
+const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+/// Browsers give a stream the largest length that they can write.
+const LONGEST_TRACK: Duration = Duration::from_secs(30 * 86_400);
+/// A length that has grown this often is that of a stream's buffer.
+const GROWTHS_OF_A_STREAM: u8 = 3;
+
+/// A moment on a clock that never jumps.
+pub type Time = Duration;
+/// A source's name, and that source's own name for the player.
+pub type PlayerId = (&'static str, String);
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum TimeStyle {
+    #[default]
+    Elapsed,
+    Remaining,
+    None,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Playback {
+    Playing,
+    Paused,
+    #[default]
+    Stopped,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Length {
+    /// It is radio or live TV, for all that is known.
+    #[default]
+    Endless,
+    /// It ends, but the player does not say when.
+    Unknown,
+    Known(Duration),
+}
+
+/// What a player says of itself at one moment.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Observation {
+    pub playback: Playback,
+    /// Whatever tells this track from others, besides its title.
+    pub track_id: String,
+    pub title: String,
+    pub channel: String,
+    pub position: Option<Duration>,
+    pub length: Length,
+    /// 0 stands for the normal rate, since some players always report it.
+    pub rate: f64,
+    pub volume_percent: Option<u16>,
+    /// The protocol's position is right after a seek, and while paused.
+    pub is_exact: bool,
+}
+
+/// What the panel should show.
+#[derive(Clone, Debug, PartialEq)]
+pub struct NowPlaying {
+    pub player: PlayerId,
+    pub playback: Playback,
+    pub title: String,
+    pub time: Option<Duration>,
+    pub volume_percent: Option<u16>,
+    /// When `time` will next differ.
+    pub next_change: Option<Time>,
+}
+
+#[derive(Default)]
+pub struct Model {
+    players: BTreeMap<PlayerId, Player>,
+}
+
+#[derive(Default)]
+struct Player {
+    last: Observation,
+    /// When its playback last changed.
+    since: Time,
+    position: Position,
+    /// The length is the one that the track before had, so it is probably left over.
+    has_stale_length: bool,
+    length_growths: u8,
+}
+
+impl Model {
+    pub fn observe(&mut self, id: &PlayerId, mut seen: Observation, now: Time) {
+        seen.title = title::plain(&format!("{} {}", seen.channel, seen.title));
+        self.players.entry(id.clone()).or_default().observe(seen, now);
+    }
+
+    /// The player has announced a seek.
+    pub fn seek(&mut self, id: &PlayerId, position: Duration, now: Time) {
+        if let Some(player) = self.players.get_mut(id) {
+            player.position.seek(position, now);
+        }
+    }
+
+    pub fn forget(&mut self, is_gone: impl Fn(&PlayerId) -> bool) {
+        self.players.retain(|id, _| !is_gone(id));
+    }
+
+    /// When to ask the player for its position again, if that matters.
+    pub fn next_check(&self, id: &PlayerId) -> Option<Time> {
+        let player = self.players.get(id)?;
+        (player.last.playback == Playback::Playing && !player.is_endless())
+            .then(|| player.position.next_check())
+    }
+
+    /// The player that began to play last. If none plays, the one that paused last.
+    pub fn now_playing(&self, style: TimeStyle, now: Time) -> Option<NowPlaying> {
+        let active =
+            || self.players.iter().filter(|(_, player)| player.last.playback != Playback::Stopped);
+        // A bridge from one protocol to another shows the same title, with less care.
+        let is_mirror = |player: &Player| {
+            !player.last.is_exact
+                && active()
+                    .any(|(_, other)| other.last.is_exact && other.last.title == player.last.title)
+        };
+        let originals = active().filter(|(_, player)| !is_mirror(player));
+        let (id, player) = originals
+            .max_by_key(|(_, player)| (player.last.playback == Playback::Playing, player.since))?;
+        let (time, next_change) = player.time(style, now).unzip();
+        Some(NowPlaying {
+            player: id.clone(),
+            playback: player.last.playback,
+            title: player.last.title.clone(),
+            volume_percent: player.last.volume_percent,
+            time,
+            next_change,
+        })
+    }
+}
+
+impl Player {
+    fn observe(&mut self, seen: Observation, now: Time) {
+        let last = &self.last;
+        if (&seen.track_id, &seen.title) != (&last.track_id, &last.title)
+            || seen.playback == Playback::Stopped
+        {
+            self.position = Position::default();
+            self.has_stale_length =
+                !seen.is_exact && seen.length == last.length && last.playback != Playback::Stopped;
+            // A station keeps its id while its songs change.
+            self.length_growths =
+                if seen.track_id == last.track_id { self.length_growths } else { 0 };
+        } else if seen.length != last.length {
+            self.has_stale_length = false;
+            if let (Length::Known(old), Length::Known(new)) = (last.length, seen.length)
+                && new > old + Duration::from_secs(1)
+            {
+                self.length_growths = self.length_growths.saturating_add(1);
+            }
+        }
+        if seen.playback != last.playback {
+            self.since = now;
+        }
+        let rate = if seen.rate.is_normal() { seen.rate } else { 1.0 };
+        self.position.set_rate(if seen.playback == Playback::Playing { rate } else { 0.0 }, now);
+        self.position.read(seen.position, seen.is_exact, now);
+        self.last = seen;
+    }
+
+    fn is_endless(&self) -> bool {
+        match self.last.length {
+            Length::Endless => true,
+            Length::Unknown => false,
+            Length::Known(length) => {
+                length > LONGEST_TRACK || self.length_growths >= GROWTHS_OF_A_STREAM
+            }
+        }
+    }
+
+    /// The time to show, and until when it holds.
+    fn time(&self, style: TimeStyle, now: Time) -> Option<(Duration, Time)> {
+        let position = self.position.at(now).filter(|_| !self.is_endless())?;
+        let time = match (style, self.last.length) {
+            (TimeStyle::Elapsed, _) => position,
+            // A length that the position has passed is stale, or was given in seconds.
+            (TimeStyle::Remaining, Length::Known(length)) if !self.has_stale_length => {
+                length.checked_sub(position)?
+            }
+            _ => return None,
+        };
+        if self.last.playback == Playback::Paused {
+            let end = self.since + LONGEST_PAUSE;
+            return (now < end).then_some((time, end));
+        }
+        Some((time, now + self.position.until_next_second(time, style == TimeStyle::Remaining)))
+    }
+}

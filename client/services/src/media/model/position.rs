@@ -1,0 +1,134 @@
+//! Where a track has got to. Players do not announce it, and many report it wrongly, so it is
+//! reckoned from readings, and only from ones that have been seen to move.
+
+use std::time::Duration;
+
+use super::Time;
+
+/// Some players count whole seconds, or lag by one.
+const TOLERANCE_SECONDS: f64 = 1.1;
+/// Two readings must be this far apart to tell whether the position moves.
+const LEAST_GAP: Duration = Duration::from_millis(1050);
+const CHECK_SOON: Duration = Duration::from_millis(1200);
+const CHECK_NOW_AND_THEN: Duration = Duration::from_secs(5);
+/// After this many readings in a row that made no sense, the player is asked only now and then.
+const MOST_QUICK_CHECKS: u8 = 3;
+
+#[derive(Clone, Copy)]
+struct Reading {
+    seconds: f64,
+    at: Time,
+}
+
+#[derive(Default)]
+pub struct Position {
+    /// What the position is reckoned from. It is `None` while the position is not known.
+    trusted: Option<Reading>,
+    /// The reading with which the next one is compared.
+    previous: Option<Reading>,
+    /// It is 0 unless the track plays.
+    rate: f64,
+    /// The last reading has moved as it should from the one before.
+    is_confirmed: bool,
+    doubtful_readings: u8,
+    last_asked: Time,
+    /// Until then, a lagging player may still give its position from before a seek.
+    settled_at: Time,
+}
+
+impl Position {
+    pub fn at(&self, now: Time) -> Option<Duration> {
+        Duration::try_from_secs_f64(self.reckon(self.trusted?, now).max(0.0)).ok()
+    }
+
+    pub fn set_rate(&mut self, rate: f64, now: Time) {
+        if rate.total_cmp(&self.rate).is_ne() {
+            self.trusted =
+                self.trusted.map(|trusted| Reading { seconds: self.reckon(trusted, now), at: now });
+            (self.rate, self.previous, self.is_confirmed) = (rate, None, false);
+        }
+    }
+
+    pub fn read(&mut self, position: Option<Duration>, is_exact: bool, now: Time) {
+        self.last_asked = now;
+        let Some(reading) =
+            position.map(|position| Reading { seconds: position.as_secs_f64(), at: now })
+        else {
+            return self.doubt();
+        };
+        if self.rate == 0.0 {
+            if is_exact {
+                self.trusted = Some(reading);
+            }
+            return;
+        }
+        if now < self.settled_at {
+            return;
+        }
+        match self.trusted.map(|trusted| (trusted, self.follows(trusted, reading))) {
+            Some(_) if is_exact => self.trusted = Some(reading),
+            Some((_, false)) => {
+                (self.trusted, self.previous, self.is_confirmed) = (None, None, false);
+            }
+            // A reading may lag, but is never ahead.
+            Some((trusted, true)) if reading.seconds > self.reckon(trusted, now) => {
+                self.trusted = Some(reading);
+            }
+            _ => {}
+        }
+        match self.previous {
+            Some(previous) if now < previous.at + LEAST_GAP => return,
+            Some(previous)
+                if (reading.seconds - previous.seconds) * self.rate > 0.0
+                    && self.follows(previous, reading) =>
+            {
+                self.trusted.get_or_insert(reading);
+                (self.is_confirmed, self.doubtful_readings) = (true, 0);
+            }
+            Some(previous)
+                if reading.seconds.total_cmp(&previous.seconds).is_eq()
+                    || self.trusted.is_none() =>
+            {
+                self.doubt();
+            }
+            _ => self.is_confirmed = false,
+        }
+        self.previous = Some(reading);
+    }
+
+    /// A seek to the start may be the next track's, whose title has yet to come.
+    pub fn seek(&mut self, position: Duration, now: Time) {
+        let reading = Reading { seconds: position.as_secs_f64(), at: now };
+        self.trusted = self.trusted.and(Some(reading)).filter(|_| reading.seconds >= 1.0);
+        (self.previous, self.is_confirmed) = (None, false);
+        (self.last_asked, self.settled_at) = (now, now + LEAST_GAP);
+    }
+
+    pub fn next_check(&self) -> Time {
+        let is_settled = self.is_confirmed || self.doubtful_readings >= MOST_QUICK_CHECKS;
+        self.last_asked + if is_settled { CHECK_NOW_AND_THEN } else { CHECK_SOON }
+    }
+
+    /// How long until `time` shows another second. At a great rate, not every second need show.
+    pub fn until_next_second(&self, time: Duration, counts_down: bool) -> Duration {
+        let into_second = time.as_secs_f64().fract();
+        let left = if (self.rate > 0.0) == counts_down { into_second } else { 1.0 - into_second };
+        let least = if self.rate.abs() > 2.0 { 0.4 } else { 0.0 };
+        // The millisecond takes the next look past the boundary.
+        Duration::from_secs_f64((left / self.rate.abs()).max(least).min(60.0) + 0.001)
+    }
+
+    fn doubt(&mut self) {
+        (self.trusted, self.is_confirmed) = (None, false);
+        self.doubtful_readings = self.doubtful_readings.saturating_add(1);
+    }
+
+    fn reckon(&self, from: Reading, now: Time) -> f64 {
+        from.seconds + now.saturating_sub(from.at).as_secs_f64() * self.rate
+    }
+
+    fn follows(&self, earlier: Reading, later: Reading) -> bool {
+        (self.reckon(earlier, later.at) - later.seconds).abs()
+            <= TOLERANCE_SECONDS * self.rate.abs().max(1.0)
+    }
+}

@@ -1,0 +1,191 @@
+//! Kodi's JSON-RPC over TCP, in which objects follow each other with nothing between.
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use frontpanel_support::timer::{self, Alarm};
+use serde_json::{Value, json};
+
+use super::socket::{SETTLING_TIME, Socket, Stream, in_time};
+use super::{PlayerSource, Reporter, SourceError};
+use crate::media::file::Endpoint;
+use crate::media::model::{Length, Observation, Playback};
+
+/// Just after an event Kodi may still give the old position or title, so it is asked again.
+const SECOND_LOOK: Duration = Duration::from_secs(1);
+const TITLE: &str = "Player.Title";
+const FILE: &str = "Player.Filenameandpath";
+const CHANNELS: [&str; 2] = ["VideoPlayer.ChannelNumberLabel", "MusicPlayer.ChannelNumberLabel"];
+
+pub struct Kodi(pub(super) Endpoint);
+
+struct Session {
+    socket: Socket,
+    last_id: u64,
+    /// A notification has come since the last look.
+    has_news: bool,
+    /// A message has shown that this is Kodi.
+    is_kodi: bool,
+}
+
+impl PlayerSource for Kodi {
+    fn description(&self) -> String {
+        format!("Kodi at {}", self.0)
+    }
+
+    async fn follow(&self, reporter: &mut Reporter) -> Result<Infallible, SourceError> {
+        converse(Socket::connect(&self.0).await?, reporter).await
+    }
+}
+
+/// Follows a Kodi on any stream.
+pub async fn follow_stream(
+    stream: impl Stream + 'static,
+    reporter: &mut Reporter,
+) -> Result<Infallible, SourceError> {
+    converse(Socket::over(stream), reporter).await
+}
+
+async fn converse(socket: Socket, reporter: &mut Reporter) -> Result<Infallible, SourceError> {
+    let mut kodi = Session { socket, last_id: 0, has_news: false, is_kodi: false };
+    let (mut alarm, mut second_look) = (Alarm::new()?, None);
+    let (mut player, mut seen) = kodi.look().await?;
+    loop {
+        reporter.observe("", seen.clone());
+        tokio::select! {
+            news = kodi.news() => {
+                news?;
+                tokio::time::sleep(SETTLING_TIME).await;
+                second_look = Some(timer::now() + SECOND_LOOK);
+                (player, seen) = kodi.look().await?;
+            }
+            rang = alarm.wait_until(second_look.or(reporter.next_check(""))) => {
+                rang?;
+                if second_look.take().is_some() {
+                    (player, seen) = kodi.look().await?;
+                } else {
+                    kodi.read_progress(player, &mut seen).await?;
+                }
+            }
+        }
+    }
+}
+
+impl Session {
+    /// Returns the active player's id, and all that it says.
+    async fn look(&mut self) -> Result<(i64, Observation), SourceError> {
+        self.has_news = false;
+        let players = self.call("Player.GetActivePlayers", json!({})).await?;
+        let players = players.as_array().ok_or(SourceError::Stranger)?;
+        self.is_kodi = true;
+        let mut seen = Observation { is_exact: true, ..Observation::default() };
+        let mut with_sound = players.iter().filter(|player| player["type"] != "picture");
+        let Some(player) = with_sound.find_map(|player| player["playerid"].as_i64()) else {
+            return Ok((0, seen));
+        };
+        let labels = self
+            .call(
+                "XBMC.GetInfoLabels",
+                json!({ "labels": [TITLE, FILE, CHANNELS[0], CHANNELS[1]] }),
+            )
+            .await?;
+        // Kodi answers a label that it does not know with the label's own name.
+        let label = |name: &str| {
+            labels[name].as_str().filter(|text| *text != name).unwrap_or_default().to_owned()
+        };
+        (seen.title, seen.track_id) = (label(TITLE), label(FILE));
+        let sound = self
+            .call("Application.GetProperties", json!({ "properties": ["volume", "muted"] }))
+            .await?;
+        let volume = sound["volume"].as_u64().and_then(|volume| u16::try_from(volume).ok());
+        seen.volume_percent = if sound["muted"] == true { Some(0) } else { volume };
+        self.read_progress(player, &mut seen).await?;
+        if seen.length == Length::Endless {
+            seen.channel = CHANNELS
+                .map(label)
+                .into_iter()
+                .find(|number| !number.is_empty())
+                .unwrap_or_default();
+        }
+        Ok((player, seen))
+    }
+
+    async fn read_progress(
+        &mut self,
+        player: i64,
+        seen: &mut Observation,
+    ) -> Result<(), SourceError> {
+        let question =
+            json!({ "playerid": player, "properties": ["time", "totaltime", "speed", "live"] });
+        let progress = self.call("Player.GetProperties", question).await?;
+        seen.rate = progress["speed"].as_f64().unwrap_or_default();
+        seen.playback = match progress["speed"].as_f64() {
+            None => Playback::Stopped,
+            Some(0.0) => Playback::Paused,
+            Some(_) => Playback::Playing,
+        };
+        seen.position = duration(&progress["time"]);
+        let length = duration(&progress["totaltime"])
+            .filter(|length| !length.is_zero() && progress["live"] != true);
+        seen.length = length.map_or(Length::Endless, Length::Known);
+        Ok(())
+    }
+
+    /// The result is null if Kodi refuses, as it does when the player has just stopped.
+    async fn call(&mut self, method: &str, parameters: Value) -> Result<Value, SourceError> {
+        self.last_id += 1;
+        let call =
+            json!({ "jsonrpc": "2.0", "id": self.last_id, "method": method, "params": parameters });
+        in_time(async {
+            // The line end makes a web server on this port answer, and so give itself away.
+            self.socket.send(&format!("{call}\r\n\r\n")).await?;
+            loop {
+                let mut message = self.next_message().await?;
+                if message["id"] == self.last_id {
+                    return Ok(message["result"].take());
+                }
+            }
+        })
+        .await
+    }
+
+    /// It is cancel safe.
+    async fn news(&mut self) -> Result<(), SourceError> {
+        while !self.has_news {
+            self.next_message().await?;
+        }
+        Ok(())
+    }
+
+    /// It is cancel safe.
+    async fn next_message(&mut self) -> Result<Value, SourceError> {
+        loop {
+            let mut messages =
+                serde_json::Deserializer::from_slice(&self.socket.unread).into_iter::<Value>();
+            match (messages.next(), messages.byte_offset()) {
+                (Some(Ok(message)), length) if message.is_object() => {
+                    self.socket.unread.drain(..length);
+                    let method = message["method"].as_str().unwrap_or_default();
+                    self.has_news |=
+                        method.starts_with("Player.") || method == "Application.OnVolumeChanged";
+                    return Ok(message);
+                }
+                (None, _) => self.socket.unread.clear(),
+                (Some(Err(error)), _) if error.is_eof() => {}
+                _ if self.is_kodi || self.socket.unread.starts_with(b"{") => {
+                    return Err(SourceError::Malformed);
+                }
+                _ => return Err(SourceError::Stranger),
+            }
+            self.socket.receive().await?;
+        }
+    }
+}
+
+fn duration(time: &Value) -> Option<Duration> {
+    let parts = [("hours", 3_600_000), ("minutes", 60_000), ("seconds", 1000), ("milliseconds", 1)];
+    let millis = parts.into_iter().try_fold(0_u64, |sum, (name, unit)| {
+        sum.checked_add(time[name].as_u64()?.checked_mul(unit)?)
+    });
+    millis.map(Duration::from_millis)
+}

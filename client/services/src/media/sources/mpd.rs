@@ -1,0 +1,134 @@
+//! The Music Player Daemon. Its client crates keep a reply of any size, so this reads its few lines itself.
+
+use std::convert::Infallible;
+use std::time::Duration;
+
+use frontpanel_support::timer::Alarm;
+
+use super::socket::{SETTLING_TIME, Socket, Stream, in_time};
+use super::{PlayerSource, Reporter, SourceError};
+use crate::media::file::MpdServer;
+use crate::media::model::{Length, Observation, Playback, title_of_file};
+
+const GREETING: &[u8] = b"OK MPD ";
+const QUESTION: &str = "command_list_begin\nstatus\ncurrentsong\ncommand_list_end\n";
+
+pub struct Mpd(pub(super) MpdServer);
+
+impl PlayerSource for Mpd {
+    fn description(&self) -> String {
+        format!("MPD at {}", self.0.endpoint)
+    }
+
+    async fn follow(&self, reporter: &mut Reporter) -> Result<Infallible, SourceError> {
+        converse(Socket::connect(&self.0.endpoint).await?, self.0.password.as_deref(), reporter)
+            .await
+    }
+}
+
+/// Follows an MPD on any stream.
+pub async fn follow_stream(
+    stream: impl Stream + 'static,
+    reporter: &mut Reporter,
+) -> Result<Infallible, SourceError> {
+    converse(Socket::over(stream), None, reporter).await
+}
+
+async fn converse(
+    mut socket: Socket,
+    password: Option<&str>,
+    reporter: &mut Reporter,
+) -> Result<Infallible, SourceError> {
+    in_time(greeting(&mut socket)).await?;
+    if let Some(password) = password {
+        let quoted = password.replace('\\', "\\\\").replace('"', "\\\"");
+        ask(&mut socket, &format!("password \"{quoted}\"\n")).await?;
+    }
+    let mut alarm = Alarm::new()?;
+    loop {
+        reporter.observe("", observation(&ask(&mut socket, QUESTION).await?)?);
+        // MPD drops a connection that is silent and not idle.
+        socket.send("idle player mixer\n").await?;
+        tokio::select! {
+            event = reply(&mut socket) => {
+                event?;
+                tokio::time::sleep(SETTLING_TIME).await;
+            }
+            rang = alarm.wait_until(reporter.next_check("")) => {
+                rang?;
+                ask(&mut socket, "noidle\n").await?;
+            }
+        }
+    }
+}
+
+async fn greeting(socket: &mut Socket) -> Result<(), SourceError> {
+    loop {
+        if socket.unread.iter().zip(GREETING).any(|(got, wanted)| got != wanted) {
+            return Err(SourceError::Stranger);
+        }
+        if let Some(end) = socket.unread.iter().position(|&byte| byte == b'\n') {
+            socket.unread.drain(..=end);
+            return Ok(());
+        }
+        socket.receive().await?;
+    }
+}
+
+async fn ask(socket: &mut Socket, command: &str) -> Result<String, SourceError> {
+    in_time(async {
+        socket.send(command).await?;
+        reply(socket).await
+    })
+    .await
+}
+
+/// The lines before the next `OK`. It is cancel safe.
+async fn reply(socket: &mut Socket) -> Result<String, SourceError> {
+    let mut start: usize = 0;
+    loop {
+        let Some(length) = socket.unread[start..].iter().position(|&byte| byte == b'\n') else {
+            socket.receive().await?;
+            continue;
+        };
+        match &socket.unread[start..start + length] {
+            b"OK" => {
+                let lines: Vec<u8> = socket.unread.drain(..=start + length).take(start).collect();
+                return Ok(String::from_utf8_lossy(&lines).into());
+            }
+            // These are MPD's numbers for a wrong password and a missing permission.
+            line if line.starts_with(b"ACK [3@") || line.starts_with(b"ACK [4@") => {
+                return Err(SourceError::Password);
+            }
+            line if line.starts_with(b"ACK") || !line.contains(&b':') => {
+                return Err(SourceError::Malformed);
+            }
+            _ => start += length + 1,
+        }
+    }
+}
+
+fn observation(reply: &str) -> Result<Observation, SourceError> {
+    let field =
+        |name: &str| reply.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(": "));
+    let time = |text: &str| Duration::try_from_secs_f64(text.parse().ok()?).ok();
+    let file = field("file").unwrap_or_default();
+    // Old versions give the length only in `Time`.
+    let length =
+        field("duration").or(field("Time")).and_then(time).filter(|length| !length.is_zero());
+    Ok(Observation {
+        playback: match field("state") {
+            Some("play") => Playback::Playing,
+            Some("pause") => Playback::Paused,
+            Some("stop") => Playback::Stopped,
+            _ => return Err(SourceError::Malformed),
+        },
+        track_id: field("songid").unwrap_or(file).into(),
+        title: field("Title").or(field("Name")).map_or_else(|| title_of_file(file), str::to_owned),
+        position: field("elapsed").and_then(time),
+        length: length.map_or(Length::Endless, Length::Known),
+        volume_percent: field("volume").and_then(|text| text.parse().ok()),
+        is_exact: true,
+        ..Observation::default()
+    })
+}

@@ -1,0 +1,209 @@
+//! The MPRIS players on one D-Bus bus.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::convert::Infallible;
+use std::io;
+use std::time::Duration;
+
+use frontpanel_support::dbus::{BROKER, DbusConnection, Properties, Remote};
+use frontpanel_support::timer::{self, Alarm};
+use zbus::{Message, Variant};
+
+use super::{PlayerSource, Reporter, SourceError};
+use crate::media::file::MPRIS_PREFIX;
+use crate::media::model::{Length, Observation, Playback, title_of_file};
+
+const PATH: &str = "/org/mpris/MediaPlayer2";
+const PLAYER: &str = "org.mpris.MediaPlayer2.Player";
+/// A player that hangs holds up the others for no longer than this.
+const TIMEOUT: Duration = Duration::from_secs(1);
+const LONGEST_TEXT: usize = 1024;
+
+pub struct Mpris {
+    pub session: bool,
+    pub ignore: Vec<String>,
+}
+
+#[derive(Default)]
+struct Player {
+    /// One connection may have several, and is a player until it has released them all.
+    names: BTreeSet<String>,
+    seen: Observation,
+    /// It has announced a change, or is due to be asked for its position.
+    needs_look: bool,
+    seeked_to: Option<Duration>,
+}
+
+/// They are keyed by their unique names.
+type Players = BTreeMap<String, Player>;
+
+impl PlayerSource for Mpris {
+    fn description(&self) -> String {
+        format!("the {} bus", if self.session { "session" } else { "system" })
+    }
+
+    async fn follow(&self, reporter: &mut Reporter) -> Result<Infallible, SourceError> {
+        let (bus, mut signals) =
+            DbusConnection::connect(self.session, 5 * TIMEOUT).await.map_err(io::Error::other)?;
+        let mut players = self.find_players(&bus).await.map_err(io::Error::other)?;
+        let mut alarm = Alarm::new()?;
+        loop {
+            for (owner, player) in &mut players {
+                player.needs_look |=
+                    reporter.next_check(owner).is_some_and(|due| due <= timer::now());
+                player.look_if_needed(&bus, owner, reporter).await;
+            }
+            tokio::select! {
+                signal = signals.recv() => {
+                    self.handle(&signal.ok_or(io::Error::other("it closed the connection"))?, &mut players, reporter);
+                    while let Ok(signal) = signals.try_recv() {
+                        self.handle(&signal, &mut players, reporter);
+                    }
+                }
+                rang = alarm.wait_until(players.keys().filter_map(|owner| reporter.next_check(owner)).min()) => rang?,
+            }
+        }
+    }
+}
+
+impl Mpris {
+    async fn find_players(&self, bus: &DbusConnection) -> zbus::Result<Players> {
+        let namespace = MPRIS_PREFIX.trim_end_matches('.');
+        bus.subscribe(&format!(
+            "sender='{BROKER}',member='NameOwnerChanged',arg0namespace='{namespace}'"
+        ))
+        .await?;
+        bus.subscribe(&format!("path='{PATH}',member='PropertiesChanged',arg0='{PLAYER}'")).await?;
+        bus.subscribe(&format!("path='{PATH}',member='Seeked'")).await?;
+        let mut players = Players::new();
+        let names: Vec<String> = bus.ask_bus("ListNames", &()).await?;
+        for name in names.iter().filter(|name| self.is_wanted(name)) {
+            if let Ok(owner) = bus.owner(name).await {
+                add_name(&mut players, &owner, name);
+            }
+        }
+        Ok(players)
+    }
+
+    /// An ignored name also covers its instances, such as `firefox.instance_1_7`. playerctld only
+    /// mirrors the others.
+    fn is_wanted(&self, name: &str) -> bool {
+        let Some(own) = name.strip_prefix(MPRIS_PREFIX).map(str::to_lowercase) else {
+            return false;
+        };
+        let mut ignored = self.ignore.iter().map(String::as_str).chain(["playerctld"]);
+        !ignored.any(|ignored| {
+            own.strip_prefix(ignored)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '-']))
+        })
+    }
+
+    fn handle(&self, signal: &Message, players: &mut Players, reporter: &Reporter) {
+        let (header, body) = (signal.header(), signal.body());
+        let sender = header.sender().map_or("", |name| name.as_str());
+        if sender == BROKER
+            && let Ok((name, old, new)) = body.deserialize::<(&str, &str, &str)>()
+            && self.is_wanted(name)
+        {
+            if players
+                .get_mut(old)
+                .is_some_and(|player| player.names.remove(name) && player.names.is_empty())
+            {
+                players.remove(old);
+                reporter.forget(old);
+            }
+            if !new.is_empty() {
+                add_name(players, new, name);
+            }
+        } else if let Some(player) = players.get_mut(sender) {
+            // No signal carries the position, which most changes move.
+            player.needs_look = true;
+            if let Ok(micros) = body.deserialize::<i64>() {
+                player.seeked_to = microseconds(&Variant::I64(micros));
+            } else if let Ok((_, changed, _)) = body.deserialize::<(&str, Properties, Vec<&str>)>()
+            {
+                update(&mut player.seen, &changed);
+            }
+        }
+    }
+}
+
+fn add_name(players: &mut Players, owner: &str, name: &str) {
+    let player = players.entry(owner.into()).or_default();
+    player.names.insert(name.into());
+    player.needs_look = true;
+}
+
+impl Player {
+    async fn look_if_needed(&mut self, bus: &DbusConnection, owner: &str, reporter: &mut Reporter) {
+        if !std::mem::take(&mut self.needs_look) {
+            return;
+        }
+        let question = bus.properties(Remote { name: owner, path: PATH, interface: PLAYER });
+        self.seen.position = None;
+        if let Ok(Ok(all)) = tokio::time::timeout(TIMEOUT, question).await {
+            update(&mut self.seen, &all);
+        }
+        if let Some(position) = self.seeked_to.take() {
+            reporter.seek(owner, position);
+        }
+        reporter.observe(owner, self.seen.clone());
+    }
+}
+
+/// Takes whichever properties are given, and passes over any of the wrong type.
+fn update(seen: &mut Observation, properties: &Properties) {
+    let get = |name: &str| properties.get(name).map(|value| &**value);
+    if let Some(Variant::Str(status)) = get("PlaybackStatus") {
+        seen.playback = match status.as_str() {
+            "Playing" => Playback::Playing,
+            "Paused" => Playback::Paused,
+            _ => Playback::Stopped,
+        };
+    }
+    if let Some(metadata) = properties
+        .get("Metadata")
+        .and_then(|value| Properties::try_from(value.try_clone().ok()?).ok())
+    {
+        let field = |name: &str| metadata.get(name).map(|value| &**value);
+        let url = text(field("xesam:url"));
+        // VLC gives the station as the title, and the song under a name of its own.
+        let titles =
+            [text(field("vlc:nowplaying")), text(field("xesam:title")), title_of_file(&url)];
+        seen.title = titles.into_iter().find(|title| !title.trim().is_empty()).unwrap_or_default();
+        seen.length = match field("mpris:length").and_then(microseconds) {
+            Some(length) if !length.is_zero() => Length::Known(length),
+            _ if url.starts_with("file:") => Length::Unknown,
+            _ => Length::Endless,
+        };
+        seen.track_id = text(field("mpris:trackid")) + &url;
+    }
+    if let Some(&Variant::F64(rate)) = get("Rate") {
+        seen.rate = rate;
+    }
+    if let Some(&Variant::F64(volume)) = get("Volume") {
+        seen.volume_percent = format!("{:.0}", volume.clamp(0.0, 9.99) * 100.0).parse().ok();
+    }
+    seen.position = get("Position").and_then(microseconds);
+}
+
+fn text(value: Option<&Variant<'_>>) -> String {
+    let text = match value {
+        Some(Variant::Str(text)) => text.as_str(),
+        Some(Variant::ObjectPath(path)) => path.as_str(),
+        _ => "",
+    };
+    text.chars().take(LONGEST_TEXT).collect()
+}
+
+/// The specification asks for a signed 64-bit number, and players send whichever they like.
+fn microseconds(value: &Variant<'_>) -> Option<Duration> {
+    match *value {
+        Variant::I64(count) => Some(Duration::from_micros(count.try_into().unwrap_or(0))),
+        Variant::U64(count) => Some(Duration::from_micros(count)),
+        Variant::I32(count) => Some(Duration::from_micros(count.try_into().unwrap_or(0))),
+        Variant::U32(count) => Some(Duration::from_micros(count.into())),
+        Variant::F64(count) => Duration::try_from_secs_f64(count / 1e6).ok(),
+        _ => None,
+    }
+}

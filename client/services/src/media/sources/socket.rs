@@ -1,0 +1,79 @@
+//! A connection to a player, with bounds on what it may send and on how long it may take.
+
+use std::io;
+use std::time::Duration;
+
+use rustix::net::sockopt;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
+use tokio::net::{TcpStream, UnixStream};
+
+use super::reporter::SourceError;
+use crate::media::file::Endpoint;
+
+const LONGEST_REPLY: usize = 128 << 10;
+const TIME_TO_ANSWER: Duration = Duration::from_secs(5);
+/// Events come in bursts, and a flood of them must not keep the CPU busy.
+pub const SETTLING_TIME: Duration = Duration::from_millis(50);
+
+pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
+impl<T: AsyncRead + AsyncWrite + Send + Unpin> Stream for T {}
+
+pub struct Socket {
+    stream: Box<dyn Stream>,
+    /// What has been received, and not yet taken.
+    pub unread: Vec<u8>,
+}
+
+impl Socket {
+    pub fn over(stream: impl Stream + 'static) -> Socket {
+        Socket { stream: Box::new(stream), unread: Vec::new() }
+    }
+
+    pub async fn connect(endpoint: &Endpoint) -> Result<Socket, SourceError> {
+        let (host, port) = match endpoint {
+            Endpoint::Unix(path) => {
+                let path = path.strip_prefix('@').map_or(path.clone(), |name| format!("\0{name}"));
+                return Ok(Socket::over(UnixStream::connect(path).await?));
+            }
+            Endpoint::Tcp(host, port) => (host.as_str(), *port),
+        };
+        let stream = if host == "localhost" {
+            // Looking a name up would start a thread for each try.
+            match TcpStream::connect(("127.0.0.1", port)).await {
+                Err(error) => TcpStream::connect(("::1", port)).await.map_err(|_| error)?,
+                Ok(stream) => stream,
+            }
+        } else {
+            let connected =
+                tokio::time::timeout(TIME_TO_ANSWER, TcpStream::connect((host, port))).await;
+            connected.map_err(io::Error::from)??
+        };
+        // Otherwise a machine that is switched off while paused would never be missed.
+        sockopt::set_socket_keepalive(&stream, true).map_err(io::Error::from)?;
+        sockopt::set_tcp_keepidle(&stream, Duration::from_secs(60)).map_err(io::Error::from)?;
+        stream.set_nodelay(true)?;
+        Ok(Socket::over(stream))
+    }
+
+    pub async fn send(&mut self, text: &str) -> Result<(), SourceError> {
+        Ok(self.stream.write_all(text.as_bytes()).await?)
+    }
+
+    /// Adds to `unread`. It is cancel safe.
+    pub async fn receive(&mut self) -> Result<(), SourceError> {
+        if self.unread.len() >= LONGEST_REPLY {
+            return Err(SourceError::Endless);
+        }
+        self.unread.reserve(4096);
+        match self.stream.read_buf(&mut self.unread).await? {
+            0 => Err(io::Error::other("it closed the connection").into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+pub async fn in_time<T>(
+    answer: impl Future<Output = Result<T, SourceError>>,
+) -> Result<T, SourceError> {
+    tokio::time::timeout(TIME_TO_ANSWER, answer).await.unwrap_or(Err(SourceError::Silent))
+}

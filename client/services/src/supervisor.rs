@@ -1,0 +1,195 @@
+//! Loads, checks and watches a service's file, and keeps the service running whatever the daemon does.
+
+use std::convert::Infallible;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use frontpanel::{BoardChanges, Client, Error};
+use frontpanel_support::failure::Failure;
+use frontpanel_support::names::escape;
+use frontpanel_support::signals::termination;
+use frontpanel_support::source::{FileError, Source};
+use frontpanel_support::stdio::{say, warn};
+use frontpanel_support::target::Target;
+use frontpanel_support::watch::FileWatch;
+use tokio::signal::unix::{Signal, SignalKind, signal};
+use tokio::time::{sleep, timeout};
+
+/// An editor may save a file in several steps.
+const TIME_TO_SAVE: Duration = Duration::from_millis(200);
+/// After a refusal, a change of the board that explains it gets this long to be announced.
+const TIME_TO_ANNOUNCE: Duration = Duration::from_secs(5);
+
+/// The value holds what outlasts a new file, a new board and a restart of the daemon.
+#[expect(async_fn_in_trait, reason = "services run on one thread")]
+pub trait Service: Default {
+    /// What its file says. The default is in force while there is no file.
+    type Settings: Default;
+
+    fn default_path() -> PathBuf;
+
+    /// What to do about a missing file. It is `None` if the service needs none.
+    fn advice_on_missing_file() -> Option<String>;
+
+    /// Warnings are added to `warnings`.
+    fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<Self::Settings, FileError>;
+
+    /// What `--check` prints of a valid file. It may warn of what does not suit the panel.
+    async fn summarise(settings: &Self::Settings, target: &Target) -> String;
+
+    /// It is called once for each version of the file, before `run`.
+    fn adopt(&mut self, settings: &Self::Settings, path: &Path);
+
+    /// It is cancelled and called anew when the file or a board changes, and after any failure of
+    /// the daemon.
+    async fn run(
+        &mut self,
+        settings: &Self::Settings,
+        client: &Client,
+        target: &Target,
+    ) -> Result<Infallible, Failure>;
+}
+
+struct WatchedFile {
+    path: PathBuf,
+    saves: FileWatch,
+    hangups: Signal,
+}
+
+pub async fn check<S: Service>(target: &Target, file: Option<PathBuf>) -> Result<(), Failure> {
+    let path = file.unwrap_or_else(S::default_path);
+    let settings = load::<S>(&path)?.ok_or_else(|| missing::<S>(&path))?;
+    let summary = S::summarise(&settings, target).await;
+    Ok(say(&format!("The file is valid. {summary}"))?)
+}
+
+pub async fn supervise<S: Service>(target: &Target, file: Option<PathBuf>) -> Result<(), Failure> {
+    let is_optional = file.is_none() && S::advice_on_missing_file().is_none();
+    let mut file = WatchedFile::new(file.unwrap_or_else(S::default_path))?;
+    let settings = match load::<S>(&file.path) {
+        Ok(Some(settings)) => settings,
+        Ok(None) if is_optional => S::Settings::default(),
+        Ok(None) => return Err(missing::<S>(&file.path).into()),
+        // The system's file may be closed to other users, for the sake of a password.
+        Err(error) if is_optional && std::fs::File::open(&file.path).is_err() => {
+            warn(&format!("warning: {error}"));
+            S::Settings::default()
+        }
+        Err(error) => return Err(error.into()),
+    };
+    tokio::select! {
+        () = termination()? => Ok(()),
+        Err(failure) = follow_file::<S>(settings, &mut file, target) => Err(failure),
+    }
+}
+
+fn missing<S: Service>(path: &Path) -> FileError {
+    let advice = S::advice_on_missing_file().map(|advice| format!("; {advice}"));
+    FileError::new(path, &format!("no such file{}", advice.unwrap_or_default()))
+}
+
+/// Returns `None` if there is no file.
+fn load<S: Service>(path: &Path) -> Result<Option<S::Settings>, FileError> {
+    if matches!(path.try_exists(), Ok(false)) {
+        return Ok(None);
+    }
+    let mut warnings: Vec<FileError> = Vec::new();
+    let settings = S::parse(&Source::read(path)?, &mut warnings)?;
+    for warning in warnings {
+        warn(&format!("warning: {warning}"));
+    }
+    Ok(Some(settings))
+}
+
+async fn follow_file<S: Service>(
+    mut settings: S::Settings,
+    file: &mut WatchedFile,
+    target: &Target,
+) -> Result<Infallible, Failure> {
+    let client = Client::connect_without_starting(target.bus()).await?;
+    let (mut service, mut boards) = (S::default(), client.board_changes().await?);
+    loop {
+        service.adopt(&settings, &file.path);
+        settings = tokio::select! {
+            Err(failure) = follow_daemon(&mut service, &settings, &client, &mut boards, target) => return Err(failure),
+            reloaded = file.next_good_version::<S>() => reloaded?,
+        };
+    }
+}
+
+async fn follow_daemon<S: Service>(
+    service: &mut S,
+    settings: &S::Settings,
+    client: &Client,
+    boards: &mut BoardChanges,
+    target: &Target,
+) -> Result<Infallible, Failure> {
+    let mut last_logged = String::new();
+    loop {
+        let failure = tokio::select! {
+            Err(failure) = service.run(settings, client, target) => failure,
+            changed = boards.next() => {
+                changed?;
+                continue;
+            }
+        };
+        let mut log = |line: String| {
+            if line != last_logged {
+                warn(&escape(&line));
+                last_logged = line;
+            }
+        };
+        match failure {
+            Failure::NoPanelYet | Failure::Panel(Error::NoDaemon(_) | Error::NoSuchPanel(_)) => {
+                log(format!("waiting for the daemon ({failure})"));
+                boards.next().await?;
+            }
+            // A daemon that is only slow announces nothing when it recovers.
+            Failure::Panel(Error::TimedOut(_)) => {
+                log(format!("trying again ({failure})"));
+                sleep(TIME_TO_SAVE).await;
+            }
+            Failure::Panel(Error::InvalidArgs(_) | Error::LimitsExceeded(_)) => {
+                if timeout(TIME_TO_ANNOUNCE, boards.next()).await.is_err() {
+                    log(format!("trying again ({failure})"));
+                }
+            }
+            _ => return Err(failure),
+        }
+    }
+}
+
+impl WatchedFile {
+    fn new(path: PathBuf) -> Result<WatchedFile, Failure> {
+        let saves = FileWatch::new(vec![std::path::absolute(&path)?])?;
+        Ok(WatchedFile { path, saves, hangups: signal(SignalKind::hangup())? })
+    }
+
+    /// Reads the file again when it is saved or deleted, and on SIGHUP.
+    async fn next_good_version<S: Service>(&mut self) -> Result<S::Settings, Failure> {
+        loop {
+            self.touched().await?;
+            while timeout(TIME_TO_SAVE, self.touched()).await.is_ok() {}
+            match load::<S>(&self.path) {
+                Ok(Some(settings)) => return Ok(settings),
+                Ok(None) => {
+                    warn(&escape(&format!(
+                        "{} is gone, and so are its settings",
+                        self.path.display()
+                    )));
+                    return Ok(S::Settings::default());
+                }
+                Err(error) => {
+                    warn(&format!("reloading failed, so the old settings stay in force: {error}"));
+                }
+            }
+        }
+    }
+
+    async fn touched(&mut self) -> std::io::Result<()> {
+        tokio::select! {
+            _ = self.hangups.recv() => Ok(()),
+            saved = self.saves.changed() => saved,
+        }
+    }
+}

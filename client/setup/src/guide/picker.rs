@@ -1,0 +1,199 @@
+//! A list to choose from with the arrow keys, or by typing part of a name. It fits any terminal.
+
+use std::io;
+
+use console::{Key, Term, measure_text_width, truncate_str};
+use frontpanel_model::names::escape;
+use frontpanel_support::failure::Failure;
+use frontpanel_support::stdio::tell;
+use rustix::termios::{LocalModes, OptionalActions, tcgetattr, tcsetattr};
+
+use crate::search::{matches, normalised};
+
+const MOST_ROWS: usize = 12;
+
+pub struct Entry<T> {
+    pub label: String,
+    /// What finds it, with its own name first. An entry that has none is always listed.
+    pub terms: Vec<String>,
+    pub value: T,
+}
+
+struct Picker {
+    entries: Vec<Entry<()>>,
+    query: String,
+    /// It counts among the entries that are listed.
+    cursor: usize,
+}
+
+/// A short list, with nothing to search.
+pub async fn choose<T>(question: &str, choices: Vec<(String, T)>) -> Result<T, Failure> {
+    let entries =
+        choices.into_iter().map(|(label, value)| Entry { label, terms: Vec::new(), value });
+    search(question, entries.collect(), String::new()).await
+}
+
+/// Escape, Ctrl-C and a closed terminal all cancel.
+pub async fn search<T>(
+    question: &str,
+    entries: Vec<Entry<T>>,
+    query: String,
+) -> Result<T, Failure> {
+    tell(question);
+    let split = |Entry { label, terms, value }: Entry<T>| {
+        (Entry { label: escape(&label), terms, value: () }, value)
+    };
+    let (entries, values): (Vec<Entry<()>>, Vec<T>) = entries.into_iter().map(split).unzip();
+    let (sender, answer) = tokio::sync::oneshot::channel();
+    std::thread::spawn(move || {
+        _ = sender.send(Picker { entries, query, cursor: 0 }.run_without_echo());
+    });
+    let index = answer.await.ok().and_then(Result::ok).flatten();
+    index.and_then(|index| values.into_iter().nth(index)).ok_or(Failure::Cancelled)
+}
+
+impl Picker {
+    /// The terminal would echo what is typed while the list is being drawn.
+    fn run_without_echo(mut self) -> io::Result<Option<usize>> {
+        let usual = tcgetattr(io::stdin())?;
+        let mut quiet = usual.clone();
+        quiet.local_modes -= LocalModes::ECHO | LocalModes::ICANON;
+        tcsetattr(io::stdin(), OptionalActions::Now, &quiet)?;
+        let outcome = self.run(&Term::stderr());
+        tcsetattr(io::stdin(), OptionalActions::Now, &usual)?;
+        outcome
+    }
+
+    fn run(&mut self, terminal: &Term) -> io::Result<Option<usize>> {
+        loop {
+            let (rows, columns) = terminal.size();
+            let (listed, lines) = (self.listed(), self.draw(rows.into(), columns.into()));
+            terminal.write_line(&lines.join("\n"))?;
+            let key = terminal.read_key()?;
+            terminal.clear_last_lines(lines.len())?;
+            let count = listed.len().max(1);
+            match key {
+                Key::Escape | Key::CtrlC => return Ok(None),
+                Key::Enter if !listed.is_empty() => {
+                    terminal
+                        .write_line(&format!("> {}", self.entries[listed[self.cursor]].label))?;
+                    return Ok(Some(listed[self.cursor]));
+                }
+                Key::ArrowDown | Key::Tab => self.cursor = (self.cursor + 1) % count,
+                Key::ArrowUp | Key::BackTab => self.cursor = (self.cursor + count - 1) % count,
+                Key::Backspace => (_, self.cursor) = (self.query.pop(), 0),
+                Key::Char(c) if self.is_searchable() && !c.is_control() => {
+                    self.query.push(c);
+                    self.cursor = 0;
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn is_searchable(&self) -> bool {
+        self.entries.iter().any(|entry| !entry.terms.is_empty())
+    }
+
+    /// The entries that suit the query, with an exact name first.
+    fn listed(&self) -> Vec<usize> {
+        let wanted = normalised(&self.query);
+        let rank = |Entry { label, terms, .. }: &Entry<()>| match terms
+            .iter()
+            .position(|term| *term == wanted)
+        {
+            // An entry that is always listed can be searched for too.
+            _ if terms.is_empty() => {
+                Some(3 + u8::from(!matches(&[normalised(label)], &self.query)))
+            }
+            Some(place) => Some(u8::from(place > 0)),
+            None => matches(terms, &self.query).then_some(2),
+        };
+        let mut ranked: Vec<(u8, usize)> = self
+            .entries
+            .iter()
+            .zip(0..)
+            .filter_map(|(entry, index)| Some((rank(entry)?, index)))
+            .collect();
+        ranked.sort_unstable();
+        ranked.into_iter().map(|(_, index)| index).collect()
+    }
+
+    /// The entries that are always listed stay in sight, under a window on the others.
+    fn draw(&self, rows: usize, columns: usize) -> Vec<String> {
+        let listed = self.listed();
+        let fixed = listed
+            .iter()
+            .filter(|&&index| self.is_searchable() && self.entries[index].terms.is_empty())
+            .count();
+        let scrolling = listed.len() - fixed;
+        let height = rows.saturating_sub(4 + fixed).clamp(1, MOST_ROWS);
+        let first = (self.cursor + 1).min(scrolling).saturating_sub(height);
+        let places = (first..scrolling.min(first + height)).chain(scrolling..listed.len());
+        let row = |place: usize| {
+            let mark = if place == self.cursor { '>' } else { ' ' };
+            format!(
+                "{mark} {}",
+                shortened(&self.entries[listed[place]].label, columns.saturating_sub(3))
+            )
+        };
+        let heading = self.is_searchable().then(|| format!("Type to search: {}", self.query));
+        let heading = heading
+            .map(|heading| truncate_str(&heading, columns.saturating_sub(1), "…").into_owned());
+        heading.into_iter().chain(places.map(row)).collect()
+    }
+}
+
+/// A name in brackets at the end is what tells two entries apart, so that is kept.
+fn shortened(label: &str, width: usize) -> String {
+    let (text, name) = label.rfind(" [").map_or((label, ""), |start| label.split_at(start));
+    match width.checked_sub(measure_text_width(name) + 1) {
+        _ if measure_text_width(label) <= width => label.into(),
+        Some(room) => format!("{}{name}", truncate_str(text, room + 1, "…")),
+        None => truncate_str(name.trim_start(), width, "…").into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use frontpanel_files::boxes::TvBox;
+
+    use super::*;
+    use crate::hardware::box_label;
+    use crate::search::terms;
+
+    fn picker(query: &str) -> Picker {
+        let boxes = TvBox::all().map(|tv_box| Entry {
+            label: box_label(&tv_box),
+            terms: terms(&tv_box),
+            value: (),
+        });
+        let unlisted = Entry { label: "Mine is not listed".into(), terms: Vec::new(), value: () };
+        Picker { entries: boxes.chain([unlisted]).collect(), query: query.into(), cursor: 0 }
+    }
+
+    #[test]
+    fn names_are_found_as_sellers_write_them() {
+        for (query, name) in [
+            ("x96max+", "[x96-max]"),
+            ("X96 Max+", "[x96-max]"),
+            ("h96 x3", "[h96-max-x3]"),
+            ("[hk1-box]", "[hk1-box]"),
+        ] {
+            assert!(picker(query).draw(40, 120)[1].ends_with(name), "{query}");
+        }
+        assert_eq!(picker("zzz").draw(40, 120)[1..], ["> Mine is not listed"]);
+    }
+
+    #[test]
+    fn a_small_terminal_shows_each_entry_apart_and_the_way_out() {
+        let (mut picker, mut seen) = (picker(""), std::collections::BTreeSet::new());
+        for cursor in 0..picker.entries.len() {
+            picker.cursor = cursor;
+            let lines = picker.draw(20, 40);
+            assert!(lines.len() < 19 && lines.iter().all(|line| line.chars().count() < 40));
+            assert!(lines.last().unwrap().ends_with("Mine is not listed"));
+            assert!(seen.insert(lines.into_iter().find(|line| line.starts_with('>')).unwrap()));
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! A device tree in memory, from a blob or from the running kernel.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use frontpanel_linux::lookup::bitbang::is_enabled;
+use frontpanel_linux::sysfs::{self, entries};
+use frontpanel_model::error::ValueError;
+use frontpanel_model::invalid;
+
+use super::blob::{self, Token};
+
+/// Real trees have a tenth of these.
+const MOST_LEVELS: usize = 64;
+const MOST_NODES: usize = 40_000;
+
+#[derive(Default)]
+pub struct Tree {
+    /// A parent comes before its children, and the root is first.
+    nodes: Vec<Entry>,
+    phandles: BTreeMap<u32, usize>,
+    /// It is set for the running kernel's tree.
+    pub folder: Option<PathBuf>,
+}
+
+struct Entry {
+    name: String,
+    parent: Option<usize>,
+    children: Vec<usize>,
+    properties: BTreeMap<String, Vec<u8>>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Node<'a> {
+    pub tree: &'a Tree,
+    index: usize,
+}
+
+impl Tree {
+    pub fn from_blob(bytes: &[u8]) -> Result<Tree, ValueError> {
+        let damaged = || invalid!("the device tree is damaged or cut short");
+        let (mut tree, mut open): (Tree, Vec<usize>) = (Tree::default(), Vec::new());
+        for token in blob::tokens(bytes).ok_or_else(damaged)? {
+            match (token, open.last().copied()) {
+                (Token::BeginNode { name }, parent)
+                    if parent.is_some() || tree.nodes.is_empty() =>
+                {
+                    open.push(tree.add(name, parent, open.len())?);
+                }
+                (Token::Property { name, value }, Some(index)) => {
+                    tree.set(index, name, value.into());
+                }
+                (Token::EndNode, Some(_)) => _ = open.pop(),
+                _ => return Err(damaged()),
+            }
+        }
+        if tree.nodes.is_empty() || !open.is_empty() { Err(damaged()) } else { Ok(tree) }
+    }
+
+    pub fn from_folder(folder: &Path) -> Result<Tree, ValueError> {
+        let mut tree = Tree { folder: Some(folder.to_owned()), ..Tree::default() };
+        tree.add_from_folder(folder, None, 0)?;
+        Ok(tree)
+    }
+
+    pub fn root(&self) -> Node<'_> {
+        Node { tree: self, index: 0 }
+    }
+
+    pub fn nodes(&self) -> impl Iterator<Item = Node<'_>> {
+        (0..self.nodes.len()).map(|index| Node { tree: self, index })
+    }
+
+    pub fn with_phandle(&self, phandle: u32) -> Option<Node<'_>> {
+        self.phandles.get(&phandle).map(|&index| Node { tree: self, index })
+    }
+
+    fn add_from_folder(
+        &mut self,
+        folder: &Path,
+        parent: Option<usize>,
+        level: usize,
+    ) -> Result<(), ValueError> {
+        let (children, files): (Vec<PathBuf>, Vec<PathBuf>) =
+            entries(folder).into_iter().partition(|entry| entry.is_dir());
+        let index = self.add(sysfs::name(folder), parent, level)?;
+        for file in files {
+            if let Ok(value) = std::fs::read(&file) {
+                self.set(index, sysfs::name(&file), value);
+            }
+        }
+        children.iter().try_for_each(|child| self.add_from_folder(child, Some(index), level + 1))
+    }
+
+    fn add(
+        &mut self,
+        name: &str,
+        parent: Option<usize>,
+        level: usize,
+    ) -> Result<usize, ValueError> {
+        let index = self.nodes.len();
+        if level > MOST_LEVELS || index > MOST_NODES {
+            return Err(invalid!(
+                "the device tree is too large; allowed: {MOST_NODES} nodes, {MOST_LEVELS} deep"
+            ));
+        }
+        self.nodes.push(Entry {
+            name: name.into(),
+            parent,
+            children: Vec::new(),
+            properties: BTreeMap::new(),
+        });
+        if let Some(parent) = parent {
+            self.nodes[parent].children.push(index);
+        }
+        Ok(index)
+    }
+
+    fn set(&mut self, index: usize, property: &str, value: Vec<u8>) {
+        if matches!(property, "phandle" | "linux,phandle") {
+            self.phandles.extend(sysfs::cells(&value).first().map(|&phandle| (phandle, index)));
+        }
+        self.nodes[index].properties.insert(property.into(), value);
+    }
+}
+
+impl<'a> Node<'a> {
+    /// It includes the address after `@`.
+    pub fn name(self) -> &'a str {
+        &self.entry().name
+    }
+
+    pub fn path(self) -> String {
+        self.parent().map_or(String::new(), |parent| format!("{}/{}", parent.path(), self.name()))
+    }
+
+    pub fn parent(self) -> Option<Node<'a>> {
+        self.entry().parent.map(|index| Node { index, ..self })
+    }
+
+    /// It leaves out those that are disabled.
+    pub fn children(self) -> impl Iterator<Item = Node<'a>> {
+        let all = self.entry().children.iter().map(move |&index| Node { index, ..self });
+        all.filter(|child| is_enabled(child.bytes("status").unwrap_or_default()))
+    }
+
+    pub fn child(self, name: &str) -> Option<Node<'a>> {
+        self.children().find(|child| child.name() == name)
+    }
+
+    pub fn is_enabled(self) -> bool {
+        is_enabled(self.bytes("status").unwrap_or_default())
+            && self.parent().is_none_or(Node::is_enabled)
+    }
+
+    pub fn is_compatible(self, part: &str) -> bool {
+        self.strings("compatible").iter().any(|name| name.contains(part))
+    }
+
+    pub fn bytes(self, property: &str) -> Option<&'a [u8]> {
+        self.entry().properties.get(property).map(Vec::as_slice)
+    }
+
+    pub fn cells(self, property: &str) -> Vec<u32> {
+        sysfs::cells(self.bytes(property).unwrap_or_default())
+    }
+
+    pub fn cell(self, property: &str) -> Option<u32> {
+        self.cells(property).first().copied()
+    }
+
+    pub fn strings(self, property: &str) -> Vec<String> {
+        sysfs::strings(self.bytes(property).unwrap_or_default())
+    }
+
+    /// The number of the alias, such as `gpio2`, that leads to this node.
+    pub fn alias_number(self, stem: &str) -> Option<u32> {
+        let (aliases, path) = (self.tree.root().child("aliases")?, self.path());
+        let mut leading_here = aliases
+            .entry()
+            .properties
+            .iter()
+            .filter(|(_, target)| sysfs::strings(target) == [path.as_str()]);
+        leading_here.find_map(|(name, _)| name.strip_prefix(stem)?.parse().ok())
+    }
+
+    /// Whether a device of the running kernel, given by its folder in sysfs, is this node's.
+    pub fn belongs_to(self, device: &Path) -> bool {
+        let own = self
+            .tree
+            .folder
+            .as_ref()
+            .map(|folder| folder.join(self.path().trim_start_matches('/')));
+        own.is_some() && device.join("of_node").canonicalize().ok() == own
+    }
+
+    fn entry(self) -> &'a Entry {
+        &self.tree.nodes[self.index]
+    }
+}
+
+impl PartialEq for Node<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.index == other.index
+    }
+}

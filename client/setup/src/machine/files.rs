@@ -1,0 +1,65 @@
+//! Writing the user's files, each whole or not at all.
+
+use std::fs::{self, Permissions};
+use std::io;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+
+use frontpanel_files::replace::{replace, replace_like};
+use frontpanel_files::source::{self, FileError, Source};
+use frontpanel_support::failure::Failure;
+use frontpanel_support::stdio::tell;
+
+/// A config that does not exist yet is empty.
+pub fn read_config(path: &Path) -> Result<Source, FileError> {
+    if path.is_file() { Source::read(path) } else { Ok(Source::new(path, "")) }
+}
+
+/// The daemon's user can read a new folder, whatever the umask.
+pub fn create_folder(folder: &Path) -> io::Result<()> {
+    if folder.exists() {
+        return Ok(());
+    }
+    folder.parent().map_or(Ok(()), create_folder)?;
+    fs::create_dir(folder)?;
+    fs::set_permissions(folder, Permissions::from_mode(0o755))
+}
+
+/// A new file, and its folder, can be read by the daemon's user.
+pub fn write_file(path: &Path, contents: &[u8]) -> Result<(), Failure> {
+    let folder = path.parent().filter(|folder| folder.is_absolute());
+    folder
+        .map_or(Ok(()), create_folder)
+        .and_then(|()| replace(path, contents, 0o644))
+        .map_err(|error| cannot_write(path, &error))
+}
+
+pub fn remove_file(path: &Path) -> Result<(), Failure> {
+    match fs::remove_file(path) {
+        Err(error) if path.exists() => Err(cannot_write(path, &error)),
+        _ => Ok(()),
+    }
+}
+
+/// Writes a config. A different one that was there becomes `.old`, and the one before that `.old2`.
+pub fn write_config(path: &Path, text: &str) -> Result<(), Failure> {
+    let new = source::encode(text);
+    let old = if path.is_file() { fs::read(path)? } else { Vec::new() };
+    if !old.is_empty() && old != new {
+        let [newer, older] =
+            ["old", "old2"].map(|ending| PathBuf::from(format!("{}.{ending}", path.display())));
+        let back_up = || {
+            if fs::read(&newer).is_ok_and(|kept| kept != old) {
+                fs::rename(&newer, &older)?;
+            }
+            replace_like(&newer, &old, path, 0o600)
+        };
+        back_up().map_err(|error| cannot_write(&newer, &error))?;
+        tell(&format!("The old file is kept as {}.", newer.display()));
+    }
+    write_file(path, &new)
+}
+
+fn cannot_write(path: &Path, error: &io::Error) -> Failure {
+    Failure::Refused(format!("cannot write {}: {error}", path.display()))
+}

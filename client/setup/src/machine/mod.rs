@@ -1,0 +1,40 @@
+//! Changes to the machine: its files, its services, and who may open its devices.
+
+pub mod files;
+pub mod grant;
+pub mod rivals;
+pub mod service;
+
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+use frontpanel_support::failure::Failure;
+
+pub fn has_systemd() -> bool {
+    Path::new("/run/systemd/system").is_dir()
+}
+
+pub fn require_root(command: &'static str) -> Result<(), Failure> {
+    if rustix::process::geteuid().is_root() { Ok(()) } else { Err(Failure::NeedsRoot(command)) }
+}
+
+/// Runs a program to its end, out of reach of Ctrl-C, and returns what it printed.
+pub fn run(program: &str, arguments: &[&str]) -> Result<String, Failure> {
+    let failure = |reason: &str| {
+        Failure::Refused(format!("{program} {} failed: {}", arguments.join(" "), reason.trim()))
+    };
+    let mut command = Command::new(program);
+    let output = command.args(arguments).stdin(Stdio::null()).process_group(0).output();
+    match output.map_err(|error| failure(&error.to_string()))? {
+        output if output.status.success() => {
+            Ok(String::from_utf8_lossy(&output.stdout).trim().into())
+        }
+        output => Err(failure(&String::from_utf8_lossy(&output.stderr))),
+    }
+}
+
+/// It is empty if systemd cannot tell.
+pub fn unit_property(unit: &str, property: &str) -> String {
+    run("systemctl", &["show", "--value", "-p", property, unit]).unwrap_or_default()
+}

@@ -1,0 +1,80 @@
+//! Learning that the daemon has started, or that a board has changed.
+
+use tokio::sync::watch;
+
+use crate::proxy::panel_path;
+use crate::signals::{Signal, Signals, Task};
+use crate::{Bus, Error};
+
+/// Tells when the daemon starts or gains a panel, which is the time to set the base again.
+#[derive(Debug)]
+pub struct Restarts(Changes);
+
+/// Tells when a panel's board has changed, or may have: after a reload, a new scan mode or a start
+/// of the daemon. That is the time to look at its [`Status`](crate::Status) again.
+#[derive(Debug)]
+pub struct BoardChanges(Changes);
+
+/// Any number of signals that have come since the last look count as one.
+#[derive(Debug)]
+pub(crate) struct Changes {
+    seen: watch::Receiver<()>,
+    _reader: Task,
+}
+
+impl Restarts {
+    pub(crate) async fn listen(bus: &Bus) -> Result<Restarts, Error> {
+        Changes::listen(bus, None, |signal| matches!(signal, Signal::PanelAdded(_)))
+            .await
+            .map(Restarts)
+    }
+
+    /// Waits for a start since the last call. It fails once the bus is gone, and is cancel safe.
+    pub async fn next(&mut self) -> Result<(), Error> {
+        self.0.next().await
+    }
+}
+
+impl BoardChanges {
+    pub(crate) async fn listen(bus: &Bus, panel: Option<&str>) -> Result<BoardChanges, Error> {
+        let path = panel.map(panel_path).transpose()?.map(|path| format!(",path='{path}'"));
+        let rule = format!("member='BoardChanged'{}", path.unwrap_or_default());
+        let wanted = panel.map(str::to_owned);
+        let matters = move |signal: &Signal| match signal {
+            Signal::PanelAdded(panel) | Signal::PanelRemoved(panel) => {
+                wanted.as_ref().is_none_or(|wanted| wanted == panel)
+            }
+            Signal::BoardChanged => true,
+            _ => false,
+        };
+        Changes::listen(bus, Some(&rule), matters).await.map(BoardChanges)
+    }
+
+    /// Waits for a change since the last call. It fails once the bus is gone, and is cancel safe.
+    pub async fn next(&mut self) -> Result<(), Error> {
+        self.0.next().await
+    }
+}
+
+impl Changes {
+    pub(crate) async fn listen(
+        bus: &Bus,
+        rule: Option<&str>,
+        matters: impl Fn(&Signal) -> bool + Send + 'static,
+    ) -> Result<Changes, Error> {
+        let mut signals = Signals::subscribe(bus, rule).await?;
+        let (sender, seen) = watch::channel(());
+        let reader = Task::spawn(async move {
+            while let Some(signal) = signals.next().await {
+                if matters(&signal) {
+                    sender.send_replace(());
+                }
+            }
+        });
+        Ok(Changes { seen, _reader: reader })
+    }
+
+    pub(crate) async fn next(&mut self) -> Result<(), Error> {
+        self.seen.changed().await.map_err(|_| Error::NoBus("the connection closed".into()))
+    }
+}

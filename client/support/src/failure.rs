@@ -1,0 +1,85 @@
+//! Why a command fails, what to do about it, and the exit status.
+
+use std::io;
+use std::process::ExitCode;
+
+use frontpanel::Error;
+use frontpanel_files::paths::paths;
+use frontpanel_files::source::FileError;
+use frontpanel_model::error::ValueError;
+use frontpanel_model::names::escape;
+
+use crate::stdio::warn;
+
+const DENIED: &str = "access denied: only root and members of the group frontpanel may change the panel or grab its keys
+Run `sudo adduser \"$USER\" frontpanel`, then log in again.";
+const NO_SIMULATOR: &str =
+    "Start it with `frontpaneld --simulate`, and set DBUS_SESSION_BUS_ADDRESS if it prints one.
+To reach the system's daemon, leave out --session.";
+
+#[derive(Debug, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Panel(#[from] Error),
+    #[error("the daemon has no panel; run {}", paths().setup_command())]
+    NoPanelYet,
+    #[error(transparent)]
+    File(#[from] FileError),
+    #[error(transparent)]
+    System(#[from] io::Error),
+    #[error(transparent)]
+    Value(#[from] ValueError),
+    #[error("this changes the system; as root, run `{}frontpanelctl {}`", paths().sudo, .0)]
+    NeedsRoot(&'static str),
+    /// A flag's value would make a bad config.
+    #[error("{0}")]
+    Flag(String),
+    #[error("{0}")]
+    Offline(String),
+    #[error("stopped; everything is as it was")]
+    Cancelled,
+    #[error("{0}")]
+    Refused(String),
+}
+
+impl Failure {
+    pub fn bus_closed() -> Failure {
+        Error::NoBus("the connection closed".into()).into()
+    }
+
+    pub fn report(&self, session: bool) -> ExitCode {
+        let plain = escape(&self.to_string());
+        let (status, message) = match self {
+            Failure::System(error) if error.kind() == io::ErrorKind::BrokenPipe => {
+                return ExitCode::SUCCESS;
+            }
+            Failure::Panel(Error::NoBus(_) | Error::NoDaemon(_)) if session => {
+                (69, format!("{plain}\n{NO_SIMULATOR}"))
+            }
+            Failure::Panel(Error::NoBus(_) | Error::NoDaemon(_)) => {
+                let start = paths().as_root("systemctl enable --now frontpaneld");
+                let advice = format!(
+                    "Start it with {start}; if that fails, see `journalctl -u frontpaneld`.\n\
+                     To reach `frontpaneld --simulate`, add --session."
+                );
+                (69, format!("{plain}\n{advice}"))
+            }
+            Failure::Panel(Error::NoSuchPanel(_)) => {
+                (69, format!("{plain}\nA panel is chosen with --panel NAME."))
+            }
+            Failure::Panel(Error::TimedOut(_)) | Failure::NoPanelYet | Failure::Offline(_) => {
+                (69, plain)
+            }
+            Failure::Panel(Error::AccessDenied(_)) => (77, DENIED.into()),
+            Failure::NeedsRoot(_) => (77, plain),
+            Failure::Panel(Error::ConfigRefused(_)) => {
+                (78, plain.replace("\\n  line ", "\n  line "))
+            }
+            Failure::Flag(_) => (78, plain),
+            Failure::File(error) => (78, error.to_string()),
+            _ => (1, plain),
+        };
+        warn(&message);
+        ExitCode::from(status)
+    }
+}

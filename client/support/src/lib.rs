@@ -1,0 +1,21 @@
+//! What the commands, the services and the set-up tools of `frontpanelctl` share.
+//!
+//! The services depend on this and on the public crate alone. So it also passes on the few general
+//! helpers that they need from the daemon's crates, and nothing about chips, boards or layers.
+
+pub mod bar;
+pub mod dbus;
+pub mod failure;
+pub mod forms;
+pub mod input;
+pub mod signals;
+pub mod slot;
+pub mod stdio;
+pub mod systemd;
+pub mod target;
+pub mod users;
+
+pub use frontpanel_files::{paths, source};
+pub use frontpanel_linux::{netlink, sysfs, timer, watch, zone};
+pub use frontpanel_model::error::ValueError;
+pub use frontpanel_model::{invalid, limits, names};

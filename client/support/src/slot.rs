@@ -1,0 +1,39 @@
+//! A layer that comes and goes. It ends with this program.
+
+use frontpanel::{Error, Layer, Options, Panel};
+
+pub struct Slot<'a> {
+    panel: &'a Panel,
+    id: String,
+    layer: Option<Layer>,
+}
+
+impl<'a> Slot<'a> {
+    pub fn new(panel: &'a Panel, id: &str) -> Self {
+        Slot { panel, id: id.to_owned(), layer: None }
+    }
+
+    pub async fn show(&mut self, text: &str, options: Options) -> Result<(), Error> {
+        match &self.layer {
+            Some(layer) => layer.update(text, options).await?,
+            None => self.layer = Some(self.panel.show(&self.id, text, options).await?),
+        }
+        Ok(())
+    }
+
+    /// Lights indicators under every other layer, and covers nothing.
+    pub async fn light(&mut self, lit: &[&str], blinking: &[&str]) -> Result<(), Error> {
+        if lit.is_empty() && blinking.is_empty() {
+            return self.hide().await;
+        }
+        let options = Options::new().priority(i32::MIN).cover(false);
+        self.show("", options.indicators(lit).blink_indicators(blinking)).await
+    }
+
+    pub async fn hide(&mut self) -> Result<(), Error> {
+        match self.layer.take() {
+            Some(layer) => layer.hide().await,
+            None => Ok(()),
+        }
+    }
+}

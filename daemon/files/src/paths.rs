@@ -1,0 +1,80 @@
+//! Where files live. Nothing else in the programs knows.
+
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+/// What `remember` keeps until a reboot, and the daemon's requests to take lines over.
+pub const RUNTIME_FOLDER: &str = "/run/frontpanel";
+/// It holds `setup`'s lock, and the config that is on trial.
+pub const SETUP_FOLDER: &str = "/run/frontpanel-setup";
+
+pub struct Paths {
+    pub config_folder: &'static str,
+    pub state_folder: &'static str,
+    pub unit_folder: &'static str,
+    pub udev_folder: &'static str,
+    /// The user that the service runs as.
+    pub daemon_user: &'static str,
+    /// What goes before a command that needs root.
+    pub sudo: &'static str,
+}
+
+const STANDARD: Paths = Paths {
+    config_folder: "/etc/frontpanel",
+    state_folder: "/var/lib/frontpanel",
+    unit_folder: "/etc/systemd/system",
+    udev_folder: "/etc/udev/rules.d",
+    daemon_user: "frontpaneld",
+    sudo: "sudo ",
+};
+
+/// CoreELEC and LibreELEC, where only `/storage` can be written and everybody is root.
+const STORAGE: Paths = Paths {
+    config_folder: "/storage/.config/frontpanel",
+    state_folder: "/storage/frontpanel/state",
+    unit_folder: "/storage/.config/system.d",
+    udev_folder: "/storage/.config/udev.rules.d",
+    daemon_user: "root",
+    sudo: "",
+};
+const STORAGE_PROGRAMS: &str = "/storage/frontpanel/bin";
+
+/// Where OpenVFD's service reads its config on those systems.
+pub const OPENVFD_CONFIG: &str = "/storage/.config/vfd.conf";
+
+/// The paths that go with the place where this program is installed.
+pub fn paths() -> &'static Paths {
+    static IS_IN_STORAGE: LazyLock<bool> = LazyLock::new(|| {
+        let folder = Path::new(STORAGE_PROGRAMS).canonicalize();
+        matches!((folder, std::env::current_exe()), (Ok(folder), Ok(own)) if own.starts_with(&folder))
+    });
+    if *IS_IN_STORAGE { &STORAGE } else { &STANDARD }
+}
+
+impl Paths {
+    pub fn config(&self) -> PathBuf {
+        self.user_file("frontpanel.toml")
+    }
+
+    pub fn dashboard(&self) -> PathBuf {
+        self.user_file("dashboard.toml")
+    }
+
+    pub fn media(&self) -> PathBuf {
+        self.user_file("media.toml")
+    }
+
+    pub fn user_file(&self, name: &str) -> PathBuf {
+        Path::new(self.config_folder).join(name)
+    }
+
+    /// How to type a command that needs root, for a message.
+    pub fn as_root(&self, command: &str) -> String {
+        format!("`{}{command}`", self.sudo)
+    }
+
+    /// How to run the guided set-up, for a message.
+    pub fn setup_command(&self) -> String {
+        self.as_root("frontpanelctl setup")
+    }
+}

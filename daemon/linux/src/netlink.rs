@@ -1,0 +1,49 @@
+//! The kernel's announcements of network interfaces and devices.
+
+use std::io;
+
+use rustix::io::Errno;
+use rustix::net::netlink::{self, SocketAddrNetlink};
+use rustix::net::{AddressFamily, Protocol, SocketFlags, SocketType};
+
+use crate::events::EventSource;
+
+/// rustix has no name for this protocol, whose number is 0.
+const NETLINK_ROUTE: Option<Protocol> = None;
+const RTMGRP_LINK: u32 = 1;
+/// The multicast group of the kernel's own uevents, as opposed to udev's.
+const KERNEL_UEVENTS: u32 = 1;
+
+/// Tells that something has changed, but not what.
+pub struct Netlink(EventSource);
+
+impl Netlink {
+    pub fn interface_changes() -> io::Result<Netlink> {
+        Netlink::join(NETLINK_ROUTE, RTMGRP_LINK)
+    }
+
+    pub fn uevents() -> io::Result<Netlink> {
+        Netlink::join(Some(netlink::KOBJECT_UEVENT), KERNEL_UEVENTS)
+    }
+
+    /// Waits for a message since the last call. It is cancel safe.
+    pub async fn next(&self) -> io::Result<()> {
+        self.0.next().await
+    }
+
+    pub fn drain(&self) {
+        // A full socket reports the loss once, and can then be read on.
+        while matches!(
+            rustix::io::read(self.0.descriptor(), &mut [0; 1]),
+            Ok(_) | Err(Errno::NOBUFS)
+        ) {}
+    }
+
+    fn join(protocol: Option<Protocol>, groups: u32) -> io::Result<Netlink> {
+        let flags = SocketFlags::NONBLOCK | SocketFlags::CLOEXEC;
+        let socket =
+            rustix::net::socket_with(AddressFamily::NETLINK, SocketType::RAW, flags, protocol)?;
+        rustix::net::bind(&socket, &SocketAddrNetlink::new(0, groups))?;
+        EventSource::new(socket).map(Netlink)
+    }
+}

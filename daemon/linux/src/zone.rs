@@ -1,0 +1,87 @@
+//! The system's local time, following changes of its zone.
+
+use std::fs::{self, File};
+use std::io::Read;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use frontpanel_model::names::quote;
+use frontpanel_model::panel::WallClock;
+use jiff::tz::TimeZone;
+use jiff::{Timestamp, ZonedDateTime};
+use tracing::warn;
+
+const LARGEST_ZONE_FILE: u64 = 1 << 20;
+
+/// jiff's own system zone is not used: it is cached for minutes, and indexes all of zoneinfo.
+pub struct SystemZone {
+    /// `TZ`, which is a zone's name, a path or a POSIX rule.
+    variable: Option<String>,
+    file: PathBuf,
+    /// The zone, and the state of the file when it was read.
+    loaded: Option<(TimeZone, Option<FileState>)>,
+    warned: bool,
+}
+
+/// Device, inode and the time of the last change.
+type FileState = (u64, u64, i64, i64);
+
+impl SystemZone {
+    pub fn from_environment() -> SystemZone {
+        let variable = std::env::var("TZ").ok().map(|name| name.trim_start_matches(':').to_owned());
+        let folder = std::env::var_os("TZDIR").unwrap_or_else(|| "/usr/share/zoneinfo".into());
+        let file = Path::new(&folder).join(variable.as_deref().unwrap_or("/etc/localtime"));
+        SystemZone { variable, file, loaded: None, warned: false }
+    }
+
+    /// The file that changes when the zone does.
+    pub fn file(&self) -> &Path {
+        &self.file
+    }
+
+    pub fn now(&mut self) -> ZonedDateTime {
+        Timestamp::now().to_zoned_datetime(self.zone())
+    }
+
+    fn zone(&mut self) -> TimeZone {
+        let file = fs::metadata(&self.file).ok();
+        let state = file.map(|file| (file.dev(), file.ino(), file.ctime(), file.ctime_nsec()));
+        if let Some((zone, loaded)) = &self.loaded
+            && *loaded == state
+        {
+            return zone.clone();
+        }
+        let zone = self.load_or_warn();
+        self.loaded = Some((zone.clone(), state));
+        zone
+    }
+
+    fn load_or_warn(&mut self) -> TimeZone {
+        let zone = self.load();
+        if zone.is_none() && !self.warned {
+            let file = quote(&self.file.to_string_lossy());
+            warn!("no time zone data in {file}, so the clock shows UTC; install tzdata");
+        }
+        self.warned = zone.is_none();
+        zone.unwrap_or(TimeZone::UTC)
+    }
+
+    fn load(&self) -> Option<TimeZone> {
+        let from_file = || {
+            let mut data: Vec<u8> = Vec::new();
+            File::open(&self.file).ok()?.take(LARGEST_ZONE_FILE).read_to_end(&mut data).ok()?;
+            TimeZone::tzif("Local", &data).ok()
+        };
+        match self.variable.as_deref() {
+            Some("" | "UTC") => Some(TimeZone::UTC),
+            Some(rule) => from_file().or_else(|| TimeZone::posix(rule).ok()),
+            None => from_file(),
+        }
+    }
+}
+
+impl WallClock for SystemZone {
+    fn local_time(&mut self) -> ZonedDateTime {
+        self.now()
+    }
+}

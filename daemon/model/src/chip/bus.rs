@@ -1,0 +1,51 @@
+//! The kinds of wire that lead to a chip, and how Linux offers each.
+
+use core::ops::RangeInclusive;
+
+/// A kernel bus that can take the place of GPIO lines, which every chip takes.
+#[derive(Debug, PartialEq, Eq)]
+pub struct HardwareBus {
+    /// What people call it.
+    pub name: &'static str,
+    /// The config's setting that names its device.
+    pub setting: &'static str,
+    /// How the names of its devices in `/dev` start.
+    pub device_prefix: &'static str,
+    pub example_device: &'static str,
+    /// The class in sysfs and udev, which is also the name of its kernel module.
+    pub class: &'static str,
+    /// Its name in `/proc/devices`.
+    pub driver: &'static str,
+    pub how_to_enable: &'static str,
+}
+
+pub const I2C: HardwareBus = HardwareBus {
+    name: "I²C",
+    setting: "i2c",
+    device_prefix: "i2c-",
+    example_device: "/dev/i2c-1",
+    class: "i2c-dev",
+    driver: "i2c",
+    how_to_enable: "enable I²C in the device tree, and load the module i2c-dev",
+};
+
+pub const SPI: HardwareBus = HardwareBus {
+    name: "SPI",
+    setting: "spi",
+    device_prefix: "spidev",
+    example_device: "/dev/spidev0.0",
+    class: "spidev",
+    driver: "spi",
+    how_to_enable: "enable SPI in the device tree",
+};
+
+pub const HARDWARE_BUSES: [&HardwareBus; 2] = [&I2C, &SPI];
+
+/// What a chip answers to on I²C.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Addresses {
+    /// It has no address, but an adapter takes each of its commands for one.
+    Fixed(&'static [u8]),
+    /// Jumpers choose one of these. The first is the default.
+    Chosen(RangeInclusive<u8>),
+}

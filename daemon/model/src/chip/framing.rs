@@ -1,0 +1,52 @@
+//! How bytes travel to a chip.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Framing {
+    ThreeWire(ThreeWire),
+    TwoWire(TwoWire),
+}
+
+/// The framing of a chip with STB, CLK and DIO.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ThreeWire {
+    pub highest_bit_first: bool,
+    /// The least time for CLK high or low.
+    pub clock_pulse_ns: u64,
+    /// A transfer that does no harm, even after one stray clock.
+    pub no_op: &'static [u8],
+}
+
+/// The framing and the least times, in ns, of a chip with only CLK and DIO.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TwoWire {
+    pub highest_bit_first: bool,
+    pub acknowledge: Acknowledge,
+    pub clock_high_ns: u64,
+    pub clock_low_ns: u64,
+    pub period_ns: u64,
+    pub read_period_ns: u64,
+    /// CLK is high for this long on each side of a START or a STOP.
+    pub start_stop_ns: u64,
+    /// From a STOP to the next START.
+    pub bus_free_ns: u64,
+    /// The longest that the chip takes to move DIO after CLK falls.
+    pub output_delay_ns: u64,
+}
+
+/// What follows the eight bits of a byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Acknowledge {
+    /// The chip pulls DIO low for a ninth clock.
+    Given,
+    /// It should, but some real chips take every byte and never do.
+    Unreliable,
+    /// There is a ninth clock, but the chip need not answer in it.
+    Optional,
+    NoNinthClock,
+}
+
+impl Acknowledge {
+    pub fn is_expected(self) -> bool {
+        matches!(self, Acknowledge::Given | Acknowledge::Unreliable)
+    }
+}

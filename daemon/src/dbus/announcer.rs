@@ -1,0 +1,122 @@
+//! The signals: key events at once, and property changes coalesced.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use frontpanel_model::board::Board;
+use frontpanel_model::keys::{Action, Audience, KeyEvent};
+use frontpanel_model::time::{Time, millis};
+use zbus::{Message, ObjectPath};
+
+use super::connection::DbusConnection;
+use super::objects::{self, OBJECT_MANAGER};
+use super::properties::{self, Values};
+use super::standard::PROPERTIES;
+use super::{PANEL_INTERFACE, ROOT, panel_path};
+use crate::panels::RunningPanel;
+
+const QUIET_TIME: Duration = millis(25);
+/// Large signals are rarer, so that no app can bury subscribers by filling `Layers`.
+const QUIET_TIME_PER_BYTE: Duration = Duration::from_micros(4);
+
+#[derive(Default)]
+pub struct Announcer {
+    panels: BTreeMap<String, Announced>,
+}
+
+struct Announced {
+    interfaces: Vec<&'static str>,
+    values: Values,
+    board: Board,
+    quiet_until: Time,
+}
+
+pub fn announce_keys(bus: &mut DbusConnection, panel: &str, events: Vec<KeyEvent>) {
+    for event in events {
+        if event.action == Action::Repeat && bus.is_congested() {
+            continue;
+        }
+        let mut signal = Message::signal(panel_path(panel), PANEL_INTERFACE, "KeyEvent");
+        if let Audience::Connection(owner) = event.audience {
+            signal = signal.destination(owner);
+        }
+        let time_usec = u64::try_from(event.time.as_micros()).unwrap_or(u64::MAX);
+        bus.send(signal.build(&(event.key, event.action.name(), time_usec)));
+    }
+}
+
+impl Announcer {
+    /// Announces the panels that have come and gone.
+    pub fn announce_panels(&mut self, bus: &mut DbusConnection, panels: &[RunningPanel]) {
+        let signal = |member: &'static str| Message::signal(ROOT, OBJECT_MANAGER.name, member);
+        let path = |name: &str| ObjectPath::try_from(panel_path(name));
+        self.panels.retain(|name, announced| {
+            let stays = panels.iter().any(|panel| panel.name() == name);
+            if !stays {
+                bus.send(path(name).and_then(|path| {
+                    signal("InterfacesRemoved").build(&(path, &announced.interfaces))
+                }));
+            }
+            stays
+        });
+        for panel in panels {
+            self.panels.entry(panel.name().to_owned()).or_insert_with(|| {
+                let interfaces = objects::properties_by_interface(panel);
+                bus.send(
+                    path(panel.name())
+                        .and_then(|path| signal("InterfacesAdded").build(&(path, &interfaces))),
+                );
+                let values = properties::read_all(panel);
+                Announced {
+                    interfaces: interfaces.into_keys().collect(),
+                    values,
+                    board: panel.board().clone(),
+                    quiet_until: Time::ZERO,
+                }
+            });
+        }
+    }
+
+    /// Announces what has changed. If that has to wait, returns the time at which to call again.
+    pub fn announce_changes(
+        &mut self,
+        bus: &mut DbusConnection,
+        panel: &mut RunningPanel,
+        now: Time,
+    ) -> Option<Time> {
+        if !panel.needs_announcing {
+            return None;
+        }
+        let announced = self.panels.get_mut(panel.name())?;
+        if bus.is_congested() {
+            return Some(now + 10 * QUIET_TIME);
+        }
+        if now < announced.quiet_until {
+            return Some(announced.quiet_until);
+        }
+        panel.needs_announcing = false;
+        let before = std::mem::replace(&mut announced.values, properties::read_all(panel));
+        let changed: BTreeMap<_, _> = announced
+            .values
+            .iter()
+            .filter(|(name, value)| before.get(*name) != Some(value))
+            .collect();
+        announced.quiet_until = now + QUIET_TIME;
+        if !changed.is_empty() {
+            let signal =
+                Message::signal(panel_path(panel.name()), PROPERTIES.name, "PropertiesChanged");
+            let signal = signal.build(&(PANEL_INTERFACE, changed, Vec::<&str>::new()));
+            let bytes = signal.as_ref().map_or(0, |signal| signal.body().len());
+            announced.quiet_until += QUIET_TIME_PER_BYTE * u32::try_from(bytes).unwrap_or(u32::MAX);
+            bus.send(signal);
+        }
+        if announced.board != *panel.board() {
+            announced.board = panel.board().clone();
+            bus.send(
+                Message::signal(panel_path(panel.name()), PANEL_INTERFACE, "BoardChanged")
+                    .build(&()),
+            );
+        }
+        None
+    }
+}

@@ -1,0 +1,132 @@
+//! The methods of a panel, and of the software chip behind it.
+
+use std::collections::BTreeMap;
+
+use frontpanel_model::error::ValueError;
+use frontpanel_model::limits::check_count;
+use frontpanel_model::panel::{Caller, Panel};
+use zbus::Variant;
+
+use super::error::CallError;
+use super::interface::{Call, Interface, Reply, method};
+use super::{PANEL_INTERFACE, options};
+use crate::hardware::SoftwareChip;
+use crate::system::clock;
+
+pub static PANEL: Interface = Interface {
+    name: PANEL_INTERFACE,
+    methods: &[
+        method("SetText", &[("text", "s")], |call| {
+            let text: &str = call.arguments()?;
+            edit(call, |panel| panel.set_text(text))
+        }),
+        method("SetSegments", &[("digits", "aq")], |call| {
+            let digits: Vec<u16> = call.arguments()?;
+            edit(call, |panel| panel.set_segments(digits))
+        }),
+        method("SetBrightness", &[("level", "u")], |call| {
+            let level: u32 = call.arguments()?;
+            edit(call, |panel| panel.set_brightness(level.into()))
+        }),
+        method("StepBrightness", &[("delta", "i")], |call| {
+            let delta: i32 = call.arguments()?;
+            edit(call, |panel| panel.step_brightness(delta))
+        }),
+        method("SetMode", &[("mode", "s")], |call| {
+            let mode: &str = call.arguments()?;
+            edit(call, |panel| panel.set_mode(mode))
+        }),
+        method("SetScanMode", &[("mode", "s")], |call| {
+            let mode: &str = call.arguments()?;
+            edit(call, |panel| panel.set_scan_mode(mode))
+        }),
+        method("SetIndicator", &[("name", "s"), ("state", "s")], |call| {
+            let (name, state): (&str, &str) = call.arguments()?;
+            edit(call, |panel| panel.set_indicator(name, state))
+        }),
+        method("Show", &[("id", "s"), ("text", "s"), ("options", "a{sv}")], show).needing_user(),
+        method("Hide", &[("id", "s")], hide).needing_user(),
+        method("Measure", &[("text", "s")], measure)
+            .returning(&[("fits", "b"), ("scroll_ms", "u")]),
+        method("GrabKeys", &[("keys", "as")], grab_keys).needing_user(),
+        method("ReleaseKeys", &[], release_keys),
+    ],
+    signals: &[
+        ("KeyEvent", &[("key", "s"), ("action", "s"), ("time_usec", "t")]),
+        ("BoardChanged", &[]),
+    ],
+};
+
+pub static SIMULATOR: Interface = Interface {
+    name: "org.frontpanel1.Simulator",
+    methods: &[
+        method("SetKey", &[("key", "s"), ("down", "b")], set_key),
+        method("ReadChip", &[], read_chip).returning(&[
+            ("grids", "aq"),
+            ("brightness", "u"),
+            ("scan_mode", "s"),
+        ]),
+    ],
+    signals: &[],
+};
+
+fn edit(
+    call: &mut Call<'_>,
+    change: impl FnOnce(&mut Panel) -> Result<(), ValueError>,
+) -> Result<Reply, CallError> {
+    change(call.panel()?.edit())?;
+    Ok(Reply::Empty)
+}
+
+fn show(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let (id, text, given): (&str, &str, BTreeMap<&str, Variant<'_>>) = call.arguments()?;
+    let options = options::layer_options(&given)?;
+    let caller = Caller { uid: call.user()?, connection: call.connection() };
+    edit(call, |panel| panel.show(caller, id, text, options, clock::now()))
+}
+
+fn hide(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let (uid, id): (u32, &str) = (call.user()?, call.arguments()?);
+    edit(call, |panel| panel.hide(uid, id))
+}
+
+fn measure(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let text: &str = call.arguments()?;
+    let time = call.panel()?.model().scroll_time(text)?;
+    let scroll_ms = u32::try_from(time.unwrap_or_default().as_millis()).unwrap_or(u32::MAX);
+    call.reply(&(time.is_none(), scroll_ms))
+}
+
+fn grab_keys(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let (connection, wanted): (&str, Vec<&str>) = (call.connection(), call.arguments()?);
+    check_count("keys", wanted.len(), usize::MAX)?;
+    let (uid, panel) = (call.user()?, call.panel()?);
+    let keys: Vec<String> =
+        wanted.iter().map(|key| panel.board().key_name(key)).collect::<Result<_, _>>()?;
+    panel.gestures.grab(connection, uid, keys, clock::now());
+    panel.needs_announcing = true;
+    Ok(Reply::Empty)
+}
+
+fn release_keys(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let connection = call.connection();
+    call.panel()?.release_keys(connection);
+    Ok(Reply::Empty)
+}
+
+fn set_key(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let (key, down): (&str, bool) = call.arguments()?;
+    let pin = call.panel()?.board().key(key)?;
+    software_chip(call)?.set_key(pin, down);
+    Ok(Reply::Empty)
+}
+
+fn read_chip(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let frame = software_chip(call)?.frame();
+    let grids = &frame.grids[..frame.scan_mode.grids.into()];
+    call.reply(&(grids, u32::from(frame.brightness), frame.scan_mode.to_string()))
+}
+
+fn software_chip<'a>(call: &'a mut Call<'_>) -> Result<&'a SoftwareChip, CallError> {
+    Ok(call.panel()?.software_chip.as_ref().ok_or(zbus::Error::InterfaceNotFound)?)
+}

@@ -1,0 +1,123 @@
+//! The panel's properties: how each is read, and how the writable ones are written.
+
+use std::collections::{BTreeMap, HashMap};
+
+use frontpanel_model::error::ValueError;
+use frontpanel_model::frame::MAX_BRIGHTNESS;
+use frontpanel_model::names;
+use frontpanel_model::panel::Panel;
+use zbus::Variant;
+
+use super::error::CallError;
+use super::options;
+use crate::panels::RunningPanel;
+
+pub type Values = BTreeMap<&'static str, Variant<'static>>;
+type Reader = fn(&RunningPanel) -> Variant<'static>;
+type Writer = fn(&mut Panel, &Variant<'_>) -> Result<(), ValueError>;
+
+pub struct Property {
+    name: &'static str,
+    pub read: Reader,
+    write: Option<Writer>,
+}
+
+pub static ALL: &[Property] = &[
+    property("Chip", |panel| panel.board().chip.name.into()),
+    property("Board", |panel| panel.board().name.clone().into()),
+    property("Digits", |panel| count(panel.board().digits.len())),
+    property("DigitSegments", |panel| count(panel.board().face.segment_count())),
+    property("Dots", |panel| array(panel.board().digits.iter().map(|digit| digit.dot.is_some()))),
+    property("Text", |panel| panel.model().base().text.clone().into())
+        .writable(|panel, value| panel.set_text(options::string("Text", value)?)),
+    property("Brightness", |panel| u32::from(panel.model().base().brightness).into())
+        .writable(|panel, value| panel.set_brightness(options::number("brightness", value)?)),
+    property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()),
+    property("Mode", |panel| panel.model().base().mode.name().into())
+        .writable(|panel, value| panel.set_mode(options::string("Mode", value)?)),
+    property("ScanMode", |panel| panel.model().scan_mode().to_string().into())
+        .writable(|panel, value| panel.set_scan_mode(options::string("ScanMode", value)?)),
+    property("ScanModes", |panel| {
+        array(panel.board().chip.scan_modes().map(|mode| mode.to_string()))
+    }),
+    property("Indicators", |panel| {
+        let states =
+            panel.model().indicators().map(|(name, state)| (name.to_owned(), state.name()));
+        states.collect::<HashMap<String, &str>>().into()
+    }),
+    property("Keys", |panel| array(panel.board().keys.iter().map(|(name, _)| name.clone()))),
+    property("PressedKeys", |panel| array(panel.gestures.pressed().map(str::to_owned))),
+    property("Online", |panel| panel.online.unwrap_or(false).into()),
+    property("Problem", |panel| {
+        let problem = panel.problem.as_ref().map(|problem| (problem.kind(), problem.to_string()));
+        problem.unwrap_or_default().into()
+    }),
+    property("ShownMode", |panel| panel.model().shown_mode().name().into()),
+    property("VisibleText", |panel| panel.scene().text.clone().into()),
+    property("VisibleLayer", |panel| panel.scene().layer.clone().into()),
+    property("VisibleBrightness", |panel| u32::from(panel.scene().frame.brightness).into()),
+    property("Segments", |panel| panel.picture().digits.into()),
+    property("Colons", |panel| panel.board().colon_states(&panel.picture()).into()),
+    property("LitIndicators", |panel| {
+        let (board, grids) = (panel.board(), &panel.scene().frame.grids);
+        let is_lit = |part: &&str| {
+            board.indicators.iter().any(|(name, led)| name == part && led.is_lit(grids))
+        };
+        let lit = board.indicator_names().into_iter().filter(|(_, parts)| parts.iter().all(is_lit));
+        array(lit.map(|(name, _)| name.to_owned()))
+    }),
+    property("Grabs", |panel| {
+        array(panel.gestures.grabs().map(|(uid, keys)| (uid, keys.to_vec())))
+    }),
+    property("Layers", |panel| {
+        let layers = panel.model().layers().iter();
+        array(
+            layers.map(|layer| {
+                (layer.id.clone(), layer.uid, layer.text.clone(), layer.options.priority)
+            }),
+        )
+    }),
+];
+
+pub fn read_all(panel: &RunningPanel) -> Values {
+    ALL.iter().map(|property| (property.name, (property.read)(panel))).collect()
+}
+
+impl Property {
+    pub fn named(name: &str) -> Result<&'static Property, CallError> {
+        ALL.iter().find(|property| property.name == name).ok_or_else(|| {
+            let known: Vec<&str> = ALL.iter().map(|property| property.name).collect();
+            CallError::UnknownProperty(names::unknown("property", name, &known))
+        })
+    }
+
+    pub fn write(&self, panel: &mut RunningPanel, value: &Variant<'_>) -> Result<(), CallError> {
+        let write = self.write.ok_or(CallError::ReadOnly(self.name))?;
+        Ok(write(panel.edit(), value)?)
+    }
+
+    pub fn xml(&self, panel: &RunningPanel) -> String {
+        let access = if self.write.is_some() { "readwrite" } else { "read" };
+        let kind = (self.read)(panel).value_signature().to_string();
+        format!("  <property name=\"{}\" type=\"{kind}\" access=\"{access}\"/>\n", self.name)
+    }
+
+    const fn writable(self, write: Writer) -> Property {
+        Property { write: Some(write), ..self }
+    }
+}
+
+const fn property(name: &'static str, read: Reader) -> Property {
+    Property { name, read, write: None }
+}
+
+fn count(count: usize) -> Variant<'static> {
+    u32::try_from(count).unwrap_or(u32::MAX).into()
+}
+
+fn array<T>(items: impl Iterator<Item = T>) -> Variant<'static>
+where
+    Vec<T>: Into<Variant<'static>>,
+{
+    items.collect::<Vec<T>>().into()
+}

@@ -1,0 +1,171 @@
+//! Finds out what an SPI controller can do, and plans transfers to suit.
+
+use std::io;
+
+use spidev::SpiModeFlags;
+
+use crate::hardware::link::three_wire::Timing;
+
+/// No chip here is driven faster.
+pub const CHIP_MOST_HZ: u32 = 1_000_000;
+
+const CANNOT_TURN_MOSI: &str = "this SPI controller cannot read on MOSI; join DIO straight to MISO and through 1 kΩ to MOSI, and set spi_miso = true";
+const TOO_FAST_IN_MODE_0: &str = "this SPI controller has no mode 3, and cannot go slowly enough to read in mode 0; use GPIO lines in place of spi";
+
+/// What the link needs of a controller.
+pub trait SpiController {
+    fn set_mode(&mut self, mode: SpiModeFlags) -> io::Result<()>;
+    /// Sends the chip a transfer that changes nothing.
+    fn send_no_op(&mut self, speed_hz: u32) -> io::Result<()>;
+}
+
+/// Where the chip's replies come in.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ReplyPin {
+    /// The board has no keys.
+    Unused,
+    Mosi,
+    Miso,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plan {
+    pub mode: SpiModeFlags,
+    pub write_hz: u32,
+    /// If keys cannot be read, it says how to get them.
+    pub key_read: Result<KeyRead, &'static str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct KeyRead {
+    pub command_hz: u32,
+    pub reply_hz: u32,
+}
+
+/// It is `None` if even the controller's least speed is too much for the chip.
+///
+/// The kernel logs each mode that it refuses, so the result is worth keeping.
+pub fn plan(
+    controller: &mut impl SpiController,
+    timing: &Timing,
+    reply_pin: ReplyPin,
+) -> io::Result<Option<Plan>> {
+    // The chips take data on CLK's rise, which modes 3 and 0 both give. Mode 3 is the datasheets'.
+    let modes = [SpiModeFlags::SPI_MODE_3 | SpiModeFlags::SPI_3WIRE, SpiModeFlags::SPI_MODE_3];
+    let mut mode = SpiModeFlags::SPI_MODE_0;
+    for better in modes.into_iter().skip(usize::from(reply_pin != ReplyPin::Mosi)) {
+        if is_accepted(controller.set_mode(better))? {
+            mode = better;
+            break;
+        }
+    }
+    let is_mode_0 = mode == SpiModeFlags::SPI_MODE_0;
+    if is_mode_0 {
+        controller.set_mode(mode)?;
+    }
+    // The controller samples half a period after CLK falls, and the bit must be valid by then.
+    let (write_hz, reply_hz) = (hertz(timing.period), hertz(2 * timing.data_valid));
+    // In mode 0 the command ends with a fall, half a period after the last rise. That is all the
+    // time that the chip gets to prepare its reply.
+    let command_hz = if is_mode_0 { hertz(2 * timing.read_wait) } else { write_hz };
+    let slowest = if reply_pin == ReplyPin::Unused { write_hz } else { reply_hz.min(command_hz) };
+    let Some(least_hz) = least_speed(controller, slowest)? else { return Ok(None) };
+    let key_read = match reply_pin {
+        ReplyPin::Mosi if !mode.contains(SpiModeFlags::SPI_3WIRE) => Err(CANNOT_TURN_MOSI),
+        _ if is_mode_0 && least_hz > hertz(2 * Timing::READ_WAIT_NS) => Err(TOO_FAST_IN_MODE_0),
+        _ => Ok(KeyRead { command_hz: command_hz.max(least_hz), reply_hz: reply_hz.max(least_hz) }),
+    };
+    Ok(Some(Plan { mode, write_hz: write_hz.max(least_hz), key_read }))
+}
+
+/// The least speed from `wanted_hz` up that the controller takes. spidev tells only by refusing.
+///
+/// The first no-op that gets through also takes the stray clock of a controller that sets CLK's
+/// idle level only after the chip select.
+fn least_speed(controller: &mut impl SpiController, wanted_hz: u32) -> io::Result<Option<u32>> {
+    if is_accepted(controller.send_no_op(wanted_hz))? {
+        return Ok(Some(wanted_hz));
+    }
+    if !is_accepted(controller.send_no_op(CHIP_MOST_HZ))? {
+        return Ok(None);
+    }
+    let (mut refused, mut accepted) = (wanted_hz, CHIP_MOST_HZ);
+    while refused + 1 < accepted {
+        let middle = refused.midpoint(accepted);
+        *if is_accepted(controller.send_no_op(middle))? { &mut accepted } else { &mut refused } =
+            middle;
+    }
+    Ok(Some(accepted))
+}
+
+fn is_accepted(outcome: io::Result<()>) -> io::Result<bool> {
+    match outcome {
+        Err(error) if error.kind() == io::ErrorKind::InvalidInput => Ok(false),
+        outcome => outcome.map(|()| true),
+    }
+}
+
+fn hertz(period_ns: u64) -> u32 {
+    u32::try_from(1_000_000_000 / period_ns).unwrap_or(u32::MAX)
+}
+
+#[cfg(test)]
+mod tests {
+    use frontpanel_model::chip::ThreeWire;
+
+    use super::*;
+
+    const CPHA: u32 = 1;
+    const THREE_WIRE: u32 = 16;
+
+    struct Limited {
+        lacks: u32,
+        least_hz: u32,
+    }
+
+    fn refuse_if(is_refused: bool) -> io::Result<()> {
+        if is_refused { Err(io::ErrorKind::InvalidInput.into()) } else { Ok(()) }
+    }
+
+    impl SpiController for Limited {
+        fn set_mode(&mut self, mode: SpiModeFlags) -> io::Result<()> {
+            refuse_if(mode.bits() & self.lacks != 0)
+        }
+
+        fn send_no_op(&mut self, speed_hz: u32) -> io::Result<()> {
+            refuse_if(speed_hz < self.least_hz)
+        }
+    }
+
+    #[test]
+    fn the_plan_is_the_nearest_that_the_controller_and_the_chip_allow() {
+        use ReplyPin::*;
+        let wires = ThreeWire { highest_bit_first: false, clock_pulse_ns: 400, no_op: &[] };
+        // Each plan is its mode, and its speeds in kHz for a write, a read command and a reply.
+        for (lacks, least_khz, clock_khz, pin, expected) in [
+            (0, 0, 1000, Mosi, Some((19, 1000, Ok((1000, 250))))),
+            (0, 0, 1000, Miso, Some((3, 1000, Ok((1000, 250))))),
+            (THREE_WIRE, 0, 1000, Mosi, Some((3, 1000, Err(CANNOT_TURN_MOSI)))),
+            (THREE_WIRE | CPHA, 0, 1000, Mosi, Some((0, 1000, Err(CANNOT_TURN_MOSI)))),
+            (CPHA, 0, 1000, Miso, Some((0, 1000, Ok((250, 250))))),
+            (CPHA, 250, 100, Miso, Some((0, 250, Ok((250, 250))))),
+            (CPHA, 251, 1000, Miso, Some((0, 1000, Err(TOO_FAST_IN_MODE_0)))),
+            (0, 325, 1000, Miso, Some((3, 1000, Ok((1000, 325))))),
+            (0, 50, 100, Mosi, Some((19, 100, Ok((100, 50))))),
+            (0, 325, 100, Mosi, Some((19, 325, Ok((325, 325))))),
+            (0, 1001, 1000, Unused, None),
+        ] {
+            let mut controller = Limited { lacks, least_hz: least_khz * 1000 };
+            let plan = plan(&mut controller, &Timing::at(clock_khz, wires), pin).unwrap();
+            let khz = |hz: u32| if hz.is_multiple_of(1000) { hz / 1000 } else { hz };
+            let found = plan.map(|Plan { mode, write_hz, key_read }| {
+                (
+                    mode.bits(),
+                    khz(write_hz),
+                    key_read.map(|read| (khz(read.command_hz), khz(read.reply_hz))),
+                )
+            });
+            assert_eq!(found, expected, "{lacks} {least_khz} {clock_khz} {pin:?}");
+        }
+    }
+}
