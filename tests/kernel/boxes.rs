@@ -47,3 +47,19 @@ async fn checking_the_lines_drives_none() {
     check().await.fails(78, &["GPIO177"]);
     assert_eq!(chip.get("line_ops"), 0);
 }
+
+#[tokio::test]
+async fn a_vendors_numbers_on_a_mainline_kernel_get_the_wifi_warning() {
+    for (sizes, clk, is_warned) in [("85,15", 65, true), ("85,15", 64, false), ("86,16", 65, false)]
+    {
+        BenchChip::wire(&format!(
+            "fd6551 {AMLOGIC} sizes={sizes} offsets=999,{clk},63,999,999,999"
+        ));
+        let rig = Rig::wired(&format!(
+            "chip = 'fd6551'\nclk = 'periphs-banks:{clk}'\ndio = 'periphs-banks:63'"
+        ))
+        .await;
+        let check = Process::start(rig.daemon_command().arg("--check-lines")).finish().await;
+        assert_eq!((check.code, check.log.contains("Wi-Fi")), (Some(0), is_warned), "{check:?}");
+    }
+}

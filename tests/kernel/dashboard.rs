@@ -66,3 +66,31 @@ async fn icons_follow_real_devices_within_a_second() {
     lights(MASS_STORAGE, [0, 0, 1, 0]).await;
     lights("echo >/sys/kernel/config/usb_gadget/stick/UDC", [0; 4]).await;
 }
+
+#[tokio::test]
+async fn icons_flicker_with_traffic_and_with_a_busy_disk_and_then_rest() {
+    let panel = BenchPanel::start("tm1638", "board = 'led-and-key'\npoll_ms = 500").await;
+    shell(
+        "ip link add eth5 up type dummy; sysctl -q net.ipv6.conf.eth5.disable_ipv6=1; ip address add 192.0.2.1/24 dev eth5",
+    );
+    shell("load loop; truncate -s 1M /run/disk; busybox losetup /dev/loop0 /run/disk");
+    panel.rig.write(
+        "dashboard.toml",
+        "[indicators]\nled1 = { traffic = 'eth5' }\nled2 = { activity = 'loop0' }",
+    );
+    let _dashboard = panel.rig.start_ctl(&["dashboard", "dashboard.toml"]);
+    let (chip, resting) = (panel.chip, [0x100, 0]);
+    let socket = std::net::UdpSocket::bind("192.0.2.1:0").unwrap();
+    let send = || _ = socket.send_to(b"x", "192.0.2.2:9").unwrap();
+    let write = || shell("dd if=/dev/zero of=/dev/loop0 count=1 conv=fsync status=none");
+    for (work, grid) in [(&send as &dyn Fn(), 0), (&write, 1)] {
+        pause(3000).await;
+        chip.control("clear");
+        pause(3000).await;
+        assert_eq!((&chip.lit().unwrap()[..2], chip.get("changes")), (&resting[..], 0));
+        work();
+        within(2, until_equal(resting[grid] ^ 0x100, async || chip.lit().unwrap()[grid])).await;
+    }
+    shell("ip link del eth5; busybox losetup -d /dev/loop0");
+    within(3, chip.shows(&[])).await;
+}

@@ -22,7 +22,7 @@ async fn start_up_errors_say_what_to_do_and_touch_no_line() {
         .unwrap();
     chip.control("clear");
     for (stb, code, parts) in [
-        ("STB2", 69, ["held by \"spi-gpio\"", "device-tree"]),
+        ("STB2", 69, ["held by \"spi-gpio\"", "unbind"]),
         ("STBB", 78, ["did you mean \"STB\"", "AUX_STB"]),
         ("bench:99", 78, ["bench:99", "offsets 0 to"]),
         ("bench:1", 78, ["twice", "clk"]),
