@@ -11,6 +11,17 @@ can_run_bench() {
     can_install && [[ $(dpkg --print-architecture) == amd64 ]] && grep -qx 'ID=debian' /etc/os-release
 }
 
+# Debian would start the players' own services, unless a policy forbids it.
+need_packages_but_no_services() {
+    has_packages "$@" && return
+    local policy=/usr/sbin/policy-rc.d status=0
+    [[ ! -e $policy ]] || { need_packages "$@"; return; }
+    printf '#!/bin/sh\nexit 101\n' | as_root install /dev/stdin "$policy"
+    need_packages "$@" || status=$?
+    as_root rm "$policy"
+    return "$status"
+}
+
 # Unpacks a package's programs without installing it, which would start its service.
 borrow_package() {
     local folder
@@ -21,6 +32,13 @@ borrow_package() {
         (cd "$folder" && apt-get download -qq "$1" 2>/dev/null && dpkg -x "$1"_*.deb . && rm "$1"_*.deb)
     fi
     PATH=$folder/usr/sbin:$folder/usr/bin:$PATH
+}
+
+# Runs command lines, one on each CPU, and prints each one's output in one piece.
+in_parallel() {
+    # shellcheck disable=SC2016
+    printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" bash -c \
+        'output=$(eval "$0" 2>&1); status=$?; printf -- "--- %s\n%s\n--- status %s after %s s\n" "$0" "$output" "$status" "$SECONDS"; exit "$status"'
 }
 
 # Prints the path of the one test or example that `cargo ARGS` builds.

@@ -6,14 +6,21 @@ fail() {
     exit 1
 }
 
+# Tests set the clock, so SECONDS would jump.
+uptime_seconds() {
+    local uptime
+    read -r uptime _ </proc/uptime
+    echo "${uptime%.*}"
+}
+
 step() {
-    echo "ok so far, at $SECONDS s; next: $*"
+    echo "ok so far, at $(uptime_seconds) s; next: $*"
 }
 
 eventually() {
-    local deadline=$((SECONDS + 120))
+    local deadline=$(($(uptime_seconds) + 120))
     until "$@"; do
-        ((SECONDS < deadline)) || fail "gave up waiting for: $*"
+        (($(uptime_seconds) < deadline)) || fail "gave up waiting for: $*"
         sleep 0.5
     done
 }

@@ -12,3 +12,9 @@ as() { setpriv --reuid "$1" --regid "$1" --init-groups "${@:2}"; }
 unit() { systemctl show --value -p "$1" "${2:-frontpaneld}"; }
 unit_is() { [[ $(unit "$1" "${3:-}") == "$2" ]]; }
 shows() { [[ $(chip get on) == 1 && $(chip get grids) == "$1"* ]]; }
+status_has() { prints "$1" frontpanelctl status --json; }
+no_violations() { [[ $(chip get violations) == 0 ]] || fail "$(chip state)"; }
+shows_the_time_as() { date -s 12:34:00 >/dev/null && sleep 0.2 && shows "$1"; }
+
+# A guest's disk does not outlast it, so files travel to the next boot through the output.
+keep_for_next_boot() { echo "KEPT $(tar -C / -czf - "$@" | base64 -w 0)"; }

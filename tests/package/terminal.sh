@@ -1,0 +1,51 @@
+# shellcheck shell=bash
+# Sourced after guest.sh by the tests that answer the guided setup on a terminal.
+trap '(($? == 0)) || { tail -n 30 /tmp/screen; journalctl --no-pager -n 30 -u "frontpanel*"; }' EXIT
+: >/tmp/screen
+
+# shellcheck disable=SC2034
+up='\033[A'
+
+# Runs it as `sudo` would for the user owner.
+start_setup() {
+    rm -f /tmp/keyboard
+    : >/tmp/screen
+    mkfifo /tmp/keyboard
+    SUDO_USER=owner TERM=xterm SHELL=/bin/sh script -qfec "stty ${size:-cols 200 rows 40}; exec frontpanelctl setup" \
+        /tmp/screen </tmp/keyboard >/dev/null &
+    setup=$! seen=0
+    exec 3>/tmp/keyboard
+}
+
+screen_has() {
+    screen=$(</tmp/screen)
+    [[ ${screen:seen} == *"$1"* ]]
+}
+
+# answer TEXT KEYS: waits for the text, and then types.
+answer() {
+    eventually screen_has "$1"
+    seen=${#screen}
+    printf '%b' "$2" >&3
+}
+
+# agree TEXT...: says yes to each question in turn.
+agree() {
+    local question
+    for question; do answer "$question" 'y\r'; done
+}
+
+decline_extras() {
+    local question
+    for question in Remember temperature 'what is playing'; do answer "$question" 'n\r'; done
+}
+
+choose() {
+    answer "Type to search" "$1"
+    # The list is drawn anew after each key.
+    answer "search: $1" '\r'
+}
+
+has_ended() { ! kill -0 "$setup" 2>/dev/null; }
+ends() { eventually has_ended && wait "$setup"; }
+is_cancelled() { if ends; then fail "a cancelled setup succeeded"; fi; }
