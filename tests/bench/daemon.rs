@@ -5,7 +5,7 @@ use frontpanel_tests::BenchPanel;
 
 use crate::{
     SEED, Samples, idle_cost, led_and_key, pause_micros, report, resident, time_key, time_keys,
-    time_tap, time_text,
+    time_tap, time_text, time_text_as,
 };
 
 pub async fn measure() {
@@ -42,6 +42,7 @@ pub async fn measure() {
         );
         panel.chip.assert_no_violations();
     }
+    report("SetText to LEDs, one digit, MAX7219 on SPI", one_digit_on_a_max7219().await.describe());
     for chip in ["tm1637", "tm1650", "ht16k33"] {
         let wiring = if chip == "ht16k33" { "ht16k33 bus=i2c" } else { chip };
         let mut panel = BenchPanel::start(wiring, &format!("chip = '{chip}'")).await;
@@ -53,6 +54,17 @@ pub async fn measure() {
         report(&format!("Key down to KeyEvent, {chip}"), Samples(delays).describe());
         panel.chip.assert_no_violations();
     }
+}
+
+async fn one_digit_on_a_max7219() -> Samples {
+    let panel = BenchPanel::start("max7219 bus=spi", "board = 'max7219-8-reversed'").await;
+    let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
+    for (text, register) in [("1", 0x30), ("7", 0x70)].repeat(150) {
+        pause_micros(random.u64(30_000..60_000)).await;
+        delays.push(time_text_as(&panel, text, &[register]).await);
+    }
+    panel.chip.assert_no_violations();
+    Samples(delays)
 }
 
 /// Sets two texts in turn, at random moments.

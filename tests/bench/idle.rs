@@ -1,8 +1,10 @@
 //! What the programs cost while nothing happens.
 
-use frontpanel_tests::{BenchPanel, Rig, program};
+use std::time::Instant;
 
-use crate::{idle_cost, report, resident};
+use frontpanel_tests::{BenchPanel, MprisPlayer, Rig, Track, program, serve_mpd};
+
+use crate::{idle_cost, pause_micros, report, resident};
 
 const DASHBOARD: &str = "\
 page = [{ show = 'temperature', file = 'sensor' }, { show = 'date' }, { show = 'load' }]
@@ -13,12 +15,7 @@ pub async fn measure() {
     report("Idle, no keys, still text", idle_cost(&panel.daemon).await);
     panel.peer.call("SetMode", &"clock").await;
     report("Idle, no keys, clock", idle_cost(&panel.daemon).await);
-    panel.rig.write("sensor", "45000");
-    panel.rig.write("dashboard.toml", DASHBOARD);
-    let dashboard = panel.rig.start_ctl(&["dashboard", "dashboard.toml"]);
-    panel.peer.sees_text("45°C").await;
-    report("The dashboard", format!("{}, {}", idle_cost(&dashboard).await, resident(&dashboard)));
-    drop((dashboard, panel));
+    drop(panel);
 
     let panel =
         BenchPanel::start("tm1628", "board = 'x96-max'\nmode = 'clock'\nclock_colon = 'steady'")
@@ -39,4 +36,44 @@ pub async fn measure() {
     }
     let size = program("frontpaneld").metadata().unwrap().len();
     report("The daemon on disk", format!("{:.2} MB", size as f64 / 1e6));
+}
+
+pub async fn measure_services() {
+    let panel = BenchPanel::start("tm1628", "board = 'x96-max'\nmode = 'clock'").await;
+    let cost = async |what: &str, service: &str, file: &str| {
+        panel.rig.write("service.toml", file);
+        let process = panel.rig.start_ctl(&[service, "service.toml"]);
+        pause_micros(15_000_000).await;
+        report(what, format!("{}, {}", idle_cost(&process).await, resident(&process)));
+        panel.peer.get::<String>("VisibleText").await
+    };
+    panel.rig.write("sensor", "45000");
+    cost("The dashboard", "dashboard", DASHBOARD).await;
+    let socket = std::net::UdpSocket::bind("127.0.0.1:0").unwrap();
+    let traffic = tokio::spawn(async move {
+        while socket.send_to(b"x", socket.local_addr().unwrap()).is_ok() {
+            pause_micros(100_000).await;
+        }
+    });
+    cost(
+        "  one icon that flickers with traffic",
+        "dashboard",
+        "indicators.usb = { traffic = 'lo' }",
+    )
+    .await;
+    traffic.abort();
+    cost("media, MPD and Kodi absent", "media", "mpd = 'localhost'\nkodi = 'localhost'").await;
+    cost("media, MPD stopped", "media", &format!("mpd = '{}'", serve_mpd("stop", "A").await)).await;
+    let shown =
+        cost("media, MPD playing", "media", &format!("mpd = '{}'", serve_mpd("play", "A").await))
+            .await;
+    assert!(shown.starts_with("10:"), "{shown}");
+    let _player = MprisPlayer::start(
+        &panel.rig.bus.address,
+        &["mpv"],
+        Track { started: Some(Instant::now()), ..Track::titled("A") },
+    )
+    .await;
+    let shown = cost("media, MPRIS playing, seen on both buses", "media", "").await;
+    assert!(shown.starts_with("0:"), "{shown}");
 }

@@ -12,6 +12,7 @@ mod idle;
 mod lcdd;
 mod peers;
 mod sharing;
+mod start;
 mod wire;
 
 use std::time::Duration;
@@ -39,6 +40,12 @@ async fn main() {
         idle::measure().await;
         lcdd::measure().await;
     }
+    if runs("services") {
+        idle::measure_services().await;
+    }
+    if runs("start") {
+        start::measure().await;
+    }
     if runs("sharing") {
         sharing::measure().await;
     }
@@ -53,11 +60,15 @@ async fn led_and_key() -> BenchPanel {
 
 /// From sending the call to the last LED's change.
 async fn time_text(panel: &BenchPanel, text: &str) -> u64 {
+    time_text_as(panel, text, &numerals(text)).await
+}
+
+async fn time_text_as(panel: &BenchPanel, text: &str, grids: &[u16]) -> u64 {
     let start = now_ns();
     panel.peer.call("SetText", &text).await;
     // Looking at the chip takes the CPU, so it waits until the frame must be out.
     pause_micros(10_000).await;
-    panel.chip.shows(&numerals(text)).await;
+    panel.chip.shows(grids).await;
     panel.chip.get("changed_at") - start
 }
 
@@ -142,7 +153,7 @@ async fn idle_cost(process: &Process) -> String {
     let after = usage(process);
     let per_second = |count: u64| count as f64 / SECONDS as f64;
     format!(
-        "{:.3}% CPU, {:.1} wake-ups/s",
+        "{:.3}% CPU, {:.2} wake-ups/s",
         per_second(after.0 - before.0) / 1e7,
         per_second(after.1 - before.1)
     )

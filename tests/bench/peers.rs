@@ -34,6 +34,19 @@ pub fn tm1637_embedded_hal(wiring: &str, delay_us: Option<u32>) -> (Log, u64) {
     (chip.log(), chip.get("violations"))
 }
 
+pub fn max7219() -> Log {
+    let chip = BenchChip::wire("max7219");
+    let [dio, stb, clk] = ["DIO", "STB", "CLK"].map(Pin::request);
+    // The crate leaves CLK low between bits, and expects to find it so.
+    clk.set(Value::Inactive).unwrap();
+    let mut display = max7219::MAX7219::from_pins(1, dio, stb, clk).unwrap();
+    display.power_on().unwrap();
+    for _ in 0..20 {
+        display.write_str(0, b"12345678", 0).unwrap();
+    }
+    chip.log()
+}
+
 pub fn tmledkey() -> Log {
     let chip = BenchChip::wire("tm1638");
     let [mut stb, mut clk, mut dio] = ["STB", "CLK", "DIO"].map(Pin::request);

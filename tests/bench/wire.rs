@@ -2,7 +2,7 @@
 
 use frontpanel_tests::BenchPanel;
 
-use crate::peers::{tm1637_embedded_hal, tmledkey};
+use crate::peers::{max7219, tm1637_embedded_hal, tmledkey};
 use crate::{Samples, led_and_key, pause_micros, report};
 
 /// Each transfer's start and length in ns, and its bytes.
@@ -10,6 +10,7 @@ pub type Log = Vec<(u64, u64, Vec<u8>)>;
 
 pub async fn measure() {
     two_wires().await;
+    eight_digits_on_a_max7219().await;
     let theirs = times(&tmledkey());
     let on_spi =
         BenchPanel::start("tm1638 bus=spi", "board = 'led-and-key'\ntext = '12345678'").await;
@@ -42,6 +43,25 @@ fn times(log: &Log) -> [f64; 2] {
         .map(|three| three[2].0 + three[2].1 - three[0].0);
     let reads = log.iter().filter(|(.., bytes)| bytes[0] == 0x42).map(|(_, length, _)| *length);
     [Samples(frames.collect()).median(), Samples(reads.collect()).median()]
+}
+
+async fn eight_digits_on_a_max7219() {
+    let eight_digits = |log: Log| {
+        let is_each_digit = |run: &&[(u64, u64, Vec<u8>)]| {
+            run.iter().all(|(.., word)| (1..=8).contains(&word[0]))
+                && run[0].2[0].abs_diff(run[7].2[0]) == 7
+        };
+        Samples(
+            log.windows(8)
+                .filter(is_each_digit)
+                .map(|run| run[7].0 + run[7].1 - run[0].0)
+                .collect(),
+        )
+        .median()
+    };
+    let theirs = eight_digits(max7219());
+    let panel = BenchPanel::start("max7219", "board = 'max7219-8'\ntext = '12345678'").await;
+    compare("MAX7219, eight digits", eight_digits(idle_log(&panel).await), "the crate", theirs);
 }
 
 async fn two_wires() {
