@@ -22,7 +22,6 @@ use failure::Failure;
 
 /// Runs the daemon with this process's arguments.
 pub fn main() -> ExitCode {
-    system::heap::use_one_arena();
     let args = Args::parse();
     system::log::init();
     match run(args) {

@@ -103,11 +103,12 @@ async fn soak(wiring: &str, keys: [&'static str; 4], scan_modes: &'static [(&str
         keys.iter().for_each(|key| soak.panel.chip.control(&format!("release {key}")));
         app.leave(&soak.panel.peer).await;
         within(3, until_equal(true, async || soak.is_healed().await)).await;
-        soak.panel.chip.assert_no_violations();
+        soak.assert_no_violations("after a spell");
         soak.check_key_events();
         footprints.push(soak.footprint().await);
     }
-    let (first, last) = (footprints[0], footprints[footprints.len() - 1]);
+    // glibc's caches of small blocks, one for each thread, fill during the first spells.
+    let (first, last) = (footprints[footprints.len() / 4], footprints[footprints.len() - 1]);
     println!(
         "{wiring}: {faults} faults, {} presses; kB and descriptors: {first:?}, then {last:?}",
         soak.presses
@@ -137,7 +138,7 @@ impl Soak {
         // kept apart from the others.
         let gap = if fault == "glitch 1 f6" { 100 } else { 0 };
         pause(gap).await;
-        assert_eq!(chip.get("violations"), 0, "before {fault}: {}", chip.state());
+        self.assert_no_violations("between faults");
         chip.control(fault);
         if let Some(cure) = cure {
             self.act(app).await;
@@ -147,13 +148,12 @@ impl Soak {
         chip.control("clear");
         pause(gap).await;
         self.act(app).await;
-        assert_eq!(
-            chip.get("violations"),
-            0,
-            "after {fault}: {}\n{:x?}",
-            chip.state(),
-            chip.log().iter().rev().take(30).collect::<Vec<_>>()
-        );
+        self.assert_no_violations(fault);
+    }
+
+    fn assert_no_violations(&self, when: &str) {
+        let chip = self.panel.chip;
+        assert_eq!(chip.get("violations"), 0, "{when}: {}\n{:x?}", chip.state(), chip.log());
     }
 
     async fn act(&mut self, app: &Peer) {

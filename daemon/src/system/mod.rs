@@ -2,7 +2,6 @@
 
 pub mod broker;
 pub mod clock;
-pub mod heap;
 pub mod latch;
 pub mod log;
 pub mod signals;
