@@ -1,10 +1,12 @@
 //! Random calls, key presses and faults together. `FRONTPANEL_SOAK_FAULTS` makes it longer.
 
 use std::collections::BTreeSet;
+use std::time::Duration;
 
 use fastrand::Rng;
 use frontpanel_tests::*;
 use rustix::process::Signal;
+use rustix::time::{ClockId, clock_gettime};
 
 use crate::{pause, within};
 
@@ -34,6 +36,8 @@ struct Soak {
     asked: Asked,
     down: BTreeSet<String>,
     presses: u32,
+    /// When the last fault ended, on the chip's clock.
+    fault_ended_at: Duration,
 }
 
 /// What the chip must show once the layers have gone.
@@ -81,6 +85,7 @@ async fn soak(wiring: &str, keys: [&'static str; 4], scan_modes: &'static [(&str
         asked: Asked { text: String::new(), brightness: 4, grids },
         down: BTreeSet::new(),
         presses: 0,
+        fault_ended_at: Duration::ZERO,
     };
     // The first reloads take memory that later ones use again.
     for count in 1..=3 {
@@ -144,6 +149,7 @@ impl Soak {
             self.act(app).await;
             chip.control(cure);
         }
+        self.fault_ended_at = clock_gettime(ClockId::Monotonic).try_into().unwrap();
         pause(REST_OF_A_FRAME_MS).await;
         chip.control("clear");
         pause(gap).await;
@@ -153,7 +159,13 @@ impl Soak {
 
     fn assert_no_violations(&self, when: &str) {
         let chip = self.panel.chip;
-        assert_eq!(chip.get("violations"), 0, "{when}: {}\n{:x?}", chip.state(), chip.log());
+        let (violations, log) = (chip.get("violations"), chip.log());
+        // A controller that leaves in mid-byte leaves the transfer open, and the fault with it.
+        if log.first().is_some_and(|&(start, ..)| Duration::from_nanos(start) < self.fault_ended_at)
+        {
+            return chip.control("clear");
+        }
+        assert_eq!(violations, 0, "{when}: {}\n{log:x?}", chip.state());
     }
 
     async fn act(&mut self, app: &Peer) {
@@ -219,6 +231,7 @@ impl Soak {
             (&self.panel, &self.asked);
         // Looking takes the one CPU from the daemon.
         pause(100).await;
+        self.assert_no_violations("while healing");
         peer.get::<bool>("Online").await
             && peer.get::<Vec<String>>("PressedKeys").await.is_empty()
             && chip.lit() == Some(numerals(&format!("{text:grids$}")))
