@@ -17,6 +17,11 @@ async fn sees_start(peer: &Peer, start: &str) {
         .await;
 }
 
+async fn text_after(peer: &Peer, old: &str) -> String {
+    until("another text", async || peer.get::<String>("VisibleText").await, |text| text != old)
+        .await
+}
+
 #[tokio::test]
 async fn a_player_on_the_system_bus_with_no_position_shows_its_title_and_leaves_the_clock() {
     let rig = Rig::simulated(CLOCK).await;
@@ -29,12 +34,7 @@ async fn a_player_on_the_system_bus_with_no_position_shows_its_title_and_leaves_
         MprisPlayer::start(&system.bus.address, &["ShairportSync"], Track::titled("A • B 🎵"))
             .await;
     peer.sees_text("A - B").await;
-    let next = until(
-        "the title to end",
-        async || peer.get::<String>("VisibleText").await,
-        |text| text != "A - B",
-    )
-    .await;
+    let next = text_after(&peer, "A - B").await;
     assert_eq!(next, "CLOCK");
 }
 
@@ -70,9 +70,7 @@ async fn the_time_follows_the_title_and_lies_under_any_show() {
         Track { started: Some(Instant::now()), ..Track::titled("ONE") },
     )
     .await;
-    let first =
-        until("a change", async || peer.get::<String>("VisibleText").await, |text| text != "CLOCK")
-            .await;
+    let first = text_after(&peer, "CLOCK").await;
     assert_eq!(first, "ONE");
     sees_start(&peer, "0:").await;
     rig.ctl(&["show", "--timeout", "50s", "HELLO"]).await.ok();
@@ -176,12 +174,7 @@ async fn live_tv_shows_its_channel_and_leaves_the_clock() {
     let (_daemon, peer, _media) =
         (rig.daemon().await, rig.peer().await, start(&rig, &format!("kodi = '{kodi}'")));
     peer.sees_text("12 NEWS").await;
-    let next = until(
-        "the title to end",
-        async || peer.get::<String>("VisibleText").await,
-        |text| text != "12 NEWS",
-    )
-    .await;
+    let next = text_after(&peer, "12 NEWS").await;
     assert_eq!(next, "CLOCK");
 }
 

@@ -234,12 +234,13 @@ impl Guide<'_> {
         if *outcome == Outcome::NotDriven {
             steps.push(attempt("Look at the lines again".into(), hardware.clone()));
         }
+        let may_be_working = *outcome == Outcome::ReadsWrongly
+            || (*outcome == Outcome::Offline && hardware.board.chip.may_stay_silent());
         // Another board cannot help on lines where no chip answers.
         let may_help = |variant: &&Hardware| {
             let is_elsewhere = variant.as_box().is_some()
                 && variant.wiring.connection != hardware.wiring.connection;
-            let may_be_working = *outcome == Outcome::ReadsWrongly
-                || (*outcome == Outcome::Offline && hardware.board.chip.may_stay_silent());
+
             is_elsewhere
                 || may_be_working
                 || (*outcome == Outcome::Offline && variant.board.chip != hardware.board.chip)
@@ -261,9 +262,7 @@ impl Guide<'_> {
             }
             steps.push(("Enter the lines again".into(), Next::EnterWiring));
         }
-        if *outcome == Outcome::ReadsWrongly
-            || (*outcome == Outcome::Offline && hardware.board.chip.may_stay_silent())
-        {
+        if may_be_working {
             steps.push(("It lights: map it by questions".into(), Next::Map));
         }
         steps.push(("Choose another box or module".into(), Next::ChooseAgain));
