@@ -6,8 +6,6 @@ mod bus;
 mod framing;
 mod key_matrix;
 mod rows;
-#[cfg(test)]
-mod tests;
 
 use core::fmt;
 

@@ -1,51 +1,15 @@
 use std::collections::HashMap;
 
-use frontpanel_files::config;
-use frontpanel_files::source::Source;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::panel::*;
 use frontpanel_model::time::millis;
-use jiff::ZonedDateTime;
 use jiff::tz::TimeZone;
+
+use crate::common::*;
 
 const NUMERALS: [u16; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
 /// A, C, E, F, H and L.
 const LETTERS: [u16; 6] = [0x77, 0x39, 0x79, 0x71, 0x76, 0x38];
-const APP: Caller = Caller { uid: 1000, connection: ":1.5" };
-
-struct Wall(ZonedDateTime);
-
-impl WallClock for Wall {
-    fn local_time(&mut self) -> ZonedDateTime {
-        self.0.clone()
-    }
-}
-
-fn wall(time: &str) -> Wall {
-    Wall(time.parse::<jiff::Timestamp>().unwrap().to_zoned_datetime(TimeZone::UTC))
-}
-
-fn configured(settings: &str) -> Settings {
-    let source = Source::new("test", &format!("[panel.main]\n{settings}"));
-    config::parse(&source, true).unwrap().panels.remove(0).display
-}
-
-fn panel(settings: &str) -> Panel {
-    Panel::new(configured(settings))
-}
-
-fn scene(panel: &mut Panel, ms: u64) -> Scene {
-    panel.scene(millis(ms), &mut wall("2026-01-01T00:00Z"))
-}
-
-fn digits(panel: &mut Panel, ms: u64) -> Vec<u16> {
-    let grids = scene(panel, ms).frame.grids;
-    panel.board().decode(&grids).digits
-}
-
-fn show(panel: &mut Panel, text: &str, options: LayerOptions, ms: u64) {
-    panel.show(APP, "app", text, options, millis(ms)).unwrap();
-}
 
 #[test]
 fn still_text_needs_no_timer() {
@@ -388,4 +352,122 @@ fn night_caps_the_base_across_midnight_but_not_a_layer() {
     assert_eq!(level(&mut panel, "23:00"), 2);
     show(&mut panel, "1", LayerOptions { brightness: Some(8), ..LayerOptions::default() }, 0);
     assert_eq!(level(&mut panel, "23:00"), 8);
+}
+
+#[test]
+fn each_change_of_scene_is_announced_for_its_exact_time() {
+    let mut blinking = panel("board = 'x96-max'");
+    show(&mut blinking, "1", LayerOptions { blink: true, ..Default::default() }, 100);
+    for (ms, next) in [(100, 600), (599, 600), (600, 1100), (1234, 1600)] {
+        assert_eq!(scene(&mut blinking, ms).next_change, Some(millis(next)));
+    }
+    let mut dimmed =
+        panel("board = 'x96-max'\nnight = { from = '22:30', to = '07:00', brightness = 2 }");
+    let next = dimmed.scene(millis(70_000), &mut wall("2026-01-01T22:29:58Z")).next_change;
+    assert_eq!(next, Some(millis(72_000)));
+}
+
+#[test]
+fn a_dark_panel_neither_scrolls_nor_blinks_its_colon() {
+    let mut panel = panel("board = 'x96-max'\nbrightness = 0\nmode = 'clock'");
+    assert_eq!(scene(&mut panel, 0).next_change, Some(millis(60_000)));
+    panel.set_text("ACEFHL").unwrap();
+    assert_eq!(scene(&mut panel, 0).next_change, None);
+}
+
+#[test]
+fn the_pm_lamp_follows_a_twelve_hour_clock_until_somebody_sets_it() {
+    let lamps = |format: &str, hour: u8, state: Option<&str>| {
+        let mut settings = configured(&format!(
+            "board = 'led-and-key'\nmode = 'clock'\nclock_format = '{format}'"
+        ));
+        assert_eq!(settings.clock_format.pattern(), format);
+        settings.board.indicators[1].0 = "pm".into();
+        let mut panel = Panel::new(settings);
+        if let Some(state) = state {
+            panel.set_indicator("pm", state).unwrap();
+        }
+        let scene = panel.scene(millis(0), &mut wall(&format!("2026-01-01T{hour:02}:00Z")));
+        panel.board().decode(&scene.frame.grids).indicators
+    };
+    assert_eq!([0, 11, 12, 23].map(|hour| lamps("%I:%M", hour, None)), [0, 0, 0b10, 0b10]);
+    assert_eq!(["%H:%M", "%M:%S"].map(|format| lamps(format, 15, None)), [0, 0]);
+    assert_eq!([lamps("%I:%M", 15, Some("off")), lamps("%I:%M", 3, Some("on"))], [0, 0b10]);
+}
+
+#[test]
+fn the_last_frame_is_dark_or_has_the_stop_text_at_a_level_that_shows() {
+    assert_eq!(panel("board = 'x96-max'\ntext = '1'").last_frame().brightness, 0);
+    for (configured, set, expected) in [(3, 7, 7), (3, 0, 3), (0, 0, 1)] {
+        let mut panel = panel(&format!(
+            "board = 'x96-max'\nstop_text = 'HL'\nalign = 'right'\nbrightness = {configured}"
+        ));
+        panel.set_brightness(set).unwrap();
+        let frame = panel.last_frame();
+        assert_eq!(panel.board().decode(&frame.grids).digits, [0, 0, 0x76, 0x38]);
+        assert_eq!(frame.brightness, expected);
+    }
+}
+
+#[test]
+fn scroll_time_is_one_pass_and_none_for_a_text_that_fits() {
+    let panel = panel("board = 'x96-max'");
+    assert_eq!(panel.scroll_time("ACEF"), Ok(None));
+    assert_eq!(panel.scroll_time("ACEFHL"), Ok(Some(millis(2300))));
+}
+
+#[test]
+fn a_text_that_begins_to_run_through_keeps_its_place() {
+    let mut panel = panel("board = 'x96-max'");
+    show(&mut panel, "ACEFH 1", LayerOptions::default(), 0);
+    assert_eq!([0, 1000].map(|ms| digits(&mut panel, ms)), [&LETTERS[..4], &LETTERS[1..5]]);
+    for text in ["ACEFH 12345", "ACEFH 12346", "ACEFH 1"] {
+        show(&mut panel, text, LayerOptions::default(), 1100);
+        assert_eq!(digits(&mut panel, 1100), LETTERS[1..5], "{text}");
+    }
+}
+
+#[test]
+fn a_number_that_grows_too_long_scrolls_from_its_start() {
+    let mut panel = panel("board = 'x96-max'");
+    show(&mut panel, "9999", LayerOptions::default(), 0);
+    scene(&mut panel, 0);
+    show(&mut panel, "12345", LayerOptions::default(), 5100);
+    assert_eq!(digits(&mut panel, 5100), [0, 0, 0, NUMERALS[1]]);
+    assert_eq!(scene(&mut panel, 5100).next_change, Some(millis(5400)));
+}
+
+#[test]
+fn a_text_that_shrinks_while_it_scrolls_stays_within_its_steps() {
+    let mut panel = panel("board = 'x96-max'");
+    show(&mut panel, "ACEFH 123", LayerOptions::default(), 0);
+    assert_eq!([0, 2200].map(|ms| digits(&mut panel, ms)[3]), [LETTERS[3], NUMERALS[3]]);
+    show(&mut panel, "ACEFH 1", LayerOptions::default(), 2300);
+    assert_eq!(digits(&mut panel, 2300), [LETTERS[3], LETTERS[4], 0, NUMERALS[1]]);
+}
+
+#[test]
+fn segments_take_the_place_of_a_layers_text() {
+    let mut panel = panel("board = 'x96-max'");
+    show(&mut panel, "ACEFHL", LayerOptions { segments: Some(vec![9]), ..Default::default() }, 0);
+    let Scene { text, next_change, .. } = scene(&mut panel, 0);
+    assert_eq!((digits(&mut panel, 0), text.as_str(), next_change), (vec![9, 0, 0, 0], "", None));
+}
+
+#[test]
+fn a_leaving_connection_takes_only_its_own_layers() {
+    let mut panel = panel("board = 'x96-max'");
+    show(&mut panel, "1", LayerOptions::default(), 0);
+    let left = [":1.6", APP.connection, APP.connection].map(|name| panel.connection_left(name));
+    assert_eq!(left, [false, true, false]);
+}
+
+#[test]
+fn keep_stronger_replaces_a_layer_of_its_own_connection_but_not_a_lasting_one() {
+    for (persist, layers) in [(false, 1), (true, 2)] {
+        let mut panel = panel("board = 'x96-max'");
+        show(&mut panel, "old", LayerOptions { persist, ..Default::default() }, 0);
+        show(&mut panel, "new", LayerOptions { keep_stronger: true, ..Default::default() }, 0);
+        assert_eq!(panel.layers().len(), layers);
+    }
 }

@@ -1,10 +1,14 @@
-use frontpanel_files::board::{BUILT_IN, read};
-use frontpanel_files::source::Source;
+use std::sync::LazyLock;
+
+use frontpanel_files::board::BUILT_IN;
 use frontpanel_model::board::{Board, Picture};
 use frontpanel_model::chip::{CHIPS, Chip, Grids};
-use frontpanel_model::text::{Align, Layout, Style};
+use frontpanel_model::font::Face;
+use frontpanel_model::text::{Align, Layout, Style, differs_only_in_numbers};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+
+use crate::common::{board, built_in};
 
 const FOURTEEN_SEGMENTS: &str = r#"
 chip = "tt1629"
@@ -13,10 +17,6 @@ segments = ["SEG1", "SEG2", "SEG3", "SEG4", "SEG5", "SEG6", "SEG7", "SEG8", "SEG
 dot = "SEG15"
 "#;
 
-fn board(text: &str) -> Board {
-    read(&Source::new("test", text), None).unwrap()
-}
-
 /// Eight digits with dots.
 fn dotted() -> Board {
     Board::generic(Chip::named("tm1638").unwrap())
@@ -24,7 +24,7 @@ fn dotted() -> Board {
 
 /// Four digits and a colon, without dots.
 fn clock() -> Board {
-    board(BUILT_IN.iter().find(|(name, _)| *name == "x96-max").unwrap().1)
+    built_in("x96-max")
 }
 
 fn steps(text: &str, board: &Board, align: Align) -> Vec<Picture> {
@@ -97,6 +97,16 @@ fn other_forms_and_scripts_become_ascii() {
         ("12\n", "12"),
         ("12345678\r\n", "12345678"),
         ("1\t2\x1b3", "1 2 3"),
+        ("1\u{200b}2\u{ad}3\u{feff}", "123"),
+        ("Ωρα", "Ora"),
+        ("άμ", "am"),
+        ("µΩ", "uΩ"),
+        ("μΩ", "uΩ"),
+        ("5˚", "5°"),
+        ("a–b", "a-b"),
+        ("a…", "a..."),
+        ("«a»", "<<a>>"),
+        ("2×3", "2x3"),
     ] {
         assert_eq!(cells(text), cells(plain), "{text}");
     }
@@ -104,9 +114,21 @@ fn other_forms_and_scripts_become_ascii() {
 
 #[test]
 fn no_number_reads_as_another() {
-    for (text, plain) in
-        [("10²", "10^2"), ("10⁻¹²", "10^-12"), ("1½", "1 1/2"), ("①②", "1 2"), ("m²", "m2")]
-    {
+    for (text, plain) in [
+        ("10²", "10^2"),
+        ("10⁻¹²", "10^-12"),
+        ("1½", "1 1/2"),
+        ("①②", "1 2"),
+        ("m²", "m2"),
+        ("½1", "1/2 1"),
+        ("1❶", "1 1"),
+        ("²3", "2 3"),
+        ("½²", "1/2^2"),
+        ("½A", "1/2A"),
+        ("A½", "A1/2"),
+        ("1Ⅳ", "1 IV"),
+        ("Ⅳ²", "IV^2"),
+    ] {
         assert_eq!(cells(text), cells(plain), "{text}");
     }
 }
@@ -220,6 +242,66 @@ fn units_stay_units_and_words_stay_readable() {
 }
 
 #[test]
+fn a_letter_keeps_a_shape_of_its_own_beside_a_digit() {
+    // The small i, and the capital L.
+    assert_eq!(cells("1I 1l"), [0x06, 0x10, 0, 0x06, 0x38]);
+    assert_eq!(cells("1|"), [0x06, 0x49]);
+    assert_eq!(cells("1 S1 Ol"), [0x06, 0, 0x2d, 0x06, 0, 0x3f, 0x30]);
+    let mut own = dotted();
+    own.glyphs = vec![('6', 0x7c), ('x', 0x77), ('5', 0x2d)];
+    assert_eq!(cells_on(&own, "1b 1A 1S"), [0x06, 0x49, 0, 0x06, 0x77, 0, 0x06, 0x49]);
+}
+
+#[test]
+fn a_colon_with_no_led_takes_a_cell_that_goes_dark_with_the_others() {
+    let layout = Layout::new("1::2", &dotted(), Style::default());
+    assert_eq!(layout.picture(&dotted(), 0, true).digits[..3], [0x86, 0x09, 0x5b]);
+    assert_eq!(layout.picture(&dotted(), 0, false).digits[..3], [0x06, 0, 0x5b]);
+}
+
+#[test]
+fn a_glyph_with_a_dot_of_its_own_takes_no_other() {
+    let mut board = dotted();
+    board.glyphs = vec![('!', 0x82)];
+    assert_eq!(cells_on(&board, "!."), [0x82, 0x80]);
+}
+
+#[test]
+fn signs_marks_and_exponents_belong_to_their_number() {
+    for number in
+        ["-1", "+1", "−1", "-.5", ".5", "1,5", "1:05", "1/2", "1e5", "1E-5", "2^+3", "  7", "½"]
+    {
+        assert!(differs_only_in_numbers("A0B", &format!("A{number}B")), "{number}");
+    }
+    for other in ["", "1-", "-.A1", "-A1", "1.", ":1", "1:", "1e", "1e-", "1eA1", "A:1", "1 A"] {
+        assert!(!differs_only_in_numbers("A0B", &format!("A{other}B")), "{other}");
+    }
+    assert!(!differs_only_in_numbers("e1", "1") && !differs_only_in_numbers("1e-A", "1-A"));
+}
+
+#[test]
+fn a_number_that_is_cut_runs_in_from_the_right() {
+    let scrolling = Style { scrolls: true, ..Style::default() };
+    let run_in = |text| Layout::new(text, &clock(), scrolling).steps_running_in();
+    assert_eq!(["12345", "ACE12", "12ACE", "ACEF1", "1ACEF"].map(run_in), [3, 3, 3, 0, 0]);
+}
+
+#[test]
+fn fourteen_segments_have_their_own_marks_and_their_own_half_turn() {
+    let face = Face::Fourteen;
+    // A degree sign is a, b, f and both halves of g. The placeholder is a, d and g.
+    assert_eq!((face.glyph('°'), face.placeholder()), (Some(0xe3), 0xc9));
+    assert_eq!(face.glyph_beside_digit('O'), Some(0xdc));
+    assert_eq!(face.parse_shape("g g1, a"), Ok(0xc1));
+    let upright = board(FOURTEEN_SEGMENTS);
+    for (text, turned) in [("M", "W"), ("X", "X"), ("(", ")"), ("6", "9")] {
+        let rotated = upright.rotated();
+        let lit = rotated.encode(&steps(text, &rotated, Align::Right)[0]);
+        assert_eq!(upright.decode(&lit), steps(turned, &upright, Align::Left)[0], "{text}");
+    }
+}
+
+#[test]
 fn trailing_spaces_pad_but_never_scroll() {
     for text in ["12:34 ", "12:34          \t"] {
         assert_eq!(shown(text, &clock()), shown("12:34", &clock()));
@@ -242,6 +324,10 @@ fn numbers_round_half_away_from_zero_until_they_fit() {
         (clock(), "999.96", "1000"),
         (clock(), "-0.004°", "0.0°"),
         (clock(), ".99999", "1.00"),
+        (clock(), ".4444444A", ".44A"),
+        (clock(), ".4444 AC", "0 AC"),
+        (clock(), "-.987654", "-.99"),
+        (clock(), "A1.26C", "A1C"),
         (four_dotted.clone(), "2.71828", "2.718"),
         (four_dotted, "−19.995", "-20.0"),
     ] {
@@ -259,6 +345,15 @@ fn numbers_round_half_away_from_zero_until_they_fit() {
     }
 }
 
+/// Every built-in and generic board, in each of its scan modes.
+static EVERY_BOARD: LazyLock<Vec<Board>> = LazyLock::new(|| {
+    let built_in = BUILT_IN.iter().map(|(_, text)| board(text));
+    let whole = built_in.chain([board(FOURTEEN_SEGMENTS)]).chain(CHIPS.iter().map(Board::generic));
+    whole
+        .flat_map(|board| Vec::from_iter(board.chip.scan_modes().map(|mode| board.scanned(mode))))
+        .collect()
+});
+
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1628), failure_persistence: None, ..ProptestConfig::default() })]
 
@@ -268,12 +363,7 @@ proptest! {
         pick in any::<prop::sample::Index>(),
         align in prop::sample::select(vec![Align::Left, Align::Right, Align::Center]),
     ) {
-        let whole = BUILT_IN.iter().map(|(_, text)| board(text)).chain([board(FOURTEEN_SEGMENTS)]);
-        let boards: Vec<Board> = whole
-            .chain(CHIPS.iter().map(Board::generic))
-            .flat_map(|board| board.chip.scan_modes().map(|mode| board.scanned(mode)).collect::<Vec<_>>())
-            .collect();
-        let board = pick.get(&boards);
+        let board = pick.get(&EVERY_BOARD);
         let mut allowed = Grids::default();
         let colons = board.colons.iter().map(|colon| colon.led);
         board.digits.iter().flat_map(|digit| digit.leds()).chain(colons).for_each(|led| led.light(&mut allowed));
