@@ -77,7 +77,11 @@ impl<'a, C: Clock> Pacer<'a, C> {
     }
 
     /// Returns whether the pins have been left alone for long enough that their bus may sleep.
-    #[inline]
+    #[expect(
+        clippy::inline_always,
+        reason = "it runs for each edge, and the daemon is built for size"
+    )]
+    #[inline(always)]
     fn wait_until(&self, deadline: u64) -> bool {
         match self.last_call {
             Some(last_call) if deadline <= last_call => false,

@@ -79,6 +79,11 @@ impl SoftwareChip {
         lock(&self.state).core.registers.frame()
     }
 
+    #[cfg(test)]
+    pub fn pulls_data_low(&self) -> bool {
+        lock(&self.state).port.pulls_data_low()
+    }
+
     pub fn set_key(&self, key: KeyPin, down: bool) {
         let keys = &mut lock(&self.state).core.keys;
         *keys = if down { *keys | key.mask() } else { *keys & !key.mask() };
