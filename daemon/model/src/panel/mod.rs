@@ -14,6 +14,7 @@ pub use memory::{Memory, SavedLayer};
 pub use scene::Scene;
 pub use settings::{Base, IndicatorState, Mode, Settings};
 
+use alloc::collections::BTreeMap;
 use core::time::Duration;
 
 use crate::board::Board;
@@ -101,8 +102,9 @@ impl Panel {
 
     /// Each indicator of the board. An icon in two parts is off unless both are in the same state.
     pub fn indicators(&self) -> impl Iterator<Item = (&str, IndicatorState)> {
-        self.board.indicator_names().into_iter().map(|(name, leds)| {
-            let state_of = |led: &str| self.led_state(led).unwrap_or(IndicatorState::Off);
+        let states = self.led_states();
+        self.board.indicator_names().into_iter().map(move |(name, leds)| {
+            let state_of = |led: &str| states.get(led).copied().unwrap_or(IndicatorState::Off);
             let state = state_of(leds[0]);
             let parts_agree = leds[1..].iter().all(|led| state_of(led) == state);
             (name, if parts_agree { state } else { IndicatorState::Off })
@@ -193,18 +195,22 @@ impl Panel {
         self.layers.connection_left(connection)
     }
 
-    /// The top layer that names the LED decides. If none does, the base decides, if it names it.
-    fn led_state(&self, led: &str) -> Option<IndicatorState> {
-        let of_layer = |Layer { options, .. }: &Layer| {
-            let lists = [
-                (&options.blink_indicators, IndicatorState::Blink),
-                (&options.indicators, IndicatorState::On),
-                (&options.dark_indicators, IndicatorState::Off),
-            ];
-            let naming = lists.into_iter().find(|(list, _)| list.iter().any(|name| name == led));
-            naming.map(|(_, state)| state)
-        };
-        self.layers().iter().find_map(of_layer).or(self.base.indicators.get(led).copied())
+    /// The state of each LED that is named. The top layer that names it decides, or else the base.
+    fn led_states(&self) -> BTreeMap<&str, IndicatorState> {
+        let mut states: BTreeMap<&str, IndicatorState> =
+            self.base.indicators.iter().map(|(led, state)| (led.as_str(), *state)).collect();
+        for Layer { options, .. } in self.layers().iter().rev() {
+            for led in &options.dark_indicators {
+                states.insert(led, IndicatorState::Off);
+            }
+            for led in &options.indicators {
+                states.insert(led, IndicatorState::On);
+            }
+            for led in &options.blink_indicators {
+                states.insert(led, IndicatorState::Blink);
+            }
+        }
+        states
     }
 
     fn note_shown_mode(&mut self, mode: Mode) {

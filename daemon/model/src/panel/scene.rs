@@ -116,8 +116,9 @@ impl Panel {
             Some(masks) => Picture { digits: masks.clone(), ..Picture::default() },
             None => marquee.picture(board, colons_lit),
         };
+        let states = self.led_states();
         for (index, (name, _)) in self.board.indicators.iter().enumerate() {
-            let is_lit = match self.led_state(name) {
+            let is_lit = match states.get(name.as_str()) {
                 Some(IndicatorState::On) => true,
                 Some(IndicatorState::Off) => false,
                 Some(IndicatorState::Blink) => scene.blink(Time::ZERO, now),
