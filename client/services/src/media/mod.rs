@@ -4,7 +4,7 @@
 
 mod display;
 mod file;
-mod model;
+pub mod model;
 pub mod sources;
 
 use std::convert::Infallible;
