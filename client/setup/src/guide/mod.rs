@@ -180,19 +180,11 @@ impl Guide<'_> {
                 problem.message
             ));
         }
-        // A two-wire chip may show what it is sent without ever answering.
-        let kind = status.problem.as_ref().map(|problem| problem.kind);
-        let is_silent = matches!(
-            kind,
-            Some(ProblemKind::Unacknowledged | ProblemKind::NoAnswer | ProblemKind::NoPullUp)
-        );
+
         if !reads_right(&panel, &status).await? {
             return Ok(if status.online { Outcome::ReadsWrongly } else { Outcome::Offline });
         }
-        if is_silent && hardware.board.chip.two_wire().is_some() {
-            hardware.wiring.ignores_acknowledge = true;
-            tell("The chip works without answering, so the config gets acknowledge = \"ignore\".");
-        }
+        allow_silence(hardware, &status);
         Ok(Outcome::ReadsRight)
     }
 
@@ -279,8 +271,7 @@ impl Guide<'_> {
         let (panel, status) = self.drive(&self.edited(&generic)?).await?;
         let mut mapped =
             hardware.with_board(Board { name: INLINE.into(), ..map::find_board(&panel).await? });
-        mapped.wiring.ignores_acknowledge |=
-            !status.online && mapped.board.chip.two_wire().is_some();
+        allow_silence(&mut mapped, &status);
         Ok(mapped)
     }
 
@@ -321,4 +312,16 @@ async fn reads_right(panel: &Panel, status: &Status) -> Result<bool, Failure> {
     let _layer = panel.show("setup", &pattern, options).await?;
     let with_icons = if icons.is_empty() { "" } else { ", with its icons lit" };
     ask::confirm(&format!("Does the panel read {pattern}{with_icons}?"), status.online).await
+}
+
+/// It is for a panel that the owner has seen working. A two-wire chip may do so without ever answering.
+fn allow_silence(hardware: &mut Hardware, status: &Status) {
+    let is_silent = matches!(
+        status.problem.as_ref().map(|problem| problem.kind),
+        Some(ProblemKind::Unacknowledged | ProblemKind::NoAnswer | ProblemKind::NoPullUp)
+    );
+    if is_silent && hardware.board.chip.two_wire().is_some() {
+        hardware.wiring.ignores_acknowledge = true;
+        tell("The chip works without answering, so the config gets acknowledge = \"ignore\".");
+    }
 }

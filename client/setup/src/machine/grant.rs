@@ -118,6 +118,17 @@ impl Grant {
         ));
     }
 
+    fn covers(&self, path: &Path) -> bool {
+        let find = |device: &String| {
+            if device.starts_with('/') {
+                Path::new(device).canonicalize().ok()
+            } else {
+                find_adapter(device).ok()
+            }
+        };
+        self.devices.iter().filter_map(find).any(|granted| granted == path)
+    }
+
     fn files(&self, lifetime: Lifetime) -> [(PathBuf, String); 2] {
         let (udev, units, name) = match lifetime {
             Lifetime::Lasting => (paths().udev_folder, paths().unit_folder, "devices"),
@@ -149,10 +160,10 @@ impl Grant {
         }
         // udev leaves an owner in place when its rule goes.
         for device in HARDWARE_BUSES.into_iter().flat_map(devices_on) {
-            if device
+            let is_the_daemons = device
                 .metadata()
-                .is_ok_and(|file| user_name(file.uid()).as_deref() == Some(paths().daemon_user))
-            {
+                .is_ok_and(|file| user_name(file.uid()).as_deref() == Some(paths().daemon_user));
+            if is_the_daemons && !self.covers(&device) {
                 chown(device, Some(0), None)?;
             }
         }
