@@ -14,6 +14,7 @@ mod import;
 mod layers;
 mod lifecycle;
 mod limits;
+mod manual;
 mod map;
 mod media;
 mod remember;

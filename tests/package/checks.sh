@@ -37,3 +37,18 @@ refuses() {
     ! output=$("${@:2}" 2>&1) || fail "this should have failed: ${*:2}"
     [[ $output == *"$1"* ]] || fail "${*:2} did not mention \"$1\": $output"
 }
+
+manual=$PWD
+
+# manual_block PAGE LANGUAGE: prints the page's code blocks in that language.
+manual_block() { sed -n "/^\`\`\`$2\$/,/^\`\`\`\$/{/^\`\`\`/!p}" "$manual/$1"; }
+
+# manual_line PAGE START: prints the one shell command of that page that starts so.
+manual_line() { manual_block "$1" sh | grep -m 1 "^$2"; }
+
+# follow PAGE START: runs that command. The tests are root already.
+follow() {
+    local line
+    line=$(manual_line "$@")
+    eval "${line#sudo }"
+}

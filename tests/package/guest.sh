@@ -13,6 +13,7 @@ unit() { systemctl show --value -p "$1" "${2:-frontpaneld}"; }
 unit_is() { [[ $(unit "$1" "${3:-}") == "$2" ]]; }
 shows() { [[ $(chip get on) == 1 && $(chip get grids) == "$1"* ]]; }
 status_has() { prints "$1" frontpanelctl status --json; }
+says_hello() { follow README.md 'frontpanelctl show' && status_has '"visible_text":"HELLO"'; }
 no_violations() { [[ $(chip get violations) == 0 ]] || fail "$(chip state)"; }
 shows_the_time_as() { date -s 12:34:00 >/dev/null && sleep 0.2 && shows "$1"; }
 

@@ -11,7 +11,7 @@ start_setup() {
     rm -f /tmp/keyboard
     : >/tmp/screen
     mkfifo /tmp/keyboard
-    SUDO_USER=owner TERM=xterm SHELL=/bin/sh script -qfec "stty ${size:-cols 200 rows 40}; exec frontpanelctl setup" \
+    SUDO_USER=owner TERM=xterm SHELL=/bin/sh script -qfec "stty ${size:-cols 200 rows 40}; exec ${command:-frontpanelctl setup}" \
         /tmp/screen </tmp/keyboard >/dev/null &
     setup=$! seen=0
     exec 3>/tmp/keyboard

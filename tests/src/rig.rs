@@ -133,13 +133,20 @@ impl Rig {
         Process::start(&mut self.ctl_command(arguments))
     }
 
+    /// A shell that finds the programs under test by their names.
+    pub fn shell(&self, script: &str) -> Command {
+        let mut shell = self.command("sh");
+        let path = format!("{}:{}", program("").display(), std::env::var("PATH").unwrap());
+        shell.args(["-c", script]).env("PATH", path);
+        shell
+    }
+
     /// Runs the one line of the manual that starts so, in a shell. All of it ends when its input closes.
     pub fn start_recipe(&self, start: &str) -> Process {
         let manual = std::fs::read_to_string(crate::source_path("docs/frontpanelctl.md")).unwrap();
         let line = manual.lines().find(|line| line.starts_with(start)).unwrap();
-        let path = format!("{}:{}", program("").display(), std::env::var("PATH").unwrap());
         let script = format!("exec 3<&0; {{ read -r _ <&3; kill 0; }} &\n{line}");
-        Process::start(self.command("sh").args(["-c", &script]).env("PATH", path).process_group(0))
+        Process::start(self.shell(&script).process_group(0))
     }
 
     pub async fn ctl(&self, arguments: &[&str]) -> Finished {
