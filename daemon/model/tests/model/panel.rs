@@ -471,3 +471,39 @@ fn keep_stronger_replaces_a_layer_of_its_own_connection_but_not_a_lasting_one() 
         assert_eq!(panel.layers().len(), layers);
     }
 }
+
+#[test]
+fn the_colon_goes_dark_on_the_half_second() {
+    let mut panel = panel("board = 'x96-max'\nmode = 'clock'");
+    let scene = panel.scene(millis(0), &mut wall("2026-01-01T12:00:00.5Z"));
+    assert_eq!(panel.board().decode(&scene.frame.grids).colons, 0);
+}
+
+#[test]
+fn a_clock_that_scrolls_keeps_its_place_when_its_words_change() {
+    let mut panel = panel("board = 'x96-max'\nmode = 'clock'\nclock_format = 'ACEFHL %p'");
+    panel.scene(millis(0), &mut wall("2026-01-01T11:59:59Z"));
+    let scene = panel.scene(millis(1000), &mut wall("2026-01-01T12:00Z"));
+    assert_eq!(panel.board().decode(&scene.frame.grids).digits, LETTERS[1..5]);
+}
+
+#[test]
+fn a_once_layer_that_is_shown_again_ends_with_the_pass_that_is_under_way() {
+    let mut panel = panel("board = 'x96-max'");
+    for ms in [0, 1500] {
+        show(&mut panel, "ACEFHL", LayerOptions { once: true, ..Default::default() }, ms);
+        scene(&mut panel, ms);
+    }
+    assert_eq!([2299, 2300].map(|ms| scene(&mut panel, ms).layer), ["app", ""]);
+}
+
+#[test]
+fn the_seventeenth_namesake_pushes_out_only_the_weakest() {
+    let mut panel = panel("board = 'x96-max'");
+    for ms in (1..=17).rev() {
+        let options =
+            LayerOptions { keep_stronger: true, timeout: Some(millis(ms)), ..Default::default() };
+        show(&mut panel, &ms.to_string(), options, 0);
+    }
+    assert_eq!((panel.layers().len(), panel.layers()[15].text.as_str()), (16, "16"));
+}

@@ -99,6 +99,7 @@ fn other_forms_and_scripts_become_ascii() {
         ("1\t2\x1b3", "1 2 3"),
         ("1\u{200b}2\u{ad}3\u{feff}", "123"),
         ("Ωρα", "Ora"),
+        ("कि", "ki"),
         ("άμ", "am"),
         ("µΩ", "uΩ"),
         ("μΩ", "uΩ"),
@@ -128,6 +129,7 @@ fn no_number_reads_as_another() {
         ("A½", "A1/2"),
         ("1Ⅳ", "1 IV"),
         ("Ⅳ²", "IV^2"),
+        ("㎡2", "m2 2"),
     ] {
         assert_eq!(cells(text), cells(plain), "{text}");
     }
@@ -262,7 +264,8 @@ fn a_colon_with_no_led_takes_a_cell_that_goes_dark_with_the_others() {
 #[test]
 fn a_glyph_with_a_dot_of_its_own_takes_no_other() {
     let mut board = dotted();
-    board.glyphs = vec![('!', 0x82)];
+    board.glyphs = vec![('!', 0x82), ('μ', 0x72)];
+    assert_eq!(cells_on(&board, "μία")[0], 0x72);
     assert_eq!(cells_on(&board, "!."), [0x82, 0x80]);
 }
 
@@ -273,7 +276,9 @@ fn signs_marks_and_exponents_belong_to_their_number() {
     {
         assert!(differs_only_in_numbers("A0B", &format!("A{number}B")), "{number}");
     }
-    for other in ["", "1-", "-.A1", "-A1", "1.", ":1", "1:", "1e", "1e-", "1eA1", "A:1", "1 A"] {
+    for other in
+        ["", "1-", "-.A1", "-A1", "-.", "1.", ":1", "1:", "1e", "1e-", "1eA1", "A:1", "1 A"]
+    {
         assert!(!differs_only_in_numbers("A0B", &format!("A{other}B")), "{other}");
     }
     assert!(!differs_only_in_numbers("e1", "1") && !differs_only_in_numbers("1e-A", "1-A"));
@@ -299,6 +304,17 @@ fn fourteen_segments_have_their_own_marks_and_their_own_half_turn() {
         let lit = rotated.encode(&steps(text, &rotated, Align::Right)[0]);
         assert_eq!(upright.decode(&lit), steps(turned, &upright, Align::Left)[0], "{text}");
     }
+}
+
+#[test]
+fn scrolling_text_leaves_the_colon_dark() {
+    assert!(steps("AC:EFHL", &clock(), Align::Left).iter().all(|picture| picture.colons == 0));
+}
+
+#[test]
+fn a_text_fits_with_a_dot_on_every_digit_and_overflow_has_two_names() {
+    assert!(Layout::new(&"8.".repeat(8), &dotted(), Style::default()).fits());
+    assert_eq!(["scroll", "round"].map(Style::overflow_rounds), [Ok(false), Ok(true)]);
 }
 
 #[test]
@@ -328,6 +344,7 @@ fn numbers_round_half_away_from_zero_until_they_fit() {
         (clock(), ".4444 AC", "0 AC"),
         (clock(), "-.987654", "-.99"),
         (clock(), "A1.26C", "A1C"),
+        (clock(), "1.6 2.4", "2 2"),
         (four_dotted.clone(), "2.71828", "2.718"),
         (four_dotted, "−19.995", "-20.0"),
     ] {

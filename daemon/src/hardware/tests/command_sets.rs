@@ -77,6 +77,8 @@ fn key_reads_stop_early_and_include_a_bit_that_shows_the_chip_is_there() {
     assert_eq!(plan("tm1639", 0xcc), Some((0x04cc, 2)));
     assert_eq!(plan("tt1629", 0xffff_ffff), Some((0xffff_ffff, 4)));
     assert_eq!(plan("tm1639", 0xcccc), Some((0xcccd, 2)));
+    assert_eq!(plan("tt1629", 0xff), Some((0x1ff, 2)));
+    assert_eq!(plan("pt6964", 0x1b_1b1b_1b1b), Some((0x1b_1b1b_1b1f, 5)));
 }
 
 #[test]

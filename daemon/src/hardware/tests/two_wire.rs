@@ -117,6 +117,8 @@ fn every_limit_holds_on_fast_and_slow_lines() {
         TwoWire { start_stop_ns: LONG, ..real },
         TwoWire { bus_free_ns: LONG, ..real },
         TwoWire { output_delay_ns: LONG, ..real },
+        // This leaves the data's set-up time as the longest.
+        TwoWire { clock_low_ns: 0, period_ns: 0, read_period_ns: 0, ..real },
     ] {
         for rise_ns in [0, SLOW_MODULE_NS] {
             let mut rig = Rig::with("test", "ht16k33", limits, 1000);
@@ -129,6 +131,43 @@ fn every_limit_holds_on_fast_and_slow_lines() {
             assert_eq!(rig.probe.chip.frame().grids[0], 0x5aa5);
             check_timing(&rig.probe.take_edges(), limits, rise_ns);
         }
+    }
+}
+
+#[test]
+fn the_host_acknowledges_each_byte_that_it_reads_but_the_last() {
+    let mut rig = Rig::new("ht16k33");
+    rig.write().unwrap();
+    rig.probe.take_edges();
+    rig.link.read(0xe1, Reply::whole_bytes(3)).unwrap();
+    let (mut is_low, mut lows, mut calls) = (false, Vec::new(), 0);
+    for (_, edge) in rig.probe.take_edges() {
+        match edge {
+            Edge::Data(_) | Edge::Release => {
+                (is_low, calls) = (edge == Edge::Data(false), calls + 1)
+            }
+            Edge::Clock(true) => lows.push(is_low),
+            _ => {}
+        }
+    }
+    assert_eq!([1, 2, 3].map(|byte| lows[9 * byte + 8]), [true, true, false]);
+    // DIO moves only when it must: for START, thrice and a release in the command, twice for each
+    // acknowledge, and twice for STOP.
+    assert_eq!(calls, 1 + 4 + 2 * 2 + 2);
+}
+
+#[test]
+fn a_rise_that_has_changed_only_a_little_is_not_measured_again() {
+    for (now_ns, releases) in [(24_000, 4), (30_000, 1), (60_000, 1), (70_000, 4)] {
+        let mut rig = Rig::new("tm1637");
+        rig.probe.cable().rise_ns = 50_000;
+        rig.write().unwrap();
+        rig.probe.take_edges();
+        rig.probe.cable().rise_ns = now_ns;
+        rig.link.check_pull_up().unwrap();
+        let edges = rig.probe.take_edges();
+        let found = edges.iter().filter(|(_, edge)| *edge == Edge::Release).count();
+        assert_eq!(found, 1 + releases, "{now_ns}");
     }
 }
 

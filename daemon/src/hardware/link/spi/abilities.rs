@@ -138,6 +138,11 @@ mod tests {
     }
 
     #[test]
+    fn a_device_that_fails_is_not_taken_for_one_that_refuses() {
+        assert!(is_accepted(Err(io::ErrorKind::NotFound.into())).is_err());
+    }
+
+    #[test]
     fn the_plan_is_the_nearest_that_the_controller_and_the_chip_allow() {
         use ReplyPin::*;
         let wires = ThreeWire { highest_bit_first: false, clock_pulse_ns: 400, no_op: &[] };
