@@ -77,11 +77,7 @@ impl<'a, C: Clock> Pacer<'a, C> {
     }
 
     /// Returns whether the pins have been left alone for long enough that their bus may sleep.
-    #[expect(
-        clippy::inline_always,
-        reason = "it runs for each edge, and the daemon is built for size"
-    )]
-    #[inline(always)]
+    #[inline]
     fn wait_until(&self, deadline: u64) -> bool {
         match self.last_call {
             Some(last_call) if deadline <= last_call => false,

@@ -144,7 +144,7 @@ fn the_host_acknowledges_each_byte_that_it_reads_but_the_last() {
     for (_, edge) in rig.probe.take_edges() {
         match edge {
             Edge::Data(_) | Edge::Release => {
-                (is_low, calls) = (edge == Edge::Data(false), calls + 1)
+                (is_low, calls) = (edge == Edge::Data(false), calls + 1);
             }
             Edge::Clock(true) => lows.push(is_low),
             _ => {}
