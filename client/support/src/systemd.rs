@@ -36,6 +36,15 @@ impl Unit {
         self.property(kind, property).await
     }
 
+    async fn state_changed_at(&self) -> zbus::Result<u64> {
+        self.property("Unit", "StateChangeTimestampMonotonic").await
+    }
+
+    async fn has_job(&self) -> zbus::Result<bool> {
+        let (id, _): (u32, OwnedObjectPath) = self.property("Unit", "Job").await?;
+        Ok(id != 0)
+    }
+
     async fn property<T: TryFrom<OwnedVariant>>(
         &self,
         kind: &str,
@@ -67,14 +76,21 @@ async fn watch_service() -> zbus::Result<String> {
     let (bus, _) = DbusConnection::connect(false, TIMEOUT).await?;
     let unit = Unit::named(&bus, SERVICE).await?;
     loop {
+        let changed_at = unit.state_changed_at().await?;
         let state = unit.text("Unit", "SubState").await?;
+        // An earlier failure stands while a new start waits for the units before it.
         let has_failed = state.starts_with("auto-restart")
-            || (state == "failed" && start.elapsed() >= TIME_TO_START);
+            || (state == "failed" && start.elapsed() >= TIME_TO_START && !unit.has_job().await?);
         // Someone may be running the daemon by hand, beside the failed service.
         if has_failed && bus.owner(DAEMON).await.is_err() {
             // The daemon sets an error number along with the reason for which it gives up.
             let gave_reason = unit.property::<i32>("Service", "StatusErrno").await? != 0;
-            return unit.text("Service", if gave_reason { "StatusText" } else { "Result" }).await;
+            let reason =
+                unit.text("Service", if gave_reason { "StatusText" } else { "Result" }).await?;
+            // A start that has begun meanwhile has wiped the reason.
+            if unit.state_changed_at().await? == changed_at {
+                return Ok(reason);
+            }
         }
         sleep(LOOK_EVERY).await;
     }
