@@ -67,7 +67,8 @@ fn offline(reason: &str, panel: &PanelConfig) -> Failure {
         ""
     };
     Failure::Offline(format!(
-        "the panel is offline, so nothing was changed: {reason}.{swap}{ignore} To write the config all the same, add --output {}",
+        "the panel is offline, so nothing was changed: {reason}.{swap}{ignore} To write the \
+         config all the same, add --output {}",
         paths().config().display()
     ))
 }

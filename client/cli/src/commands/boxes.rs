@@ -12,7 +12,9 @@ pub fn run(words: &[String]) -> Result<(), Failure> {
         .collect();
     if found.is_empty() {
         return Err(Failure::Refused(
-            "no known box matches; try a shorter word, or `frontpanelctl import`, which reads the device tree or a vfd.conf".into(),
+            "no known box matches; try a shorter word, or `frontpanelctl import`, which reads the \
+             device tree or a vfd.conf"
+                .into(),
         ));
     }
     for tv_box in &found {

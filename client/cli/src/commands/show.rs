@@ -75,8 +75,12 @@ async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
         (args.indicator.clone(), Vec::new());
     if let Some(percent) = args.bar {
         let bar = Bar::of(&panel.status().await?).ok_or_else(|| {
-        Failure::Refused("--bar needs a row of numbered indicators, such as led1 to led8; this board has none".into())
-    })?;
+            Failure::Refused(
+                "--bar needs a row of numbered indicators, such as led1 to led8; this board has \
+                 none"
+                    .into(),
+            )
+        })?;
         let (lit, unlit) = bar.split(percent);
         indicators.extend_from_slice(lit);
         dark.extend_from_slice(unlit);

@@ -47,8 +47,13 @@ pub async fn offer_a_way(
             }
             let outcome = machine::run("rmmod", &["openvfd"]);
             tell(&match &outcome {
-                Ok(_) => "If a start script such as /etc/custom_service/start_service.sh loads it, take it out there.".into(),
-                Err(failure) => format!("{failure}. Stop the program that uses it, as with {}.", paths().as_root("pkill -i vfdservice")),
+                Ok(_) => "If a start script such as /etc/custom_service/start_service.sh loads \
+                          it, take it out there."
+                    .into(),
+                Err(failure) => format!(
+                    "{failure}. Stop the program that uses it, as with {}.",
+                    paths().as_root("pkill -i vfdservice")
+                ),
             });
             Ok(outcome.is_ok())
         }
@@ -60,16 +65,17 @@ async fn offer_for_bitbang(device: &Bitbang, hardware: &mut Hardware) -> Result<
     match (device.fit, &device.adapter) {
         (Fit::OnlyTheDisplay, _) if !hardware.wiring.take_over => {
             tell(&format!(
-                "The panel's lines belong to {device}, which carries nothing but the display. frontpanel \
-                 can take them at each boot. That changes no file of the system, and removing \
-                 frontpanel gives them back."
+                "The panel's lines belong to {device}, which carries nothing but the display. \
+                 frontpanel can take them at each boot. That changes no file of the system, and \
+                 removing frontpanel gives them back."
             ));
             hardware.wiring.take_over = ask::confirm("Take the lines over?", true).await?;
             Ok(hardware.wiring.take_over)
         }
         (Fit::CarriesMore, Some(adapter)) if hardware.board.chip.buses.contains(&&I2C) => {
             tell(&format!(
-                "The panel's lines belong to {device}, which carries more than the display. So the panel will use its adapter."
+                "The panel's lines belong to {device}, which carries more than the display. So \
+                 the panel will use its adapter."
             ));
             _ = machine::run("modprobe", &[I2C.class]);
             hardware.wiring.connection = Connection::Device(&I2C, adapter.clone());

@@ -96,8 +96,8 @@ impl Grant {
     }
 
     pub fn require_device_of(&self, panel: &PanelConfig) -> Result<(), Failure> {
-        let is_its_own = |device: &String| matches!(&panel.wiring.connection, Connection::Device(_, own) if own == device);
-        let refused = self.refusals.iter().find(|(device, _)| is_its_own(device));
+        let Connection::Device(_, own) = &panel.wiring.connection else { return Ok(()) };
+        let refused = self.refusals.iter().find(|(device, _)| device == own);
         refused.map_or(Ok(()), |(device, reason)| Err(refusal(device, reason)))
     }
 
@@ -114,7 +114,8 @@ impl Grant {
         ));
         // systemd can allow a kind of device only once its module is loaded.
         self.unit_settings.insert(format!(
-            "[Unit]\nWants=modprobe@{module}.service\nAfter=modprobe@{module}.service\n[Service]\nDeviceAllow=char-{driver} rw\n"
+            "[Unit]\nWants=modprobe@{module}.service\nAfter=modprobe@{module}.service\n\
+             [Service]\nDeviceAllow=char-{driver} rw\n"
         ));
     }
 

@@ -35,7 +35,11 @@ pub fn key_code(name: &str) -> Result<KeyCode, ValueError> {
     code.or_else(number).filter(|code| (1..=KEY_MAX).contains(code)).map(KeyCode).ok_or_else(|| {
         if let Ok(decimal @ 1..=KEY_MAX) = upper.parse() {
             let meant = KeyCode(decimal);
-            return invalid!("unknown Linux key {}; for the code {decimal} write \"{decimal:#x}\", or its name: {meant:?}", quote(name));
+            return invalid!(
+                "unknown Linux key {}; for the code {decimal} write \"{decimal:#x}\", or its \
+                 name: {meant:?}",
+                quote(name)
+            );
         }
         if upper.len() > 1 && upper.contains('+') {
             return invalid!(
@@ -47,7 +51,8 @@ pub fn key_code(name: &str) -> Result<KeyCode, ValueError> {
         let known = (1..=KEY_MAX).map(|code| format!("{:?}", KeyCode(code)));
         let known: Vec<String> = known.chain(more_names().map(|(name, _)| name)).collect();
         invalid!(
-            "unknown Linux key {}{}; allowed: the names in linux/input-event-codes.h, or a code like \"0xa4\"",
+            "unknown Linux key {}{}; allowed: the names in linux/input-event-codes.h, or a code \
+             like \"0xa4\"",
             quote(name),
             suggestion(&full, &known)
         )

@@ -126,7 +126,11 @@ fn advise(Mistake { message, key, value }: &Mistake<'_>) -> Option<String> {
     } else if ["sda", "scl", "din", "dat", "data", "cs", "load"].contains(&key.as_str()) {
         Some("SCL is clk; SDA, DIN and DAT are dio; CS is stb, and so is LOAD".into())
     } else if message.starts_with("unknown field `action`") {
-        Some("[[action]] tables go in a file of their own, ~/.config/frontpanel/actions.toml, for `frontpanelctl actions`".into())
+        Some(
+            "[[action]] tables go in a file of their own, ~/.config/frontpanel/actions.toml, for \
+             `frontpanelctl actions`"
+                .into(),
+        )
     } else if message.ends_with("expected `panel`") && !value.is_empty() {
         Some(
             "settings go under a line [panel.main]; add it above, or remove the # before it".into(),

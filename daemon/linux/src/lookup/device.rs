@@ -51,7 +51,7 @@ pub fn open_i2c(path: &Path, address: u8) -> Result<LinuxI2CDevice, AccessError>
         error if Errno::from_io_error(&error) == Some(Errno::BUSY) => {
             AccessError::Unavailable(format!(
                 "a kernel driver has claimed the address {address:#04x}; if that is this panel's, \
-             unbind the driver, and if not, this is the wrong adapter or address"
+                 unbind the driver, and if not, this is the wrong adapter or address"
             ))
         }
         error => AccessError::from_opening(&error, &I2C),

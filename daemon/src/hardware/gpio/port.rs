@@ -52,7 +52,7 @@ impl GpioPort {
             let step = if self.takes_over { "taken from" } else { "given back to" };
             return Err(AccessError::Absent(format!(
                 "waiting for the lines to be {step} {device}; if that lasts, see `systemctl status \
-             frontpanel-take-over.path frontpanel-take-over`"
+                 frontpanel-take-over.path frontpanel-take-over`"
             )));
         }
         found.ids.try_map(|role, id| {

@@ -26,25 +26,34 @@ pub fn recognise_in(source: &Source, hardware: &mut Hardware) {
 
     match recognise(source, board, lines) {
         Some((known, Numbering::Vendor)) => {
-let name = known.name;
+            let name = known.name;
             notes.push(format!(
-                "This is the known box {name}. The file's offsets depend on the kernel: they are the \
-                 vendor's, and wrong on mainline. So the config names the box, which works on both."
+                "This is the known box {name}. The file's offsets depend on the kernel: they are \
+                 the vendor's, and wrong on mainline. So the config names the box, which works on \
+                 both."
             ));
-            let stb = lines.stb.take().filter(|line| !is_peripheral(line)).or(known.lines.stb.clone());
-*lines = Lines { stb, ..known.lines.clone() };
-*tv_box = Some(known);
+            let stb =
+                lines.stb.take().filter(|line| !is_peripheral(line)).or(known.lines.stb.clone());
+            *lines = Lines { stb, ..known.lines.clone() };
+            *tv_box = Some(known);
         }
         Some((TvBox { name, soc, note, .. }, Numbering::Mainline)) => {
-            notes.push(format!("This is the known box {name}, so box = \"{name}\" would be a whole config."));
+            notes.push(format!(
+                "This is the known box {name}, so box = \"{name}\" would be a whole config."
+            ));
             if *soc == G12 && may_shift {
-                notes.push("These offsets depend on the kernel: they are mainline's. On a vendor kernel, such as CoreELEC's, name the box in place of the lines.".into());
+                notes.push(
+                    "These offsets depend on the kernel: they are mainline's. On a vendor kernel, \
+                     such as CoreELEC's, name the box in place of the lines."
+                        .into(),
+                );
             }
             notes.extend(note);
         }
         None if may_shift => notes.push(
-            "On an S905X2, S905X3 or S922X these offsets depend on the kernel. If the file is from \
-             CoreELEC and this kernel is mainline, lower each one on periphs-banks by 1.".into(),
+            "On an S905X2, S905X3 or S922X these offsets depend on the kernel. If the file is \
+             from CoreELEC and this kernel is mainline, lower each one on periphs-banks by 1."
+                .into(),
         ),
         None => {}
     }

@@ -115,12 +115,17 @@ impl Display {
             self.first_word = 1;
         } else if !words.contains(&4) && self.digit_words.contains(&self.icon_word) {
             self.doubts.push(
-                "The file uses word 0 of an FD650, so it is read in OpenVFD's numbering from before \
-                 September 2018. If the digits are one place off, the chip is an fd655.".into(),
+                "The file uses word 0 of an FD650, so it is read in OpenVFD's numbering from \
+                 before September 2018. If the digits are one place off, the chip is an fd655."
+                    .into(),
             );
         } else {
             self.chip = Chip::named("fd655")?;
-            self.doubts.push("The file names an FD650 but uses five words, which that chip lacks, so it is driven as an FD655.".into());
+            self.doubts.push(
+                "The file names an FD650 but uses five words, which that chip lacks, so it is \
+                 driven as an FD655."
+                    .into(),
+            );
         }
         Ok(())
     }
@@ -191,9 +196,9 @@ impl Display {
         match (u8::try_from(grid), self.chip.segment_bits().take(8).nth(pin.into())) {
             (Ok(grid), Some(bit)) if grid < self.chip.grids.1 => Ok(Led { grid, bit }),
             _ if self.transposed && self.chip.name != "fd628" => Err(invalid!(
-                "a {} cannot scan what this describes: with the common-anode flag, the segments take seven \
-     GRIDs and the digits the pins up to SEG8, and it has too few of them at once. The chip is \
-     probably an FD628, so make the display type's last number 0",
+                "a {} cannot scan what this describes: with the common-anode flag, the segments \
+                 take seven GRIDs and the digits the pins up to SEG8, and it has too few of them \
+                 at once. The chip is probably an FD628, so make the display type's last number 0",
                 self.chip.name
             )),
             _ => Err(invalid!(

@@ -9,8 +9,10 @@ use crate::hardware::link::three_wire::Timing;
 /// No chip here is driven faster.
 pub const CHIP_MOST_HZ: u32 = 1_000_000;
 
-const CANNOT_TURN_MOSI: &str = "this SPI controller cannot read on MOSI; join DIO straight to MISO and through 1 kΩ to MOSI, and set spi_miso = true";
-const TOO_FAST_IN_MODE_0: &str = "this SPI controller has no mode 3, and cannot go slowly enough to read in mode 0; use GPIO lines in place of spi";
+const CANNOT_TURN_MOSI: &str = "this SPI controller cannot read on MOSI; join DIO straight to \
+                                MISO and through 1 kΩ to MOSI, and set spi_miso = true";
+const TOO_FAST_IN_MODE_0: &str = "this SPI controller has no mode 3, and cannot go slowly enough \
+                                  to read in mode 0; use GPIO lines in place of spi";
 
 /// What the link needs of a controller.
 pub trait SpiController {
