@@ -1,4 +1,4 @@
-//! `media` against players that bend their protocols. `tests/media.rs` has the real ones.
+//! `media` against players that bend their protocols. `tests/media` has the real ones.
 
 use std::time::Instant;
 
