@@ -7,7 +7,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use frontpanel::{
-    Action, Align, Bus, Client, Error, GrabStatus, IndicatorState, KeyEvent, KeyEvents, Layer,
+    Action, Align, BoardChanges, Problem, ProblemKind, Bus, Client, Error, GrabStatus, IndicatorState, KeyEvent, KeyEvents, Layer,
     LayerStatus, Mode, Options, Overflow, Panel, Restarts, Status, StatusWatch,
 };
 use frontpanel_tests::Rig;
@@ -126,4 +126,40 @@ async fn the_second_releases_additions_work() {
     assert_eq!((status.brightness, status.indicators["led1"]), (3, IndicatorState::Blink));
     let GrabStatus { uid, keys, .. } = status.grabs[0].clone();
     assert_eq!((uid, keys), (rustix::process::getuid().as_raw(), vec!["s1".to_owned()]));
+}
+
+#[tokio::test]
+async fn the_third_releases_additions_work() {
+    use ProblemKind::{NoAnswer, NoKeys, NoPullUp, Unacknowledged, Unavailable, Unknown, Waiting};
+    _ = (is_handle::<BoardChanges>, is_value::<Problem>, Unknown);
+    _ = |problem: Problem| -> (ProblemKind, String) { (problem.kind, problem.message) };
+    is_error(&[Error::TimedOut, Error::ConfigRefused].map(|make| make(String::new())));
+    assert_eq!(
+        words([NoAnswer, Unacknowledged, NoPullUp, NoKeys, Waiting, Unavailable], ProblemKind::as_str),
+        "no-answer unacknowledged no-pull-up no-keys waiting unavailable"
+    );
+    let rig = Rig::simulated("board = 'led-and-key'\nmode = 'clock'").await;
+    let _daemon = rig.daemon().await;
+    let client = Client::connect(Bus::Address(rig.bus.address.clone())).await.unwrap();
+    let panel = client.panel("main");
+    assert_eq!(panel.fits("12345678").await, Ok(true));
+    assert_eq!(panel.scroll_time("ABCDEFGHJ").await, Ok(Some(Duration::from_secs(2))));
+    panel.set_indicator("led1", IndicatorState::On).await.unwrap();
+    let _layer = panel.show("a", "1", Options::new().dark_indicators(&["led1"])).await.unwrap();
+    panel.set_mode(Mode::Off).await.unwrap();
+    let status = panel.status().await.unwrap();
+    assert_eq!(
+        (status.shown_mode, status.problem, status.indicators["led1"]),
+        (Mode::Clock, None, IndicatorState::Off)
+    );
+
+    let changes: [BoardChanges; 2] =
+        [client.board_changes().await.unwrap(), panel.board_changes().await.unwrap()];
+    rig.configure("board = 'x96-max'");
+    assert_eq!(client.reload().await, Ok(()));
+    for mut change in changes {
+        assert_eq!(frontpanel_tests::patiently(change.next()).await, Ok(()));
+    }
+    rig.configure("board = 'none'");
+    assert!(matches!(client.reload().await, Err(Error::ConfigRefused(_))));
 }

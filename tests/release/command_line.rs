@@ -16,8 +16,8 @@ enum Effect {
 }
 use Effect::*;
 
-/// Each is run in turn. The second list is that of commit 6a982ed.
-const COMMANDS: [&[(&str, Effect)]; 2] = [
+/// Each is run in turn. The second list is that of commit 6a982ed, and the third of d7b2213.
+const COMMANDS: [&[(&str, Effect)]; 3] = [
     &[
         ("--version", Prints("frontpanelctl ")),
         ("--panel main status", Prints("online")),
@@ -90,6 +90,32 @@ const COMMANDS: [&[(&str, Effect)]; 2] = [
         ("setup --box nothing -o f.toml", Fails(78, "nothing")),
         ("setup --clk A", Fails(2, "--board")),
     ],
+    &[
+        ("timer --priority -1 0:00", Nothing),
+        ("timer 1ms", Nothing),
+        ("timer soon", Fails(2, "soon")),
+        ("progress --priority 5", Nothing),
+        ("media --check media.toml", Prints("MPD, Kodi")),
+        ("take-over --help", Prints("--give-back")),
+        ("report", Prints("frontpanel")),
+        ("import vfd.conf", Prints("clk = \"periphs-banks:64\"")),
+        ("import vfd.conf --output g.toml", Writes("g.toml", "aobus-banks:10")),
+        ("import absent.dtb", Fails(78, "absent.dtb")),
+        ("setup --box x96-max --take-over -o h.toml", Writes("h.toml", "take_over = true")),
+        (
+            "setup --chip fd6551 --clk A --dio B --acknowledge ignore --clock-khz 50 -o i.toml",
+            Writes("i.toml", "clock_khz = 50\nacknowledge = \"ignore\""),
+        ),
+        (
+            "setup --board adafruit-14seg --modules 2 --i2c 1 --address 0x71 -o j.toml",
+            Writes("j.toml", "address = 0x71"),
+        ),
+        (
+            "setup --board led-and-key --spi spidev0.0 --spi-miso -o k.toml",
+            Writes("k.toml", "spi_miso = true"),
+        ),
+        ("show --id b --timeout 1hr30min --scroll 20msec 8", Sets("/visible_text", "\"8\"")),
+    ],
 ];
 
 #[tokio::test]
@@ -97,7 +123,7 @@ async fn frontpanelctl_keeps_its_effects_and_exit_statuses() {
     let rig = Rig::simulated("board = 'led-and-key'\nclock_format = 'CLOCK'").await;
     rig.ctl(&["status"]).await.fails(69, &[]);
     let _daemon = rig.daemon().await;
-    for name in ["actions.toml", "vfd.conf", "dashboard.toml"] {
+    for name in ["actions.toml", "vfd.conf", "dashboard.toml", "media.toml"] {
         rig.write(name, sample(name));
     }
     rig.write("input", "typed\n");
@@ -176,6 +202,7 @@ async fn json_keeps_its_fields() {
         json!(["frontpanelctl", rustix::process::getuid().as_raw(), "7", 0])
     );
     assert!(layer.get("user").is_some());
+    assert_eq!(status.get("problem"), Some(&Value::Null));
 
     rig.reload(&daemon, "board = 'led-and-key'").await;
     daemon.logs_times("is online", 2).await;

@@ -1,5 +1,5 @@
-//! What has been released keeps working. These tests describe the commits 8b8067b and 6a982ed, and
-//! need no history.
+//! What has been released keeps working. These tests describe the commits 8b8067b, 6a982ed and
+//! d7b2213, and need no history.
 //!
 //! Add to them with each release. A change that needs one of them edited breaks someone's program.
 
