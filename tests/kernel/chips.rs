@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use frontpanel_tests::*;
 
-use crate::{device, pause, shim, within};
+use crate::{device, heals, pause, shim, within};
 
 struct Datasheet {
     name: &'static str,
@@ -12,51 +12,104 @@ struct Datasheet {
     modes: &'static [(&'static str, u16)],
     /// The word of the numeral 0.
     zero: u16,
-    ks_lines: u8,
-    k_lines: RangeInclusive<u8>,
+    ks_lines: RangeInclusive<u8>,
+    /// It is `None` for a chip without keys.
+    k_lines: Option<RangeInclusive<u8>>,
+    /// The model goes dark for a moment at every mode command, even one that changes nothing.
+    blanks_on_mode: bool,
 }
 
 const TM1628: Datasheet = Datasheet {
     name: "tm1628",
     modes: &[("4x13", 0x3bff), ("5x12", 0x1bff), ("6x11", 0x0bff), ("7x10", 0x03ff)],
     zero: 0x3f,
-    ks_lines: 10,
-    k_lines: 1..=2,
+    ks_lines: 1..=10,
+    k_lines: Some(1..=2),
+    blanks_on_mode: false,
 };
 const TC1628S: Datasheet = Datasheet { name: "tc1628s", ..TM1628 };
 const TM1623C: Datasheet = Datasheet {
     name: "tm1623c",
     modes: &[("4x14", 0x3fff), ("5x13", 0x1fff), ("6x12", 0x0fff), ("7x11", 0x07ff)],
-    k_lines: 1..=3,
+    k_lines: Some(1..=3),
     ..TM1628
 };
 const TT1629: Datasheet = Datasheet {
     name: "tt1629",
     modes: &[("8x16", 0xffff)],
     zero: 0x3f,
-    ks_lines: 8,
-    k_lines: 0..=3,
+    ks_lines: 1..=8,
+    k_lines: Some(0..=3),
+    blanks_on_mode: false,
 };
 const TM1639: Datasheet = Datasheet {
     name: "tm1639",
     modes: &[("8x8", 0x0f0f)],
     zero: 0x030f,
-    ks_lines: 4,
-    k_lines: 0..=1,
+    ks_lines: 1..=4,
+    k_lines: Some(0..=1),
+    blanks_on_mode: false,
 };
 const TM1638: Datasheet = Datasheet {
     name: "tm1638",
     modes: &[("8x10", 0x03ff)],
     zero: 0x3f,
-    ks_lines: 8,
-    k_lines: 1..=3,
+    ks_lines: 1..=8,
+    k_lines: Some(1..=3),
+    blanks_on_mode: false,
 };
-const ALL: [Datasheet; 6] = [TM1628, TC1628S, TM1623C, TT1629, TM1639, TM1638];
+const FD628: Datasheet = Datasheet { name: "fd628", ..TM1628 };
+const SM1628: Datasheet = Datasheet { name: "sm1628", ..TM1628 };
+const FD620: Datasheet = Datasheet {
+    name: "fd620",
+    modes: &[("4x8", 0x207f), ("5x7", 0x007f)],
+    ks_lines: 1..=7,
+    k_lines: Some(1..=1),
+    ..TM1628
+};
+const TM1618: Datasheet = Datasheet {
+    name: "tm1618",
+    modes: &[("4x8", 0x381f), ("5x7", 0x181f), ("6x6", 0x081f), ("7x5", 0x001f)],
+    zero: 0x081f,
+    ks_lines: 1..=5,
+    k_lines: Some(2..=2),
+    blanks_on_mode: false,
+};
+/// Between them, these have every layout of keys and every width of RAM.
+const ON_SPI: [Datasheet; 6] = [TM1628, TC1628S, TM1623C, TT1629, TM1639, TM1638];
+const OTHERS: [Datasheet; 13] = [
+    SM1628,
+    FD628,
+    FD620,
+    TM1618,
+    Datasheet { name: "aip1618", ..TM1618 },
+    Datasheet { name: "aip1628", ..TM1628 },
+    Datasheet { name: "pt6964", ..TM1628 },
+    Datasheet { name: "tm1668", blanks_on_mode: true, ..TM1628 },
+    Datasheet { name: "pt6961", modes: &[("6x12", 0x0fff), ("7x11", 0x07ff)], ..TM1623C },
+    Datasheet {
+        name: "tm1630",
+        modes: &[("4x8", 0x20fe), ("5x7", 0x00fe)],
+        zero: 0x7e,
+        ks_lines: 2..=8,
+        blanks_on_mode: true,
+        ..TM1618
+    },
+    Datasheet {
+        name: "tm1620",
+        modes: &[("4x10", 0x30ff), ("5x9", 0x10ff), ("6x8", 0x00ff)],
+        k_lines: None,
+        blanks_on_mode: true,
+        ..TM1628
+    },
+    Datasheet { name: "tm1616", modes: &[("4x7", 0x007f)], k_lines: None, ..TM1628 },
+    Datasheet { name: "tm1629a", k_lines: None, ..TT1629 },
+];
 
 async fn exercise(sheet: &Datasheet, wiring: &str, settings: &str) {
     let panel = BenchPanel::start(
         &format!("{} {wiring}", sheet.name),
-        &format!("chip = '{}'\n{settings}", sheet.name),
+        &format!("chip = '{}'\nclock_format = '00:00'\n{settings}", sheet.name),
     )
     .await;
     exercise_running(sheet, panel).await;
@@ -74,13 +127,26 @@ async fn exercise_running(
         peer.call("SetBrightness", &level).await;
         until_equal(u64::from(level) - 1, async || chip.get("duty")).await;
     }
-    for (ks, k) in (1..=sheet.ks_lines).flat_map(|ks| sheet.k_lines.clone().map(move |k| (ks, k))) {
+    for (ks, k) in sheet
+        .ks_lines
+        .clone()
+        .flat_map(|ks| sheet.k_lines.clone().into_iter().flatten().map(move |k| (ks, k)))
+    {
         chip.control(&format!("press {ks} {k}"));
         peer.hears(&[&format!("ks{ks}-k{k} press")]).await;
         chip.control(&format!("release {ks} {k}"));
         peer.hears(&[&format!("ks{ks}-k{k} release"), &format!("ks{ks}-k{k} click")]).await;
     }
-    assert_eq!(chip.get("blanks"), 0);
+    assert!(sheet.blanks_on_mode || chip.get("blanks") == 0, "{}", sheet.name);
+
+    peer.call("SetMode", &"clock").await;
+    let has_four_zeros = |words: &Option<Vec<u16>>| {
+        words.iter().flatten().filter(|&word| word & sheet.zero == sheet.zero).count() == 4
+    };
+    peer.sees_text("00:00").await;
+    until("the clock", async || chip.lit(), has_four_zeros).await;
+    peer.call("SetText", &"0").await;
+    heals(chip, &peer, &[sheet.zero], sheet.k_lines.is_some()).await;
 
     peer.call("SetMode", &"test").await;
     for &(mode, segments) in sheet.modes {
@@ -93,27 +159,59 @@ async fn exercise_running(
 }
 
 #[tokio::test]
-async fn all_six_chips_at_full_speed() {
-    for sheet in &ALL {
-        exercise(sheet, "", "").await;
+async fn every_chip_at_full_speed() {
+    for sheet in ON_SPI.iter().chain(&OTHERS) {
+        exercise(sheet, "", "clock_khz = 1000").await;
     }
 }
 
 #[tokio::test]
-async fn all_six_chips_slowed_fifty_times() {
-    for sheet in &ALL {
+async fn every_chip_slowed_fifty_times() {
+    for sheet in ON_SPI.iter().chain(&OTHERS) {
         exercise(sheet, "slowdown=50", "clock_khz = 20").await;
     }
 }
 
 #[tokio::test]
-async fn all_six_chips_on_spi_with_both_hook_ups() {
-    for sheet in &ALL {
+async fn six_chips_on_spi_with_both_hook_ups() {
+    for sheet in &ON_SPI {
         exercise(sheet, "bus=spi", "").await;
         exercise(sheet, "bus=spi wires=4", "").await;
         exercise(sheet, "bus=spi slowdown=50", "clock_khz = 20").await;
     }
     exercise(&TT1629, "bus=spi wires=4 slowdown=50", "clock_khz = 20").await;
+}
+
+#[tokio::test]
+async fn keys_work_in_the_dark_and_a_reset_releases_none() {
+    for sheet in [TC1628S, SM1628, FD628, FD620] {
+        let settings =
+            format!("chip = '{}'\ntext = '8888'\nbrightness = 0\nhold_ms = 60000", sheet.name);
+        let mut panel = BenchPanel::start(sheet.name, &settings).await;
+        panel.peer.sees("Online", true).await;
+        panel.tap("1 1").await;
+        panel.peer.hears_tap("ks1-k1").await;
+
+        panel.peer.call("SetScanMode", &sheet.modes[0].0).await;
+        until_equal(4, async || panel.chip.get("grid_count")).await;
+        pause(50).await;
+        panel.tap("2 1").await;
+        panel.peer.hears_tap("ks2-k1").await;
+        // Garbage that is lit counts as a violation, and the only thing ever written is a blank.
+        panel.chip.assert_no_violations();
+        let writes = panel.chip.log().into_iter().filter(|(.., bytes)| bytes[0] >= 0xc0);
+        assert!(writes.flat_map(|(.., bytes)| bytes.into_iter().skip(1)).all(|byte| byte == 0));
+
+        panel.chip.control("brownout");
+        panel.chip.control("press 3 1");
+        within(2, panel.peer.hears(&["ks3-k1 press"])).await;
+        panel.chip.control("brownout");
+        pause(2000).await;
+        assert!(panel.peer.take("KeyEvent").is_none(), "{}", sheet.name);
+        panel.chip.control("release 3 1");
+        panel.peer.hears(&["ks3-k1 release", "ks3-k1 click"]).await;
+        until_equal(None, async || panel.chip.lit()).await;
+    }
 }
 
 #[tokio::test]
@@ -167,7 +265,7 @@ async fn lines_by_device_and_offset() {
 #[tokio::test]
 async fn a_kernel_with_only_uapi_v1() {
     let chip = BenchChip::wire("tm1638");
-    let rig = Rig::wired(&format!("chip = 'tm1638'\n{LINES}")).await;
+    let rig = Rig::wired(&format!("chip = 'tm1638'\nclock_format = '00:00'\n{LINES}")).await;
     let (peer, daemon) =
         (rig.listener().await, rig.daemon_with(&[shim(), ("SHIM_V1_ONLY", "1")]).await);
     assert!(
@@ -178,17 +276,23 @@ async fn a_kernel_with_only_uapi_v1() {
 
 #[tokio::test]
 async fn one_digit_sends_one_byte_and_the_same_text_nothing() {
-    let BenchPanel { chip, peer, daemon: _daemon, rig: _rig } =
-        BenchPanel::start("tm1628", "board = 'tanix-tx3-mini'\ntext = '1111'").await;
-    // Just after a refresh, the wire is otherwise quiet.
-    chip.counts("ram_writes", 14).await;
-    pause(10).await;
-    chip.control("clear");
-    peer.call("SetText", &"1111").await;
-    peer.call("SetText", &"1118").await;
-    chip.counts("transfers", 2 - chip.get("transfers")).await;
-    let sent: Vec<_> = chip.log().into_iter().map(|(.., bytes)| bytes).collect();
-    assert_eq!((sent, chip.get("key_reads")), (vec![vec![0x44], vec![0xc0, 0x7f]], 0));
+    // The FD628 has no command for a fixed address.
+    for (name, data_command) in [("tm1628", 0x44), ("fd628", 0x40)] {
+        let BenchPanel { chip, peer, daemon: _daemon, rig: _rig } = BenchPanel::start(
+            name,
+            &format!("chip = '{name}'\nboard = 'tanix-tx3-mini'\ntext = '1111'"),
+        )
+        .await;
+        // Just after a refresh, the wire is otherwise quiet.
+        chip.counts("ram_writes", 14).await;
+        pause(10).await;
+        chip.control("clear");
+        peer.call("SetText", &"1111").await;
+        peer.call("SetText", &"1118").await;
+        until("two transfers", async || chip.get("transfers"), |&count| count >= 2).await;
+        let sent: Vec<_> = chip.log().into_iter().map(|(.., bytes)| bytes).collect();
+        assert_eq!((sent, chip.get("key_reads")), (vec![vec![data_command], vec![0xc0, 0x7f]], 0));
+    }
 }
 
 #[tokio::test]

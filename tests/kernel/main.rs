@@ -20,7 +20,7 @@ mod two_wire;
 
 use std::time::{Duration, Instant};
 
-use frontpanel_tests::program;
+use frontpanel_tests::{BenchChip, Peer, program};
 
 /// The device of the controller `bench`, whose number changes from one wiring to the next.
 fn device() -> String {
@@ -35,6 +35,23 @@ async fn within(seconds: u64, condition: impl Future<Output = ()>) {
     let start = Instant::now();
     condition.await;
     assert!(start.elapsed() <= Duration::from_secs(seconds), "it took {:?}", start.elapsed());
+}
+
+/// Resets the chip and pulls its cable. After each, it must show `grids` again.
+async fn heals(chip: BenchChip, peer: &Peer, grids: &[u16], can_be_missed: bool) {
+    chip.shows(grids).await;
+    chip.assert_no_violations();
+    chip.control("brownout");
+    within(2, chip.shows(grids)).await;
+    chip.control("unplug");
+    if can_be_missed {
+        within(3, peer.sees("Online", false)).await;
+    }
+    chip.control("plug");
+    within(2, chip.shows(grids)).await;
+    peer.sees("Online", true).await;
+    // A fault in the middle of a transfer counts violations of its own.
+    chip.control("clear");
 }
 
 /// The variable that preloads `gpio_shim.c`.

@@ -43,6 +43,24 @@ async fn it_shows_dims_and_heals_on_every_wiring() {
 }
 
 #[tokio::test]
+async fn each_of_the_two_shows_the_clock_and_heals_on_its_own_model() {
+    for name in ["max7219", "max7221"] {
+        for (wiring, speed) in [("", ""), ("slowdown=50", "clock_khz = 20")] {
+            let clock = "mode = 'clock'\nclock_format = '12345678'";
+            let settings =
+                format!("board = 'max7219-8-reversed'\nchip = '{name}'\n{clock}\n{speed}");
+            let panel = BenchPanel::start(&format!("{name} {wiring}"), &settings).await;
+            crate::heals(panel.chip, &panel.peer, &registers("12345678"), false).await;
+            for (level, duty) in (1u32..).zip([0, 2, 4, 6, 9, 11, 13, 15]) {
+                panel.peer.call("SetBrightness", &level).await;
+                until_equal(duty, async || panel.chip.get("duty")).await;
+            }
+            panel.chip.assert_no_violations();
+        }
+    }
+}
+
+#[tokio::test]
 async fn the_reversed_board_has_digit_0_on_the_left() {
     let panel = BenchPanel::start(
         "max7219",

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use frontpanel_tests::*;
 use rustix::process::Signal;
 
-use crate::{pause, within};
+use crate::{heals, pause, within};
 
 struct Datasheet {
     name: &'static str,
@@ -14,6 +14,7 @@ struct Datasheet {
     /// The bench's step for each brightness from 1 to 8.
     duties: [u64; 8],
     ks_lines: RangeInclusive<u8>,
+    first_k: u8,
     k_lines: u8,
     takes_i2c: bool,
 }
@@ -24,6 +25,7 @@ const TM1637: Datasheet = Datasheet {
     segments: 0xff,
     duties: [0, 1, 2, 3, 4, 5, 6, 7],
     ks_lines: 1..=8,
+    first_k: 1,
     k_lines: 2,
     takes_i2c: false,
 };
@@ -37,16 +39,19 @@ const HT16K33: Datasheet = Datasheet {
     segments: 0xffff,
     duties: [0, 2, 4, 6, 9, 11, 13, 15],
     ks_lines: 0..=2,
+    first_k: 1,
     k_lines: 13,
     takes_i2c: true,
 };
-const ALL: [Datasheet; 8] = [
+const ALL: [Datasheet; 10] = [
     TM1637,
     Datasheet { name: "tm1640", digits: 16, k_lines: 0, ..TM1637 },
     Datasheet { name: "hbs658", digits: 5, k_lines: 1, ..TM1637 },
     TM1650,
     Datasheet { name: "fd650", ..TM1650 },
     Datasheet { name: "fd655", duties: [0, 0, 1, 1, 1, 1, 2, 2], ..FD6551 },
+    Datasheet { name: "aip650", ..TM1650 },
+    Datasheet { name: "ch455", ks_lines: 0..=3, first_k: 0, ..TM1650 },
     FD6551,
     HT16K33,
 ];
@@ -65,7 +70,10 @@ async fn exercise(sheet: &Datasheet, wiring: &str, settings: &str) -> String {
         until_equal(duty, async || chip.get("duty")).await;
     }
     let mut keys = Vec::from_iter(
-        sheet.ks_lines.clone().flat_map(|ks| (1..=sheet.k_lines).map(move |k| (ks, k))),
+        sheet
+            .ks_lines
+            .clone()
+            .flat_map(|ks| (sheet.first_k..).take(sheet.k_lines.into()).map(move |k| (ks, k))),
     );
     if wiring.contains("slowdown")
         && let Some((ks, k)) = keys.pop()
@@ -97,6 +105,33 @@ async fn every_chip_on_gpio_at_full_speed_and_slowed_fifty_times() {
         exercise(sheet, "", "").await;
         exercise(sheet, "slowdown=50", "clock_khz = 20").await;
     }
+}
+
+#[tokio::test]
+async fn every_chip_shows_the_clock_and_heals() {
+    for sheet in &ALL {
+        let settings = format!(
+            "chip = '{}'\nmode = 'clock'\nclock_format = '12:34'\nclock_colon = 'steady'",
+            sheet.name
+        );
+        let panel = BenchPanel::start(sheet.name, &settings).await;
+        let mut clock = numerals("1234");
+        // The generic board draws the colon as a dot, or as a digit of its own if it has no dots.
+        if sheet.segments == 0x7f {
+            clock.insert(2, 0x09);
+        } else {
+            clock[1] |= 0x80;
+        }
+        heals(panel.chip, &panel.peer, &clock, !["tm1640", "ch455"].contains(&sheet.name)).await;
+    }
+}
+
+#[tokio::test]
+async fn sparkfuns_module_is_wired_as_its_library_has_it() {
+    let settings = "chip = 'vk16k33'\nboard = 'sparkfun-14seg'\ntext = '-/:T.\\'";
+    let panel = BenchPanel::start("ht16k33 bus=i2c", settings).await;
+    // A word for each COM pin. Digit n has ROW n and ROW n+4, and ROW8 has the colon and the dot.
+    panel.chip.shows(&[0x114, 0x180, 0x040, 0x020, 0x080, 0x040, 0x021]).await;
 }
 
 #[tokio::test]

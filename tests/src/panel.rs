@@ -23,8 +23,8 @@ impl BenchPanel {
             _ if wiring.contains("bus=i2c") => "i2c = 'bench-i2c'",
             _ if wiring.contains("bus=spi wires=4") => "spi = '/dev/spidev0.0'\nspi_miso = true",
             _ if wiring.contains("bus=spi") => "spi = '/dev/spidev0.0'",
-            "tm1637" | "tm1640" | "hbs658" | "tm1650" | "fd650" | "fd655" | "fd6551"
-            | "ht16k33" => TWO_LINES,
+            "tm1637" | "tm1640" | "hbs658" | "tm1650" | "fd650" | "fd655" | "fd6551" | "aip650"
+            | "ch455" | "ht16k33" => TWO_LINES,
             _ => LINES,
         };
         let rig = Rig::wired(&format!("{lines}\n{settings}")).await;

@@ -42,9 +42,8 @@ pub struct Chip {
     pub keys: KeyMatrix,
     /// DIN and DOUT are two pins, which may be joined.
     pub has_dout: bool,
-    /// After a reset, keys read as released until the display is set up again.
+    /// After a reset or a change of scan mode, keys may read as released until a display-on command.
     pub key_scan_starts_stopped: bool,
-
     /// The default of `clock_khz`. It is below 1000 where the datasheet advises a lower speed.
     pub advised_khz: u32,
 }

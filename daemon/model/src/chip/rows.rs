@@ -11,6 +11,8 @@ pub enum Family {
     Tm1628 {
         /// The command for each scan mode, from the fewest GRIDs up. Some chips have none.
         mode_commands: &'static [u8],
+        /// It takes the data command 0x44, which writes one byte to an address.
+        has_fixed_address: bool,
     },
     Tm1637,
     Tm1650 {
@@ -18,9 +20,15 @@ pub enum Family {
         control_bytes: &'static [u8; 8],
         /// Digits that are written while the display is off may be dropped.
         loads_only_when_on: bool,
+        /// A released key leaves its own code. Otherwise the code is that of power-on.
+        keeps_key_code: bool,
     },
     Ht16k33,
     Max7219,
+}
+
+const fn tm1628_family(mode_commands: &'static [u8]) -> Family {
+    Family::Tm1628 { mode_commands, has_fixed_address: true }
 }
 
 /// A stray clock turns the data command into "display off".
@@ -30,7 +38,7 @@ const TM1628_WIRES: ThreeWire =
 const TM1628: Chip = Chip {
     name: "tm1628",
     aliases: &[],
-    family: Family::Tm1628 { mode_commands: &[0, 1, 2, 3] },
+    family: tm1628_family(&[0, 1, 2, 3]),
     framing: Framing::ThreeWire(TM1628_WIRES),
     buses: &[&SPI],
     addresses: Addresses::Fixed(&[]),
@@ -74,7 +82,7 @@ const TM1618: Chip = Chip {
 
 const TM1638: Chip = Chip {
     name: "tm1638",
-    family: Family::Tm1628 { mode_commands: &[] },
+    family: tm1628_family(&[]),
     grids: (8, 8),
     segments: 0x03ff,
     keys: KeyMatrix { ks_lines: 1..=8, k_bits: &[(1, 2), (2, 1), (3, 0)], stride: 4, ..NO_KEYS },
@@ -123,11 +131,14 @@ const TM1650_WIRES: TwoWire = TwoWire {
     ..TM1637_WIRES
 };
 
+const EIGHT_DUTIES: &[u8; 8] = &[0x11, 0x21, 0x31, 0x41, 0x51, 0x61, 0x71, 0x01];
+
 const TM1650: Chip = Chip {
     name: "tm1650",
     family: Family::Tm1650 {
-        control_bytes: &[0x11, 0x21, 0x31, 0x41, 0x51, 0x61, 0x71, 0x01],
+        control_bytes: EIGHT_DUTIES,
         loads_only_when_on: false,
+        keeps_key_code: true,
     },
     framing: Framing::TwoWire(TM1650_WIRES),
     buses: &[&I2C],
@@ -150,6 +161,16 @@ const TM1650: Chip = Chip {
 
 const FD650: Chip = Chip { name: "fd650", advised_khz: 1000, ..TM1650 };
 
+const AIP650: Chip = Chip {
+    name: "aip650",
+    family: Family::Tm1650 {
+        control_bytes: EIGHT_DUTIES,
+        loads_only_when_on: false,
+        keeps_key_code: false,
+    },
+    ..FD650
+};
+
 const COUNTED_FROM_ZERO: PinNames =
     PinNames { grid: ("DIG", 0), segment: ("SEG", 0), has_letters: true };
 
@@ -158,6 +179,7 @@ const FD6551: Chip = Chip {
     family: Family::Tm1650 {
         control_bytes: &[0x0f, 0x0d, 0x0b, 0x09, 0x07, 0x05, 0x03, 0x01],
         loads_only_when_on: false,
+        keeps_key_code: true,
     },
     framing: Framing::TwoWire(TwoWire { acknowledge: Acknowledge::Unreliable, ..TM1650_WIRES }),
     addresses: Addresses::Fixed(&[0x24, 0x33, 0x34, 0x35, 0x36, 0x37]),
@@ -249,10 +271,12 @@ const fn chain(chip: Chip, modules: u8) -> Chip {
     Chip { modules, grids: (grids, grids), ..chip }
 }
 
+/// Every chip that a config may name.
 pub static CHIPS: &[Chip] = &[
-    // No datasheet of these four is known. Boards have them in place of a TM1628.
-    Chip { aliases: &["ht1628", "sm1628", "cs1628", "lk1628"], ..TM1628 },
+    // No datasheet of these three is known. Boards have them in place of a TM1628.
+    Chip { aliases: &["ht1628", "cs1628", "lk1628"], ..TM1628 },
     Chip { name: "tc1628s", key_scan_starts_stopped: true, ..TM1628 },
+    Chip { name: "sm1628", keys: PT6964.keys, key_scan_starts_stopped: true, ..TM1628 },
     Chip {
         name: "tm1623c",
         segments: 0x3fff,
@@ -275,7 +299,13 @@ pub static CHIPS: &[Chip] = &[
         ..TM1638
     },
     TM1638,
-    Chip { name: "fd628", advised_khz: 100, ..PT6964 },
+    Chip {
+        name: "fd628",
+        family: Family::Tm1628 { mode_commands: &[0, 1, 2, 3], has_fixed_address: false },
+        key_scan_starts_stopped: true,
+        advised_khz: 100,
+        ..PT6964
+    },
     Chip { name: "aip1628", ..RELATIVE },
     PT6964,
     TM1618,
@@ -283,6 +313,8 @@ pub static CHIPS: &[Chip] = &[
     Chip { name: "tm1620", grids: (4, 6), segments: 0x30ff, keys: NO_KEYS, ..RELATIVE },
     Chip {
         name: "fd620",
+        family: Family::Tm1628 { mode_commands: &[0, 1], has_fixed_address: false },
+        key_scan_starts_stopped: true,
         grids: (4, 5),
         segments: 0x207f,
         displaced_segment: Some((8, 13)),
@@ -293,16 +325,16 @@ pub static CHIPS: &[Chip] = &[
     Chip {
         name: "tm1616",
         // It starts with seven GRIDs, though it has pins for four, so the command is needed.
-        family: Family::Tm1628 { mode_commands: &[0] },
+        family: tm1628_family(&[0]),
         grids: (4, 4),
         segments: 0x007f,
         keys: NO_KEYS,
         ..RELATIVE
     },
-    Chip { name: "tm1629a", segments: 0xffff, keys: NO_KEYS, ..TM1638 },
+    Chip { name: "tm1629a", framing: RELATIVE.framing, segments: 0xffff, keys: NO_KEYS, ..TM1638 },
     Chip {
         name: "tm1630",
-        family: Family::Tm1628 { mode_commands: &[0, 3] },
+        family: tm1628_family(&[0, 3]),
         grids: (4, 5),
         segments: 0x20fe,
         keys: KeyMatrix { ks_lines: 2..=8, k_bits: &[(2, 1)], ..NO_KEYS },
@@ -310,7 +342,7 @@ pub static CHIPS: &[Chip] = &[
     },
     Chip {
         name: "pt6961",
-        family: Family::Tm1628 { mode_commands: &[2, 3] },
+        family: tm1628_family(&[2, 3]),
         grids: (6, 7),
         segments: 0x0fff,
         pin_names: PinNames { grid: ("GR", 1), segment: ("SG", 1), has_letters: false },
@@ -340,7 +372,7 @@ pub static CHIPS: &[Chip] = &[
     },
     TM1650,
     FD650,
-    Chip { name: "aip650", aliases: &["aip650e"], ..FD650 },
+    Chip { aliases: &["aip650e"], ..AIP650 },
     Chip {
         name: "ch455",
         framing: Framing::TwoWire(TwoWire { acknowledge: Acknowledge::Optional, ..TM1650_WIRES }),
@@ -351,7 +383,7 @@ pub static CHIPS: &[Chip] = &[
             pin_names: ("DIG", "SEG"),
             ..TM1650.keys
         },
-        ..FD650
+        ..AIP650
     },
     Chip {
         name: "fd655",
@@ -359,12 +391,13 @@ pub static CHIPS: &[Chip] = &[
         family: Family::Tm1650 {
             control_bytes: &[0x21, 0x21, 0x41, 0x41, 0x41, 0x41, 0x01, 0x01],
             loads_only_when_on: true,
+            keeps_key_code: true,
         },
         advised_khz: 100,
         ..FD6551
     },
     FD6551,
-    HT16K33,
+    Chip { aliases: &["vk16k33"], ..HT16K33 },
     MAX7219,
     MAX7221,
 ];

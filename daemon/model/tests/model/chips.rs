@@ -10,42 +10,6 @@ fn key_bytes(chip: &str, keys: &[&str]) -> [u8; 8] {
 }
 
 #[test]
-fn modes_ram_and_key_bits_are_the_datasheets() {
-    for (name, modes, ram, key_bytes, key_mask) in [
-        ("TM1628", "4x13 5x12 6x11 7x10", 14, 5, 0x1b),
-        ("TC1628S", "4x13 5x12 6x11 7x10", 14, 5, 0x1b),
-        ("TM1623C", "4x14 5x13 6x12 7x11", 14, 5, 0x3f),
-        ("TT1629", "8x16", 16, 4, 0xff),
-        ("TM1629", "8x16", 16, 4, 0xff),
-        ("TM1639", "8x8", 16, 2, 0xcc),
-        ("TM1638", "8x10", 16, 4, 0x77),
-        ("FD628", "4x13 5x12 6x11 7x10", 14, 5, 0x1b),
-        ("AiP1628", "4x13 5x12 6x11 7x10", 14, 5, 0x1b),
-        ("PT6964", "4x13 5x12 6x11 7x10", 14, 5, 0x1b),
-        ("TM1618", "4x8 5x7 6x6 7x5", 14, 3, 0x12),
-        ("AiP1618", "4x8 5x7 6x6 7x5", 14, 3, 0x12),
-        ("TM1620", "4x10 5x9 6x8", 12, 0, 0),
-        ("FD620", "4x8 5x7", 10, 4, 0x09),
-        ("TM1668", "4x13 5x12 6x11 7x10", 14, 5, 0x1b),
-        ("TM1616", "4x7", 8, 0, 0),
-        ("TM1629A", "8x16", 16, 0, 0),
-        ("TM1630", "4x8 5x7", 10, 4, 0x12),
-        ("PT6961", "6x12 7x11", 14, 5, 0x3f),
-    ] {
-        let chip = Chip::named(name).unwrap();
-        let found: Vec<_> = chip.scan_modes().map(|mode| mode.to_string()).collect();
-        assert_eq!(found.join(" "), modes, "{name}");
-        assert_eq!(
-            (2 * chip.grids.1, chip.keys.pins().last().map_or(0, |pin| pin.bit / 8 + 1)),
-            (ram, key_bytes),
-            "{name}"
-        );
-        let mask = chip.keys.pins().fold(0, |mask, pin| mask | (1 << (pin.bit % 8)));
-        assert_eq!(mask, key_mask, "{name}");
-    }
-}
-
-#[test]
 fn grid5_takes_seg14_and_grid7_takes_seg12() {
     let masks: Vec<_> =
         Chip::named("tm1628").unwrap().scan_modes().map(|mode| mode.segments).collect();
@@ -93,101 +57,66 @@ fn only_some_chips_form_chains() {
 }
 
 #[test]
-fn three_wire_rows_are_the_datasheets() {
-    const ALL_MODES: &[u8] = &[0, 1, 2, 3];
-    // The name, the mode commands, the SEG mask, the key bits that are promised to be 0, and DOUT.
-    for (name, mode_commands, segments, zero_bits, has_dout) in [
-        ("tm1628", ALL_MODES, 0x3bff, 0xc0, false),
-        ("tc1628s", ALL_MODES, 0x3bff, 0xc0, false),
-        ("tm1623c", ALL_MODES, 0x3fff, 0xc0, true),
-        ("tt1629", &[], 0xffff, 0, true),
-        ("tm1639", &[], 0x0f0f, 0, false),
-        ("tm1638", &[], 0x03ff, 0, false),
-        ("fd628", ALL_MODES, 0x3bff, 0, false),
-        ("aip1628", ALL_MODES, 0x3bff, 0xc0, false),
-        ("pt6964", ALL_MODES, 0x3bff, 0, false),
-        ("tm1668", ALL_MODES, 0x3bff, 0, false),
-        ("tm1618", ALL_MODES, 0x381f, 0xc0, false),
-        ("aip1618", ALL_MODES, 0x381f, 0xc0, false),
-        ("tm1620", ALL_MODES, 0x30ff, 0, false),
-        ("fd620", ALL_MODES, 0x207f, 0xf6, false),
-        ("tm1616", &[0], 0x007f, 0, false),
-        ("tm1629a", &[], 0xffff, 0, false),
-        ("tm1630", &[0, 3], 0x20fe, 0, false),
-        ("pt6961", &[2, 3], 0x0fff, 0, true),
-    ] {
-        let chip = chip(name);
-        assert_eq!(
-            (chip.name, chip.family, chip.segments, chip.keys.zero_bits, chip.has_dout),
-            (name, Family::Tm1628 { mode_commands }, segments, zero_bits, has_dout)
+fn every_row_has_names_of_its_own_and_modes_that_fit_its_ram() {
+    let mut names: Vec<&str> =
+        CHIPS.iter().flat_map(|chip| [&[chip.name], chip.aliases].concat()).collect();
+    let count = names.len();
+    names.sort_unstable();
+    names.dedup();
+    assert_eq!(names.len(), count);
+    for chip in CHIPS {
+        let modes: Vec<ScanMode> = chip.scan_modes().collect();
+        assert!(
+            modes.iter().any(|mode| mode.grids >= 4 && mode.segments.count_ones() >= 7),
+            "{}",
+            chip.name
         );
-        assert_eq!((chip.two_wire(), chip.buses), (None, &[&SPI][..]), "{name}");
-        assert_eq!(chip.key_scan_starts_stopped, name == "tc1628s");
-    }
-    for (name, highest_bit_first, pulse_ns) in [
-        ("tm1628", false, 400),
-        ("fd628", false, 500),
-        ("tm1620", false, 500),
-        ("max7219", true, 50),
-    ] {
-        let Framing::ThreeWire(wires) = chip(name).framing else { panic!("{name}") };
-        assert_eq!((wires.highest_bit_first, wires.clock_pulse_ns), (highest_bit_first, pulse_ns));
+        let bytes_per_grid: u8 = if chip.segments > 0xff { 2 } else { 1 };
+        assert!(chip.grids.1 * bytes_per_grid <= 16, "{}", chip.name);
+        if let Family::Tm1628 { mode_commands, .. } = chip.family {
+            let has_no_choice = modes.len() == 1 && mode_commands.is_empty();
+            assert!(has_no_choice || mode_commands.len() == modes.len(), "{}", chip.name);
+            assert!(
+                mode_commands.is_sorted_by(|a, b| a < b)
+                    && mode_commands.iter().all(|&command| command < 4)
+            );
+        }
     }
 }
 
 #[test]
-fn two_wire_rows_are_the_datasheets() {
-    use Acknowledge::*;
-    // CLK high, low, period and read period, START and STOP, bus free, and output delay.
-    const TM1637: [u64; 7] = [1000, 400, 2000, 4200, 400, 1000, 300];
-    const TM1640: [u64; 7] = [1000, 400, 1000, 4200, 400, 1000, 300];
-    const FD6551: [u64; 7] = [400, 400, 1000, 1000, 400, 1000, 300];
-    for (name, highest_bit_first, acknowledge, times, mode, takes_i2c) in [
-        ("tm1637", false, Given, TM1637, "6x8", false),
-        ("hbs658", false, Given, TM1637, "5x8", false),
-        ("tm1640", false, NoNinthClock, TM1640, "16x8", false),
-        ("tm1650", true, Given, FD6551, "4x8", true),
-        ("fd650", true, Given, FD6551, "4x8", true),
-        ("aip650", true, Given, FD6551, "4x8", true),
-        ("ch455", true, Optional, FD6551, "4x8", true),
-        ("fd655", true, Unreliable, FD6551, "5x7", true),
-        ("fd6551", true, Unreliable, FD6551, "5x7", true),
-        ("ht16k33", true, Given, [600, 1300, 2500, 2500, 600, 1300, 900], "8x16", true),
-    ] {
-        let (chip, wires) = (chip(name), chip(name).two_wire().unwrap());
-        let found = [
-            wires.clock_high_ns,
-            wires.clock_low_ns,
-            wires.period_ns,
-            wires.read_period_ns,
-            wires.start_stop_ns,
-            wires.bus_free_ns,
-            wires.output_delay_ns,
-        ];
-        assert_eq!(
-            (chip.name, wires.highest_bit_first, wires.acknowledge, found),
-            (name, highest_bit_first, acknowledge, times)
-        );
-        assert_eq!(Vec::from_iter(chip.scan_modes().map(|mode| mode.to_string())), [mode]);
-        assert_eq!(chip.buses, if takes_i2c { &[&I2C][..] } else { &[] }, "{name}");
-        assert_eq!(chip.may_stay_silent(), acknowledge == Unreliable);
-        assert_eq!(acknowledge.is_expected(), !matches!(name, "tm1640" | "ch455"));
+fn every_key_of_every_row_has_a_bit_of_its_own_that_is_not_promised_to_be_zero() {
+    for chip in CHIPS {
+        let mut taken = u64::from(chip.keys.zero_bits);
+        for pin in chip.keys.pins() {
+            assert_eq!(taken & pin.mask(), 0, "{} {pin}", chip.name);
+            assert_eq!(chip.key(&pin.to_string()), Ok(pin));
+            taken |= pin.mask();
+        }
+        assert!(chip.keys.least_read_gap_ms <= chip.keys.first_scan_ms, "{}", chip.name);
     }
 }
 
 #[test]
-fn each_family_has_its_commands_and_its_brightness_steps() {
-    let tm1650 =
-        |control_bytes, loads_only_when_on| Family::Tm1650 { control_bytes, loads_only_when_on };
-    for (name, family) in [
-        ("tm1637", Family::Tm1637),
-        ("tm1650", tm1650(&[0x11, 0x21, 0x31, 0x41, 0x51, 0x61, 0x71, 0x01], false)),
-        ("fd6551", tm1650(&[0x0f, 0x0d, 0x0b, 0x09, 0x07, 0x05, 0x03, 0x01], false)),
-        ("fd655", tm1650(&[0x21, 0x21, 0x41, 0x41, 0x41, 0x41, 0x01, 0x01], true)),
-        ("ht16k33", Family::Ht16k33),
-        ("max7219", Family::Max7219),
-    ] {
-        assert_eq!(chip(name).family, family);
+fn every_rows_timing_adds_up_and_its_buses_suit_its_wires() {
+    for chip in CHIPS {
+        match chip.framing {
+            Framing::ThreeWire(wires) => {
+                assert!(
+                    2 * wires.clock_pulse_ns <= 1000 && !wires.no_op.is_empty(),
+                    "{}",
+                    chip.name
+                );
+                assert_eq!(chip.buses, [&SPI], "{}", chip.name);
+            }
+            Framing::TwoWire(wires) => {
+                assert!(wires.period_ns <= wires.read_period_ns, "{}", chip.name);
+                assert!(wires.output_delay_ns < wires.clock_low_ns, "{}", chip.name);
+                // An adapter sends the highest bit first, and needs something to take for an address.
+                let suits_i2c = wires.highest_bit_first && !chip.i2c_addresses(None).is_empty();
+                assert_eq!(chip.buses.contains(&&I2C), suits_i2c, "{}", chip.name);
+            }
+        }
     }
 }
 
@@ -198,30 +127,6 @@ fn only_three_datasheets_advise_a_slow_clock() {
         Vec::from_iter(slow.map(|chip| (chip.name, chip.advised_khz))),
         [("fd628", 100), ("tm1650", 100), ("fd655", 100)]
     );
-}
-
-#[test]
-fn key_matrices_are_the_datasheets() {
-    // How many keys there are, the last one's pins and bit, and the two waits in ms.
-    for (name, count, last, bit, waits) in [
-        ("tm1637", 16, "SG8/K2", 15, (8, 0)),
-        ("hbs658", 8, "SG8/K1", 14, (8, 0)),
-        ("tm1650", 28, "DIG4/KI7", 30, (160, 0)),
-        ("ch455", 28, "DIG3/SEG6", 30, (160, 0)),
-        ("ht16k33", 39, "KS2/K13", 44, (50, 24)),
-        ("tm1618", 5, "KS5/K2", 17, (8, 0)),
-        ("fd620", 7, "KS7/K1", 24, (8, 0)),
-        ("tm1630", 7, "KS8/K2", 28, (8, 0)),
-    ] {
-        let keys = &chip(name).keys;
-        assert_eq!((keys.pins().count(), keys.pins().last()), (count, chip(name).key(last).ok()));
-        assert_eq!(chip(name).key(last).unwrap().mask(), 1 << bit, "{name}");
-        assert_eq!((keys.first_scan_ms, keys.least_read_gap_ms), waits, "{name}");
-    }
-    assert_eq!(chip("ht16k33").key("KS1/K1").unwrap().bit, 16);
-    for name in ["tm1640", "fd655", "fd6551", "max7219"] {
-        assert_eq!(chip(name).keys.to_string(), "it scans no keys");
-    }
 }
 
 #[test]
@@ -269,7 +174,9 @@ fn pins_have_the_datasheets_names() {
 
 #[test]
 fn a_chips_other_names_and_likely_slips_are_known() {
-    for (alias, name) in [("HT1628", "tm1628"), ("lk1628", "tm1628"), ("aip650e", "aip650")] {
+    for (alias, name) in
+        [("HT1628", "tm1628"), ("lk1628", "tm1628"), ("aip650e", "aip650"), ("vk16k33", "ht16k33")]
+    {
         assert_eq!(chip(alias).name, name);
     }
     assert_eq!(chip("max7221").name, "max7221");

@@ -56,16 +56,19 @@ pub trait Registers: Send {
 /// `keys` has a bit for each key that the board has. `address` is for the chips that have one.
 pub fn command_set(chip: &'static Chip, keys: u64, address: Option<u8>) -> Box<dyn CommandSet> {
     match chip.family {
-        Family::Tm1628 { mode_commands } => {
-            Box::new(tm1628::Tm1628::new(chip, mode_commands, keys))
+        Family::Tm1628 { mode_commands, has_fixed_address } => {
+            Box::new(tm1628::Tm1628::new(chip, mode_commands, has_fixed_address, keys))
         }
         Family::Tm1637 => Box::new(tm1637::Tm1637 { chip }),
-        Family::Tm1650 { control_bytes, loads_only_when_on } => Box::new(tm1650::Tm1650 {
-            chip,
-            control_bytes,
-            loads_only_when_on,
-            has_keys: keys != 0,
-        }),
+        Family::Tm1650 { control_bytes, loads_only_when_on, keeps_key_code } => {
+            Box::new(tm1650::Tm1650 {
+                chip,
+                control_bytes,
+                loads_only_when_on,
+                keeps_key_code,
+                has_keys: keys != 0,
+            })
+        }
         Family::Ht16k33 => {
             Box::new(ht16k33::Ht16k33 { chip, addresses: chip.i2c_addresses(address) })
         }

@@ -22,6 +22,9 @@ const ADDRESS: u8 = 0xc0;
 pub struct Tm1628 {
     chip: &'static Chip,
     mode_commands: &'static [u8],
+    has_fixed_address: bool,
+    /// The board has keys, and only display-on starts this chip's scan of them.
+    must_start_key_scan: bool,
     /// It covers the keys, and one more bit that a chip pulls low.
     reply: Reply,
 }
@@ -48,13 +51,17 @@ pub fn write_all(ram: &[u8], brightness: u8) -> [Transfer; 3] {
 }
 
 /// The data command is always sent, because a key read leaves the chip in read mode.
-pub fn write_changes(old: &[u8], new: &[u8]) -> Vec<Transfer> {
+pub fn write_changes(old: &[u8], new: &[u8], has_fixed_address: bool) -> Vec<Transfer> {
     let runs = ram::changed_runs(old, new);
     if runs.is_empty() {
         return Vec::new();
     }
     let lone_bytes_only = runs.iter().all(|(_, bytes)| bytes.len() == 1);
-    let data_command = if lone_bytes_only { WRITE_FIXED_ADDRESS } else { WRITE_AUTO_INCREMENT };
+    let data_command = if lone_bytes_only && has_fixed_address {
+        WRITE_FIXED_ADDRESS
+    } else {
+        WRITE_AUTO_INCREMENT
+    };
     let writes = runs.into_iter().map(|(address, bytes)| [&[ADDRESS | address], bytes].concat());
     [vec![data_command]].into_iter().chain(writes).collect()
 }
@@ -74,8 +81,26 @@ fn plan_key_read(matrix: &KeyMatrix, keys: u64) -> Reply {
 }
 
 impl Tm1628 {
-    pub fn new(chip: &'static Chip, mode_commands: &'static [u8], keys: u64) -> Tm1628 {
-        Tm1628 { chip, mode_commands, reply: plan_key_read(&chip.keys, keys) }
+    pub fn new(
+        chip: &'static Chip,
+        mode_commands: &'static [u8],
+        has_fixed_address: bool,
+        keys: u64,
+    ) -> Tm1628 {
+        let must_start_key_scan = chip.key_scan_starts_stopped && keys != 0;
+        Tm1628 {
+            chip,
+            mode_commands,
+            has_fixed_address,
+            must_start_key_scan,
+            reply: plan_key_read(&chip.keys, keys),
+        }
+    }
+
+    fn set_up(&self, frame: &Frame) -> Vec<Transfer> {
+        let mode = self.mode_commands.get(usize::from(frame.scan_mode.grids - self.chip.grids.0));
+        let mode = mode.map(|&command| vec![command]);
+        mode.into_iter().chain(write_all(&self.ram(frame), frame.brightness)).collect()
     }
 
     fn ram(&self, frame: &Frame) -> Vec<u8> {
@@ -84,14 +109,23 @@ impl Tm1628 {
 }
 
 impl CommandSet for Tm1628 {
+    /// A dark panel's keys must work too. So the display is on for a moment, with no LED lit, and
+    /// the scan then goes on in the dark.
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer> {
-        let mode = self.mode_commands.get(usize::from(frame.scan_mode.grids - self.chip.grids.0));
-        let mode = mode.map(|&command| vec![command]);
-        mode.into_iter().chain(write_all(&self.ram(frame), frame.brightness)).collect()
+        if frame.brightness > 0 || !self.must_start_key_scan {
+            return self.set_up(frame);
+        }
+        let mut transfers = self.set_up(&Frame { brightness: 1, ..Frame::dark(frame.scan_mode) });
+        transfers.push(vec![DISPLAY_OFF]);
+        transfers
+    }
+
+    fn rewrite_for_leaving(&self, frame: &Frame) -> Vec<Transfer> {
+        self.set_up(frame)
     }
 
     fn update(&self, shown: &Frame, next: &Frame) -> Vec<Transfer> {
-        write_changes(&self.ram(shown), &self.ram(next))
+        write_changes(&self.ram(shown), &self.ram(next), self.has_fixed_address)
     }
 
     fn read_keys(&self, link: &mut dyn Link, _: u64) -> Result<KeyReading, LinkError> {

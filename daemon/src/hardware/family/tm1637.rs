@@ -38,7 +38,7 @@ impl CommandSet for Tm1637 {
     }
 
     fn update(&self, shown: &Frame, next: &Frame) -> Vec<Transfer> {
-        tm1628::write_changes(&self.ram(shown), &self.ram(next))
+        tm1628::write_changes(&self.ram(shown), &self.ram(next), true)
     }
 
     fn read_keys(&self, link: &mut dyn Link, _: u64) -> Result<KeyReading, LinkError> {

@@ -28,6 +28,7 @@ pub struct Tm1650 {
     pub chip: &'static Chip,
     pub control_bytes: &'static [u8; 8],
     pub loads_only_when_on: bool,
+    pub keeps_key_code: bool,
     pub has_keys: bool,
 }
 
@@ -99,8 +100,8 @@ impl CommandSet for Tm1650 {
         if code & PRESSED != 0 && code & FIXED_BITS != FIXED_BITS_VALUE {
             return Err(LinkError::NoAnswer);
         }
-        // A release leaves the key's own code, so only one key's release looks like a reset.
-        if code == CODE_AT_POWER_ON && held & !keys_of(code) != 0 {
+        // Where a release leaves the key's own code, only one key's release looks like a reset.
+        if self.keeps_key_code && code == CODE_AT_POWER_ON && held & !keys_of(code) != 0 {
             return Ok(KeyReading::ChipWasReset);
         }
         Ok(KeyReading::Down(if code & PRESSED == 0 { 0 } else { keys_of(code) }))
@@ -123,7 +124,12 @@ impl Registers for SoftwareTm1650 {
             [READ_KEY] => {
                 let key =
                     self.kind.chip.keys.pins().find(|key| is_on && keys_down & key.mask() != 0);
-                self.key_code = key.map_or(self.key_code & !PRESSED, key_code);
+                let released = if self.kind.keeps_key_code {
+                    self.key_code & !PRESSED
+                } else {
+                    CODE_AT_POWER_ON
+                };
+                self.key_code = key.map_or(released, key_code);
                 return vec![self.key_code];
             }
             [CONTROL, byte] => {

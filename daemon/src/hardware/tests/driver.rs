@@ -189,11 +189,16 @@ proptest! {
             let scan_mode = chip.scanning(chip.grids.0.max(chip.grids.1 - grids_dropped / 6));
             rig.frame = Frame { scan_mode, grids: scan_mode.mask(&grids[..8 * usize::from(brightness)]), brightness: 8 * brightness };
             rig.run_for(7);
-            // A dark TM1650 stays on for its keys' sake.
             let shown = rig.probe.chip.frame();
-            let stays_on = brightness == 0 && chip.keys.first_scan_ms > 100;
-            let is_garbage_but_dark = chip.name == "fd655" && brightness == 0 && shown.brightness == 0;
-            prop_assert!(is_garbage_but_dark || shown == Frame { brightness: rig.frame.brightness + u8::from(stays_on), ..rig.frame }, "{shown:?}");
+            if brightness > 0 {
+                prop_assert_eq!(shown, rig.frame);
+            } else {
+                // A chip is dark if it is off, or if it stays on for its keys' sake with no LED lit.
+                let has_keys = chip.keys.pins().next().is_some();
+                let is_on_and_blank = has_keys && shown.grids == rig.frame.grids;
+                prop_assert!(shown.brightness == 0 || is_on_and_blank, "{shown:?}");
+                prop_assert_eq!(shown.scan_mode, scan_mode);
+            }
         }
     }
 }
