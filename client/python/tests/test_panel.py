@@ -1,0 +1,147 @@
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from conftest import wait_for
+
+import frontpanel
+from frontpanel import Panel
+
+
+def heard(events, count):
+    return [" ".join(next(events)[:2]) for _ in range(count)]
+
+
+def test_text_numbers_and_segments_reach_the_chip(simulator):
+    simulator.kill()
+    simulator.configure("tm1637-clock")
+    simulator.start()
+    with Panel(session=True) as panel:
+        for draw, words in [
+            (lambda: panel.show("12:34"), [0x06, 0xDB, 0x4F, 0x66]),
+            (lambda: panel.number(7), [0, 0, 0, 0x07]),
+            (lambda: panel.segments([0x06, 0x5B, 0x4F, 0x07], colon=True), [0x06, 0xDB, 0x4F, 7]),
+            (lambda: panel.segments(bytes([0x06, 0x5B])), [0x06, 0x5B, 0, 0]),
+            (panel.hide, [0, 0, 0, 0]),
+        ]:
+            draw()
+            wait_for(lambda: simulator.chip()[:4], words)
+
+
+def test_a_number_keeps_the_decimals_that_fit(simulator):
+    with Panel(session=True) as panel:
+        panel.number(1111.11177)
+        wait_for(simulator.chip, [0x06, 0x06, 0x06, 0x86, 0x06, 0x06, 0x06, 0x7F])
+        panel.number(1e-05)
+        assert panel.visible_text == "0.00001"
+
+
+def test_properties_and_the_end_of_layers(simulator):
+    with Panel("main") as panel, Panel() as other:
+        panel.brightness, panel.mode, panel.text = 2, "clock", "BASE"
+        assert (panel.brightness, panel.mode, panel.text, panel.digits) == (2, "text", "BASE", 8)
+        panel.indicator("led2", "blink")
+        panel.show("own")
+        other.show("other\0", indicators="led1")
+        panel.show("door", id="door", priority=50, timeout=600, scroll=0.1)
+        assert simulator.layers() == ["door", "other ", "own"]
+        assert [simulator.status()["indicators"][led] for led in ("led1", "led2")] == ["on", "blink"]
+    wait_for(simulator.layers, ["door"])
+    with pytest.raises(frontpanel.NoBus):
+        panel.show("late")
+
+
+@pytest.mark.parametrize(
+    ("mistake", "kind", "reason"),
+    [
+        (lambda panel: setattr(panel, "brightness", 9), frontpanel.InvalidArgs, "0 to 8"),
+        (lambda panel: setattr(panel, "brightness", 2**70), frontpanel.InvalidArgs, "cannot take"),
+        (lambda panel: panel.show("x" * 5000), frontpanel.LimitsExceeded, "4096"),
+        (lambda panel: panel.show("", blnk=True), frontpanel.InvalidArgs, 'mean "blink"'),
+        (lambda panel: panel.show("", timeout="3s"), frontpanel.InvalidArgs, "seconds"),
+        (lambda panel: panel.segments(["a"]), frontpanel.InvalidArgs, "whole numbers"),
+        (lambda panel: panel.number("warm"), frontpanel.InvalidArgs, "not a number"),
+        (lambda panel: panel.keys(grab=["s9"]), frontpanel.InvalidArgs, "s8"),
+        (lambda panel: Panel("rear"), frontpanel.NoSuchPanel, "one of main"),
+    ],
+)
+def test_errors_carry_the_reason(simulator, mistake, kind, reason):
+    with Panel() as panel:
+        with pytest.raises(kind, match=reason):
+            mistake(panel)
+        assert (panel.brightness, simulator.layers()) == (4, [])
+
+
+def test_without_a_daemon_or_a_bus_the_message_says_what_to_do(simulator, monkeypatch):
+    simulator.kill()
+    with pytest.raises(frontpanel.NoDaemon, match="frontpanelctl setup"):
+        Panel()
+    monkeypatch.delenv("DBUS_SESSION_BUS_ADDRESS")
+    with pytest.raises(frontpanel.NoBus, match="frontpaneld --simulate"):
+        Panel(session=True)
+
+
+def test_layers_and_grabs_return_in_their_first_order_while_the_program_sleeps(simulator):
+    with Panel() as panel:
+        panel.show("gone", id="a", timeout=0.001)
+        wait_for(simulator.layers, [])
+        for id in ("b", "a", "c", "b"):
+            panel.show(id, id=id)
+        panel.show("ended", id="d", timeout=0.001)
+        older, newer = panel.keys(grab=["s1", "s8"]), panel.keys(grab=["s1"])
+        simulator.set_key("s1", True)
+        simulator.kill()
+        assert heard(newer, 2) == ["s1 press", "s1 release"]
+        with pytest.raises(frontpanel.NoDaemon):
+            panel.show("new", id="a")
+
+        simulator.configure("tm1637-6-keys")
+        simulator.start()
+        wait_for(simulator.grabs, [["s1"], ["s1"]])
+        assert simulator.layers() == ["c", "new", "b"]
+        simulator.configure("led-and-key")
+        simulator.ctl("reload")
+        wait_for(simulator.grabs, [["s1"], ["s1", "s8"]])
+
+        del newer
+        wait_for(simulator.grabs, [["s1", "s8"]])
+        simulator.set_key("s1", True)
+        assert heard(older, 1) == ["s1 press"]
+
+
+def test_two_threads_show_while_a_third_waits_for_keys(simulator):
+    with ThreadPoolExecutor() as pool, Panel() as panel:
+        everything = pool.submit(list, panel.keys(grab=[]))
+
+        def count(id):
+            for number in range(200):
+                panel.show(f"{id}{number}", id=id)
+
+        list(pool.map(count, "ab"))
+        assert sorted(simulator.layers()) == ["a199", "b199"]
+        simulator.set_key("s3", True)
+        simulator.set_key("s3", False)
+    assert [event.action for event in everything.result()] == ["press", "release", "click"]
+
+
+def test_losing_the_bus_is_an_error(simulator):
+    with Panel() as panel:
+        events = panel.keys()
+        simulator.bus.kill()
+        with pytest.raises(frontpanel.NoBus):
+            next(events)
+
+
+def test_the_readmes_program_runs(simulator):
+    folder = Path(__file__).parents[1]
+    program = (folder / "README.md").read_text().split("```python")[1].split("```")[0]
+    command = [sys.executable, "-Buc", program]
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as child:
+        try:
+            wait_for(simulator.grabs, [["s1"]])
+            simulator.set_key("s1", True)
+            assert child.stdout.readline() == "s1 press\n"
+        finally:
+            child.kill()
