@@ -60,7 +60,6 @@ fn no_crate_has_an_import_cycle() {
     for folder in [
         "client",
         "client/cli",
-        "client/runtime",
         "client/services",
         "client/setup",
         "client/support",

@@ -44,7 +44,7 @@ impl BoardChanges {
             Signal::PanelAdded(panel) | Signal::PanelRemoved(panel) => {
                 wanted.as_ref().is_none_or(|wanted| wanted == panel)
             }
-            Signal::BoardChanged => true,
+            Signal::BoardChanged(_) => true,
             _ => false,
         };
         Changes::listen(bus, Some(&rule), matters).await.map(BoardChanges)

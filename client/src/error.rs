@@ -30,7 +30,10 @@ pub enum Error {
     /// A value is too long, or there are too many layers. Nothing has changed.
     #[error("{0}")]
     LimitsExceeded(String),
-    /// Anything else.
+    /// A call that opens a connection was made outside a tokio runtime.
+    #[error("this call needs a tokio runtime, such as #[tokio::main] makes")]
+    NoRuntime,
+    /// Anything else, with the bus's own name for the error.
     #[error("{0}")]
     Other(String),
 }

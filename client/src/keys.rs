@@ -1,17 +1,17 @@
 //! Streams of key events, broadcast or grabbed.
 
 use std::pin::Pin;
+use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
 use futures_lite::Stream;
 use tokio::sync::mpsc::{self, Receiver, Sender};
-use zbus::Message;
-use zbus::message::Flags;
 
-use crate::proxy::{NAME, PANEL, panel_path, sendable_list};
+use crate::holdings::{Holdings, Route};
+use crate::proxy::{panel_path, sendable_list};
 use crate::signals::{Signal, Signals, Task};
-use crate::{Action, Bus, Error};
+use crate::{Action, Bus, Client, Error};
 
 const BACKLOG: usize = 1024;
 /// Only releases may use this much of the backlog.
@@ -25,9 +25,9 @@ pub struct KeyEvent {
     pub panel: String,
     /// The key's name in the board file.
     pub key: String,
-    /// What it did.
+    /// What the key did.
     pub action: Action,
-    /// When, on `CLOCK_MONOTONIC`.
+    /// When it happened, on `CLOCK_MONOTONIC`.
     pub time: Duration,
 }
 
@@ -40,11 +40,14 @@ pub struct KeyEvent {
 pub struct KeyEvents {
     events: Receiver<KeyEvent>,
     _reader: Task,
+    _grab: Option<Grab>,
 }
 
+/// The grab is restored for as long as this lives.
+#[derive(Debug)]
 struct Grab {
-    panel: String,
-    keys: Vec<String>,
+    holdings: Arc<Holdings>,
+    handle: u64,
 }
 
 /// Passes events on, and keeps presses and releases paired.
@@ -68,12 +71,18 @@ impl KeyEvents {
     }
 
     /// A grab belongs to a connection, so closing this stream's own connection ends it.
-    pub(crate) async fn grab(bus: &Bus, panel: &str, keys: &[&str]) -> Result<KeyEvents, Error> {
-        let signals = Signals::subscribe(bus, None).await?;
-        let (proxy, keys) = (signals.proxy.clone(), sendable_list(keys));
+    pub(crate) async fn grab(
+        client: &Client,
+        panel: &str,
+        keys: &[&str],
+    ) -> Result<KeyEvents, Error> {
+        let Client { bus, holdings, route } = client;
+        let (handle, signals) =
+            (holdings.new_handle(bus).await?, Signals::subscribe(bus, None).await?);
+        let route = Route { proxy: signals.proxy.clone(), ..route.clone() };
         let events =
-            KeyEvents::read(signals, Some(Grab { panel: panel.to_owned(), keys: keys.clone() }));
-        proxy.call_panel(panel, "GrabKeys", &keys).await?;
+            KeyEvents::read(signals, Some(Grab { holdings: Arc::clone(holdings), handle }));
+        holdings.grab(&route, handle, panel, sendable_list(keys)).await?;
         Ok(events)
     }
 
@@ -82,21 +91,15 @@ impl KeyEvents {
         let mut relay = Relay { events: sender, down: Vec::new(), skip_click: false };
         let reader = Task::spawn(async move {
             while let Some(signal) = signals.next().await {
-                match (signal, &grab) {
-                    (Signal::Key(event), _) => relay.pass(event),
-                    (Signal::DaemonLeft, _) => relay.release_all(),
-                    (Signal::PanelAdded(panel), Some(grab)) if panel == grab.panel => {
-                        if let Some(call) = grab.call() {
-                            // If this fails the bus is gone, and the loop ends.
-                            _ = signals.proxy.connection.send(&call).await;
-                        }
-                    }
+                match signal {
+                    Signal::Key(event) => relay.pass(event),
+                    Signal::DaemonLeft => relay.release_all(),
                     _ => {}
                 }
             }
             relay.release_all();
         });
-        KeyEvents { events, _reader: reader }
+        KeyEvents { events, _reader: reader, _grab: grab }
     }
 }
 
@@ -108,12 +111,9 @@ impl Stream for KeyEvents {
     }
 }
 
-impl Grab {
-    fn call(&self) -> Option<Message> {
-        let call = Message::method_call(panel_path(&self.panel).ok()?, "GrabKeys")
-            .destination(NAME)
-            .interface(PANEL);
-        call.with_flags(Flags::NO_REPLY_EXPECTED | Flags::NO_AUTO_START).build(&self.keys).ok()
+impl Drop for Grab {
+    fn drop(&mut self) {
+        self.holdings.forget_grab(self.handle);
     }
 }
 

@@ -20,10 +20,12 @@ pub struct Options {
     pub(crate) values: BTreeMap<&'static str, Variant<'static>>,
     pub(crate) timeout: Option<Duration>,
     pub(crate) once: bool,
+    pub(crate) persist: bool,
+    pub(crate) keep_stronger: bool,
 }
 
 impl Options {
-    /// Priority 0, left-aligned, lasting as long as its handle.
+    /// The options of a layer that has priority 0, is left-aligned, and lasts as long as its handle.
     pub fn new() -> Options {
         Options::default()
     }
@@ -41,7 +43,7 @@ impl Options {
 
     /// Keeps the layer when this program ends, if its handle was [detached](crate::Layer::detach).
     pub fn persist(self, persist: bool) -> Options {
-        self.with("persist", persist)
+        Options { persist, ..self.with("persist", persist) }
     }
 
     /// Ends the layer when its text has scrolled through, or at its timeout if that is later. Text
@@ -63,7 +65,7 @@ impl Options {
     /// Keeps an earlier layer of the same id if it has a higher priority or would last longer.
     /// Hiding the id, also by dropping a handle, removes them all.
     pub fn keep_stronger(self, keep: bool) -> Options {
-        self.with("keep_stronger", keep)
+        Options { keep_stronger: keep, ..self.with("keep_stronger", keep) }
     }
 
     /// Chooses what happens to text that is longer than the panel.
@@ -76,7 +78,7 @@ impl Options {
         self.with("align", align.as_str())
     }
 
-    /// Blinks once a second.
+    /// Makes the text blink once a second.
     pub fn blink(self, blink: bool) -> Options {
         self.with("blink", blink)
     }
@@ -106,14 +108,18 @@ impl Options {
         self.with("dark_indicators", sendable_list(names))
     }
 
-    /// A mask per digit, in place of text.
+    /// Shows a mask per digit in place of text, as [`Panel::set_segments`](crate::Panel::set_segments) does.
     pub fn segments(self, digits: &[u16]) -> Options {
         self.with("segments", digits.to_vec())
     }
 
-    /// A raw word per GRID, in place of everything: bit n is SEG n+1.
+    /// Shows a raw word per GRID in place of everything: bit n is SEG n+1.
     pub fn grids(self, words: &[u16]) -> Options {
         self.with("grids", words.to_vec())
+    }
+
+    pub(crate) fn outlives_connection(&self) -> bool {
+        self.persist || self.once || self.timeout.is_some()
     }
 
     fn with(mut self, name: &'static str, value: impl Into<Variant<'static>>) -> Options {

@@ -2,10 +2,7 @@
 
 use std::time::Duration;
 
-use serde::Serialize;
-use zbus::DynamicType;
-
-use crate::proxy::{PANEL, panel_path, sendable};
+use crate::proxy::{Arguments, Call, body, sendable};
 use crate::{
     BoardChanges, Client, Error, IndicatorState, KeyEvents, Layer, Mode, Options, Status,
     StatusWatch,
@@ -23,22 +20,42 @@ pub struct Panel {
 }
 
 impl Panel {
-    /// Its name in the daemon's config.
+    /// The panel's name in the daemon's config.
     pub fn name(&self) -> &str {
         &self.name
     }
 
     /// Sets the base text. [`Mode::Clock`] becomes [`Mode::Text`].
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// panel.set_text("21.5°C").await?;
+    /// # Ok(()) }
+    /// ```
     pub async fn set_text(&self, text: &str) -> Result<(), Error> {
         self.call("SetText", &sendable(text)).await
     }
 
     /// Sets a mask per digit in place of text. Bit 0 is segment a; the dot follows the last segment.
+    /// [`COLON`](crate::COLON) lights the colon after a digit, if the board has one there.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// // 12:34
+    /// panel.set_segments(&[0x06, 0x5b | frontpanel::COLON, 0x4f, 0x66]).await?;
+    /// # Ok(()) }
+    /// ```
     pub async fn set_segments(&self, digits: &[u16]) -> Result<(), Error> {
         self.call("SetSegments", &digits).await
     }
 
     /// Sets the brightness: 0 is dark, and 1 to 8 are the chip's steps.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// panel.set_brightness(2).await?;
+    /// # Ok(()) }
+    /// ```
     pub async fn set_brightness(&self, level: u32) -> Result<(), Error> {
         self.call("SetBrightness", &level).await
     }
@@ -49,6 +66,12 @@ impl Panel {
     }
 
     /// Sets what the base shows.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// panel.set_mode(frontpanel::Mode::Clock).await?;
+    /// # Ok(()) }
+    /// ```
     pub async fn set_mode(&self, mode: Mode) -> Result<(), Error> {
         self.call("SetMode", &mode.as_str()).await
     }
@@ -59,68 +82,113 @@ impl Panel {
     }
 
     /// Sets one of [`Status::indicators`].
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// panel.set_indicator("usb", frontpanel::IndicatorState::Blink).await?;
+    /// # Ok(()) }
+    /// ```
     pub async fn set_indicator(&self, name: &str, state: IndicatorState) -> Result<(), Error> {
         self.call("SetIndicator", &(sendable(name), state.as_str())).await
     }
 
     /// Creates this user's layer `id`, or takes it over from an older handle or another program.
+    /// A client's first layer or grab opens a connection, on which it hears of restarts.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// let alarm = panel.show("alarm", "HOT", frontpanel::Options::new().priority(90)).await?;
+    /// // The layer shows until `alarm` is dropped.
+    /// # Ok(()) }
+    /// ```
     pub async fn show(&self, id: &str, text: &str, options: Options) -> Result<Layer, Error> {
         Layer::create(self, id, text, options).await
     }
 
     /// Removes this user's layer `id`, whichever program showed it. An unknown id is no error.
     pub async fn hide(&self, id: &str) -> Result<(), Error> {
-        self.client.layers.hide(&self.name, id).await
+        self.client.holdings.hide(&self.client.route, &self.name, &sendable(id)).await
     }
 
     /// Whether the text shows whole, without scrolling.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// let text = if panel.fits("21.5°C").await? { "21.5°C" } else { "22°C" };
+    /// # Ok(()) }
+    /// ```
     pub async fn fits(&self, text: &str) -> Result<bool, Error> {
         Ok(self.scroll_time(text).await?.is_none())
     }
 
     /// How long the text takes to scroll through once. It is `None` if the text fits.
     pub async fn scroll_time(&self, text: &str) -> Result<Option<Duration>, Error> {
-        let (proxy, path) = (self.client.proxy().await, panel_path(&self.name)?);
-        let (fits, scroll_ms): (bool, u32) =
-            proxy.call(&path, PANEL, "Measure", &sendable(text)).await?;
+        let call = Call::to_panel(&self.name, "Measure", sendable(text))?;
+        let (fits, scroll_ms): (bool, u32) = body(&self.client.call(call).await?)?;
         Ok(if fits { None } else { Some(Duration::from_millis(scroll_ms.into())) })
     }
 
-    /// Tells each time that the panel may have other digits, indicators or keys.
+    /// Tells each time that the panel may have other digits, indicators or keys. This opens a connection.
     pub async fn board_changes(&self) -> Result<BoardChanges, Error> {
         BoardChanges::listen(&self.client.bus, Some(&self.name)).await
     }
 
-    /// The keys that nobody has grabbed.
+    /// The keys that nobody has grabbed. This opens a connection.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// let mut keys = panel.keys().await?;
+    /// while let Some(event) = keys.next().await {
+    ///     println!("{} {}", event.key, event.action);
+    /// }
+    /// # Ok(()) }
+    /// ```
     pub async fn keys(&self) -> Result<KeyEvents, Error> {
         KeyEvents::listen(&self.client.bus, Some(&self.name)).await
     }
 
     /// Takes these keys (none: all) away from everyone else until the stream is dropped. The
-    /// newest grab wins, and the earlier one resumes after it.
+    /// newest grab wins, and the earlier one resumes after it. This opens a connection.
+    ///
+    /// If a later board lacks some of the keys, the grab keeps the others, and takes the missing
+    /// ones again when they return. [`board_changes`](Panel::board_changes) tells of such a board.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// let mut keys = panel.grab_keys(&["s1", "s2"]).await?;
+    /// let first = keys.next().await;
+    /// # Ok(()) }
+    /// ```
     pub async fn grab_keys(&self, keys: &[&str]) -> Result<KeyEvents, Error> {
-        let proxy = self.client.proxy().await;
-        if !proxy.may_start_daemon {
-            proxy.to_running_daemon().await?;
-        }
-        KeyEvents::grab(&self.client.bus, &self.name, keys).await
+        KeyEvents::grab(&self.client, &self.name, keys).await
     }
 
     /// All the properties, as of one moment.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// println!("{} digits", panel.status().await?.digits);
+    /// # Ok(()) }
+    /// ```
     pub async fn status(&self) -> Result<Status, Error> {
-        Status::fetch(self.client.proxy().await, &self.name).await
+        Status::fetch(&self.client, &self.name).await
     }
 
-    /// The status now, and again after each change.
+    /// The status now, and again after each change. This opens a connection.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// let mut watch = panel.watch().await?;
+    /// loop {
+    ///     println!("{}", watch.next().await?.visible_text);
+    /// }
+    /// # Ok(()) }
+    /// ```
     pub async fn watch(&self) -> Result<StatusWatch, Error> {
         StatusWatch::start(self).await
     }
 
-    async fn call(
-        &self,
-        method: &str,
-        arguments: &(impl Serialize + DynamicType),
-    ) -> Result<(), Error> {
-        self.client.proxy().await.call_panel(&self.name, method, arguments).await
+    async fn call(&self, method: &'static str, arguments: &impl Arguments) -> Result<(), Error> {
+        self.client.call(Call::to_panel(&self.name, method, arguments)?).await.map(drop)
     }
 }

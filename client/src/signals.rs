@@ -16,7 +16,7 @@ pub enum Signal {
     /// A starting daemon announces each of its panels.
     PanelAdded(String),
     PanelRemoved(String),
-    BoardChanged,
+    BoardChanged(String),
     Key(KeyEvent),
     Other,
 }
@@ -40,11 +40,16 @@ impl Signals {
         let owners =
             format!("type='signal',sender='{BROKER}',member='NameOwnerChanged',arg0='{NAME}'");
         proxy.ask_bus("AddMatch", &owners).await?;
-        let daemon = proxy.to_running_daemon().await.ok().map(|proxy| proxy.daemon().to_owned());
+        let daemon = proxy.find_daemon().await.ok();
         for rule in ["interface='org.freedesktop.DBus.ObjectManager'"].into_iter().chain(also) {
             proxy.ask_bus("AddMatch", &format!("type='signal',sender='{NAME}',{rule}")).await?;
         }
         Ok(Signals { proxy, messages, daemon })
+    }
+
+    /// The unique name that the daemon had at the last signal.
+    pub fn daemon(&self) -> Option<&str> {
+        self.daemon.as_deref()
     }
 
     /// `None` once the bus is gone.
@@ -66,7 +71,7 @@ impl Signals {
         let sender = header.sender()?.as_str();
         if (sender, member) == (BROKER, "NameOwnerChanged") {
             let (_, old, new): (&str, &str, &str) = body.deserialize().ok()?;
-            self.daemon = Some(new.to_owned());
+            self.daemon = Some(new.to_owned()).filter(|name| !name.is_empty());
             return if old.is_empty() { None } else { Some(Signal::DaemonLeft) };
         }
         // Anyone may address a signal to this connection, and a forged key could run a command.
@@ -95,7 +100,7 @@ impl Signals {
                 let (path, _): (ObjectPath<'_>, Vec<&str>) = body.deserialize().ok()?;
                 Signal::PanelRemoved(panel_at(&path)?)
             }
-            "BoardChanged" => Signal::BoardChanged,
+            "BoardChanged" => Signal::BoardChanged(panel_at(header.path()?)?),
             _ => Signal::Other,
         })
     }

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use zbus::OwnedVariant;
 
 use crate::changes::Changes;
-use crate::proxy::{PANEL, Proxy, panel_path};
-use crate::{Error, IndicatorState, Mode, Panel, ProblemKind};
+use crate::proxy::{Call, PANEL, body, panel_path};
+use crate::{Client, Error, IndicatorState, Mode, Panel, ProblemKind};
 
 /// A panel's properties at one moment.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,7 +18,7 @@ pub struct Status {
     pub board: String,
     /// How many digits the scan mode reaches.
     pub digits: u32,
-    /// 7 or 14.
+    /// How many segments a digit has: 7 or 14.
     pub digit_segments: u32,
     /// Whether each digit has a dot.
     pub dots: Vec<bool>,
@@ -30,7 +30,7 @@ pub struct Status {
     pub max_brightness: u32,
     /// What the base shows.
     pub mode: Mode,
-    /// GRIDs by SEGs, such as `7x10`.
+    /// The scan mode, as GRIDs by SEGs, such as `7x10`.
     pub scan_mode: String,
     /// The chip's scan modes.
     pub scan_modes: Vec<String>,
@@ -68,9 +68,9 @@ pub struct Status {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Problem {
-    /// Its kind.
+    /// The kind of problem, for a program to act on.
     pub kind: ProblemKind,
-    /// It says what to do.
+    /// A sentence for people, which says what to do.
     pub message: String,
 }
 
@@ -78,9 +78,9 @@ pub struct Problem {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct GrabStatus {
-    /// The Unix user who holds it.
+    /// The Unix user who holds the grab.
     pub uid: u32,
-    /// The keys that it takes. An empty list means all of them.
+    /// The keys that the grab takes. An empty list means all of them.
     pub keys: Vec<String>,
 }
 
@@ -88,13 +88,13 @@ pub struct GrabStatus {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct LayerStatus {
-    /// Unique among its user's layers.
+    /// The layer's id, which is unique among its user's layers.
     pub id: String,
-    /// The Unix user who holds it.
+    /// The Unix user who holds the layer.
     pub uid: u32,
-    /// Its text.
+    /// The layer's whole text.
     pub text: String,
-    /// Its priority.
+    /// The layer's priority; the highest is visible.
     pub priority: i32,
 }
 
@@ -110,10 +110,9 @@ pub struct StatusWatch {
 struct Properties(HashMap<String, OwnedVariant>);
 
 impl Status {
-    pub(crate) async fn fetch(proxy: &Proxy, panel: &str) -> Result<Status, Error> {
-        let interface = "org.freedesktop.DBus.Properties";
-        let mut all =
-            Properties(proxy.call(&panel_path(panel)?, interface, "GetAll", &PANEL).await?);
+    pub(crate) async fn fetch(client: &Client, panel: &str) -> Result<Status, Error> {
+        let call = Call::to_panel(panel, "GetAll", PANEL)?.on_properties();
+        let mut all = Properties(body(&client.call(call).await?)?);
         let indicators: HashMap<String, String> = all.take("Indicators")?;
         let state = |word: String| word.parse().unwrap_or(IndicatorState::Unknown);
         let layers: Vec<(String, u32, String, i32)> = all.take("Layers")?;
@@ -159,7 +158,8 @@ impl StatusWatch {
     pub(crate) async fn start(panel: &Panel) -> Result<StatusWatch, Error> {
         let rule = format!("member='PropertiesChanged',path='{}'", panel_path(&panel.name)?);
         let changes = Changes::listen(&panel.client.bus, Some(&rule), |_| true).await?;
-        Ok(StatusWatch { panel: panel.clone(), changes, change_is_pending: true })
+        let panel = panel.client.clone().without_starting().panel(&panel.name);
+        Ok(StatusWatch { panel, changes, change_is_pending: true })
     }
 
     /// The status at once the first time, and then after the next change. Cancel safe.
@@ -170,10 +170,7 @@ impl StatusWatch {
             self.changes.next().await?;
         }
         self.change_is_pending = true;
-        let status = match self.panel.client.proxy().await.to_running_daemon().await {
-            Ok(proxy) => Status::fetch(&proxy, &self.panel.name).await,
-            Err(error) => Err(error),
-        };
+        let status = self.panel.status().await;
         self.change_is_pending = false;
         status
     }

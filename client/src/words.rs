@@ -60,46 +60,46 @@ words! {
 words! {
     /// The state of a named LED.
     IndicatorState, "state":
-    /// Lit.
+    /// The LED is lit.
     On = "on",
-    /// Dark.
+    /// The LED is dark.
     Off = "off",
-    /// Lit for half of each second.
+    /// The LED is lit for half of each second.
     Blink = "blink",
 }
 
 words! {
     /// What a key did.
     Action, "action":
-    /// It went down.
+    /// The key went down.
     Press = "press",
-    /// It came up, or can no longer be heard. Every press has one.
+    /// The key came up, or can no longer be heard. Every press has one.
     Release = "release",
-    /// Follows a release that came before `Hold`.
+    /// The key was released before `Hold`. This follows its `Release`.
     Click = "click",
-    /// It has been down for 600 ms, by default. Comes once.
+    /// The key has been down for 600 ms, by default. This comes once.
     Hold = "hold",
-    /// It is still down: every 100 ms after `Hold`, by default.
+    /// The key is still down: every 100 ms after `Hold`, by default.
     Repeat = "repeat",
 }
 
 words! {
     /// Where text shorter than the panel sits.
     Align, "align":
-    /// On the first digit.
+    /// The text starts on the first digit.
     Left = "left",
-    /// Ending on the last digit.
+    /// The text ends on the last digit.
     Right = "right",
-    /// In the middle.
+    /// The text is in the middle.
     Center = "center",
 }
 
 words! {
     /// What happens to text that is longer than the panel.
     Overflow, "overflow":
-    /// It scrolls.
+    /// The text scrolls.
     Scroll = "scroll",
-    /// Its numbers lose decimals until it fits. If it still does not fit, it scrolls whole.
+    /// The text's numbers lose decimals until it fits. If it still does not fit, it scrolls whole.
     Round = "round",
 }
 

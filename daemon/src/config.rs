@@ -1,5 +1,6 @@
 //! Finds the config file that the command line means, and reads it.
 
+use std::io::{self, IsTerminal};
 use std::time::Duration;
 
 use frontpanel_files::config::{self, Config};
@@ -14,13 +15,21 @@ use crate::hardware::Devices;
 
 const LONGEST_CHECK: Duration = Duration::from_secs(5);
 
-const SIMULATOR_DEFAULT: &str = "[panel.main]\nboard = \"led-and-key\"";
+/// Someone who is watching sees the clock at once. A script starts from an empty text.
+fn simulator_default() -> Source {
+    let mode =
+        if io::stdin().is_terminal() && io::stdout().is_terminal() { "clock" } else { "text" };
+    Source::new(
+        "the simulator's config",
+        &format!("[panel.main]\nboard = 'led-and-key'\nmode = '{mode}'"),
+    )
+}
 
 pub fn load(args: &Args) -> Result<Config, FileError> {
     let source = match &args.config {
         Some(path) if *path == paths().config() => config_in_force()?,
         Some(path) => Source::read(path)?,
-        None if args.simulate => Source::new("the simulator's config", SIMULATOR_DEFAULT),
+        None if args.simulate => simulator_default(),
         None => config_in_force()?,
     };
     let config = config::parse(&source, args.simulate)?;

@@ -28,7 +28,8 @@ use crate::system::signals::{self, StopSignals};
 use crate::system::sleep::{self, Sleep};
 use crate::system::systemd::{self, Watchdog};
 
-/// The bus name waits this long for the chips, so that a client's first look at `Online` is right.
+/// The bus name, and the reply to a reload, wait this long for the chips,
+/// so that a client's first look at `Online` is right.
 const FIRST_REPORT_WAIT: Time = millis(1000);
 /// At most this many calls are handled before the display and the keys get their turn.
 const CALLS_PER_TURN: usize = 16;
@@ -52,8 +53,10 @@ struct Service {
     watchdog: Watchdog,
     sender: UnboundedSender<Event>,
     events: UnboundedReceiver<Event>,
-    /// Until then, the request for the name waits for the chips.
-    request_name_by: Option<Time>,
+    /// Until then, the request for the name and the replies to reloads wait for the chips.
+    chips_due_by: Option<Time>,
+    reload_callers: Vec<Message>,
+    has_requested_name: bool,
     owns_name: bool,
     reloads_started: u64,
     reload_in_force: u64,
@@ -78,13 +81,15 @@ pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
         watchdog: Watchdog::from_environment(),
         sender: sender.clone(),
         events,
-        request_name_by: Some(clock::now() + FIRST_REPORT_WAIT),
+        chips_due_by: Some(clock::now() + FIRST_REPORT_WAIT),
+        reload_callers: Vec::new(),
+        has_requested_name: false,
         owns_name: false,
         reloads_started: 0,
         reload_in_force: 0,
         wants_to_quit: false,
     };
-    tokio::spawn(watch_time(service.panels.zone.file().to_owned(), sender.clone()));
+    tokio::spawn(watch_time(service.panels.wall_clock.zone.files(), sender.clone()));
     tokio::spawn(sleep::watch(move |sleep| _ = sender.send(Event::Sleep(sleep))));
     let outcome = tokio::select! {
         biased;
@@ -99,10 +104,10 @@ pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
     outcome
 }
 
-async fn watch_time(zone_file: PathBuf, sender: UnboundedSender<Event>) {
+async fn watch_time(zone_files: Vec<PathBuf>, sender: UnboundedSender<Event>) {
     let report = || _ = sender.send(Event::TimeChanged);
     let watch_zone = async {
-        let mut zone = FileWatch::new(vec![zone_file])?;
+        let mut zone = FileWatch::new(zone_files)?;
         loop {
             report();
             zone.changed().await?;
@@ -148,21 +153,16 @@ impl Service {
     /// Returns the time at which something is next due.
     fn do_what_is_due(&mut self) -> Option<Time> {
         let now = clock::now();
-        let PanelSet { running, zone, .. } = &mut self.panels;
-        if let Some(deadline) = self.request_name_by
-            && (now >= deadline || running.iter().all(|panel| panel.online.is_some()))
-        {
-            self.request_name_by = None;
-            self.bus.request_name();
-        }
+        self.stop_waiting_for_chips_if_due(now);
+        let PanelSet { running, wall_clock, .. } = &mut self.panels;
         let is_healthy =
             |panel: &RunningPanel| panel.driver().is_some_and(|driver| !driver.is_stuck(now));
         self.watchdog.feed_if_due(now, || running.iter().all(is_healthy));
 
-        let mut deadline = earliest([self.request_name_by, self.watchdog.due()]);
+        let mut deadline = earliest([self.chips_due_by, self.watchdog.due()]);
         for panel in running {
             if !panel.is_resting(now) {
-                panel.update_scene(now, zone);
+                panel.update_scene(now, wall_clock);
             }
             // A release that is waiting in the queue may predate the next hold or repeat.
             if self.events.is_empty() {
@@ -177,6 +177,19 @@ impl Service {
         deadline
     }
 
+    fn stop_waiting_for_chips_if_due(&mut self, now: Time) {
+        let all_have_reported = || self.panels.running.iter().all(|panel| panel.online.is_some());
+        if self.chips_due_by.take_if(|deadline| now >= *deadline || all_have_reported()).is_none() {
+            return;
+        }
+        if !std::mem::replace(&mut self.has_requested_name, true) {
+            self.bus.request_name();
+        }
+        for call in self.reload_callers.drain(..) {
+            dbus::answer_reload(&call, &mut self.bus, Ok(()));
+        }
+    }
+
     async fn handle_messages(&mut self, first: Incoming) -> Result<(), Failure> {
         self.handle_message(first);
         for _ in 1..CALLS_PER_TURN {
@@ -188,10 +201,12 @@ impl Service {
 
     fn handle_message(&mut self, incoming: Incoming) {
         match incoming {
-            Incoming::Call(call) => match dbus::answer(&call, &mut self.bus, &mut self.panels) {
-                Answer::Done => {}
-                Answer::NeedsReload => self.start_reload(Some(call)),
-            },
+            Incoming::Call(call) => {
+                match dbus::answer(&call, &mut self.bus, &mut self.panels, &mut self.announcer) {
+                    Answer::Done => {}
+                    Answer::NeedsReload => self.start_reload(Some(call)),
+                }
+            }
             Incoming::Departure(name) => {
                 for panel in &mut self.panels.running {
                     panel.connection_left(&name);
@@ -222,9 +237,13 @@ impl Service {
                 }
             }
             Event::ConfigRead { reload_number, config, caller } => {
-                let outcome = self.finish_reload(reload_number, config);
-                if let Some(call) = caller {
-                    dbus::answer_reload(&call, &mut self.bus, outcome);
+                match (self.finish_reload(reload_number, config), caller) {
+                    (_, None) => {}
+                    (Ok(()), Some(call)) => {
+                        self.reload_callers.push(call);
+                        self.chips_due_by = Some(clock::now() + FIRST_REPORT_WAIT);
+                    }
+                    (refusal, Some(call)) => dbus::answer_reload(&call, &mut self.bus, refusal),
                 }
             }
         }

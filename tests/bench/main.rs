@@ -49,6 +49,9 @@ async fn main() {
     if runs("sharing") {
         sharing::measure().await;
     }
+    if runs("calls") {
+        sharing::costly_calls().await;
+    }
     if runs("churn") {
         sharing::churn().await;
     }

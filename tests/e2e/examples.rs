@@ -22,8 +22,9 @@ async fn the_rust_menu() {
 async fn the_python_counter() {
     let rig = Rig::simulated(LED_AND_KEY).await;
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
-    let mut counter =
-        Process::start(rig.command(source_path("client/examples/counter.py")).arg("--session"));
+    let mut counter = rig.command(source_path("client/examples/counter.py"));
+    counter.env("PYTHONPATH", source_path("client/python")).env("PYTHONDONTWRITEBYTECODE", "1");
+    let mut counter = Process::start(counter.arg("--session"));
     peer.sees_text("0").await;
     peer.tap("s5").await;
     peer.chip_shows(&numerals("       1")).await;
@@ -65,4 +66,24 @@ async fn the_recipes_for_python_and_pv_show_lines_while_their_programs_run() {
     )
     .await;
     recipe.finish().await;
+}
+
+#[tokio::test]
+async fn the_rust_pop_up_sensor_and_watcher() {
+    let rig = Rig::simulated("board = 'led-and-key'\ntext = 'BASE'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let start = |name: &str| {
+        Process::start(rig.command(program(&format!("examples/{name}"))).arg("--session"))
+    };
+    let watcher = start("watcher");
+    watcher.prints("\"BASE\"\n").await;
+    start("pop_up").finish().await.ok();
+    watcher.prints("\"HELLO\"\n\"BASE\"\n").await;
+    let _sensor = start("sensor");
+    until(
+        "a load",
+        async || peer.get::<String>("VisibleText").await,
+        |text| text.parse::<f64>().is_ok(),
+    )
+    .await;
 }

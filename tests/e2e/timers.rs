@@ -19,10 +19,7 @@ async fn a_countdown_ends_with_0_and_leaves_nothing_on_any_board() {
 async fn a_stopwatch_outlasts_the_daemon_and_ctrl_c_is_no_success() {
     let rig = Rig::simulated("board = 'tm1637-clock'").await;
     let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
-    // A script's background job starts with SIGINT ignored, and the timer would inherit that from the test.
-    let mut env = rig.command("env");
-    env.arg("--default-signal=INT").arg(program("frontpanelctl")).args(["--session", "timer"]);
-    let mut timer = Process::start(&mut env);
+    let mut timer = rig.start_ctl(&["timer"]);
     peer.sees_text("0:02").await;
     daemon.stop(Signal::KILL).await;
     let _daemon = rig.daemon().await;

@@ -7,8 +7,9 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use frontpanel::{
-    Action, Align, BoardChanges, Problem, ProblemKind, Bus, Client, Error, GrabStatus, IndicatorState, KeyEvent, KeyEvents, Layer,
-    LayerStatus, Mode, Options, Overflow, Panel, Restarts, Status, StatusWatch,
+    Action, Align, BoardChanges, Bus, Client, Error, GrabStatus, IndicatorState, KeyEvent,
+    KeyEvents, Layer, LayerStatus, Mode, Options, Overflow, Panel, Problem, ProblemKind, Restarts,
+    Status, StatusWatch,
 };
 use frontpanel_tests::Rig;
 use futures_lite::Stream;
@@ -135,7 +136,10 @@ async fn the_third_releases_additions_work() {
     _ = |problem: Problem| -> (ProblemKind, String) { (problem.kind, problem.message) };
     is_error(&[Error::TimedOut, Error::ConfigRefused].map(|make| make(String::new())));
     assert_eq!(
-        words([NoAnswer, Unacknowledged, NoPullUp, NoKeys, Waiting, Unavailable], ProblemKind::as_str),
+        words(
+            [NoAnswer, Unacknowledged, NoPullUp, NoKeys, Waiting, Unavailable],
+            ProblemKind::as_str
+        ),
         "no-answer unacknowledged no-pull-up no-keys waiting unavailable"
     );
     let rig = Rig::simulated("board = 'led-and-key'\nmode = 'clock'").await;

@@ -26,10 +26,20 @@ pub struct TestBus {
 
 impl TestBus {
     pub async fn start(folder: &Path) -> TestBus {
-        let (config, socket) = (folder.join("bus.conf"), folder.join("bus"));
-        std::fs::write(&config, CONFIG).unwrap();
-        let address = format!("unix:path={}", socket.display());
         let broker = std::env::var("FRONTPANEL_TEST_BUS").is_ok_and(|name| name == "dbus-broker");
+        TestBus::launch(folder, CONFIG, broker).await
+    }
+
+    /// A bus that starts the services in `folder`. It is always dbus-daemon, which needs no systemd for that.
+    pub async fn activating(folder: &Path) -> TestBus {
+        let services = format!("<servicedir>{}</servicedir><auth>", folder.display());
+        TestBus::launch(folder, &CONFIG.replace("<auth>", &services), false).await
+    }
+
+    async fn launch(folder: &Path, settings: &str, broker: bool) -> TestBus {
+        let (config, socket) = (folder.join("bus.conf"), folder.join("bus"));
+        std::fs::write(&config, settings).unwrap();
+        let address = format!("unix:path={}", socket.display());
         let mut command =
             Command::new(if broker { "systemd-socket-activate" } else { "dbus-daemon" });
         if broker {

@@ -19,7 +19,7 @@ pub use panel::BenchPanel;
 pub use peer::{NAME, PANEL, Peer, options};
 pub use players::{MprisPlayer, Track, serve_mpd, serve_on_loopback};
 pub use process::{Finished, Process, program};
-pub use rig::Rig;
+pub use rig::{NOBODY, Rig};
 
 /// Only a failing test waits this long.
 const PATIENCE: Duration = Duration::from_secs(40);

@@ -4,10 +4,11 @@ use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::sync::LazyLock;
+use std::sync::{LazyLock, Once};
 
 use rustix::process::{Pid, Signal, kill_process};
 use tempfile::NamedTempFile;
+use tokio::signal::unix::SignalKind;
 
 use crate::until;
 
@@ -41,6 +42,27 @@ pub fn program(name: &str) -> PathBuf {
     PROGRAMS.join(name)
 }
 
+/// `nohup` and a script's background job ignore signals that the tests send. A child inherits that,
+/// unless this process handles the signal.
+fn stop_passing_on_ignored_signals() {
+    let handle = || {
+        let runtime = tokio::runtime::Builder::new_current_thread().enable_io().build().unwrap();
+        let _entered = runtime.enter();
+        for kind in [SignalKind::hangup(), SignalKind::interrupt(), SignalKind::quit()] {
+            if is_ignored(kind) {
+                _ = tokio::signal::unix::signal(kind).unwrap();
+            }
+        }
+    };
+    std::thread::spawn(handle).join().unwrap();
+}
+
+fn is_ignored(kind: SignalKind) -> bool {
+    let status = fs::read_to_string("/proc/self/status").unwrap();
+    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:\t")).unwrap();
+    u128::from_str_radix(mask, 16).unwrap() & (1 << (kind.as_raw_value() - 1)) != 0
+}
+
 impl Process {
     pub fn start(command: &mut Command) -> Process {
         Process::start_with(command, |command| command)
@@ -51,6 +73,8 @@ impl Process {
         command: &mut Command,
         redirect: impl FnOnce(&mut Command) -> &mut Command,
     ) -> Process {
+        static SIGNALS_ARE_RESET: Once = Once::new();
+        SIGNALS_ARE_RESET.call_once(stop_passing_on_ignored_signals);
         let (output, log) = (NamedTempFile::new().unwrap(), NamedTempFile::new().unwrap());
         command
             .stdin(Stdio::piped())

@@ -1,6 +1,7 @@
 //! A folder, a private bus and a config, on which to run the real programs.
 
 use std::ffi::OsStr;
+use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
 use std::process::Command;
@@ -10,6 +11,7 @@ use tempfile::TempDir;
 
 use crate::{Finished, NAME, Notifications, PANEL, Peer, Process, TestBus, program};
 
+pub const NOBODY: u32 = 65_534;
 const SIMULATE: &str = "--simulate";
 
 pub struct Rig {
@@ -27,6 +29,42 @@ impl Rig {
     /// On GPIO lines, inside the test bench.
     pub async fn wired(settings: &str) -> Rig {
         Rig::new("--session", settings).await
+    }
+
+    /// A simulator that the bus starts for any call, and that every user can reach.
+    pub async fn activatable(settings: &str) -> Rig {
+        let folder = TempDir::new().unwrap();
+        std::fs::set_permissions(&folder, PermissionsExt::from_mode(0o755)).unwrap();
+        let (path, daemon) = (folder.path().display(), program("frontpaneld"));
+        let service = format!(
+            "[D-BUS Service]\nName={NAME}\nExec=/usr/bin/env STATE_DIRECTORY={path}/state \
+             RUNTIME_DIRECTORY={path}/run {} {SIMULATE} --config {path}/config.toml\n",
+            daemon.display()
+        );
+        std::fs::write(folder.path().join(format!("{NAME}.service")), service).unwrap();
+        let rig = Rig { bus: TestBus::activating(folder.path()).await, folder, flag: SIMULATE };
+        rig.configure(settings);
+        rig
+    }
+
+    /// `frontpanelctl` as the user nobody, which takes root. It is a copy, since home folders are closed to that user.
+    pub fn ctl_as_nobody(&self, arguments: &[&str]) -> Command {
+        std::fs::set_permissions(&self.folder, PermissionsExt::from_mode(0o755)).unwrap();
+        let copy = self.path("frontpanelctl");
+        if !copy.exists() {
+            // A child that another test forks could inherit a descriptor, and keep the copy busy.
+            assert!(
+                Command::new("cp")
+                    .arg(program("frontpanelctl"))
+                    .arg(&copy)
+                    .status()
+                    .unwrap()
+                    .success()
+            );
+        }
+        let mut command = self.command(copy);
+        command.arg("--session").args(arguments).uid(NOBODY).gid(NOBODY);
+        command
     }
 
     async fn new(flag: &'static str, settings: &str) -> Rig {

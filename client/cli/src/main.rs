@@ -8,7 +8,7 @@ mod typos;
 use std::process::ExitCode;
 
 use args::{Args, Command, ServiceArgs, SetupArgs};
-use commands::{boards, boxes, keys, progress, settings, show, status, text, timer, watch};
+use commands::{boards, boxes, hide, keys, progress, settings, show, status, text, timer, watch};
 use frontpanel_services::Service;
 use frontpanel_services::actions::Actions;
 use frontpanel_services::dashboard::Dashboard;
@@ -37,7 +37,7 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
             settings::indicator(&target.panel().await?, &name, &state).await
         }
         Command::Show(args) => show::run(target, args).await,
-        Command::Hide { id } => Ok(target.panel().await?.hide(&id).await?),
+        Command::Hide { id } => hide::run(&target.panel().await?, &id).await,
         Command::Timer { time, priority } => timer::run(target, time, priority).await,
         Command::Progress { priority } => progress::run(target, priority).await,
         Command::Keys(args) => keys::run(&target.panel().await?, args).await,

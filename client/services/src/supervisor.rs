@@ -7,12 +7,12 @@ use std::time::Duration;
 use frontpanel::{BoardChanges, Client, Error};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::names::escape;
-use frontpanel_support::signals::termination;
+use frontpanel_support::signals::{Signals, termination};
 use frontpanel_support::source::{FileError, Source};
 use frontpanel_support::stdio::{say, warn};
 use frontpanel_support::target::Target;
 use frontpanel_support::watch::FileWatch;
-use tokio::signal::unix::{Signal, SignalKind, signal};
+use tokio::signal::unix::SignalKind;
 use tokio::time::{sleep, timeout};
 
 /// An editor may save a file in several steps.
@@ -53,7 +53,7 @@ pub trait Service: Default {
 struct WatchedFile {
     path: PathBuf,
     saves: FileWatch,
-    hangups: Signal,
+    hangups: Signals,
 }
 
 pub async fn check<S: Service>(target: &Target, file: Option<PathBuf>) -> Result<(), Failure> {
@@ -162,7 +162,7 @@ async fn follow_daemon<S: Service>(
 impl WatchedFile {
     fn new(path: PathBuf) -> Result<WatchedFile, Failure> {
         let saves = FileWatch::new(vec![std::path::absolute(&path)?])?;
-        Ok(WatchedFile { path, saves, hangups: signal(SignalKind::hangup())? })
+        Ok(WatchedFile { path, saves, hangups: Signals::catch(&[SignalKind::hangup()])? })
     }
 
     /// Reads the file again when it is saved or deleted, and on SIGHUP.
@@ -188,7 +188,7 @@ impl WatchedFile {
 
     async fn touched(&mut self) -> std::io::Result<()> {
         tokio::select! {
-            _ = self.hangups.recv() => Ok(()),
+            () = self.hangups.next() => Ok(()),
             saved = self.saves.changed() => saved,
         }
     }

@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use frontpanel_runtime::QuietRuntime;
 use futures_lite::StreamExt;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -37,7 +36,7 @@ impl DbusConnection {
         timeout: Duration,
     ) -> zbus::Result<(DbusConnection, Receiver<Message>)> {
         let builder = if session { Builder::session() } else { Builder::system() };
-        let builder = builder.runtime(QuietRuntime::current()).method_timeout(timeout);
+        let builder = builder.method_timeout(timeout);
         let mut messages = builder.build_message_stream().await?;
         let (bus, (sender, signals)) =
             (DbusConnection(Connection::from(&messages)), mpsc::channel(BACKLOG));

@@ -16,3 +16,7 @@ pub fn user_name(uid: u32) -> Option<String> {
     find(&std::fs::read("/etc/passwd").unwrap_or_default())
         .or_else(|| find(&Command::new("getent").args(["passwd", &uid]).output().ok()?.stdout))
 }
+
+pub fn own_uid() -> u32 {
+    rustix::process::geteuid().as_raw()
+}

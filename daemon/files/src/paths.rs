@@ -73,6 +73,11 @@ impl Paths {
         format!("`{}{command}`", self.sudo)
     }
 
+    /// How to type a command that must run as another user, for a message.
+    pub fn as_user(&self, user: &str, command: &str) -> String {
+        format!("`sudo -u {user} {command}`")
+    }
+
     /// How to run the guided set-up, for a message.
     pub fn setup_command(&self) -> String {
         self.as_root("frontpanelctl setup")

@@ -27,6 +27,7 @@ struct Versioned {
 #[derive(Deserialize)]
 struct StateFile {
     mode_after_reboot: Option<Text>,
+    shown_mode: Option<Text>,
     base: BaseTable,
     configured: BaseTable,
     #[serde(default)]
@@ -76,6 +77,7 @@ pub fn parse(source: &Source, configured: &Base) -> Result<Memory, FileError> {
         source.check_optional(&file.mode_after_reboot, |name| Mode::named(name))?;
     Ok(Memory {
         mode_after_reboot: mode_after_reboot.unwrap_or(base.mode),
+        shown_mode: source.check_optional(&file.shown_mode, |name| Mode::named(name))?,
         base,
         configured: file.configured.read(source, configured)?,
         layers: file.layer.into_iter().map(|layer| layer.read(source)).collect::<Result<_, _>>()?,
@@ -84,7 +86,7 @@ pub fn parse(source: &Source, configured: &Base) -> Result<Memory, FileError> {
 
 /// The file that outlives a reboot.
 pub fn lasting_toml(memory: &Memory) -> String {
-    let mut file = Table::from_iter([("version", VERSION)]);
+    let mut file = heading(memory);
     file["base"] = Item::Table(settings(memory.base.brightness, memory.mode_after_reboot));
     file["configured"] =
         Item::Table(settings(memory.configured.brightness, memory.configured.mode));
@@ -93,7 +95,7 @@ pub fn lasting_toml(memory: &Memory) -> String {
 
 /// The file that outlives only the daemon.
 pub fn whole_toml(memory: &Memory) -> String {
-    let mut file = Table::from_iter([("version", VERSION)]);
+    let mut file = heading(memory);
     file["mode_after_reboot"] = value(memory.mode_after_reboot.name());
     for (name, base) in [("base", &memory.base), ("configured", &memory.configured)] {
         let mut table = settings(base.brightness, base.mode);
@@ -105,6 +107,12 @@ pub fn whole_toml(memory: &Memory) -> String {
     }
     file["layer"] = Item::ArrayOfTables(memory.layers.iter().map(layer_table).collect());
     DocumentMut::from(file).to_string()
+}
+
+fn heading(memory: &Memory) -> Table {
+    let mut file = Table::from_iter([("version", VERSION)]);
+    file.extend(memory.shown_mode.map(|mode| ("shown_mode", mode.name())));
+    file
 }
 
 fn settings(brightness: u8, mode: Mode) -> Table {

@@ -3,9 +3,20 @@
 use frontpanel_files::boxes::TvBox;
 use frontpanel_files::config::{self, LineSpec};
 use frontpanel_files::source::Source;
-use frontpanel_linux::zone::SystemZone;
 use frontpanel_model::panel::Panel;
 use frontpanel_model::time::Time;
+
+struct NoClock;
+
+impl frontpanel_model::panel::WallClock for NoClock {
+    fn local_time(&mut self) -> jiff::ZonedDateTime {
+        unreachable!("these panels show text")
+    }
+
+    fn has_been_set(&mut self) -> bool {
+        false
+    }
+}
 
 #[test]
 fn the_lines_the_time_and_each_icon_are_the_sources() {
@@ -42,8 +53,7 @@ fn the_lines_the_time_and_each_icon_are_the_sources() {
             let source = Source::new("test", &format!("[panel.main]\nbox = '{name}'\n{setting}"));
             let mut panel =
                 Panel::new(config::parse(&source, false).unwrap().panels.remove(0).display);
-            let mut grids =
-                panel.scene(Time::ZERO, &mut SystemZone::from_environment()).frame.grids.to_vec();
+            let mut grids = panel.scene(Time::ZERO, &mut NoClock).frame.grids.to_vec();
             while grids.pop_if(|word| *word == 0).is_some() {}
             let found = Vec::from_iter(grids.iter().map(|word| format!("{word:x}"))).join(",");
             if found != expected {

@@ -1,9 +1,10 @@
 //! Timers on timerfd.
 
 use std::io;
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
 use frontpanel_model::time::Time;
+use rustix::io::Errno;
 use rustix::time::{
     ClockId, Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTimerFlags, Timespec, clock_gettime,
     timerfd_create, timerfd_settime,
@@ -48,11 +49,16 @@ impl Alarm {
 
 /// Calls `report` whenever the wall clock is stepped. The kernel counts a resume as a step.
 pub async fn watch_steps(report: impl Fn()) -> io::Result<()> {
-    const NEVER: Duration = Duration::from_secs(1 << 33);
     let timer = new_timer(TimerfdClockId::Realtime)?;
+    let flags = TimerfdTimerFlags::ABSTIME | TimerfdTimerFlags::CANCEL_ON_SET;
     loop {
-        // Setting it again also takes note of the step, and then says so with an error.
-        _ = set_timer(&timer, TimerfdTimerFlags::ABSTIME | TimerfdTimerFlags::CANCEL_ON_SET, NEVER);
+        // The timer only has to be set. A 32-bit program on a kernel before 5.1 cannot set it past 2038.
+        let in_a_day = UNIX_EPOCH.elapsed().unwrap_or_default() + Duration::from_secs(86_400);
+        match set_timer(&timer, flags, in_a_day) {
+            // Setting it again also takes note of the step, and then says so with this error.
+            Err(error) if Errno::from_io_error(&error) == Some(Errno::CANCELED) => {}
+            outcome => outcome?,
+        }
         report();
         timer.next().await?;
     }

@@ -6,14 +6,15 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use frontpanel_model::names::quote;
-use frontpanel_model::panel::WallClock;
 use jiff::tz::TimeZone;
 use jiff::{Timestamp, ZonedDateTime};
 use tracing::warn;
 
+/// OpenWrt keeps a POSIX rule here, and may have no /etc/localtime.
+const RULE_FILE: &str = "/etc/TZ";
 const LARGEST_ZONE_FILE: u64 = 1 << 20;
 
-/// jiff's own system zone is not used: it is cached for minutes, and indexes all of zoneinfo.
+/// The machine's time zone. jiff's own is not used: that is cached for minutes, and indexes all of zoneinfo.
 pub struct SystemZone {
     /// `TZ`, which is a zone's name, a path or a POSIX rule.
     variable: Option<String>,
@@ -34,17 +35,19 @@ impl SystemZone {
         SystemZone { variable, file, loaded: None, warned: false }
     }
 
-    /// The file that changes when the zone does.
-    pub fn file(&self) -> &Path {
-        &self.file
+    /// The files that change when the zone does, in the order in which they count.
+    pub fn files(&self) -> Vec<PathBuf> {
+        let rule_file = if self.variable.is_none() { Some(RULE_FILE.into()) } else { None };
+        [self.file.clone()].into_iter().chain(rule_file).collect()
     }
 
+    /// The local time.
     pub fn now(&mut self) -> ZonedDateTime {
         Timestamp::now().to_zoned_datetime(self.zone())
     }
 
     fn zone(&mut self) -> TimeZone {
-        let file = fs::metadata(&self.file).ok();
+        let file = self.files().iter().find_map(|file| fs::metadata(file).ok());
         let state = file.map(|file| (file.dev(), file.ino(), file.ctime(), file.ctime_nsec()));
         if let Some((zone, loaded)) = &self.loaded
             && *loaded == state
@@ -75,13 +78,8 @@ impl SystemZone {
         match self.variable.as_deref() {
             Some("" | "UTC") => Some(TimeZone::UTC),
             Some(rule) => from_file().or_else(|| TimeZone::posix(rule).ok()),
-            None => from_file(),
+            None => from_file()
+                .or_else(|| TimeZone::posix(fs::read_to_string(RULE_FILE).ok()?.trim()).ok()),
         }
-    }
-}
-
-impl WallClock for SystemZone {
-    fn local_time(&mut self) -> ZonedDateTime {
-        self.now()
     }
 }

@@ -8,6 +8,8 @@ use crate::pins::Led;
 use crate::prelude::*;
 
 pub const GENERIC: &str = "generic";
+/// The bit of a client's segment mask that lights the colon after that digit.
+pub const COLON_BIT: u16 = 1 << 15;
 const MOST_CHAINED_DIGITS: usize = 16;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,6 +51,18 @@ pub struct Picture {
     pub indicators: u128,
 }
 
+impl Picture {
+    /// What a client's masks mean, one for each digit from the left.
+    pub fn of_masks(masks: &[u16]) -> Picture {
+        let with_colon = masks.iter().zip(1..u32::BITS).filter(|(mask, _)| *mask & COLON_BIT != 0);
+        Picture {
+            digits: masks.iter().map(|mask| mask & !COLON_BIT).collect(),
+            colons: with_colon.fold(0, |colons, (_, after)| colons | (1 << after)),
+            indicators: 0,
+        }
+    }
+}
+
 impl Board {
     /// A board with nothing on it.
     pub fn empty(name: &str, chip: &'static Chip) -> Board {
@@ -82,6 +96,11 @@ impl Board {
         let digits = self.digits.iter().flat_map(Digit::leds);
         let colons = self.colons.iter().map(|colon| colon.led);
         digits.chain(colons).chain(self.indicators.iter().map(|(_, led)| *led))
+    }
+
+    /// Whether the same chip lights the same LEDs, whatever their names and glyphs.
+    pub fn is_wired_like(&self, other: &Board) -> bool {
+        self.chip == other.chip && self.leds().eq(other.leds())
     }
 
     /// The key bits that have a key.
@@ -119,9 +138,14 @@ impl Board {
     /// The names of the LEDs that these indicators light.
     pub fn indicator_leds(&self, names: &[impl AsRef<str>]) -> Result<Vec<String>, ValueError> {
         let mut leds: Vec<String> = Vec::new();
+        let known = if names.is_empty() { Vec::new() } else { self.indicator_names() };
         for name in names {
-            let parts = crate::names::choose("indicator", name.as_ref(), self.indicator_names())?;
-            leds.extend(parts.into_iter().map(str::to_owned));
+            let choices = known.iter().map(|(name, parts)| (name, parts));
+            for part in crate::names::choose("indicator", name.as_ref(), choices)? {
+                if leds.iter().all(|led| led != part) {
+                    leds.push((*part).to_owned());
+                }
+            }
         }
         Ok(leds)
     }

@@ -56,8 +56,13 @@ pub fn suggestion(wanted: &str, candidates: &[impl AsRef<str>]) -> String {
 fn nearest<'a>(wanted: &str, candidates: &'a [impl AsRef<str>]) -> Option<&'a str> {
     let wanted = fold(&wanted.chars().take(LONGEST_QUOTE).collect::<String>());
     let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wanted, &fold(name));
+    // A name of under half or over twice the length cannot be half alike, and comparing is costly.
+    let length = wanted.chars().count();
+    let is_of_like_length =
+        |name: &str| (length.div_ceil(2)..=2 * length).contains(&name.trim().chars().count());
     candidates
         .iter()
+        .filter(|name| is_of_like_length(name.as_ref()))
         .map(|name| (likeness(name.as_ref()), name.as_ref()))
         .filter(|(likeness, _)| *likeness >= 0.5)
         .min_by(|a, b| b.0.total_cmp(&a.0))

@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use frontpanel_model::board::Board;
 use frontpanel_model::keys::{Action, Audience, KeyEvent};
 use frontpanel_model::time::{Time, millis};
 use zbus::{Message, ObjectPath};
 
+use super::announced::{Announced, AnnouncedPanels};
 use super::connection::DbusConnection;
 use super::objects::{self, OBJECT_MANAGER};
-use super::properties::{self, Values};
+use super::properties;
 use super::standard::PROPERTIES;
 use super::{PANEL_INTERFACE, ROOT, panel_path};
 use crate::panels::RunningPanel;
@@ -21,14 +21,7 @@ const QUIET_TIME_PER_BYTE: Duration = Duration::from_micros(4);
 
 #[derive(Default)]
 pub struct Announcer {
-    panels: BTreeMap<String, Announced>,
-}
-
-struct Announced {
-    interfaces: Vec<&'static str>,
-    values: Values,
-    board: Board,
-    quiet_until: Time,
+    pub(super) panels: AnnouncedPanels,
 }
 
 pub fn announce_keys(bus: &mut DbusConnection, panel: &str, events: Vec<KeyEvent>) {

@@ -18,9 +18,9 @@ use super::NAME;
 use super::error::CallError;
 use super::interface::Reply;
 use super::outbox::Outbox;
+use super::runtime::QuietRuntime;
 use crate::failure::Failure;
 use crate::system::broker;
-use frontpanel_runtime::QuietRuntime;
 
 /// Only a few messages are read ahead, because each may be huge.
 const READ_AHEAD: NonZeroUsize = NonZeroUsize::new(16).unwrap();

@@ -5,6 +5,7 @@ use frontpanel_model::invalid;
 use zbus::Message;
 use zbus::message::{Body, Header};
 
+use super::announcer::Announcer;
 use super::connection::DbusConnection;
 use super::error::CallError;
 use super::interface::{Call, Method, Object, Reply};
@@ -21,7 +22,12 @@ pub enum Answer {
     NeedsReload,
 }
 
-pub fn answer(message: &Message, bus: &mut DbusConnection, panels: &mut PanelSet) -> Answer {
+pub fn answer(
+    message: &Message,
+    bus: &mut DbusConnection,
+    panels: &mut PanelSet,
+    announcer: &mut Announcer,
+) -> Answer {
     let (header, body) = (message.header(), message.body());
     let uid = bus.known_user(&header);
     let outcome = match find_method(&header, &body, &panels.running) {
@@ -34,6 +40,7 @@ pub fn answer(message: &Message, bus: &mut DbusConnection, panels: &mut PanelSet
             body: &body,
             object: &object,
             panels,
+            announced: &mut announcer.panels,
             uid,
         }),
         Err(error) => Err(error),

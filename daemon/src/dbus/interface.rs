@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 use zbus::message::{Body, Header};
 use zbus::{DynamicType, Message, Type};
 
+use super::announced::AnnouncedPanels;
 use super::error::CallError;
 use crate::panels::{PanelSet, RunningPanel};
 
@@ -40,6 +41,7 @@ pub struct Call<'a> {
     pub body: &'a Body,
     pub object: &'a Object,
     pub panels: &'a mut PanelSet,
+    pub announced: &'a mut AnnouncedPanels,
     /// The caller's user. It is known for every method that is declared to need it.
     pub uid: Option<u32>,
 }

@@ -3,6 +3,7 @@
 //! Calls are read from one stream and dispatched by hand. zbus's object server would run property
 //! writes out of order, and could show a client's departure before its calls.
 
+mod announced;
 mod announcer;
 mod connection;
 mod dispatch;
@@ -13,6 +14,7 @@ mod options;
 mod outbox;
 mod panel;
 mod properties;
+mod runtime;
 mod standard;
 
 pub use announcer::{Announcer, announce_keys};

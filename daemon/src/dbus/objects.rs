@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use frontpanel_model::names::{self, quote};
 use zbus::ObjectPath;
 
+use super::announced::note_read;
 use super::error::CallError;
 use super::interface::{Call, Interface, Object, Reply, method};
 use super::panel::{PANEL, SIMULATOR};
@@ -77,10 +78,9 @@ fn list_panels(call: &mut Call<'_>) -> Result<Reply, CallError> {
     call.panels.update_scenes();
     let mut objects = BTreeMap::new();
     for panel in &call.panels.running {
-        objects.insert(
-            ObjectPath::try_from(panel_path(panel.name()))?,
-            properties_by_interface(panel),
-        );
+        let interfaces = properties_by_interface(panel);
+        note_read(call.announced, panel.name(), &interfaces[PANEL.name]);
+        objects.insert(ObjectPath::try_from(panel_path(panel.name()))?, interfaces);
     }
     call.reply(&objects)
 }

@@ -17,7 +17,7 @@ type Reader = fn(&RunningPanel) -> Variant<'static>;
 type Writer = fn(&mut Panel, &Variant<'_>) -> Result<(), ValueError>;
 
 pub struct Property {
-    name: &'static str,
+    pub name: &'static str,
     pub read: Reader,
     write: Option<Writer>,
 }
@@ -48,9 +48,12 @@ pub static ALL: &[Property] = &[
     property("Keys", |panel| array(panel.board().keys.iter().map(|(name, _)| name.clone()))),
     property("PressedKeys", |panel| array(panel.gestures.pressed().map(str::to_owned))),
     property("Online", |panel| panel.online.unwrap_or(false).into()),
-    property("Problem", |panel| {
-        let problem = panel.problem.as_ref().map(|problem| (problem.kind(), problem.to_string()));
-        problem.unwrap_or_default().into()
+    property("Problem", |panel| match (&panel.problem, panel.online) {
+        (Some(problem), _) => (problem.kind(), problem.to_string()).into(),
+        (None, None) => {
+            ("waiting", "the chip has not been tried yet; look again in a moment").into()
+        }
+        (None, Some(_)) => ("", "").into(),
     }),
     property("ShownMode", |panel| panel.model().shown_mode().name().into()),
     property("VisibleText", |panel| panel.scene().text.clone().into()),

@@ -4,6 +4,7 @@ use frontpanel_model::invalid;
 use zbus::Variant;
 
 use super::PANEL_INTERFACE;
+use super::announced::note_read;
 use super::error::CallError;
 use super::interface::{Call, Interface, Reply, method};
 use super::properties::{self, Property, Values};
@@ -41,16 +42,21 @@ fn get(call: &mut Call<'_>) -> Result<Reply, CallError> {
     let (interface, name): (&str, &str) = call.arguments()?;
     call.panels.update_scenes();
     let panel = panel_with_properties(call, interface)?;
-    let value = (Property::named(name)?.read)(panel);
-    call.reply(&value)
+    let property = Property::named(name)?;
+    let (values, panel) =
+        (Values::from([(property.name, (property.read)(panel))]), panel.name().to_owned());
+    note_read(call.announced, &panel, &values);
+    call.reply(&values[name])
 }
 
 fn get_all(call: &mut Call<'_>) -> Result<Reply, CallError> {
     call.panels.update_scenes();
-    let values = match panel_with_properties(call, call.arguments()?) {
-        Err(CallError::UnknownProperty(_)) => Values::new(),
-        panel => properties::read_all(panel?),
+    let panel = match panel_with_properties(call, call.arguments()?) {
+        Err(CallError::UnknownProperty(_)) => return call.reply(&Values::new()),
+        panel => panel?,
     };
+    let (values, panel) = (properties::read_all(panel), panel.name().to_owned());
+    note_read(call.announced, &panel, &values);
     call.reply(&values)
 }
 

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use frontpanel_files::config::PanelConfig;
-use frontpanel_linux::zone::SystemZone;
 use frontpanel_model::keys::KeyEvent;
 use tokio::sync::Notify;
 use tracing::info;
@@ -16,6 +15,7 @@ use crate::hardware::{Devices, Report, Start};
 use crate::system::clock;
 use crate::system::latch::Latch;
 use crate::system::sleep::Sleep;
+use crate::system::wall_clock::SystemWallClock;
 
 /// At exit, a thread that takes longer than this is taken to be stuck, and is left behind.
 const LONGEST_STOP: Duration = Duration::from_secs(5);
@@ -30,7 +30,7 @@ pub struct DriverReport {
 
 pub struct PanelSet {
     pub running: Vec<RunningPanel>,
-    pub zone: SystemZone,
+    pub wall_clock: SystemWallClock,
     pub devices: Devices,
     /// It is notified when a software chip shows something new.
     pub display_changed: Arc<Notify>,
@@ -46,7 +46,7 @@ impl PanelSet {
     pub fn new(send_report: impl Fn(DriverReport) + Send + Sync + 'static) -> PanelSet {
         PanelSet {
             running: Vec::new(),
-            zone: SystemZone::from_environment(),
+            wall_clock: SystemWallClock::new(),
             devices: Devices::new(),
             display_changed: Arc::default(),
             driver_numbers: HashMap::new(),
@@ -81,7 +81,7 @@ impl PanelSet {
     /// Brings every scene up to date, so that a client reads the effect of its earlier calls.
     pub fn update_scenes(&mut self) {
         for panel in &mut self.running {
-            panel.update_scene(clock::now(), &mut self.zone);
+            panel.update_scene(clock::now(), &mut self.wall_clock);
         }
     }
 

@@ -8,6 +8,7 @@ pub mod signals;
 pub mod sleep;
 pub mod systemd;
 pub mod take_over;
+pub mod wall_clock;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

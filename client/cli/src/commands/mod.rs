@@ -3,6 +3,7 @@
 pub mod boards;
 pub mod boxes;
 mod follow;
+pub mod hide;
 pub mod keys;
 pub mod progress;
 pub mod settings;

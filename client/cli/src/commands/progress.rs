@@ -8,7 +8,7 @@ use frontpanel_support::slot::Slot;
 use frontpanel_support::stdio::warn;
 use frontpanel_support::target::Target;
 
-use super::follow::follow_input;
+use super::follow::{Line, follow_input};
 use super::visibility::{Change, warn_if_hidden};
 
 pub async fn run(target: &Target, priority: i32) -> Result<(), Failure> {
@@ -16,7 +16,7 @@ pub async fn run(target: &Target, priority: i32) -> Result<(), Failure> {
     let client = Client::connect_without_starting(target.bus()).await?;
     let (panel, id) = (client.panel(&name), format!("progress~{}", std::process::id()));
     let (mut slot, mut last, mut has_warned) = (Slot::new(&panel, &id), None, false);
-    let show = async |line: &str| -> Result<(), Error> {
+    let show = async |Line { text: line, .. }: &Line| -> Result<(), Error> {
         let Some(percent) = percentage(line) else {
             if !line.trim().is_empty() && !std::mem::replace(&mut has_warned, true) {
                 warn(&format!(

@@ -37,8 +37,9 @@ pub async fn mode(panel: &Panel, mode: Option<String>) -> Result<(), Failure> {
 }
 
 pub async fn indicator(panel: &Panel, name: &str, state: &str) -> Result<(), Failure> {
-    panel.set_indicator(name, state.parse()?).await?;
-    warn_if_hidden(panel, Change::Indicators).await;
+    let state = state.parse()?;
+    panel.set_indicator(name, state).await?;
+    warn_if_hidden(panel, Change::Indicators { names: &[name.to_owned()], state }).await;
     Ok(())
 }
 

@@ -2,9 +2,9 @@
 
 use std::io::{self, IsTerminal};
 
-use frontpanel::{Layer, Options, Overflow, Panel};
+use frontpanel::{IndicatorState, Layer, Options, Overflow, Panel};
 
-use super::follow::follow_input;
+use super::follow::{Line, follow_input};
 use super::visibility::{Change, warn_if_hidden};
 use crate::args::{DEFAULT_ID, ShowArgs};
 use frontpanel_support::bar::Bar;
@@ -26,14 +26,22 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
     let change = if covers(&args) {
         Change::Layer { id: &id, priority: args.priority }
     } else {
-        Change::Indicators
+        Change::Indicators {
+            names: &args.indicator,
+            state: if args.blink { IndicatorState::Blink } else { IndicatorState::On },
+        }
     };
     let mut layer: Option<Layer> = None;
-    let mut show = async |text: &str| {
-        if let Some(layer) = &layer {
-            return layer.set_text(text).await;
+    let mut show = async |line: &Line| {
+        let is_stale = args.timeout.is_some_and(|timeout| line.read_at.elapsed() >= timeout);
+        match &layer {
+            // The crate restores a layer by itself, and knows whether it has ended.
+            Some(_) if line.is_repeat => return Ok(()),
+            Some(layer) => return layer.set_text(&line.text).await,
+            None if line.is_repeat && is_stale => return Ok(()),
+            None => {}
         }
-        layer = Some(panel.show(&id, text, options.clone()).await?);
+        layer = Some(panel.show(&id, &line.text, options.clone()).await?);
         warn_if_hidden(&panel, change).await;
         Ok(())
     };
@@ -42,7 +50,7 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
         if args.text.as_deref() == Some("-") && !io::stdin().is_terminal() {
             warn("this shows a dash; to show each line of standard input, use `show --follow`");
         }
-        show(args.text.as_deref().unwrap_or_default()).await?;
+        show(&Line::new(args.text.clone().unwrap_or_default())).await?;
         if let Some(layer) = layer {
             layer.detach();
         }
@@ -52,18 +60,19 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
     if let Some(first) = args.text.as_deref()
         && first != "-"
     {
-        show(first).await?;
+        show(&Line::new(first.into())).await?;
     }
-    let outcome = tokio::select! {
-        () = interrupted => Ok(()),
-        outcome = follow_input(restarts, show) => outcome,
+    let input_has_ended = tokio::select! {
+        () = interrupted => false,
+        outcome = follow_input(restarts, show) => outcome.map(|()| true)?,
     };
-    if let Some(layer) = layer
-        && outcome.is_ok()
-    {
-        layer.hide().await?;
+    match layer {
+        // The last line gets its whole time.
+        Some(layer) if input_has_ended && (args.timeout.is_some() || args.once) => layer.detach(),
+        Some(layer) => layer.hide().await?,
+        None => {}
     }
-    outcome
+    Ok(())
 }
 
 fn covers(args: &ShowArgs) -> bool {
@@ -93,7 +102,7 @@ async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
         .cover(covers(args))
         .once(args.once)
         .persist(args.timeout.is_none() && !args.once && !args.follow)
-        .keep_stronger(args.id.is_none());
+        .keep_stronger(args.id.is_none() && !args.follow);
     options = if args.blink && !covers(args) {
         options.blink_indicators(&indicators)
     } else {

@@ -1,6 +1,6 @@
 //! `text`
 
-use super::follow::follow_input;
+use super::follow::{Line, follow_input};
 use super::visibility::{Change, warn_if_hidden};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::target::Target;
@@ -9,8 +9,8 @@ pub async fn run(target: &Target, text: &str) -> Result<(), Failure> {
     let client = target.client().await?;
     let panel = target.panel_of(&client).await?;
     let mut is_first = true;
-    let mut set_text = async |text: &str| {
-        panel.set_text(text).await?;
+    let mut set_text = async |line: &Line| {
+        panel.set_text(&line.text).await?;
         if std::mem::take(&mut is_first) {
             warn_if_hidden(&panel, Change::Base).await;
         }
@@ -19,6 +19,6 @@ pub async fn run(target: &Target, text: &str) -> Result<(), Failure> {
     if text == "-" {
         follow_input(client.restarts().await?, set_text).await
     } else {
-        Ok(set_text(text).await?)
+        Ok(set_text(&Line::new(text.into())).await?)
     }
 }

@@ -1,7 +1,8 @@
 //! Says so when what a command has set cannot be seen.
 
-use frontpanel::{Mode, Panel, Status};
-use frontpanel_model::names::quote;
+use frontpanel::{IndicatorState, LayerStatus, Mode, Panel, Status};
+use frontpanel_model::names::{fold, list, quote};
+use frontpanel_model::panel::is_numbered_id;
 
 use frontpanel_support::stdio::warn;
 
@@ -15,7 +16,10 @@ pub enum Change<'a> {
         priority: i32,
     },
     /// Text on a layer does not hide these two.
-    Indicators,
+    Indicators {
+        names: &'a [String],
+        state: IndicatorState,
+    },
     Brightness,
 }
 
@@ -28,33 +32,62 @@ pub async fn warn_if_hidden(panel: &Panel, change: Change<'_>) {
     }
 }
 
+/// Whether `hide ID` would remove this layer, if its user ran it.
+pub fn has_id(layer: &LayerStatus, id: &str) -> bool {
+    layer.id == id || is_numbered_id(&layer.id, id)
+}
+
 fn reason(status: &Status, change: Change<'_>) -> Option<String> {
-    let shown_mode = status.shown_mode;
     let is_brightness = matches!(change, Change::Brightness);
     if status.mode == Mode::Off || (status.mode == Mode::Test && !is_brightness) {
         return Some(format!(
             "the mode is {}; run `frontpanelctl mode {}`",
-            status.mode, shown_mode
+            status.mode, status.shown_mode
         ));
     }
     let visible = status.layers.iter().find(|layer| layer.id == status.visible_layer);
-    let covering = visible.filter(|layer| match change {
+    let overridden = match change {
         // The lowest priority is the dashboard's, whose pages are soon gone.
-        Change::Base => layer.priority > i32::MIN,
+        Change::Base => visible.filter(|layer| layer.priority > i32::MIN).map(covers_it),
         Change::Layer { id, priority } => {
-            layer.priority > priority || layer.id.split('~').next() != id.split('~').next()
+            visible.filter(|layer| layer.priority > priority || !has_id(layer, id)).map(covers_it)
         }
-        Change::Indicators | Change::Brightness => false,
-    });
-    if let Some(layer) = covering {
-        let id = quote(&layer.id);
-        return Some(format!(
-            "the layer {id} with priority {} covers it; see `frontpanelctl status`",
-            layer.priority
-        ));
+        Change::Indicators { names, state } => overridden_indicator(status, names, state),
+        Change::Brightness => return overridden_brightness(status),
+    };
+    overridden.or_else(|| (status.visible_brightness == 0).then(|| "the brightness is 0".into()))
+}
+
+fn covers_it(LayerStatus { id, priority, .. }: &LayerStatus) -> String {
+    format!(
+        "the layer {} with priority {priority} covers it; see `frontpanelctl status`",
+        quote(id)
+    )
+}
+
+fn overridden_indicator(
+    status: &Status,
+    names: &[String],
+    wanted: IndicatorState,
+) -> Option<String> {
+    let mut states = names.iter().filter_map(|name| status.indicators.get_key_value(&fold(name)));
+    let (name, state) = states.find(|(_, state)| **state != wanted)?;
+    let layers = list(status.layers.iter().map(|layer| quote(&layer.id)));
+    let how = if *state == IndicatorState::Blink { "blinking" } else { state.as_str() };
+    Some(format!("a layer keeps {name} {how}; the layers are {layers}"))
+}
+
+fn overridden_brightness(status: &Status) -> Option<String> {
+    let level = status.visible_brightness;
+    if level == status.brightness {
+        return None;
     }
-    if status.visible_brightness == 0 && !is_brightness {
-        return Some("the brightness is 0".into());
-    }
-    None
+    let layer = quote(&status.visible_layer);
+    Some(match (status.visible_layer.is_empty(), level < status.brightness) {
+        (true, _) => format!("the config's night caps the brightness at {level}"),
+        (false, true) => {
+            format!("the config's night, or the layer {layer}, holds the brightness at {level}")
+        }
+        (false, false) => format!("the layer {layer} holds the brightness at {level}"),
+    })
 }

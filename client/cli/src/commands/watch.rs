@@ -5,11 +5,11 @@ use std::sync::Arc;
 use frontpanel::{Error, Panel, Status};
 use frontpanel_model::font::Face;
 use frontpanel_terminal::{Screen, View};
-use tokio::signal::unix::{SignalKind, signal};
+use tokio::signal::unix::SignalKind;
 use tokio::sync::Notify;
 
 use frontpanel_support::failure::Failure;
-use frontpanel_support::signals::interruption;
+use frontpanel_support::signals::{Signals, interruption};
 use frontpanel_support::stdio::{output_closed, say};
 
 pub async fn run(panel: &Panel) -> Result<(), Failure> {
@@ -23,7 +23,7 @@ pub async fn run(panel: &Panel) -> Result<(), Failure> {
 /// Without a terminal, prints each new drawing below the last.
 async fn follow(panel: &Panel) -> Result<(), Failure> {
     let mut statuses = panel.watch().await?;
-    let mut resized = signal(SignalKind::window_change())?;
+    let mut resized = Signals::catch(&[SignalKind::window_change()])?;
     let quit = Arc::new(Notify::new());
     let asks_to_quit = Arc::clone(&quit);
     let screen = Screen::open(move |key| {
@@ -39,7 +39,7 @@ async fn follow(panel: &Panel) -> Result<(), Failure> {
                 Err(Error::NoDaemon(_) | Error::NoSuchPanel(_) | Error::TimedOut(_)) => shown = None,
                 Err(error) => return Err(error.into()),
             },
-            _ = resized.recv() => {
+            () = resized.next() => {
                 if let Some(screen) = &screen {
                     screen.clear();
                 }

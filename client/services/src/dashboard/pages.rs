@@ -44,6 +44,12 @@ impl Pages {
         if self.turns.is_empty() {
             return std::future::pending().await;
         }
+        let mode = panel.status().await?.mode;
+        if mode != Mode::Clock {
+            warn(&format!(
+                "no page shows while the mode is {mode}; run `frontpanelctl mode clock`"
+            ));
+        }
         let has_commands =
             self.turns.iter().any(|turn| matches!(turn.page.content, Content::Command(_)));
         let head_start =

@@ -5,8 +5,11 @@ use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
 use frontpanel_model::limits::{check_brightness, check_text};
 use frontpanel_model::names::{self, quote};
-use frontpanel_model::panel::{Base, ClockFormat, IndicatorState, Mode, Night, Settings};
+use frontpanel_model::panel::{
+    Base, ClockFormat, DEFAULT_STEP, IndicatorState, Mode, Night, Settings,
+};
 use frontpanel_model::text::{Align, Layout, Style};
+use frontpanel_model::time::millis;
 
 use super::table::{NightTable, Number, Reader};
 use crate::board;
@@ -31,6 +34,10 @@ pub fn read(reader: &mut Reader<'_>, mut board: Board) -> Result<Settings, FileE
         rounds: source
             .check_optional(&table.overflow, |name| Style::overflow_rounds(name))?
             .unwrap_or(false),
+        scroll: reader
+            .number("scroll_ms", &table.scroll_ms, 20..=5000)?
+            .map_or(DEFAULT_STEP, |ms| millis(ms.into())),
+        clock_needs_sync: table.clock_needs_sync,
         stop_text: text(source, &table.stop_text)?,
         clock_format: source.check(&clock_format, |pattern| ClockFormat::new(pattern))?,
         colon_blinks: source.check_optional(&table.clock_colon, colon_blinks)?.unwrap_or(true),

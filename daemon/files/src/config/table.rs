@@ -51,9 +51,11 @@ pub struct PanelTable {
     pub indicators: Vec<Text>,
     pub align: Option<Text>,
     pub overflow: Option<Text>,
+    pub scroll_ms: Number,
     pub stop_text: Option<Text>,
     pub clock_format: Option<Text>,
     pub clock_colon: Option<Text>,
+    pub clock_needs_sync: bool,
     pub night: Option<NightTable>,
     pub remember: bool,
     pub glyphs: Entries<Text>,
@@ -119,6 +121,8 @@ fn advise(Mistake { message, key, value }: &Mistake<'_>) -> Option<String> {
             "on a Raspberry Pi write {key} = \"GPIO{value}\", with the GPIO's number and not the \
              header pin's; elsewhere name the controller too, like \"gpiochip0:{value}\""
         ))
+    } else if is_line && value.starts_with(['{', '[']) {
+        Some(format!("a line is one text in quotes, like {key} = \"GPIO17\" or \"gpiochip0:17\""))
     } else if key == "i2c" && value.parse::<u32>().is_ok() {
         Some(format!("write i2c = \"/dev/i2c-{value}\""))
     } else if key == "address" && message.starts_with("invalid type") {

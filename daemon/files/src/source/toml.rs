@@ -124,11 +124,18 @@ fn advise_on_syntax(line: &str, Mistake { message, key, value }: &Mistake<'_>) -
         Some("a comment starts with #".into())
     } else if is_bare && is_about_quotes {
         Some(format!("put text in quotes: {key} = {}", quote(value)))
-    } else if message.contains("invalid type: map, expected a string") {
+    } else if message.contains("invalid type: map, expected a string")
+        && has_bare_time(outside_quotes)
+    {
         Some("put a time in quotes, like \"22:30\"".into())
     } else {
         None
     }
+}
+
+/// TOML's own times, such as 22:30, reach serde as tables.
+fn has_bare_time(text: &str) -> bool {
+    text.as_bytes().windows(3).any(|bytes| matches!(bytes, [b'0'..=b'9', b':', b'0'..=b'9']))
 }
 
 /// Writes `text` as a TOML string.

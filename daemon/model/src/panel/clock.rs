@@ -13,13 +13,17 @@ use crate::names::quote;
 use crate::prelude::*;
 use crate::time::{millis, remainder};
 
+const UNKNOWN_TIME: &str = "--:--";
 const HALF_SECOND: Duration = millis(500);
 const SECOND: Duration = millis(1000);
 const MINUTE: Duration = millis(60_000);
 
-/// It is asked only when the time matters, since the answer involves the file system.
+/// The source of the time of day. It is asked only when the time matters, since the answer involves the file system.
 pub trait WallClock {
     fn local_time(&mut self) -> ZonedDateTime;
+
+    /// Whether the time has been synchronised or set since the machine started.
+    fn has_been_set(&mut self) -> bool;
 }
 
 /// A strftime pattern that is known to be valid.
@@ -48,6 +52,18 @@ pub struct Night {
     pub brightness: u8,
 }
 
+impl ClockFace {
+    /// Nothing announces a synchronisation that only slews the clock, so this face is soon looked at again.
+    pub fn unknown_time() -> ClockFace {
+        ClockFace {
+            text: UNKNOWN_TIME.into(),
+            colon_lit: true,
+            is_pm: false,
+            until_change: 2 * SECOND,
+        }
+    }
+}
+
 impl ClockFormat {
     pub fn new(pattern: &str) -> Result<ClockFormat, ValueError> {
         check_text(pattern)?;
@@ -74,7 +90,7 @@ impl ClockFormat {
     }
 
     pub(super) fn face(&self, time: &ZonedDateTime, colon_blinks: bool) -> ClockFace {
-        let text = strtime::format(&self.pattern, time).unwrap_or_else(|_| "--:--".into());
+        let text = strtime::format(&self.pattern, time).unwrap_or_else(|_| UNKNOWN_TIME.into());
         let blinks = colon_blinks && text.contains(':');
         ClockFace {
             colon_lit: !blinks || remainder(into_minute(time), SECOND) < HALF_SECOND,

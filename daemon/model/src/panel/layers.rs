@@ -9,7 +9,8 @@ use crate::text::Align;
 use crate::time::Time;
 
 const LAYERS_PER_USER: usize = 64;
-const MOST_NAMESAKES: usize = 16;
+/// A `once` layer that is covered midway starts over one time, so that pop-ups cannot keep it alive.
+const MOST_PASSES: u8 = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Caller<'a> {
@@ -52,8 +53,8 @@ pub struct Layer {
     pub options: LayerOptions,
     /// The order of creation, which updates leave alone.
     pub serial: u64,
-    /// It has not been visible since its last `Show`.
-    pub(super) is_unseen: bool,
+    /// How many times it has come into view since its last `Show`.
+    appearances: u8,
     shown_at: Time,
     end: End,
 }
@@ -113,13 +114,7 @@ impl Stack {
             Some(serial) => serial,
             None => self.admit(&new)?,
         };
-        let asked_for = new.id.clone();
-        for number in 2.. {
-            if self.top_first.iter().all(|other| (other.uid, &other.id) != (new.uid, &new.id)) {
-                break;
-            }
-            new.id = format!("{asked_for}~{number}");
-        }
+        new.id = self.free_id(&new);
         let rank = |layer: &Layer| Reverse((layer.options.priority, layer.serial));
         let place = self.top_first.partition_point(|above| rank(above) < rank(&new));
         self.top_first.insert(place, new);
@@ -145,23 +140,55 @@ impl Stack {
         self.top_first.iter().filter_map(Layer::deadline).min()
     }
 
+    /// The layer's id, or if a stronger layer has that, the first of `ID~2`, `ID~3` and so on that is free.
+    fn free_id(&self, new: &Layer) -> String {
+        let own = self.top_first.iter().filter(|layer| layer.uid == new.uid);
+        let suffixes: Vec<&str> = own.filter_map(|layer| layer.id.strip_prefix(&new.id)).collect();
+        if !suffixes.contains(&"") {
+            return new.id.clone();
+        }
+        let taken: Vec<usize> =
+            suffixes.iter().filter_map(|suffix| suffix.strip_prefix('~')?.parse().ok()).collect();
+        let number = (2..=taken.len() + 2).find(|number| !taken.contains(number));
+        format!("{}~{}", new.id, number.unwrap_or_default())
+    }
+
     /// Makes room for a layer that replaces none, and returns its serial.
     fn admit(&mut self, new: &Layer) -> Result<u64, ValueError> {
         let uid = new.uid;
-        let namesakes = || self.top_first.iter().filter(|layer| layer.has_id(uid, &new.id));
-        if namesakes().count() >= MOST_NAMESAKES {
-            // A script that counts down would otherwise pile up layers until it is refused.
-            let weakest = namesakes().next_back().map(|layer| layer.serial);
-            self.top_first.retain(|layer| Some(layer.serial) != weakest);
-        }
         if self.top_first.iter().filter(|layer| layer.uid == uid).count() >= LAYERS_PER_USER {
-            return Err(ValueError::OverLimit(format!(
-                "user {uid} has {LAYERS_PER_USER} layers on this panel, the most allowed; hide one first"
-            )));
+            let Some(serial) = self.least_missed(new) else {
+                return Err(ValueError::OverLimit(format!(
+                    "user {uid} has {LAYERS_PER_USER} layers on this panel, the most allowed; hide one first"
+                )));
+            };
+            self.top_first.retain(|layer| layer.serial != serial);
         }
         self.created += 1;
         Ok(self.created)
     }
+
+    /// The layer that gives way when a script has piled up all that its user may have: the pop-up
+    /// that would end first. One that stays until it is hidden gives way only to another such.
+    fn least_missed(&self, new: &Layer) -> Option<u64> {
+        let piled_up = || {
+            self.top_first
+                .iter()
+                .filter(|layer| layer.uid == new.uid && layer.options.keep_stronger)
+        };
+        let pop_ups = piled_up().filter_map(|layer| Some((layer.deadline()?, layer.serial)));
+        if let Some((_, serial)) = pop_ups.min() {
+            return Some(serial);
+        }
+        let lowest_namesake = piled_up().rfind(|layer| layer.has_id(new.uid, &new.id));
+        lowest_namesake.filter(|_| new.end == End::OnlyWhenHidden).map(|layer| layer.serial)
+    }
+}
+
+/// Whether `listed` is `id` with a number, as a layer gets that a stronger namesake has kept from `id`.
+pub fn is_numbered_id(listed: &str, id: &str) -> bool {
+    let number = listed.strip_prefix(id).and_then(|rest| rest.strip_prefix('~'));
+    number.is_some_and(|number| number.parse::<u32>().is_ok())
 }
 
 impl Layer {
@@ -178,7 +205,14 @@ impl Layer {
             None => End::WithConnection(caller.connection.to_owned()),
         };
         let (id, text) = (id.to_owned(), text.to_owned());
-        Layer { id, uid: caller.uid, text, options, serial: 0, is_unseen: true, shown_at: now, end }
+        Layer { id, uid: caller.uid, text, options, serial: 0, appearances: 0, shown_at: now, end }
+    }
+
+    /// Notes that the layer is visible, and returns whether it is owed a whole pass from now on.
+    pub(super) fn starts_a_pass(&mut self, has_just_appeared: bool) -> bool {
+        let starts = self.appearances == 0 || (has_just_appeared && self.appearances < MOST_PASSES);
+        self.appearances += u8::from(starts);
+        starts && self.options.once
     }
 
     /// Ends the layer at that time, or at its timeout if that is later.
@@ -188,9 +222,8 @@ impl Layer {
 
     /// A layer that was shown with `keep_stronger` as `ID~2` still has the id `ID`.
     fn has_id(&self, uid: u32, id: &str) -> bool {
-        let is_numbered = |rest: &str| self.options.keep_stronger && rest.starts_with('~');
         self.uid == uid
-            && self.id.strip_prefix(id).is_some_and(|rest| rest.is_empty() || is_numbered(rest))
+            && (self.id == id || (self.options.keep_stronger && is_numbered_id(&self.id, id)))
     }
 
     fn replaces(&self, old: &Layer) -> bool {

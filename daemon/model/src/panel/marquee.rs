@@ -8,7 +8,8 @@ use crate::prelude::*;
 use crate::text::{Layout, Style, differs_only_in_numbers};
 use crate::time::{Time, millis, remainder};
 
-const DEFAULT_STEP: Duration = millis(300);
+/// The time for one step of a scrolling text, unless the config or a layer names another.
+pub const DEFAULT_STEP: Duration = millis(300);
 /// Faster steps cannot be read, and would let one app keep the chip's bus busy.
 const SHORTEST_STEP: Duration = millis(20);
 /// The first and the last step are this much longer, unless the text runs through.
@@ -26,6 +27,8 @@ pub enum Source {
 
 #[derive(Default)]
 pub struct Marquee {
+    /// The step for a text whose options name none.
+    pub default_step: Duration,
     source: Option<Source>,
     text: String,
     /// The style that `layout` was made with. It is `None` if the layout is out of date.
@@ -38,13 +41,22 @@ pub struct Marquee {
     pub appeared_at: Time,
 }
 
-pub fn time_for_one_pass(text: &str, options: &LayerOptions, board: &Board) -> Duration {
-    let mut marquee = Marquee::default();
-    marquee.show(Source::Base, text, options, board, Time::ZERO);
-    marquee.end_of_pass(Time::ZERO)
-}
-
 impl Marquee {
+    pub fn new(default_step: Duration) -> Marquee {
+        Marquee { default_step, ..Marquee::default() }
+    }
+
+    /// Another marquee, on which this text appeared at time zero.
+    pub fn trial(&self, text: &str, options: &LayerOptions, board: &Board) -> Marquee {
+        let mut trial = Marquee::new(self.default_step);
+        trial.show(Source::Base, text, options, board, Time::ZERO);
+        trial
+    }
+
+    pub fn fits(&self) -> bool {
+        self.layout.fits()
+    }
+
     pub fn board_changed(&mut self) {
         self.style = None;
     }
@@ -59,9 +71,13 @@ impl Marquee {
         now: Time,
     ) -> bool {
         let text = if options.segments.is_some() || options.grids.is_some() { "" } else { text };
-        let step_time = options.scroll.unwrap_or(DEFAULT_STEP);
-        let style =
-            Style { align: options.align, scrolls: !step_time.is_zero(), rounds: options.rounds };
+        let step_time = options.scroll.unwrap_or(self.default_step);
+        let style = Style {
+            align: options.align,
+            scrolls: !step_time.is_zero(),
+            rounds: options.rounds,
+            drops_marks: source == Source::Clock,
+        };
         // A reading or a clock that started over at every change would never show its end.
         let continues = self.source == Some(source)
             && (self.text == text
@@ -134,6 +150,12 @@ impl Marquee {
     }
 
     fn length_from(&self, first_step: usize) -> Duration {
-        (first_step..self.layout.steps()).map(|step| self.length_of(step)).sum()
+        let steps = u32::try_from(self.layout.steps() - first_step).unwrap_or(u32::MAX);
+        let rests: u32 = match first_step {
+            _ if self.layout.runs_through() => 0,
+            0 => 2,
+            _ => 1,
+        };
+        self.step_time * steps + REST * rests
     }
 }

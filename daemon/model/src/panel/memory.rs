@@ -15,6 +15,8 @@ pub struct Memory {
     /// The mode to return to after a reboot. A text that replaced the clock is gone by then, so
     /// the clock comes back in its place.
     pub mode_after_reboot: Mode,
+    /// The mode before off or test. Files of earlier releases lack it.
+    pub shown_mode: Option<Mode>,
     /// The layers that last until they are hidden, oldest first.
     pub layers: Vec<SavedLayer>,
 }
@@ -44,6 +46,7 @@ impl Panel {
             base: self.base.clone(),
             configured: self.settings.base.clone(),
             mode_after_reboot: self.chosen_mode,
+            shown_mode: if self.base.mode.shows_base() { None } else { Some(self.mode_before) },
             layers: saved.collect(),
         }
     }
@@ -55,7 +58,7 @@ impl Panel {
         self.base.follow_config(&memory.configured, &self.settings.base);
         let keeps_mode = memory.configured.mode == self.settings.base.mode;
         self.chosen_mode = if keeps_mode { memory.mode_after_reboot } else { self.base.mode };
-        self.note_shown_mode(self.chosen_mode);
+        self.note_shown_mode(memory.shown_mode.unwrap_or(self.chosen_mode));
         if let Some(masks) = &self.base.segments
             && let Err(error) = self.check_segments(masks)
         {

@@ -8,8 +8,8 @@ mod scene;
 mod settings;
 
 pub use clock::{ClockFormat, Night, WallClock};
-pub use layers::{Caller, Layer, LayerOptions};
-
+pub use layers::{Caller, Layer, LayerOptions, is_numbered_id};
+pub use marquee::DEFAULT_STEP;
 pub use memory::{Memory, SavedLayer};
 pub use scene::Scene;
 pub use settings::{Base, IndicatorState, Mode, Settings};
@@ -17,14 +17,13 @@ pub use settings::{Base, IndicatorState, Mode, Settings};
 use alloc::collections::BTreeMap;
 use core::time::Duration;
 
-use crate::board::Board;
+use crate::board::{Board, COLON_BIT};
 use crate::chip::ScanMode;
 use crate::error::ValueError;
 use crate::frame::MAX_BRIGHTNESS;
 use crate::invalid;
 use crate::limits::{check_brightness, check_count, check_id, check_text};
 use crate::prelude::*;
-use crate::text::{Layout, Style};
 use crate::time::Time;
 
 pub struct Panel {
@@ -50,7 +49,7 @@ impl Panel {
             chosen_mode: settings.base.mode,
             mode_before: if settings.base.mode == Mode::Clock { Mode::Clock } else { Mode::Text },
             layers: layers::Stack::default(),
-            marquee: marquee::Marquee::default(),
+            marquee: marquee::Marquee::new(settings.scroll),
             settings,
         }
     }
@@ -64,8 +63,9 @@ impl Panel {
         if new.base.mode != old.base.mode {
             self.chosen_mode = new.base.mode;
         }
-        let keeps_scan_mode = new.scan_mode == old.scan_mode && new.board == old.board;
+        let keeps_scan_mode = new.scan_mode == old.scan_mode && new.board.is_wired_like(&old.board);
         self.rescan(if keeps_scan_mode { self.scan_mode } else { new.scan_mode });
+        self.marquee.default_step = self.settings.scroll;
         self.note_shown_mode(mode);
     }
 
@@ -77,10 +77,8 @@ impl Panel {
     /// How long the text takes to scroll through. It is `None` if the text fits.
     pub fn scroll_time(&self, text: &str) -> Result<Option<Duration>, ValueError> {
         check_text(text)?;
-        if Layout::new(text, &self.board, Style::default()).fits() {
-            return Ok(None);
-        }
-        Ok(Some(marquee::time_for_one_pass(text, &LayerOptions::default(), &self.board)))
+        let trial = self.marquee.trial(text, &LayerOptions::default(), &self.board);
+        Ok(if trial.fits() { None } else { Some(trial.end_of_pass(Time::ZERO)) })
     }
 
     pub fn board(&self) -> &Board {
@@ -176,9 +174,8 @@ impl Panel {
         options.dark_indicators = self.board.indicator_leds(&options.dark_indicators)?;
         let mut layer = Layer::new(caller, id, text, options, now);
         if layer.options.once {
-            layer.end_after_scrolling(
-                now + marquee::time_for_one_pass(text, &layer.options, &self.board),
-            );
+            let trial = self.marquee.trial(text, &layer.options, &self.board);
+            layer.end_after_scrolling(now + trial.end_of_pass(Time::ZERO));
         }
         self.layers.expire(now);
         self.layers.show(layer)
@@ -235,10 +232,10 @@ impl Panel {
     fn check_segments(&self, masks: &[u16]) -> Result<(), ValueError> {
         check_count("segments", masks.len(), self.board.digits.len())?;
         let most = self.board.face.dot() | (self.board.face.dot() - 1);
-        match masks.iter().find(|&&mask| mask > most) {
-            Some(mask) => {
-                Err(invalid!("a segment mask is {mask} ({mask:#x}); allowed: 0 to {most}"))
-            }
+        match masks.iter().find(|&&mask| mask & !COLON_BIT > most) {
+            Some(mask) => Err(invalid!(
+                "a segment mask is {mask} ({mask:#x}); allowed: 0 to {most}, and 0x8000 for a colon"
+            )),
             None => Ok(()),
         }
     }

@@ -3,7 +3,7 @@
 use core::time::Duration;
 
 use super::Panel;
-use super::clock::WallClock;
+use super::clock::{ClockFace, WallClock};
 use super::layers::LayerOptions;
 use super::marquee::Source;
 use super::settings::{IndicatorState, Mode};
@@ -75,18 +75,19 @@ impl Panel {
             Some(layer) => {
                 let source = Source::Layer { serial: layer.serial };
                 let appears = marquee.show(source, &layer.text, &layer.options, board, now);
-                if layer.options.once && (appears || layer.is_unseen) {
+                if layer.starts_a_pass(appears) {
                     layer.end_after_scrolling(marquee.end_of_pass(now));
                 }
-                layer.is_unseen = false;
                 scene.layer.clone_from(&layer.id);
                 &layer.options
             }
             None if base.mode == Mode::Clock => {
-                let brightness_allows_blinking = scene.frame.brightness > 0;
-                let face = settings
-                    .clock_format
-                    .face(&wall.local_time(), settings.colon_blinks && brightness_allows_blinking);
+                let face = if settings.clock_needs_sync && !wall.has_been_set() {
+                    ClockFace::unknown_time()
+                } else {
+                    let colon_blinks = settings.colon_blinks && scene.frame.brightness > 0;
+                    settings.clock_format.face(&wall.local_time(), colon_blinks)
+                };
                 (colons_lit, is_pm) = (face.colon_lit, face.is_pm);
                 scene.changes_at(Some(now + face.until_change));
                 marquee.show(Source::Clock, &face.text, &base_options, board, now);
@@ -113,7 +114,7 @@ impl Panel {
         }
         let mut picture = match &options.segments {
             _ if !is_lit => Picture::default(),
-            Some(masks) => Picture { digits: masks.clone(), ..Picture::default() },
+            Some(masks) => Picture::of_masks(masks),
             None => marquee.picture(board, colons_lit),
         };
         let states = self.led_states();

@@ -1,6 +1,7 @@
 //! What the config says about a panel's display, and the part of that which clients may change.
 
 use alloc::collections::BTreeMap;
+use core::time::Duration;
 
 use super::clock::{ClockFormat, Night};
 use crate::board::Board;
@@ -10,7 +11,9 @@ use crate::names;
 use crate::prelude::*;
 use crate::text::{Align, Style};
 
+/// What the config says about a panel's display.
 #[derive(Clone, Debug, PartialEq)]
+#[expect(clippy::struct_excessive_bools, reason = "each is an independent setting")]
 pub struct Settings {
     pub board: Board,
     pub scan_mode: ScanMode,
@@ -19,9 +22,13 @@ pub struct Settings {
     pub base: Base,
     pub align: Align,
     pub rounds: bool,
+    /// The step for the base, and for each layer that names none.
+    pub scroll: Duration,
     pub stop_text: Option<String>,
     pub clock_format: ClockFormat,
     pub colon_blinks: bool,
+    /// The clock shows dashes until the time has been synchronised or set.
+    pub clock_needs_sync: bool,
     pub night: Option<Night>,
 }
 
@@ -60,7 +67,7 @@ impl Settings {
     }
 
     pub fn stop_text_style(&self) -> Style {
-        Style { align: self.align, scrolls: false, rounds: self.rounds }
+        Style { align: self.align, scrolls: false, rounds: self.rounds, drops_marks: false }
     }
 }
 

@@ -25,6 +25,8 @@ pub struct Style {
     pub scrolls: bool,
     /// Numbers lose decimals if that makes the text fit.
     pub rounds: bool,
+    /// Dots and colons are left out if that makes the text fit, as a clock must stand still.
+    pub drops_marks: bool,
 }
 
 /// A text laid out for one board: a single step if it fits or is cut off, several if it scrolls.
@@ -35,6 +37,17 @@ pub struct Layout {
     steps: Vec<(usize, usize)>,
     fits: bool,
     runs_through: bool,
+}
+
+/// What speaks against one place for a text that fits. Earlier fields weigh more.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Drawbacks {
+    /// Meeting the board's colon makes `9:05` look like a time.
+    colons_missed: u32,
+    /// Trailing spaces are kept if they can be, but never stop a text from fitting.
+    spaces_lost: usize,
+    misalignment: usize,
+    indent: usize,
 }
 
 /// Shapes being put on a board from left to right.
@@ -81,6 +94,13 @@ impl Layout {
         {
             return layout;
         }
+        if style.drops_marks {
+            let bare: Vec<char> =
+                text.iter().copied().filter(|c| !matches!(c, ':' | '.')).collect();
+            if let Some(layout) = Layout::fitting(&bare, board, style.align) {
+                return layout;
+            }
+        }
         if style.scrolls && !board.digits.is_empty() {
             return Layout::scrolling(&text, board);
         }
@@ -116,8 +136,6 @@ impl Layout {
         placement.picture
     }
 
-    /// Meeting the board's colon counts for most, so that `9:05` looks like a time. Next comes
-    /// keeping the trailing spaces, which never stop a text from fitting. Then comes `align`.
     fn fitting(text: &[char], board: &Board, align: Align) -> Option<Layout> {
         let width = board.digits.len();
         let needed = text.iter().rposition(|&c| c != ' ').map_or(0, |last| last + 1);
@@ -126,7 +144,7 @@ impl Layout {
             return None;
         }
         let shapes = shapes(&text[..text.len().min(needed + width)], board);
-        let score = |indent: usize| {
+        let drawbacks = |indent: usize| {
             let mut placement = Placement::new(board, indent, false);
             let placed = placement.fill(&shapes);
             if placed < needed {
@@ -138,18 +156,23 @@ impl Layout {
                 Align::Right => right,
                 Align::Center => indent.abs_diff(right),
             };
-            Some((
-                placement.picture.colons.count_zeros(),
-                shapes.len() - placed,
+            Some(Drawbacks {
+                colons_missed: placement.picture.colons.count_zeros(),
+                spaces_lost: shapes.len() - placed,
                 misalignment,
                 indent,
-            ))
+            })
         };
-        let (.., indent) = (0..=width).filter_map(score).min()?;
+        let Drawbacks { indent, .. } = (0..=width).filter_map(drawbacks).min()?;
         Some(Layout { shapes, steps: vec![(indent, 0)], fits: true, runs_through: false })
     }
 
     fn rounded(text: &[char], board: &Board, align: Align) -> Option<Layout> {
+        // Rounding leaves everything but the numbers, so a text with too much else cannot fit.
+        let stays = |c: &&char| !c.is_ascii_digit() && !" .,+-".contains(**c);
+        if text.iter().filter(stays).nth(2 * board.digits.len()).is_some() {
+            return None;
+        }
         let with_decimals = |count: usize| Layout::fitting(&round(text, count), board, align);
         // Trying the shortest form first spares a long text all the others.
         let shortest = with_decimals(0)?;
@@ -178,16 +201,21 @@ impl Layout {
 
 /// The shape that each cell starts with, when it is the leftmost. The text's end comes last.
 fn cell_starts(shapes: &[Shape], board: &Board) -> Vec<usize> {
-    let mut starts: Vec<usize> = vec![0];
-    let mut rest = shapes;
-    while let [first, later @ ..] = rest {
-        let mut cell = Placement::new(board, 0, true);
-        cell.take_cell(*first);
-        let has_mark = later.first().is_some_and(|&shape| cell.attach(shape));
-        rest = &later[usize::from(has_mark)..];
-        starts.push(shapes.len() - rest.len());
+    let has_dot = board.digits[0].dot.is_some();
+    let mut starts: Vec<usize> = Vec::with_capacity(shapes.len() + 1);
+    let mut start: usize = 0;
+    while let Some(&first) = shapes.get(start) {
+        starts.push(start);
+        let mark_follows = matches!(shapes.get(start + 1), Some(Shape::Dot | Shape::Colon));
+        start += if mark_follows && has_dot && takes_mark(first, board) { 2 } else { 1 };
     }
+    starts.push(start);
     starts
+}
+
+/// Whether a dot or a colon can share this shape's cell.
+fn takes_mark(shape: Shape, board: &Board) -> bool {
+    matches!(shape, Shape::Glyph(mask) if mask & board.face.dot() == 0)
 }
 
 impl<'a> Placement<'a> {
@@ -237,7 +265,7 @@ impl<'a> Placement<'a> {
             Shape::Colon if self.colons_lit => face.glyph(':').unwrap_or_default(),
             Shape::Colon => 0,
         });
-        self.takes_mark = matches!(shape, Shape::Glyph(mask) if mask & face.dot() == 0);
+        self.takes_mark = takes_mark(shape, self.board);
         true
     }
 }

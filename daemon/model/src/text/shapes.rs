@@ -10,28 +10,44 @@ pub enum Shape {
     Colon,
 }
 
-/// Gives one shape for each character.
-pub fn shapes(text: &[char], board: &Board) -> Vec<Shape> {
-    (0..text.len()).map(|index| shape(text, index, board)).collect()
+/// The ways in which one character is drawn.
+#[derive(Clone, Copy)]
+struct Forms {
+    usual: Shape,
+    /// A letter that looks like a digit is drawn in another way next to one.
+    beside_digit: Option<u16>,
 }
 
-fn shape(text: &[char], index: usize, board: &Board) -> Shape {
-    let (c, face) = (text[index], board.face);
-    if let Some(own) = board.glyph(c) {
-        return Shape::Glyph(own);
-    }
-    let mask = match c {
-        '.' | ',' => return Shape::Dot,
-        ':' => return Shape::Colon,
-        _ => face.glyph(c).unwrap_or(face.placeholder()),
+/// Gives one shape for each character.
+pub fn shapes(text: &[char], board: &Board) -> Vec<Shape> {
+    // Most characters of a long text are repeats, and looking each up anew would cost the daemon dearly.
+    let mut known: [Option<Forms>; 128] = [None; 128];
+    let shape = |(index, &c): (usize, &char)| {
+        let forms = match known.get_mut(c as usize) {
+            Some(slot) => *slot.get_or_insert_with(|| forms(c, board)),
+            None => forms(c, board),
+        };
+        match forms.beside_digit {
+            Some(mask) if is_beside_digit(text, index) => Shape::Glyph(mask),
+            _ => forms.usual,
+        }
     };
-    if c.is_ascii_digit() || !is_beside_digit(text, index) || !looks_like_digit(mask, board) {
-        return Shape::Glyph(mask);
+    text.iter().enumerate().map(shape).collect()
+}
+
+fn forms(c: char, board: &Board) -> Forms {
+    let (face, always) = (board.face, |usual: Shape| Forms { usual, beside_digit: None });
+    let mask = match (board.glyph(c), c) {
+        (Some(own), _) => return always(Shape::Glyph(own)),
+        (None, '.' | ',') => return always(Shape::Dot),
+        (None, ':') => return always(Shape::Colon),
+        (None, _) => face.glyph(c).unwrap_or(face.placeholder()),
+    };
+    if c.is_ascii_digit() || !looks_like_digit(mask, board) {
+        return always(Shape::Glyph(mask));
     }
-    match face.glyph_beside_digit(c) {
-        Some(other) if !looks_like_digit(other, board) => Shape::Glyph(other),
-        _ => Shape::Glyph(face.placeholder()),
-    }
+    let other = face.glyph_beside_digit(c).filter(|&other| !looks_like_digit(other, board));
+    Forms { usual: Shape::Glyph(mask), beside_digit: Some(other.unwrap_or(face.placeholder())) }
 }
 
 /// Dots and colons do not separate, as they take no cell. Nor does one space before a lone letter,

@@ -28,6 +28,11 @@ impl WallClock for Wall {
     fn local_time(&mut self) -> ZonedDateTime {
         self.0.clone()
     }
+
+    /// A box without a clock battery starts in 1970.
+    fn has_been_set(&mut self) -> bool {
+        self.0.year() > 1970
+    }
 }
 
 pub fn wall(time: &str) -> Wall {

@@ -498,12 +498,93 @@ fn a_once_layer_that_is_shown_again_ends_with_the_pass_that_is_under_way() {
 }
 
 #[test]
-fn the_seventeenth_namesake_pushes_out_only_the_weakest() {
+fn a_pop_up_never_pushes_out_a_layer_that_would_outlast_it() {
     let mut panel = panel("board = 'x96-max'");
-    for ms in (1..=17).rev() {
-        let options =
-            LayerOptions { keep_stronger: true, timeout: Some(millis(ms)), ..Default::default() };
-        show(&mut panel, &ms.to_string(), options, 0);
+    let plain = LayerOptions { keep_stronger: true, ..Default::default() };
+    show(&mut panel, "DISK", LayerOptions { persist: true, ..plain.clone() }, 0);
+    for (count, seconds) in (2..).zip((1..=90).rev()) {
+        let options = LayerOptions { timeout: Some(millis(1000 * seconds)), ..plain.clone() };
+        show(&mut panel, &seconds.to_string(), options, 0);
+        assert_eq!(panel.layers().len(), count.min(64));
+        assert_eq!(scene(&mut panel, 0).text, seconds.to_string());
     }
-    assert_eq!((panel.layers().len(), panel.layers()[15].text.as_str()), (16, "16"));
+    // Past the limit of 64 layers, only the pop-up that would have ended first gives way.
+    assert_eq!(
+        [1000, 29_000, 89_000, 90_000].map(|ms| scene(&mut panel, ms).text),
+        ["29", "30", "90", "DISK"]
+    );
+}
+
+#[test]
+fn only_a_layer_that_persists_pushes_out_another() {
+    let mut panel = panel("board = 'x96-max'");
+    let plain = LayerOptions { keep_stronger: true, ..Default::default() };
+    for priority in (0..65).rev() {
+        show(
+            &mut panel,
+            &priority.to_string(),
+            LayerOptions { persist: true, priority, ..plain.clone() },
+            0,
+        );
+    }
+    assert_eq!([62, 63].map(|place| panel.layers()[place].options.priority), [2, 0]);
+    let pop_up = LayerOptions { timeout: Some(millis(1)), ..plain };
+    assert!(matches!(panel.show(APP, "app", "", pop_up, millis(0)), Err(ValueError::OverLimit(_))));
+}
+
+#[test]
+fn a_once_layer_ends_although_pop_ups_keep_covering_it() {
+    let mut panel = panel("board = 'x96-max'");
+    show(&mut panel, "ACEFHL", LayerOptions { once: true, ..Default::default() }, 0);
+    let mut seen: Vec<String> = Vec::new();
+    for ms in [0, 1500, 3000, 4500] {
+        seen.push(scene(&mut panel, ms).layer);
+        let pop_up = LayerOptions { timeout: Some(millis(500)), ..Default::default() };
+        panel.show(APP, "pop-up", "1", pop_up, millis(ms + 1000)).unwrap();
+        scene(&mut panel, ms + 1000);
+    }
+    assert_eq!(seen, ["app", "app", "app", ""]);
+}
+
+#[test]
+fn the_panels_step_serves_the_base_measuring_and_layers_that_name_none() {
+    let mut panel = panel("board = 'x96-max'\ntext = 'ACEFHL'\nscroll_ms = 100");
+    assert_eq!(scene(&mut panel, 0).next_change, Some(millis(800)));
+    assert_eq!(panel.scroll_time("ACEFHL"), Ok(Some(millis(1700))));
+    for (scroll, first_step) in [(None, 800), (Some(millis(400)), 1100)] {
+        show(&mut panel, "ACEFHL", LayerOptions { scroll, ..Default::default() }, 0);
+        assert_eq!(scene(&mut panel, 0).next_change, Some(millis(first_step)));
+    }
+    panel.reconfigure(configured("board = 'x96-max'"));
+    assert_eq!(panel.scroll_time("ACEFHL"), Ok(Some(millis(2300))));
+}
+
+#[test]
+fn a_clock_that_needs_sync_shows_dashes_until_the_time_is_set() {
+    for (needs_sync, time, text) in [
+        (true, "1970-01-01T00:07Z", "--:--"),
+        (true, "2026-01-01T00:07Z", "00:07"),
+        (false, "1970-01-01T00:07Z", "00:07"),
+    ] {
+        let mut panel =
+            panel(&format!("board = 'x96-max'\nmode = 'clock'\nclock_needs_sync = {needs_sync}"));
+        assert_eq!(panel.scene(millis(0), &mut wall(time)).text, text);
+    }
+}
+
+#[test]
+fn the_clock_stands_still_on_every_board_of_four_digits() {
+    let boards =
+        frontpanel_files::board::BUILT_IN.iter().map(|(name, _)| format!("board = '{name}'"));
+    let chips = frontpanel_model::chip::CHIPS.iter().map(|chip| format!("chip = '{}'", chip.name));
+    for hardware in boards.chain(chips) {
+        let mut panel = panel(&format!("{hardware}\nmode = 'clock'\nclock_colon = 'steady'"));
+        if panel.board().digits.len() >= 4 {
+            let scene = panel.scene(millis(0), &mut wall("2026-01-01T12:34Z"));
+            assert_eq!(scene.next_change, Some(millis(60_000)), "{hardware}");
+        }
+    }
+    let mut panel = panel("chip = 'tm1616'\nmode = 'clock'");
+    let grids = panel.scene(millis(0), &mut wall("2026-01-01T12:34Z")).frame.grids;
+    assert_eq!(grids[..4], NUMERALS[1..5]);
 }

@@ -32,6 +32,7 @@ fn off_and_test_keep_in_mind_what_showed_before() {
 fn a_scan_mode_that_a_client_set_stays_until_the_file_changes_it_or_the_board() {
     for (file, digits) in [
         ("chip = 'tm1628'\nscan_mode = '7x10'", 4),
+        ("chip = 'tm1628'\nscan_mode = '7x10'\nglyphs = { x = 'a' }", 4),
         ("chip = 'tm1628'\nscan_mode = '6x11'", 6),
         ("chip = 'tc1628s'\nscan_mode = '7x10'", 7),
     ] {

@@ -28,7 +28,8 @@ fn clock() -> Board {
 }
 
 fn steps(text: &str, board: &Board, align: Align) -> Vec<Picture> {
-    let layout = Layout::new(text, board, Style { align, scrolls: true, rounds: false });
+    let layout =
+        Layout::new(text, board, Style { align, scrolls: true, rounds: false, ..Style::default() });
     (0..layout.steps()).map(|step| layout.picture(board, step, true)).collect()
 }
 
@@ -208,7 +209,7 @@ fn beside_a_digit_no_other_character_in_unicode_looks_like_one() {
         let is_digit = |mask: u16| {
             numerals.iter().chain(&plain).any(|&digit| digit == mask & !board.face.dot())
         };
-        let right = Style { align: Align::Right, scrolls: true, rounds: false };
+        let right = Style { align: Align::Right, scrolls: true, rounds: false, ..Style::default() };
         for c in ('\0'..=char::MAX).filter(|c| !c.is_numeric()) {
             let after =
                 Layout::new(&format!("7{c}"), &board, Style::default()).picture(&board, 0, true);
