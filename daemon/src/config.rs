@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use frontpanel_files::config::{self, Config};
 use frontpanel_files::paths::paths;
-use frontpanel_files::source::{FileError, Source};
+use frontpanel_files::source::{FileError, Source, first_warnings};
 use frontpanel_files::trial::config_in_force;
 use tracing::warn;
 
@@ -33,7 +33,7 @@ pub fn load(args: &Args) -> Result<Config, FileError> {
         None => config_in_force()?,
     };
     let config = config::parse(&source, args.simulate)?;
-    for warning in &config.warnings {
+    for warning in first_warnings(&config.warnings) {
         warn!("{warning}");
     }
     Ok(config)

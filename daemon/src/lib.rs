@@ -22,6 +22,7 @@ use failure::Failure;
 
 /// Runs the daemon with this process's arguments.
 pub fn main() -> ExitCode {
+    frontpanel_linux::nss::use_only_built_in_sources();
     let args = Args::parse();
     system::log::init();
     match run(args) {

@@ -185,6 +185,9 @@ async fn mistakes_name_their_line_and_their_cure() {
         ("time = 'remainig'", "remaining"),
         ("kodi = 'box:http'", "port"),
         ("mdp = 'localhost'", "mpd"),
+        ("mpd\u{a0}= 'localhost'", "no-break space"),
+        ("mpd =\u{a0}'secret@localhost'", "no-break space"),
+        ("title = '{titel}'", "artist"),
     ] {
         rig.write("media.toml", format!("# Mine\n{file}"));
         rig.ctl(&["media", "--check", "media.toml"]).await.fails(78, &["media.toml:2", cure]);

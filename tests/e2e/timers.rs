@@ -51,3 +51,38 @@ async fn progress_has_a_bar_only_where_there_is_a_row_of_leds() {
         peer.chip_shows(&[0; 4]).await;
     }
 }
+
+#[tokio::test]
+async fn hiding_a_timer_ends_it_with_a_failure_and_a_restart_does_not() {
+    let rig = Rig::simulated("board = 'led-and-key'").await;
+    let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let mut timer = rig.start_ctl(&["timer", "--id", "tea", "1h30"]);
+    until(
+        "the timer",
+        async || peer.get::<String>("VisibleText").await,
+        |text| text.starts_with("1:29"),
+    )
+    .await;
+    daemon.stop(Signal::KILL).await;
+    let _daemon = rig.daemon().await;
+    let restored = until(
+        "the timer",
+        async || peer.get::<String>("VisibleText").await,
+        |text| !text.is_empty(),
+    )
+    .await;
+    // Just after a tick, the next is a second away.
+    until("a tick", async || peer.get::<String>("VisibleText").await, |text| *text != restored)
+        .await;
+    peer.call("Hide", &"tea").await;
+    timer.finish().await.fails(1, &["\"tea\" was hidden"]);
+    assert!(peer.layer_ids().await.is_empty());
+
+    let mut progress = rig.start_ctl(&["progress", "--id", "build"]);
+    progress.type_in("[ 45%] Building\n1048576\n");
+    progress.logs("1048576").await;
+    assert_eq!(
+        (peer.layer_ids().await, peer.get::<String>("VisibleText").await),
+        (vec!["build".to_owned()], "45".to_owned())
+    );
+}

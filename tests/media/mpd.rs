@@ -43,23 +43,28 @@ async fn the_panel_follows_it() {
     stage.media.logs("cannot be reached").await;
     let mut mpd = start_playing(&stage.rig).await;
     stage.sees("TUNE", PLAY).await;
-    stage.sees("0:", PLAY).await;
+    stage.sees("0'", PLAY).await;
     for (command, text, icon) in [
-        ("seekcur 600", "10:", PLAY),
+        ("seekcur 600", "10'", PLAY),
         ("setvol 45", "45", PLAY),
-        ("pause 1", "10:", PAUSE),
-        ("seekcur 1200", "20:00", PAUSE),
+        ("pause 1", "10'", PAUSE),
+        ("seekcur 1200", "20'", PAUSE),
     ] {
         order(command).await;
         stage.sees(text, icon).await;
     }
     stage.restart_daemon().await;
-    stage.sees("20:00", PAUSE).await;
+    stage.sees("20'", PAUSE).await;
     mpd.stop(Signal::KILL).await;
     stage.sees("IDLE", NO_ICON).await;
     let _mpd = start_playing(&stage.rig).await;
-    stage.sees("0:", PLAY).await;
+    stage.sees("0'", PLAY).await;
+    order("add SONG.wav").await;
+    let texts = stage.texts_until("0:", order("next")).await;
+    assert!(texts.contains(&"SONG".into()) && !texts.contains(&"IDLE".into()), "{texts:?}");
     order("stop").await;
     stage.sees("IDLE", NO_ICON).await;
+    order("setvol 33").await;
+    stage.sees("33", NO_ICON).await;
     assert!(!stage.media.log().contains("secret"));
 }

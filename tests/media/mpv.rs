@@ -33,14 +33,14 @@ async fn the_panel_follows_it() {
     };
     let mut first = start(&stage.rig, "ONE");
     stage.sees("ONE", PLAY).await;
-    stage.sees("0:", PLAY).await;
+    stage.sees("0'", PLAY).await;
     bus.call_method(NAME, PATH, Some(PLAYER), "Seek", &600_000_000_i64).await.unwrap();
-    stage.sees("10:", PLAY).await;
+    stage.sees("10'", PLAY).await;
     set("Volume", 0.45).await;
     stage.sees("45", PLAY).await;
     // At the ordinary rate this would take longer than any test waits.
     set("Rate", 8.0).await;
-    stage.sees("11:", PLAY).await;
+    stage.sees("11'", PLAY).await;
     set("Rate", 1.0).await;
     stage.restart_daemon().await;
     stage.sees("1", PLAY).await;

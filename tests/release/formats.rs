@@ -139,3 +139,35 @@ async fn the_packaged_config_is_the_releases() {
             .ok();
     assert_mentions(&sum, &["9c0f94be551629f03b89a0707e537987fcc585c2ab085e1523ead6d17dd92639"]);
 }
+
+#[tokio::test]
+async fn the_files_of_version_0_1_3_open_whole() {
+    let rig = Rig::simulated("").await;
+    rig.write(
+        "config.toml",
+        sample("config-4.toml").replace("scroll_ms", "remember = true\nscroll_ms"),
+    );
+    rig.write("state/main.toml", sample("state-2.toml"));
+    let (_daemon, main, rear) =
+        (rig.daemon().await, rig.peer().await, rig.peer().await.on_panel("rear"));
+    assert_eq!(main.get::<String>("ShownMode").await, "clock");
+    let (_, pass_ms): (bool, u32) =
+        main.call("Measure", &"ABCDEFGH").await.body().deserialize().unwrap();
+    assert_eq!(pass_ms, 2 * 200 + 2 * 700);
+
+    let bytes = "6a 01 4b 46 7f ff 06 10 5f";
+    rig.write("w1_slave", format!("{bytes} : crc=5f YES\n{bytes} t=22625\n"));
+    rig.write("old", "DEAD");
+    std::fs::File::open(rig.path("old")).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    rig.write("dashboard.toml", sample("dashboard-3.toml"));
+    let dashboard = rig.start_ctl(&["dashboard", "dashboard.toml"]);
+    rear.sees_text("out").await;
+    rear.sees_text("23°C").await;
+    assert_mentions(&dashboard.log(), &["page 1 is skipped", "max_age"]);
+
+    rig.write("media.toml", sample("media-2.toml"));
+    let _media = rig.start_ctl(&["media", "media.toml"]);
+    let track = Track { tags: vec![("xesam:title", "T"), ("xesam:artist", "A")], started: None };
+    let _player = MprisPlayer::start(&rig.bus.address, &["mpv"], track).await;
+    rear.sees_text("A - T").await;
+}

@@ -8,6 +8,7 @@ use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{ArgGroup, Parser, Subcommand};
 use frontpanel_files::board::BUILT_IN;
 use frontpanel_files::boxes::TvBox;
+use frontpanel_support::readers;
 
 pub const DEFAULT_ID: &str = "frontpanelctl";
 
@@ -26,7 +27,7 @@ pub struct Args {
     /// Use the session bus, where frontpaneld --simulate is
     #[arg(long, global = true)]
     pub session: bool,
-    /// The panel's name [default: main, or the only one]
+    /// The panel's name [default: $FRONTPANEL_PANEL, main, or the only one]
     #[arg(long, global = true, value_name = "NAME")]
     pub panel: Option<String>,
     #[command(subcommand)]
@@ -85,17 +86,15 @@ pub enum Command {
     /// Count down, and exit with 0 at zero; without a time, count up
     Timer {
         /// Such as 90s, 3m, 1h30m or 2:30; a plain number is seconds
-        #[arg(value_parser = timer_length)]
+        #[arg(value_parser = readers::duration)]
         time: Option<Duration>,
-        /// The highest is visible
-        #[arg(long, default_value_t = 0, allow_negative_numbers = true, value_name = "N")]
-        priority: i32,
+        #[command(flatten)]
+        layer: LayerArgs,
     },
     /// Show the percentage on each line of standard input, with a bar if the board has a row of LEDs
     Progress {
-        /// The highest is visible
-        #[arg(long, default_value_t = 0, allow_negative_numbers = true, value_name = "N")]
-        priority: i32,
+        #[command(flatten)]
+        layer: LayerArgs,
     },
     /// Print key events as they come
     Keys(KeysArgs),
@@ -179,6 +178,16 @@ pub enum Command {
 }
 
 #[derive(Debug, clap::Args)]
+pub struct LayerArgs {
+    /// Names the layer. `hide ID` ends a timer, with exit status 1
+    #[arg(long)]
+    pub id: Option<String>,
+    /// The highest is visible
+    #[arg(long, default_value_t = 0, allow_negative_numbers = true, value_name = "N")]
+    pub priority: i32,
+}
+
+#[derive(Debug, clap::Args)]
 pub struct ServiceArgs {
     /// The file of settings
     pub file: Option<PathBuf>,
@@ -198,12 +207,12 @@ pub struct ShowArgs {
     #[arg(long, default_value_t = 0, allow_negative_numbers = true, value_name = "N")]
     pub priority: i32,
     /// End the layer after this long, such as 5s or 500ms
-    #[arg(long, value_parser = humantime::parse_duration, value_name = "TIME")]
+    #[arg(long, value_parser = readers::duration, value_name = "TIME")]
     pub timeout: Option<Duration>,
     /// End the layer when its text has scrolled through, or after 2 s if it fits
     #[arg(long)]
     pub once: bool,
-    /// Show each line of standard input, and end the layer with the input
+    /// Show each line of standard input. The layer ends with the input, or after its --timeout or --once
     #[arg(long)]
     pub follow: bool,
     /// Where a short text sits
@@ -215,8 +224,8 @@ pub struct ShowArgs {
     /// Drop a number's decimals if that makes the text fit
     #[arg(long)]
     pub round: bool,
-    /// The time for each step of a long text; 0 cuts it off [default: 300ms]
-    #[arg(long, value_parser = humantime::parse_duration, value_name = "TIME")]
+    /// The time for each step of a long text; 0 cuts it off [default: the panel's scroll_ms]
+    #[arg(long, value_parser = readers::duration, value_name = "TIME")]
     pub scroll: Option<Duration>,
     /// The brightness while the layer is visible, 0 to 8
     #[arg(long, value_name = "N")]
@@ -226,7 +235,7 @@ pub struct ShowArgs {
     pub indicator: Vec<String>,
     /// Light this much of a row of numbered indicators, such as led1 to led8
     #[arg(long, value_parser = percent, value_name = "PERCENT")]
-    pub bar: Option<u8>,
+    pub bar: Option<f64>,
     /// The text. Without one, the layer only lights indicators
     #[arg(allow_hyphen_values = true, required_unless_present_any = ["follow", "indicator", "bar"])]
     pub text: Option<String>,
@@ -327,23 +336,6 @@ fn address(text: &str) -> Result<u32, &'static str> {
     number.map_err(|_| "write it like 0x71")
 }
 
-fn timer_length(text: &str) -> Result<Duration, &'static str> {
-    let parts: Option<Vec<u32>> = text.trim().split(':').map(|part| part.parse().ok()).collect();
-    let seconds =
-        |parts: &[u32]| parts.iter().fold(0, |sum: u64, &part| 60 * sum + u64::from(part));
-    let length = match parts.as_deref() {
-        Some(parts @ ([_] | [_, 0..60] | [_, 0..60, 0..60])) => {
-            Some(Duration::from_secs(seconds(parts)))
-        }
-        // A capital M is a month to humantime, and a minute to most people.
-        _ => humantime::parse_duration(&text.to_lowercase()).ok(),
-    };
-    length.ok_or("write it like 90s, 3m, 1h30m or 2:30")
-}
-
-/// Takes `75`, `75%` or `75.5`.
-fn percent(text: &str) -> Result<u8, &'static str> {
-    let number: f32 = text.trim().trim_end_matches('%').parse().unwrap_or(f32::NAN);
-    let whole = (0..=100).find(|&whole| (f32::from(whole) - number.round()).abs() < 0.5);
-    whole.ok_or("allowed: 0 to 100")
+fn percent(text: &str) -> Result<f64, &'static str> {
+    readers::percent(text).ok_or("allowed: 0 to 100")
 }

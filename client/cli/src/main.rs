@@ -19,7 +19,11 @@ use frontpanel_support::target::Target;
 
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> ExitCode {
+    frontpanel_linux::nss::use_only_built_in_sources();
     let Args { session, panel, command } = typos::parse_arguments();
+    // An action has this set to the panel whose key was pressed.
+    let panel =
+        panel.or_else(|| std::env::var("FRONTPANEL_PANEL").ok().filter(|name| !name.is_empty()));
     match Box::pin(run(command, &Target { session, panel })).await {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => failure.report(session),
@@ -38,8 +42,8 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
         }
         Command::Show(args) => show::run(target, args).await,
         Command::Hide { id } => hide::run(&target.panel().await?, &id).await,
-        Command::Timer { time, priority } => timer::run(target, time, priority).await,
-        Command::Progress { priority } => progress::run(target, priority).await,
+        Command::Timer { time, layer } => timer::run(target, time, &layer).await,
+        Command::Progress { layer } => progress::run(target, &layer).await,
         Command::Keys(args) => keys::run(&target.panel().await?, args).await,
         Command::Watch => watch::run(&target.panel().await?).await,
         Command::Reload => settings::reload(target).await,

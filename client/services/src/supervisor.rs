@@ -8,7 +8,7 @@ use frontpanel::{BoardChanges, Client, Error};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::names::escape;
 use frontpanel_support::signals::{Signals, termination};
-use frontpanel_support::source::{FileError, Source};
+use frontpanel_support::source::{FileError, Source, first_warnings};
 use frontpanel_support::stdio::{say, warn};
 use frontpanel_support::target::Target;
 use frontpanel_support::watch::FileWatch;
@@ -95,7 +95,7 @@ fn load<S: Service>(path: &Path) -> Result<Option<S::Settings>, FileError> {
     }
     let mut warnings: Vec<FileError> = Vec::new();
     let settings = S::parse(&Source::read(path)?, &mut warnings)?;
-    for warning in warnings {
+    for warning in first_warnings(&warnings) {
         warn(&format!("warning: {warning}"));
     }
     Ok(Some(settings))

@@ -24,7 +24,11 @@ impl Bar {
     }
 
     /// The indicators to light, and those to keep dark.
-    pub fn split(&self, percent: u8) -> (&[String], &[String]) {
-        self.0.split_at((self.0.len() * usize::from(percent.min(100)) + 50) / 100)
+    pub fn split(&self, percent: f64) -> (&[String], &[String]) {
+        let count = f64::from(u32::try_from(self.0.len()).unwrap_or(u32::MAX));
+        // An LED is lit once the bar reaches its middle.
+        let is_lit =
+            |(number, _): &(u32, &String)| 100.0 * (f64::from(*number) + 0.5) <= percent * count;
+        self.0.split_at((0..).zip(&self.0).take_while(is_lit).count())
     }
 }

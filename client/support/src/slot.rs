@@ -30,6 +30,13 @@ impl<'a> Slot<'a> {
         self.show("", options.indicators(lit).blink_indicators(blinking)).await
     }
 
+    /// Leaves the layer to whoever has it now.
+    pub fn detach(&mut self) {
+        if let Some(layer) = self.layer.take() {
+            layer.detach();
+        }
+    }
+
     pub async fn hide(&mut self) -> Result<(), Error> {
         match self.layer.take() {
             Some(layer) => layer.hide().await,

@@ -46,7 +46,7 @@ pub fn config_in_force() -> Result<Source, FileError> {
     let stored = paths().config();
     if File::open(path()).is_ok_and(is_locked) {
         // Board files are found from the stored config's folder.
-        return Ok(Source { path: stored, ..Source::read(&path())? });
+        return Ok(Source::new(stored, &Source::read(&path())?.text));
     }
     if matches!(stored.try_exists(), Ok(false)) {
         let advice = format!(

@@ -4,6 +4,7 @@
 pub mod events;
 pub mod lookup;
 pub mod netlink;
+pub mod nss;
 pub mod sysfs;
 pub mod take_over;
 pub mod timer;

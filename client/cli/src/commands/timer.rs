@@ -2,17 +2,21 @@
 //! `timer 3m && …` from going on.
 
 use std::convert::Infallible;
+use std::pin::pin;
 use std::time::Duration;
 
-use frontpanel::{Align, Client, Error, Options, Panel};
+use frontpanel::{Align, Client, Error, Options, Panel, Status};
+use frontpanel_model::names::quote;
 use frontpanel_support::failure::Failure;
 use frontpanel_support::forms::{Fitter, time_forms};
 use frontpanel_support::slot::Slot;
 use frontpanel_support::target::Target;
 use frontpanel_support::timer::since_boot;
+use frontpanel_support::users::own_uid;
 use tokio::time::sleep;
 
 use super::visibility::{Change, warn_if_hidden};
+use crate::args::LayerArgs;
 
 const SECOND: Duration = Duration::from_secs(1);
 
@@ -23,35 +27,95 @@ struct Timer {
     length: Option<Duration>,
 }
 
-pub async fn run(target: &Target, length: Option<Duration>, priority: i32) -> Result<(), Failure> {
+pub async fn run(
+    target: &Target,
+    length: Option<Duration>,
+    layer: &LayerArgs,
+) -> Result<(), Failure> {
     let timer = Timer { start: since_boot(), length };
     let name = target.panel().await?.name().to_owned();
     // From here on, a daemon that someone stops is to stay stopped.
     let panel = Client::connect_without_starting(target.bus()).await?.panel(&name);
+    let id = layer.id.clone().unwrap_or(format!("timer~{}", std::process::id()));
+    let mut face = Face {
+        panel: &panel,
+        id: &id,
+        priority: layer.priority,
+        slot: Slot::new(&panel, &id),
+        shown: None,
+    };
     tokio::select! {
-        Err(error) = keep_showing(timer, &panel, priority) => Err(error.into()),
+        Err(failure) = face.keep_showing(timer) => Err(failure),
         () = timer.end() => Ok(()),
     }
 }
 
-async fn keep_showing(timer: Timer, panel: &Panel, priority: i32) -> Result<Infallible, Error> {
-    let id = format!("timer~{}", std::process::id());
-    let (mut slot, mut boards) = (Slot::new(panel, &id), panel.board_changes().await?);
-    let (mut fitter, mut is_first) = (Fitter::new(panel), true);
-    loop {
-        let forms = time_forms(timer.reading(since_boot()).0);
-        let options = Options::new().priority(priority).align(Align::Right);
-        match async { slot.show(fitter.first_that_fits(&forms).await?, options).await }.await {
-            Ok(()) if std::mem::take(&mut is_first) => {
-                warn_if_hidden(panel, Change::Layer { id: &id, priority }).await;
+/// The timer's layer.
+struct Face<'a> {
+    panel: &'a Panel,
+    id: &'a str,
+    priority: i32,
+    slot: Slot<'a>,
+    /// The text that the daemon is known to have taken.
+    shown: Option<String>,
+}
+
+impl Face<'_> {
+    async fn keep_showing(&mut self, timer: Timer) -> Result<Infallible, Failure> {
+        let (mut boards, mut statuses) =
+            (self.panel.board_changes().await?, self.panel.watch().await?);
+        let (mut fitter, mut is_first) = (Fitter::new(self.panel), true);
+        loop {
+            match self.show(&time_forms(timer.reading(since_boot()).0), &mut fitter).await {
+                Ok(()) if std::mem::take(&mut is_first) => {
+                    warn_if_hidden(
+                        self.panel,
+                        Change::Layer { id: self.id, priority: self.priority },
+                    )
+                    .await;
+                }
+                Ok(()) => {}
+                Err(Failure::Panel(
+                    Error::NoDaemon(_) | Error::NoSuchPanel(_) | Error::TimedOut(_),
+                )) => self.shown = None,
+                Err(failure) => return Err(failure),
             }
-            Ok(()) | Err(Error::NoDaemon(_) | Error::NoSuchPanel(_) | Error::TimedOut(_)) => {}
-            Err(error) => return Err(error),
+            let mut next_second = pin!(sleep(timer.reading(since_boot()).1));
+            loop {
+                tokio::select! {
+                    () = &mut next_second => break,
+                    changed = boards.next() => break fitter = changed.map(|()| Fitter::new(self.panel))?,
+                    Ok(status) = statuses.next() => self.check_is_wanted(&status)?,
+                }
+            }
         }
-        tokio::select! {
-            () = sleep(timer.reading(since_boot()).1) => {}
-            changed = boards.next() => fitter = changed.map(|()| Fitter::new(panel))?,
-        }
+    }
+
+    async fn show(&mut self, forms: &[String], fitter: &mut Fitter<'_>) -> Result<(), Failure> {
+        let text = fitter.first_that_fits(forms).await?;
+        self.check_is_wanted(&self.panel.status().await?)?;
+        self.slot.show(text, Options::new().priority(self.priority).align(Align::Right)).await?;
+        self.shown = Some(text.to_owned());
+        Ok(())
+    }
+
+    /// The crate restores the layer before it asks for a status, so a restart never looks like this.
+    fn check_is_wanted(&mut self, status: &Status) -> Result<(), Failure> {
+        let Some(shown) = &self.shown else { return Ok(()) };
+        let own = status
+            .layers
+            .iter()
+            .find(|layer| (layer.uid, layer.id.as_str()) == (own_uid(), self.id));
+        let fate = match own {
+            Some(layer) if layer.text == *shown => return Ok(()),
+            Some(_) => "replaced",
+            None => "hidden",
+        };
+        self.slot.detach();
+        Err(Failure::Refused(format!(
+            "the timer has stopped, because its layer {} was {fate}",
+            quote(self.id)
+        )))
     }
 }
 

@@ -8,14 +8,15 @@ mod runner;
 use std::convert::Infallible;
 use std::path::{Path, PathBuf};
 
-use clicks::{Clicks, Key, Trigger};
-use file::Rule;
+pub use clicks::Trigger;
+use clicks::{Clicks, Key};
+pub use file::Rule;
 use frontpanel::{Action, Client, KeyEvent, KeyEvents};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::names::{self, escape, quote};
-use frontpanel_support::source::{FileError, Source};
+use frontpanel_support::source::{FileError, Source, first_warnings};
 use frontpanel_support::stdio::warn;
-use frontpanel_support::target::Target;
+use frontpanel_support::target::{Parts, Target};
 use frontpanel_support::timer::{self, Alarm};
 use runner::Runner;
 
@@ -52,7 +53,10 @@ impl Service for Actions {
         file::parse(source, warnings)
     }
 
-    async fn summarise(rules: &Vec<Rule>, _: &Target) -> String {
+    async fn summarise(rules: &Vec<Rule>, target: &Target) -> String {
+        if let Some(panels) = target.inventory().await {
+            warn_of_missing_keys(rules, &panels, target);
+        }
         format!("Actions: {}", rules.len())
     }
 
@@ -63,19 +67,20 @@ impl Service for Actions {
 
     async fn run(
         &mut self,
-        _: &Vec<Rule>,
+        rules: &Vec<Rule>,
         client: &Client,
         target: &Target,
     ) -> Result<Infallible, Failure> {
         if self.events.is_none() {
             self.events = Some(client.keys().await?);
         }
-        if let Some(path) = &self.unannounced {
-            if let Err(error) = self.warn_of_missing_keys(client, target).await {
-                warn(&escape(&format!("waiting for the daemon ({error})")));
-            }
+        // This runs again for each new board, and for a daemon that starts later.
+        match Parts::of_daemon(client).await {
+            Ok(panels) => warn_of_missing_keys(rules, &panels, target),
+            Err(error) => warn(&escape(&format!("waiting for the daemon ({error})"))),
+        }
+        if let Some(path) = self.unannounced.take() {
             warn(&escape(&format!("listening for the actions in {}", path.display())));
-            self.unannounced = None;
         }
         let mut alarm = Alarm::new()?;
         loop {
@@ -135,33 +140,27 @@ impl Actions {
         }
         self.due.clear();
     }
+}
 
-    /// This is only a warning, since the daemon's config may yet change.
-    async fn warn_of_missing_keys(
-        &self,
-        client: &Client,
-        target: &Target,
-    ) -> Result<(), frontpanel::Error> {
-        let mut panels: Vec<(String, Vec<String>)> = Vec::new();
-        for name in client.panel_names().await? {
-            panels.push((name.clone(), client.panel(&name).status().await?.keys));
-        }
-        for Runner { rule, .. } in &self.runners {
-            let watched: Vec<_> =
-                panels.iter().filter(|(name, _)| watches(rule, name, target)).collect();
-            let keys: Vec<&String> = watched.iter().flat_map(|(_, keys)| keys).collect();
-            let problem = match rule.panel.as_ref().or(target.panel.as_ref()) {
-                Some(panel) if watched.is_empty() => names::unknown(
-                    "panel",
-                    panel,
-                    &Vec::from_iter(panels.iter().map(|(name, _)| name)),
-                ),
-                _ if !keys.contains(&&rule.key) => names::unknown("key", &rule.key, &keys),
-                _ => continue,
-            };
-            warn(&format!("action {} cannot run: {problem}", quote(&rule.name)));
-        }
-        Ok(())
+/// This is only a warning, since the daemon's config may yet change.
+fn warn_of_missing_keys(rules: &[Rule], panels: &[Parts], target: &Target) {
+    let missing = |rule: &Rule| {
+        let watched: Vec<&Parts> =
+            panels.iter().filter(|parts| watches(rule, &parts.name, target)).collect();
+        let keys: Vec<&String> = watched.iter().flat_map(|parts| &parts.keys).collect();
+        let problem = match rule.panel.as_ref().or(target.panel.as_ref()) {
+            Some(panel) if watched.is_empty() => names::unknown(
+                "panel",
+                panel,
+                &Vec::from_iter(panels.iter().map(|parts| &parts.name)),
+            ),
+            _ if keys.contains(&&rule.key) => return None,
+            _ => names::unknown("key", &rule.key, &keys),
+        };
+        Some(format!("action {} cannot run: {problem}", quote(&rule.name)))
+    };
+    for warning in first_warnings(&Vec::from_iter(rules.iter().filter_map(missing))) {
+        warn(&format!("warning: {warning}"));
     }
 }
 

@@ -60,6 +60,15 @@ impl CommandState {
         }
     }
 
+    /// Runs the command again if the pages before its own have taken so long that its line is old.
+    pub fn refresh_if_stale(&mut self, command: &PageCommand) {
+        self.collect(command);
+        let at_its_turn = since_boot() + LONGEST_COMMAND;
+        if self.cache.is_unseen && self.cache.fresh_line(command.every, at_its_turn).is_none() {
+            self.start_if_due(command);
+        }
+    }
+
     /// The line to show now, if there is one.
     pub fn line(&mut self, command: &PageCommand) -> Option<String> {
         self.collect(command);
@@ -93,15 +102,20 @@ impl Cache {
         }
     }
 
-    /// A line outlasts one failed interval, and no more.
     fn line_to_show(&mut self, every: Option<Duration>, now: Duration) -> Option<String> {
+        let line = self.fresh_line(every, now).map(str::to_owned);
+        if std::mem::take(&mut self.is_unseen) && line.is_none() {
+            let reason = "its line was too old by its turn; give its command time with a longer clock_seconds";
+            self.failure.get_or_insert(io::Error::other(reason));
+        }
+        line
+    }
+
+    /// A line outlasts one failed interval, and no more.
+    fn fresh_line(&self, every: Option<Duration>, now: Duration) -> Option<&str> {
         let (line, at) = self.line.as_ref()?;
-        let wait = if std::mem::take(&mut self.is_unseen) {
-            LONGEST_WAIT_FOR_TURN
-        } else {
-            Duration::ZERO
-        };
-        (now.saturating_sub(*at) < wait.max(2 * every.unwrap_or_default())).then(|| line.clone())
+        let wait = if self.is_unseen { LONGEST_WAIT_FOR_TURN } else { Duration::ZERO };
+        (now.saturating_sub(*at) < wait.max(2 * every.unwrap_or_default())).then_some(line)
     }
 }
 
@@ -186,7 +200,9 @@ mod tests {
             [201, 201].map(|now| cache.line_to_show(None, minutes(now)).is_some()),
             [true, false]
         );
+        cache.failure = None;
         cache.note(Ok("missed".into()), None, minutes(300));
         assert_eq!(cache.line_to_show(None, minutes(400)), None);
+        assert!(cache.failure.take().is_some_and(|reason| reason.to_string().contains("too old")));
     }
 }

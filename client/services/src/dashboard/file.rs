@@ -1,15 +1,16 @@
 //! The dashboard file's format and its checks.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use frontpanel_support::ValueError;
-use frontpanel_support::invalid;
 use frontpanel_support::limits::check_text;
 use frontpanel_support::names::{self, quote};
 use frontpanel_support::source::{
     Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text,
 };
+use frontpanel_support::{invalid, readers};
 use jiff::Timestamp;
 use jiff::fmt::strtime;
 use jiff::tz::TimeZone;
@@ -21,10 +22,13 @@ use super::readings::Reading;
 use crate::run_setting;
 
 const FORMAT: Format = Format { cased: &[], advise };
+const ONE_SECOND: Duration = Duration::from_secs(1);
+const WEEK: Duration = Duration::from_secs(7 * 86_400);
 
 /// The default shows nothing.
 #[derive(Default)]
 pub struct DashboardSettings {
+    pub panel: Option<String>,
     pub clock_time: Duration,
     pub pages: Vec<Page>,
     pub indicators: Vec<(String, Condition)>,
@@ -35,6 +39,10 @@ pub struct DashboardSettings {
 #[derive(Clone)]
 pub struct Page {
     pub time: Duration,
+    /// It shows for a second before the content.
+    pub label: Option<String>,
+    /// The page is skipped while this file is older than this.
+    pub max_age: Option<(PathBuf, Duration)>,
     pub content: Content,
 }
 
@@ -47,7 +55,8 @@ pub enum Content {
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 struct DashboardFile {
-    clock_seconds: Option<Spanned<f64>>,
+    panel: Option<String>,
+    clock_seconds: Option<Spanned<Time>>,
     page: Vec<Spanned<PageTable>>,
     indicators: Option<Entries<Spanned<StringOr<ConditionTable>>>>,
 }
@@ -59,11 +68,20 @@ struct PageTable {
     run: Option<Spanned<StringOr<Vec<String>>>>,
     file: Option<Text>,
     text: Option<Text>,
-    seconds: Option<Spanned<f64>>,
+    seconds: Option<Spanned<Time>>,
     unit: Option<Text>,
     format: Option<Text>,
     path: Option<Text>,
-    every: Option<Text>,
+    every: Option<Spanned<Time>>,
+    label: Option<Text>,
+    max_age: Option<Spanned<Time>>,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged, expecting = "a time is a number of seconds, or a text in quotes such as \"15m\"")]
+enum Time {
+    Seconds(f64),
+    Text(String),
 }
 
 #[derive(Deserialize)]
@@ -94,6 +112,7 @@ pub fn parse(
     let usual =
         Device::USUAL_ICONS.map(|(name, device)| (name.to_owned(), Condition::Device(device)));
     Ok(DashboardSettings {
+        panel: file.panel.map(|name| name.trim().to_owned()),
         names_icons: file.indicators.is_some(),
         clock_time: seconds(source, "clock_seconds", &file.clock_seconds, 20)?,
         pages: file
@@ -112,12 +131,12 @@ pub fn parse(
 fn advise(Mistake { message, key, .. }: &Mistake<'_>) -> Option<String> {
     if key == "[page]" {
         Some("write [[page]], with two brackets, above each page".into())
-    } else if key == "clock_seconds" && message.starts_with("unknown field") {
-        Some("clock_seconds goes at the top of the file, above every table".into())
-    } else if key == "every" {
-        Some("write a time in quotes, like every = \"15m\"".into())
-    } else if message.contains("expected f64") {
-        Some("write a plain number of seconds, like 3".into())
+    } else if ["clock_seconds", "panel"].contains(&key.as_str())
+        && message.starts_with("unknown field")
+    {
+        Some(format!("{key} goes at the top of the file, above every table"))
+    } else if ["every", "max_age", "seconds", "clock_seconds"].contains(&key.as_str()) {
+        Some(format!("write a number of seconds, or a time in quotes, like {key} = \"15m\""))
     } else {
         None
     }
@@ -130,14 +149,15 @@ fn page(
 ) -> Result<Page, FileError> {
     let table = spanned.get_ref();
     let file = source.check_optional(&table.file, |file| path(source, file))?;
-    let content = match (&table.show, &table.run, file, &table.text) {
+    let content = match (&table.show, &table.run, file.clone(), &table.text) {
         (Some(show), None, file, None) => Content::Reading(built_in(source, show, table, file)?),
         (None, Some(run), None, None) => {
             let (program, arguments) = run_setting::read(source, run, warnings)?;
             Content::Command(PageCommand {
                 program,
                 arguments,
-                every: source.check_optional(&table.every, |text| interval(text))?,
+                every: source
+                    .check_optional(&table.every, |time| time.within("every", ONE_SECOND..=WEEK))?,
             })
         }
         (None, None, Some(file), None) => Content::Reading(Reading::File(file)),
@@ -152,38 +172,66 @@ fn page(
                 .error(spanned.span(), "a page needs exactly one of show, run, file and text"));
         }
     };
+    check_companions(source, table, &content)?;
+    let max_age = source
+        .check_optional(&table.max_age, |time| time.within("max_age", ONE_SECOND..=53 * WEEK))?;
+    let label =
+        source.check_optional(&table.label, |label| check_text(label).map(|()| label.clone()))?;
+    Ok(Page {
+        time: seconds(source, "seconds", &table.seconds, 3)?,
+        label: label.filter(|label| !label.trim().is_empty()),
+        max_age: file.zip(max_age),
+        content,
+    })
+}
+
+/// Refuses a setting that means nothing on this kind of page.
+fn check_companions(
+    source: &Source,
+    table: &PageTable,
+    content: &Content,
+) -> Result<(), FileError> {
     let is_temperature = matches!(content, Content::Reading(Reading::Temperature { .. }));
     let is_date = matches!(content, Content::Reading(Reading::Date { .. }));
     let is_disk = matches!(content, Content::Reading(Reading::Disk(_)));
+    let place = |setting: &Option<Text>| setting.as_ref().map(Spanned::span);
     let companions = [
-        (&table.unit, is_temperature, "unit goes with show = \"temperature\""),
-        (&table.format, is_date, "format goes with show = \"date\""),
+        (place(&table.unit), is_temperature, "unit goes with show = \"temperature\""),
+        (place(&table.format), is_date, "format goes with show = \"date\""),
         (
-            &table.file,
+            place(&table.file),
             is_temperature || table.show.is_none(),
             "file goes with show = \"temperature\", or in a page without show",
         ),
-        (&table.path, is_disk, "path goes with show = \"disk\""),
-        (&table.every, table.run.is_some(), "every goes with run"),
+        (place(&table.path), is_disk, "path goes with show = \"disk\""),
+        (table.every.as_ref().map(Spanned::span), table.run.is_some(), "every goes with run"),
+        (table.max_age.as_ref().map(Spanned::span), table.file.is_some(), "max_age goes with file"),
     ];
-    for (setting, is_in_place, rule) in companions {
-        if let Some(setting) = setting
-            && !is_in_place
-        {
-            return Err(source.error(setting.span(), rule));
+    for (place, belongs_here, rule) in companions {
+        if let Some(place) = place.filter(|_| !belongs_here) {
+            return Err(source.error(place, rule));
         }
     }
-    Ok(Page { time: seconds(source, "seconds", &table.seconds, 3)?, content })
+    Ok(())
 }
 
-fn interval(text: &str) -> Result<Duration, ValueError> {
-    let allowed = Duration::from_secs(1)..=Duration::from_secs(7 * 86_400);
-    // A capital M is a month to humantime, and a minute to most people.
-    let time =
-        humantime::parse_duration(&names::fold(text)).ok().filter(|time| allowed.contains(time));
-    time.ok_or_else(|| {
-        invalid!("every is {}; allowed: \"1s\" to \"7d\", such as \"15m\"", quote(text))
-    })
+impl Time {
+    fn within(
+        &self,
+        what: &str,
+        allowed: RangeInclusive<Duration>,
+    ) -> Result<Duration, ValueError> {
+        let (time, as_written) = match self {
+            Time::Seconds(seconds) => {
+                (Duration::try_from_secs_f64(*seconds).ok(), seconds.to_string())
+            }
+            Time::Text(text) => (readers::duration(text).ok(), quote(text)),
+        };
+        time.filter(|time| allowed.contains(time)).ok_or_else(|| {
+            let (least, most) = (allowed.start().as_secs_f64(), allowed.end().as_secs());
+            invalid!("{what} is {as_written}; allowed: {least} to {most} seconds, or a time such as \"15m\"")
+        })
+    }
 }
 
 fn built_in(
@@ -259,14 +307,10 @@ fn path(source: &Source, text: &str) -> Result<PathBuf, ValueError> {
 fn seconds(
     source: &Source,
     what: &str,
-    value: &Option<Spanned<f64>>,
+    value: &Option<Spanned<Time>>,
     default: u64,
 ) -> Result<Duration, FileError> {
-    let time = source.check_optional(value, |&seconds| {
-        if !(0.1..=86_400.0).contains(&seconds) {
-            return Err(invalid!("{what} is {seconds}; allowed: 0.1 to 86400"));
-        }
-        Ok(Duration::from_secs_f64(seconds))
-    })?;
+    let time =
+        source.check_optional(value, |time| time.within(what, ONE_SECOND / 10..=WEEK / 7))?;
     Ok(time.unwrap_or(Duration::from_secs(default)))
 }

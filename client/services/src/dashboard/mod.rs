@@ -49,9 +49,10 @@ impl Service for Dashboard {
 
     async fn summarise(settings: &DashboardSettings, target: &Target) -> String {
         if settings.names_icons
-            && let Some(known) = target.indicators().await
+            && let Some(panels) = target.inventory().await
+            && let Ok(parts) = target.or_panel(&settings.panel).choose(&panels)
         {
-            icons::warn_of_missing(settings, &known);
+            icons::warn_of_missing(settings, &parts.indicators);
         }
         format!("Pages: {}", settings.pages.len())
     }
@@ -69,7 +70,7 @@ impl Service for Dashboard {
         client: &Client,
         target: &Target,
     ) -> Result<Infallible, Failure> {
-        let panel = target.panel_of(client).await?;
+        let panel = target.or_panel(&settings.panel).panel_of(client).await?;
         tokio::select! {
             Err(error) = self.pages.run(settings.clock_time, &panel) => Err(error.into()),
             Err(failure) = icons::run(settings, &panel) => Err(failure),

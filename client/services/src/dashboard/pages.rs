@@ -1,7 +1,6 @@
 //! Shows the pages in turn with the clock.
 
 use std::convert::Infallible;
-use std::fmt::Display;
 use std::time::Duration;
 
 use frontpanel::{Error, Mode, Options, Panel};
@@ -11,9 +10,19 @@ use frontpanel_support::slot::Slot;
 use frontpanel_support::stdio::warn;
 use tokio::time::sleep;
 
-use super::command::{CommandState, LONGEST_COMMAND};
+use super::command::{CommandState, LONGEST_COMMAND, PageCommand};
 use super::file::{Content, Page};
-use super::readings::Instruments;
+use super::readings::{Instruments, check_age};
+
+const LABEL_TIME: Duration = Duration::from_secs(1);
+/// A text that scrolls ends this much early, so that its start does not flash up again.
+const BEFORE_NEXT_PASS: Duration = Duration::from_millis(100);
+
+struct Display<'a> {
+    panel: &'a Panel,
+    slot: Slot<'a>,
+    fitter: Fitter<'a>,
+}
 
 #[derive(Default)]
 pub struct Pages {
@@ -50,34 +59,34 @@ impl Pages {
                 "no page shows while the mode is {mode}; run `frontpanelctl mode clock`"
             ));
         }
-        let has_commands =
-            self.turns.iter().any(|turn| matches!(turn.page.content, Content::Command(_)));
-        let head_start =
-            if has_commands { LONGEST_COMMAND.min(clock_time) } else { Duration::ZERO };
-        let (mut slot, mut fitter) = (Slot::new(panel, "dashboard"), Fitter::new(panel));
+        let mut display =
+            Display { panel, slot: Slot::new(panel, "dashboard"), fitter: Fitter::new(panel) };
         loop {
             self.instruments.start_measuring();
+            let head_start = head_start(&self.turns, clock_time);
             sleep(clock_time.saturating_sub(head_start)).await;
             let shows_clock = panel.status().await?.mode == Mode::Clock;
-            for Turn { page, command: state, .. } in &mut self.turns {
-                if let Content::Command(command) = &page.content
-                    && shows_clock
-                {
-                    state.start_if_due(command);
-                }
+            if shows_clock {
+                for_each_command(&mut self.turns, CommandState::start_if_due);
             }
-            if has_commands {
+            if !head_start.is_zero() {
                 sleep(head_start).await;
             }
-            for turn in self.turns.iter_mut().filter(|_| shows_clock) {
-                let forms = turn.forms(&mut self.instruments);
-                if forms.is_empty() {
-                    continue;
-                }
-                match show(&forms, panel, &mut slot, &mut fitter).await {
-                    Ok(scroll_time) => {
+            if shows_clock {
+                self.show_round(&mut display).await?;
+            }
+        }
+    }
+
+    async fn show_round(&mut self, display: &mut Display<'_>) -> Result<(), Error> {
+        let mut remaining = &mut self.turns[..];
+        while let [turn, later @ ..] = remaining {
+            let forms = turn.forms(&mut self.instruments);
+            if !forms.is_empty() {
+                match display.show_page(&turn.page, &forms).await {
+                    Ok(time) => {
                         turn.note_success();
-                        sleep(turn.page.time.max(scroll_time)).await;
+                        wait_for_next_turn(later, time).await;
                     }
                     Err(error @ (Error::InvalidArgs(_) | Error::LimitsExceeded(_))) => {
                         turn.report(error);
@@ -85,32 +94,64 @@ impl Pages {
                     Err(error) => return Err(error),
                 }
             }
-            slot.hide().await?;
+            remaining = later;
+        }
+        display.slot.hide().await
+    }
+}
+
+/// How long before the end of a wait the commands of these turns are started.
+fn head_start(turns: &[Turn], wait: Duration) -> Duration {
+    let has_commands = turns.iter().any(|turn| matches!(turn.page.content, Content::Command(_)));
+    if has_commands { LONGEST_COMMAND.min(wait) } else { Duration::ZERO }
+}
+
+fn for_each_command(turns: &mut [Turn], act: fn(&mut CommandState, &PageCommand)) {
+    for Turn { page, command: state, .. } in turns {
+        if let Content::Command(command) = &page.content {
+            act(state, command);
         }
     }
 }
 
-/// Returns how long the text needs to scroll through.
-async fn show(
-    forms: &[String],
-    panel: &Panel,
-    slot: &mut Slot<'_>,
-    fitter: &mut Fitter<'_>,
-) -> Result<Duration, Error> {
-    let text = fitter.first_that_fits(forms).await?;
-    let scroll_time = panel.scroll_time(text).await?;
-    slot.show(text, Options::new().priority(i32::MIN).over_clock(true)).await?;
-    Ok(scroll_time.unwrap_or_default())
+async fn wait_for_next_turn(later: &mut [Turn], time: Duration) {
+    let head_start = head_start(later, time);
+    sleep(time.saturating_sub(head_start)).await;
+    if !head_start.is_zero() {
+        for_each_command(later, CommandState::refresh_if_stale);
+        sleep(head_start).await;
+    }
+}
+
+impl Display<'_> {
+    /// Shows the label and then the reading. Returns how long the reading is to stay.
+    async fn show_page(&mut self, page: &Page, forms: &[String]) -> Result<Duration, Error> {
+        if let Some(label) = &page.label {
+            sleep(self.show(label, LABEL_TIME).await?).await;
+        }
+        let text = self.fitter.first_that_fits(forms).await?;
+        self.show(text, page.time).await
+    }
+
+    /// Returns how long the text is to stay: at least `least`, and never into the middle of a pass.
+    async fn show(&mut self, text: &str, least: Duration) -> Result<Duration, Error> {
+        let pass = self.panel.scroll_time(text).await?.filter(|pass| !pass.is_zero());
+        self.slot.show(text, Options::new().priority(i32::MIN).over_clock(true)).await?;
+        let whole_passes = |pass: Duration| pass.mul_f64(least.div_duration_f64(pass).ceil());
+        Ok(pass.map_or(least, |pass| whole_passes(pass).saturating_sub(BEFORE_NEXT_PASS)))
+    }
 }
 
 impl Turn {
     /// There are none if the page is to be skipped. A command that is still running waits its next turn.
     fn forms(&mut self, instruments: &mut Instruments) -> Vec<String> {
         let (mut forms, failure) = match &self.page.content {
-            Content::Reading(reading) => match reading.forms(instruments) {
-                Ok(forms) => (forms, None),
-                Err(error) => (Vec::new(), Some(error)),
-            },
+            Content::Reading(reading) => {
+                match self.check_age().and_then(|()| reading.forms(instruments)) {
+                    Ok(forms) => (forms, None),
+                    Err(error) => (Vec::new(), Some(error)),
+                }
+            }
             Content::Command(command) => {
                 (Vec::from_iter(self.command.line(command)), self.command.take_failure())
             }
@@ -122,6 +163,10 @@ impl Turn {
         forms
     }
 
+    fn check_age(&self) -> std::io::Result<()> {
+        self.page.max_age.as_ref().map_or(Ok(()), |(file, max_age)| check_age(file, *max_age))
+    }
+
     fn note_success(&mut self) {
         // A kept line may show while its command still fails.
         if matches!(self.page.content, Content::Reading(_)) || self.command.has_succeeded() {
@@ -129,7 +174,7 @@ impl Turn {
         }
     }
 
-    fn report(&mut self, reason: impl Display) {
+    fn report(&mut self, reason: impl std::fmt::Display) {
         if !std::mem::replace(&mut self.is_reported, true) {
             warn(&escape(&format!("page {} is skipped: {reason}", self.number)));
         }

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 use std::net::Ipv4Addr;
 use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use frontpanel_support::timer::since_boot;
 use frontpanel_support::zone::SystemZone;
@@ -12,16 +13,17 @@ use jiff::fmt::strtime;
 use rustix::fs::{Mode, OFlags};
 
 use frontpanel_support::input::first_line;
+use frontpanel_support::readers::celsius;
 
 use super::conditions::is_up;
-use super::temperature::{celsius, cpu_sensor, temperature_forms};
+use super::temperature::{cpu_sensor, temperature_forms};
 
 /// No more of a file or of a command's output is read. It keeps a text within the daemon's limit.
 pub const LONGEST_OUTPUT: u64 = 1024;
 
 /// None of these can be taken for a time or a year, whatever dots and colons a board has. The last
-/// one scrolls on four digits.
-const DATE_PATTERNS: [&str; 3] = ["%Y-%m-%d", "%d.%m.%Y", "%-d %b"];
+/// one scrolls on four digits, and its spaces leave the day alone at one end and the month at the other.
+const DATE_PATTERNS: [&str; 5] = ["%Y-%m-%d", "%d.%m.%Y", "%-d %b", "%-d%b", "%e  %b"];
 
 #[derive(Clone, PartialEq)]
 pub enum Reading {
@@ -78,7 +80,7 @@ impl Reading {
                 let sensor = sensor.clone().or_else(|| cpu_sensor(Path::new("/sys")));
                 let sensor = sensor
                     .ok_or(io::Error::other("no CPU sensor was found; name one with file ="))?;
-                let degrees = celsius(&read_first_line(&sensor)?, &sensor);
+                let degrees = celsius(&first_two_lines(&read_start(&sensor)?), &sensor);
                 let degrees = degrees
                     .map_err(|error| io::Error::other(format!("{}: {error}", sensor.display())))?;
                 Ok(temperature_forms(degrees, *fahrenheit))
@@ -126,8 +128,35 @@ impl Reading {
     }
 }
 
-/// The file is opened so that a pipe with no writer cannot make it wait.
+fn first_two_lines(bytes: &[u8]) -> String {
+    let second = bytes.split(|&byte| byte == b'\n').nth(1).unwrap_or_default();
+    format!("{}\n{}", first_line(bytes), first_line(second))
+}
+
 fn read_first_line(path: &Path) -> io::Result<String> {
+    read_start(path).map(|bytes| first_line(&bytes))
+}
+
+/// Fails if the file has not been written within `max_age`.
+pub fn check_age(path: &Path, max_age: Duration) -> io::Result<()> {
+    // A file that cannot be examined gives its reason when it is read.
+    let age = path
+        .metadata()
+        .and_then(|file| file.modified())
+        .ok()
+        .and_then(|written| written.elapsed().ok());
+    match age {
+        Some(age) if age > max_age => Err(io::Error::other(format!(
+            "{} is {} s old, which is over max_age",
+            path.display(),
+            age.as_secs()
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// The file is opened so that a pipe with no writer cannot make it wait.
+fn read_start(path: &Path) -> io::Result<Vec<u8>> {
     let read = || {
         let file = File::from(rustix::fs::open(
             path,
@@ -141,11 +170,10 @@ fn read_first_line(path: &Path) -> io::Result<String> {
         }
         let mut bytes: Vec<u8> = Vec::new();
         file.take(LONGEST_OUTPUT).read_to_end(&mut bytes)?;
-        let line = first_line(&bytes);
-        if line.trim().is_empty() {
+        if first_line(&bytes).trim().is_empty() {
             Err(io::Error::other("its first line is empty"))
         } else {
-            Ok(line)
+            Ok(bytes)
         }
     };
     read().map_err(|error: io::Error| {
@@ -193,6 +221,13 @@ fn memory_in_use(meminfo: &str) -> io::Result<u64> {
 
 fn uptime_forms(minutes: u64) -> Vec<String> {
     let (days, hours, minutes) = (minutes / (24 * 60), minutes / 60 % 24, minutes % 60);
+    if (days, hours) == (0, 0) {
+        return vec![
+            format!("UP 0h{minutes:02}"),
+            format!("0h{minutes:02}"),
+            format!("{minutes}'"),
+        ];
+    }
     let (long, short) = if days > 0 {
         (format!("{days}d{hours}h"), format!("{days}d"))
     } else {
@@ -235,6 +270,7 @@ mod tests {
 
     #[test]
     fn uptimes_get_shorter() {
+        assert_eq!(uptime_forms(5), ["UP 0h05", "0h05", "5'"]);
         assert_eq!(uptime_forms(65), ["UP 1h05", "UP 1h", "1h05", "1h"]);
         assert_eq!(uptime_forms(12 * 24 * 60 + 4 * 60), ["UP 12d4h", "UP 12d", "12d4h", "12d"]);
     }

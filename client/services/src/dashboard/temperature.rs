@@ -1,46 +1,8 @@
-//! Finding the CPU's sensor, and reading a temperature whose unit is plain.
+//! Finding the CPU's sensor, and the ways to write a temperature.
 
 use std::path::{Path, PathBuf};
 
-use frontpanel_support::names::quote;
-use frontpanel_support::sysfs::{attribute, entries, name};
-use frontpanel_support::{ValueError, invalid};
-
-/// Reads a sensor's line, and returns degrees Celsius.
-pub fn celsius(line: &str, sensor: &Path) -> Result<f64, ValueError> {
-    // This is how vcgencmd and one-wire sensors name their value.
-    let text = line.rsplit('=').next().unwrap_or_default().trim().replace(',', ".");
-    let (digits, rest) = text.split_at(
-        text.find(|c: char| !c.is_ascii_digit() && !"+-.".contains(c)).unwrap_or(text.len()),
-    );
-    let number: f64 = digits.parse().map_err(|_| invalid!("it holds no number"))?;
-    let unit = rest
-        .trim_start_matches([' ', '°', 'º', '\''])
-        .split_whitespace()
-        .next()
-        .unwrap_or_default();
-    // The kernel promises thousandths in these files. Some vendors' thermal zones have degrees.
-    let is_hwmon = name(sensor).ends_with("_input")
-        || (sensor.starts_with("/sys") && name(sensor) == "temperature");
-    let celsius = match unit {
-        "C" | "c" => number,
-        "F" | "f" => (number - 32.0) / 1.8,
-        _ if number.abs() >= 1000.0 || number == 0.0 => number / 1000.0,
-        _ if digits.contains('.') => number,
-        _ if is_hwmon => number / 1000.0,
-        _ => {
-            return Err(invalid!(
-                "{} may be degrees, tenths or thousandths; write a unit or a decimal point, as in 48 C or 48.0",
-                quote(line)
-            ));
-        }
-    };
-    if (-100.0..=200.0).contains(&celsius) || !unit.is_empty() {
-        Ok(celsius)
-    } else {
-        Err(invalid!("{} is no likely temperature", quote(line)))
-    }
-}
+use frontpanel_support::sysfs::{attribute, entries};
 
 pub fn temperature_forms(celsius: f64, fahrenheit: bool) -> Vec<String> {
     let (degrees, unit) = if fahrenheit { (celsius * 1.8 + 32.0, 'F') } else { (celsius, 'C') };
@@ -72,25 +34,6 @@ pub fn cpu_sensor(sys: &Path) -> Option<PathBuf> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_unit_is_taken_only_where_it_is_plain() {
-        for (line, file, expected) in [
-            ("48300", "temp", Some(48.3)),
-            ("-5250", "temp", Some(-5.25)),
-            ("48.3", "temp", Some(48.3)),
-            ("48,3 °C", "temp", Some(48.3)),
-            ("temp=48.3'C", "temp", Some(48.3)),
-            ("113F", "temp", Some(45.0)),
-            ("500", "temp1_input", Some(0.5)),
-            ("48", "temp", None),
-            ("483", "temp", None),
-            ("4294967295", "temp", None),
-            ("warm", "temp", None),
-        ] {
-            assert_eq!(celsius(line, Path::new(file)).ok(), expected, "{line}");
-        }
-    }
 
     #[test]
     fn temperatures_are_whole_degrees() {

@@ -9,7 +9,8 @@ use frontpanel_support::forms::{Fitter, time_forms};
 use frontpanel_support::slot::Slot;
 use frontpanel_support::timer::{self, Alarm};
 
-use super::model::{NowPlaying, Playback, PlayerId, TimeStyle};
+use super::file::MediaSettings;
+use super::model::{NowPlaying, Playback, Time, TimeStyle, VolumeChange};
 use super::sources::Sources;
 
 /// The time and the title lie under any `show`, and over the dashboard.
@@ -17,64 +18,101 @@ const TIME_PRIORITY: i32 = -20;
 const TITLE_PRIORITY: i32 = -10;
 const VOLUME_PRIORITY: i32 = 50;
 const VOLUME_TIME: Duration = Duration::from_secs(2);
+/// Players stop for a moment between tracks, and lose their position in a seek. What shows stays
+/// for this long, so that the clock does not flash up.
+const LONGEST_GAP: Duration = Duration::from_secs(2);
 
 /// What has been shown once, and must not be again when the daemon restarts.
 #[derive(Default)]
 pub struct Seen {
     title: Option<String>,
-    volume: Option<(PlayerId, u16)>,
+    volume: Option<VolumeChange>,
 }
 
 struct Display<'a> {
+    settings: &'a MediaSettings,
     fitter: Fitter<'a>,
     time: Slot<'a>,
-    title: Slot<'a>,
+    /// Titles take turns on two layers, so that each starts afresh and nothing shows between them.
+    titles: [Slot<'a>; 2],
     volume: Slot<'a>,
     icons: Slot<'a>,
     board_icons: Vec<String>,
+    digits: u32,
     shown_playback: Playback,
-    shown_seconds: Option<u64>,
+    shown_time: Option<String>,
+    /// Until then, what has gone missing still shows.
+    gap_ends_at: Option<Time>,
     seen: &'a mut Seen,
 }
 
 pub async fn run(
     panel: &Panel,
     sources: &Sources,
-    style: TimeStyle,
+    settings: &MediaSettings,
     seen: &mut Seen,
 ) -> Result<Infallible, Failure> {
+    let status = panel.status().await?;
     let mut display = Display {
+        settings,
         fitter: Fitter::new(panel),
         time: Slot::new(panel, "media"),
-        title: Slot::new(panel, "media-title"),
+        titles: ["media-next-title", "media-title"].map(|id| Slot::new(panel, id)),
         volume: Slot::new(panel, "media-volume"),
         icons: Slot::new(panel, "media-icons"),
-        board_icons: panel.status().await?.indicators.into_keys().collect(),
+        board_icons: status.indicators.into_keys().collect(),
+        digits: status.digits,
         shown_playback: Playback::Stopped,
-        shown_seconds: None,
+        shown_time: None,
+        gap_ends_at: None,
         seen,
     };
     let mut alarm = Alarm::new()?;
     loop {
-        let now_playing = sources.now_playing(style, timer::now());
-        display.show(now_playing.as_ref(), style).await?;
+        let now = timer::now();
+        let playing = sources.now_playing(settings.time, now);
+        display.show(playing.as_ref(), now).await?;
+        display.show_new_volume(sources.last_volume_change(), now).await?;
+        let gap_ends_at = display.gap_ends_at.filter(|&end| end > now);
+        let next_change =
+            playing.and_then(|playing| playing.next_change).into_iter().chain(gap_ends_at).min();
         tokio::select! {
             () = sources.changed() => {}
-            rang = alarm.wait_until(now_playing.and_then(|playing| playing.next_change)) => rang?,
+            rang = alarm.wait_until(next_change) => rang?,
         }
     }
 }
 
 impl Display<'_> {
-    async fn show(&mut self, playing: Option<&NowPlaying>, style: TimeStyle) -> Result<(), Error> {
-        if let Some(playing) = playing {
-            self.show_new_title(playing).await?;
-            self.show_new_volume(playing).await?;
+    async fn show(&mut self, playing: Option<&NowPlaying>, now: Time) -> Result<(), Error> {
+        let time = playing.and_then(|playing| Some((playing.time?, playing.is_film)));
+        let awaits_title = playing.is_some_and(|playing| playing.tags.is_none());
+        let is_whole = playing.is_some() && (time.is_some() || self.shown_time.is_none());
+        self.gap_ends_at = if is_whole || awaits_title {
+            None
         } else {
-            *self.seen = Seen::default();
-            self.title.hide().await?;
+            self.gap_ends_at.or(Some(now + LONGEST_GAP))
+        };
+        let is_in_gap = awaits_title || self.gap_ends_at.is_some_and(|end| now < end);
+
+        match playing {
+            Some(playing) => self.show_new_title(playing).await?,
+            None if is_in_gap => return Ok(()),
+            None => {
+                self.seen.title = None;
+                self.titles[0].hide().await?;
+            }
         }
-        self.show_time(playing.and_then(|playing| playing.time), style).await?;
+        match time {
+            // The title comes first.
+            Some(_) if awaits_title && self.shown_time.is_none() => {}
+            Some((time, is_film)) => self.show_time(time, is_film).await?,
+            None if is_in_gap => {}
+            None => {
+                self.shown_time = None;
+                self.time.hide().await?;
+            }
+        }
         self.show_icon(playing.map_or(Playback::Stopped, |playing| playing.playback)).await
     }
 
@@ -91,50 +129,65 @@ impl Display<'_> {
         self.icons.light(icon.as_slice(), &[]).await
     }
 
-    async fn show_time(&mut self, time: Option<Duration>, style: TimeStyle) -> Result<(), Error> {
-        let seconds = time.map(|time| time.as_secs());
-        if std::mem::replace(&mut self.shown_seconds, seconds) == seconds {
-            return Ok(());
-        }
-        let Some(time) = time else { return self.time.hide().await };
-        let mut forms = time_forms(time);
-        if style == TimeStyle::Remaining {
+    async fn show_time(&mut self, time: Duration, is_film: bool) -> Result<(), Error> {
+        let mut forms =
+            if is_film && self.digits < 5 { forms_unlike_a_clock(time) } else { time_forms(time) };
+        if self.settings.time == TimeStyle::Remaining {
             forms = forms.into_iter().flat_map(|form| [format!("-{form}"), form]).collect();
         }
         let text = self.fitter.first_that_fits(&forms).await?;
+        if self.shown_time.replace(text.to_owned()).as_deref() == Some(text) {
+            return Ok(());
+        }
         self.time.show(text, Options::new().priority(TIME_PRIORITY).align(Align::Right)).await
     }
 
     /// It goes by the text alone, so that one player behind two sources shows it once.
     async fn show_new_title(&mut self, playing: &NowPlaying) -> Result<(), Error> {
-        if self.seen.title.as_ref() == Some(&playing.title) {
+        let Some(tags) = &playing.tags else { return Ok(()) };
+        let title = self.settings.title.apply(tags);
+        if self.seen.title.as_ref() == Some(&title) {
             return Ok(());
         }
-        // Hiding the old title makes the new one scroll from its start, even if the two are alike.
-        self.title.hide().await?;
+        self.titles.reverse();
+        let [new, old] = &mut self.titles;
         if playing.playback == Playback::Playing {
-            if !playing.title.is_empty() {
-                self.title
-                    .show(&playing.title, Options::new().priority(TITLE_PRIORITY).once(true))
-                    .await?;
+            if !title.is_empty() {
+                new.show(&title, Options::new().priority(TITLE_PRIORITY).once(true)).await?;
             }
-            self.seen.title = Some(playing.title.clone());
+            self.seen.title = Some(title);
         }
-        Ok(())
+        old.hide().await
     }
 
-    async fn show_new_volume(&mut self, playing: &NowPlaying) -> Result<(), Error> {
-        let current = playing.volume_percent.map(|percent| (playing.player.clone(), percent));
-        if let (Some((player, old)), Some(new)) =
-            (std::mem::replace(&mut self.seen.volume, current), playing.volume_percent)
-            && player == playing.player
-            && new != old
-        {
-            let forms = [format!("VOL {new}"), new.to_string()];
-            let options =
-                Options::new().priority(VOLUME_PRIORITY).align(Align::Right).timeout(VOLUME_TIME);
-            self.volume.show(self.fitter.first_that_fits(&forms).await?, options).await?;
-        }
-        Ok(())
+    async fn show_new_volume(
+        &mut self,
+        change: Option<VolumeChange>,
+        now: Time,
+    ) -> Result<(), Error> {
+        let is_new = std::mem::replace(&mut self.seen.volume, change) != change;
+        let Some(VolumeChange { percent, .. }) =
+            change.filter(|change| is_new && now < change.at + VOLUME_TIME)
+        else {
+            return Ok(());
+        };
+        let forms = [format!("VOL {percent}"), percent.to_string()];
+        let options =
+            Options::new().priority(VOLUME_PRIORITY).align(Align::Right).timeout(VOLUME_TIME);
+        self.volume.show(self.fitter.first_that_fits(&forms).await?, options).await?;
+        // A title that was covered would start again.
+        self.titles[0].hide().await
     }
+}
+
+/// Four digits have no room for hours, minutes and seconds, and `12:34` is also a time of day.
+/// So these have no colon: `3'45`, `12'` and `1h23`.
+fn forms_unlike_a_clock(time: Duration) -> Vec<String> {
+    let mut forms = time_forms(time);
+    if time.as_secs() < 3600 {
+        forms[0] = forms[0].replace(':', "'");
+    } else {
+        forms.remove(0);
+    }
+    forms
 }

@@ -3,11 +3,14 @@
 use std::fmt;
 
 use frontpanel_support::names::{self, escape, fold};
-use frontpanel_support::source::{FileError, Format, Mistake, Source, StringOr, Text};
+use frontpanel_support::source::{
+    FileError, Format, Mistake, Source, StringOr, Text, advise_on_spaces,
+};
 use frontpanel_support::{ValueError, invalid};
 use serde::Deserialize;
 
 use super::model::TimeStyle;
+use super::title_format::TitleFormat;
 
 const FORMAT: Format = Format { cased: &[], advise };
 const MPD_PORT: u16 = 6600;
@@ -21,6 +24,8 @@ pub struct MediaSettings {
     /// They are in lower case, and without the prefix.
     pub ignore: Vec<String>,
     pub time: TimeStyle,
+    pub title: TitleFormat,
+    pub panel: Option<String>,
 }
 
 /// It has no `Debug`, so that the password cannot reach a log.
@@ -44,6 +49,8 @@ struct MediaFile {
     kodi: Option<Text>,
     ignore: Option<StringOr<Vec<String>>>,
     time: Option<Text>,
+    title: Option<Text>,
+    panel: Option<String>,
 }
 
 pub fn parse(source: &Source, _: &mut Vec<FileError>) -> Result<MediaSettings, FileError> {
@@ -69,6 +76,10 @@ pub fn parse(source: &Source, _: &mut Vec<FileError>) -> Result<MediaSettings, F
             .iter()
             .map(|name| fold(name.trim().trim_start_matches(MPRIS_PREFIX)))
             .collect(),
+        title: source
+            .check_optional(&file.title, |format| TitleFormat::parse(format))?
+            .unwrap_or_default(),
+        panel: file.panel.map(|name| name.trim().to_owned()),
         time: source
             .check_optional(&file.time, |word| names::choose("time", word, styles))?
             .unwrap_or_default(),
@@ -88,13 +99,14 @@ fn advise(Mistake { key, .. }: &Mistake<'_>) -> Option<String> {
 /// An error shows its line, and the parser's reason may quote from it.
 fn hide_password(source: &Source, error: FileError, is_own_reason: bool) -> FileError {
     let Some(number) = error.line else { return error };
-    let line = fold(source.text.lines().nth(number - 1).unwrap_or_default());
-    if !line.contains('@') && !line.contains("pass") {
+    let line = source.text.lines().nth(number - 1).unwrap_or_default();
+    if !line.contains('@') && !fold(line).contains("pass") {
         return error;
     }
     let general =
         "this line cannot be read; write a password as mpd = 'PASSWORD@HOST', in straight quotes";
-    let reason = if is_own_reason { &error.reason } else { general };
+    let reason =
+        if is_own_reason { error.reason } else { advise_on_spaces(line).unwrap_or(general.into()) };
     let place = format!("{}:{number}", source.path.display());
     FileError::new(
         place.as_ref(),

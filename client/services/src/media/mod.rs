@@ -6,6 +6,7 @@ mod display;
 mod file;
 pub mod model;
 pub mod sources;
+mod title_format;
 
 use std::convert::Infallible;
 use std::path::{Path, PathBuf};
@@ -64,7 +65,7 @@ impl Service for Media {
         client: &Client,
         target: &Target,
     ) -> Result<Infallible, Failure> {
-        let panel = target.panel_of(client).await?;
-        display::run(&panel, &self.sources, settings.time, &mut self.seen).await
+        let panel = target.or_panel(&settings.panel).panel_of(client).await?;
+        display::run(&panel, &self.sources, settings, &mut self.seen).await
     }
 }

@@ -116,20 +116,22 @@ fn shuffled(pins: impl Iterator<Item = Pin>) -> impl Strategy<Value = Vec<Pin>> 
     Just(pins.collect::<Vec<_>>()).prop_shuffle()
 }
 
+/// Where no pin lights a whole digit, each LED of the pins that are used needs its own question.
+fn leds_without_common(board: &Board) -> usize {
+    let has_common = |digit: &Digit| {
+        Pin::all(board.chip).any(|pin| digit.segments.iter().all(|led| led.pins().contains(&pin)))
+    };
+    if board.digits.iter().all(has_common) { 0 } else { board.leds().count() }
+}
+
 #[test]
 fn every_built_in_board_is_found_again() {
     for &(name, text) in BUILT_IN {
         let board = board::read(&Source::new(name, text), None).unwrap();
-        assert!(
-            map(&board)
-                <= 4 + Pin::all(board.chip).count()
-                    + 8
-                    + board.indicators.len()
-                    + board.colons.len()
-                    + 2 * board.keys.len()
-                    + 1,
-            "{name}"
-        );
+        let single_leds = board.indicators.len() + board.colons.len() + leds_without_common(&board);
+        let expected =
+            4 + Pin::all(board.chip).count() + 8 + single_leds + 2 * board.keys.len() + 1;
+        assert!(map(&board) <= expected, "{name}");
     }
 }
 

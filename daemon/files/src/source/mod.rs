@@ -8,8 +8,9 @@ use std::fs::File;
 use std::io::Read;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-pub use self::toml::{Entries, Format, Mistake, StringOr, Text, toml_string};
+pub use self::toml::{Entries, Format, Mistake, StringOr, Text, advise_on_spaces, toml_string};
 pub use ::toml::Spanned;
 pub use encoding::encode;
 
@@ -17,12 +18,15 @@ use frontpanel_model::error::ValueError;
 use frontpanel_model::names::escape;
 
 pub const LARGEST_FILE: u64 = 1 << 20;
+const MOST_WARNINGS: usize = 10;
 const LONGEST_EXCERPT: usize = 100;
 
 /// A file's text, decoded, with `\n` for line ends.
 pub struct Source {
     pub path: PathBuf,
     pub text: String,
+    /// Where each line starts. It keeps a file with many warnings quick to check.
+    line_starts: OnceLock<Vec<usize>>,
 }
 
 /// What is wrong with a file, and where. It is safe to print. Warnings have this form too.
@@ -39,7 +43,7 @@ pub struct FileError {
 impl Source {
     pub fn new(path: impl Into<PathBuf>, text: &str) -> Source {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        Source { path: path.into(), text }
+        Source { path: path.into(), text, line_starts: OnceLock::new() }
     }
 
     pub fn read(path: &Path) -> Result<Source, FileError> {
@@ -62,16 +66,24 @@ impl Source {
     }
 
     fn line_number(&self, position: usize) -> usize {
-        self.text.bytes().take(position).filter(|&byte| byte == b'\n').count() + 1
+        self.line_starts().partition_point(|&start| start <= position)
     }
 
+    fn line_starts(&self) -> &[usize] {
+        let after_line_ends = || self.text.match_indices('\n').map(|(end, _)| end + 1);
+        self.line_starts.get_or_init(|| [0].into_iter().chain(after_line_ends()).collect())
+    }
+
+    /// An error that shows the line of that number, counted from 1.
     pub fn error_on_line(&self, number: usize, message: &str) -> FileError {
-        let line = self.text.lines().nth(number - 1).unwrap_or_default();
+        let start = self.line_starts().get(number - 1).copied().unwrap_or(self.text.len());
+        let line = self.text[start..].trim_start_matches([' ', '\t']);
         let readable =
             |c: char| encoding::original_byte(c).map_or(c, |_| char::REPLACEMENT_CHARACTER);
-        let excerpt: String = line.trim().chars().take(LONGEST_EXCERPT).map(readable).collect();
+        let excerpt: String =
+            line.chars().take(LONGEST_EXCERPT).take_while(|&c| c != '\n').map(readable).collect();
         let heading = escape(&format!("{}:{number}: {message}", self.path.display()));
-        let report = format!("{heading}\n  line {number} | {}", escape(&excerpt));
+        let report = format!("{heading}\n  line {number} | {}", escape(excerpt.trim()));
         FileError { reason: escape(message), path: self.path.clone(), line: Some(number), report }
     }
 
@@ -94,6 +106,17 @@ impl Source {
     }
 }
 
+/// The lines to print for these warnings: the first few, and how many more there are.
+pub fn first_warnings(warnings: &[impl fmt::Display]) -> Vec<String> {
+    let mut lines: Vec<String> =
+        warnings.iter().take(MOST_WARNINGS).map(ToString::to_string).collect();
+    if warnings.len() > MOST_WARNINGS {
+        lines.push(format!("and {} more warnings", warnings.len() - MOST_WARNINGS));
+    }
+    lines
+}
+
+/// Reads a whole file, unless it is larger than `most_bytes`.
 pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, FileError> {
     let fail = |message: &str| FileError::new(path, message);
     let mut bytes: Vec<u8> = Vec::new();

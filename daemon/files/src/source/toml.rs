@@ -101,25 +101,35 @@ impl Source {
         let message = message.replace("expected i64", "expected a whole number");
         let value = rest.split(" #").next().unwrap_or_default().trim();
         let mistake = Mistake { message: &message, key: fold(key), value };
-        match (format.advise)(&mistake).or_else(|| advise_on_syntax(line, &mistake)) {
+        let advice = advise_on_spaces(line).or_else(|| (format.advise)(&mistake));
+        match advice.or_else(|| advise_on_syntax(line, &mistake)) {
             Some(advice) => self.error(span, format!("{message}; {advice}")),
             None => self.error(span, message),
         }
     }
 }
 
+/// Names a no-break space, which a paste from a forum leaves and nobody can see.
+pub fn advise_on_spaces(line: &str) -> Option<String> {
+    let has_one = outside_quotes(line).contains(['\u{a0}', '\u{2007}', '\u{202f}']);
+    has_one.then(|| "this line has a no-break space; type an ordinary space in its place".into())
+}
+
+/// The line without its strings and its comment.
+fn outside_quotes(line: &str) -> String {
+    let unquoted: String = line.split(['"', '\'']).step_by(2).collect();
+    unquoted.split('#').next().unwrap_or_default().to_owned()
+}
+
 /// Names the cure for the mistakes that people make in any TOML file.
 fn advise_on_syntax(line: &str, Mistake { message, key, value }: &Mistake<'_>) -> Option<String> {
-    let outside_quotes: String = line.split(['"', '\'']).step_by(2).collect();
-    let outside_quotes = outside_quotes.split('#').next().unwrap_or_default();
+    let outside_quotes = &outside_quotes(line);
     let is_bare = !value.is_empty() && !value.starts_with(['"', '\'', '[', '{']);
     let is_about_quotes = !message.starts_with("unknown field")
         && !message.starts_with("duplicate")
         && (!message.starts_with("invalid type") || message.contains("expected a string"));
     if outside_quotes.contains(['“', '”', '„', '‘', '’']) {
         Some("use straight quotes, not typographic ones".into())
-    } else if outside_quotes.contains(['\u{a0}', '\u{202f}']) {
-        Some("this line has a no-break space; type an ordinary space in its place".into())
     } else if outside_quotes.contains(';') || outside_quotes.trim_start().starts_with("//") {
         Some("a comment starts with #".into())
     } else if is_bare && is_about_quotes {

@@ -310,7 +310,14 @@ pub static CHIPS: &[Chip] = &[
     PT6964,
     TM1618,
     Chip { name: "aip1618", ..TM1618 },
-    Chip { name: "tm1620", grids: (4, 6), segments: 0x30ff, keys: NO_KEYS, ..RELATIVE },
+    Chip {
+        name: "tm1620",
+        family: tm1628_family(&[0, 1, 2]),
+        grids: (4, 6),
+        segments: 0x30ff,
+        keys: NO_KEYS,
+        ..RELATIVE
+    },
     Chip {
         name: "fd620",
         family: Family::Tm1628 { mode_commands: &[0, 1], has_fixed_address: false },

@@ -9,10 +9,13 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use position::Position;
-pub use title::title_of_file;
+pub use title::{is_name_of, title_of_file, without_kodi_markup};
 
 /// After a pause this long, the clock comes back. The pause icon stays.
 const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+/// A file's name shows only if no tags have come within this long.
+const TIME_FOR_TAGS: Duration = Duration::from_millis(1300);
+const LONGEST_SONG: Duration = Duration::from_secs(15 * 60);
 /// Browsers give a stream the largest length that they can write.
 const LONGEST_TRACK: Duration = Duration::from_secs(30 * 86_400);
 /// A length that has grown this often is that of a stream's buffer.
@@ -56,6 +59,11 @@ pub struct Observation {
     /// Whatever tells this track from others, besides its title.
     pub track_id: String,
     pub title: String,
+    /// The title is only the file's name, which players give until they have read the tags.
+    pub title_is_file_name: bool,
+    pub artist: String,
+    pub album: String,
+    pub station: String,
     pub channel: String,
     pub position: Option<Duration>,
     pub length: Length,
@@ -66,21 +74,40 @@ pub struct Observation {
     pub is_exact: bool,
 }
 
+/// What a track is called. Any of these may be empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Tags {
+    pub title: String,
+    pub artist: String,
+    pub album: String,
+    pub station: String,
+}
+
+/// A change of any player's volume, whether or not it plays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct VolumeChange {
+    pub percent: u16,
+    pub at: Time,
+}
+
 /// What the panel should show.
 #[derive(Clone, Debug, PartialEq)]
 pub struct NowPlaying {
     pub player: PlayerId,
     pub playback: Playback,
-    pub title: String,
+    /// It is `None` while a better title is likely to follow.
+    pub tags: Option<Tags>,
     pub time: Option<Duration>,
-    pub volume_percent: Option<u16>,
-    /// When `time` will next differ.
+    /// The track is long enough for its position to pass for a time of day.
+    pub is_film: bool,
+    /// When `tags` or `time` will next differ.
     pub next_change: Option<Time>,
 }
 
 #[derive(Default)]
 pub struct Model {
     players: BTreeMap<PlayerId, Player>,
+    pub last_volume_change: Option<VolumeChange>,
 }
 
 #[derive(Default)]
@@ -88,6 +115,8 @@ struct Player {
     last: Observation,
     /// When its playback last changed.
     since: Time,
+    /// When its title last changed.
+    titled_at: Time,
     position: Position,
     /// The length is the one that the track before had, so it is probably left over.
     has_stale_length: bool,
@@ -96,8 +125,19 @@ struct Player {
 
 impl Model {
     pub fn observe(&mut self, id: &PlayerId, mut seen: Observation, now: Time) {
+        for tag in [&mut seen.title, &mut seen.artist, &mut seen.album, &mut seen.station] {
+            *tag = title::plain(tag);
+        }
         seen.title = title::plain(&format!("{} {}", seen.channel, seen.title));
-        self.players.entry(id.clone()).or_default().observe(seen, now);
+        let player = self.players.entry(id.clone()).or_default();
+        // Some players give no volume while they are stopped.
+        seen.volume_percent = seen.volume_percent.or(player.last.volume_percent);
+        if let (Some(old), Some(percent)) = (player.last.volume_percent, seen.volume_percent)
+            && old != percent
+        {
+            self.last_volume_change = Some(VolumeChange { percent, at: now });
+        }
+        player.observe(seen, now);
     }
 
     /// The player has announced a seek.
@@ -131,21 +171,45 @@ impl Model {
         let originals = active().filter(|(_, player)| !is_mirror(player));
         let (id, player) = originals
             .max_by_key(|(_, player)| (player.last.playback == Playback::Playing, player.since))?;
-        let (time, next_change) = player.time(style, now).unzip();
+        let (time, time_changes_at) = player.time(style, now).unzip();
+        let Observation { playback, title, artist, album, station, .. } = player.last.clone();
+        let tags_due = Some(player.titled_at + TIME_FOR_TAGS)
+            .filter(|&due| player.last.title_is_file_name && now < due);
         Some(NowPlaying {
             player: id.clone(),
-            playback: player.last.playback,
-            title: player.last.title.clone(),
-            volume_percent: player.last.volume_percent,
+            playback,
+            tags: if tags_due.is_some() {
+                None
+            } else {
+                Some(Tags { title, artist, album, station })
+            },
             time,
-            next_change,
+            is_film: match player.last.length {
+                Length::Known(length) => length > LONGEST_SONG,
+                _ => time > Some(LONGEST_SONG),
+            },
+            next_change: time_changes_at.into_iter().chain(tags_due).min(),
         })
     }
 }
 
 impl Player {
-    fn observe(&mut self, seen: Observation, now: Time) {
+    fn observe(&mut self, mut seen: Observation, now: Time) {
         let last = &self.last;
+        // During a seek, a player may fall back to the file's name for a moment.
+        let is_same_file = !seen.track_id.is_empty()
+            && seen.track_id == last.track_id
+            && seen.length != Length::Endless;
+        if seen.is_exact
+            && is_same_file
+            && (seen.title.is_empty() || seen.title_is_file_name)
+            && !last.title.is_empty()
+        {
+            (seen.title, seen.title_is_file_name) = (last.title.clone(), last.title_is_file_name);
+        }
+        if seen.title != last.title || last.playback == Playback::Stopped {
+            self.titled_at = now;
+        }
         if (&seen.track_id, &seen.title) != (&last.track_id, &last.title)
             || seen.playback == Playback::Stopped
         {

@@ -65,35 +65,43 @@ impl Position {
         if now < self.settled_at {
             return;
         }
-        match self.trusted.map(|trusted| (trusted, self.follows(trusted, reading))) {
-            Some(_) if is_exact => self.trusted = Some(reading),
-            Some((_, false)) => {
-                (self.trusted, self.previous, self.is_confirmed) = (None, None, false);
-            }
+        self.correct_reckoning(reading, is_exact);
+        self.judge_movement(reading);
+    }
+
+    /// Compares a reading with what has been reckoned, and keeps the better of the two.
+    fn correct_reckoning(&mut self, reading: Reading, is_exact: bool) {
+        let Some(trusted) = self.trusted else { return };
+        if is_exact {
+            self.trusted = Some(reading);
+        } else if !self.follows(trusted, reading) {
+            // The player has jumped without saying so.
+            (self.trusted, self.previous, self.is_confirmed) = (None, None, false);
+        } else if reading.seconds > self.reckon(trusted, reading.at) {
             // A reading may lag, but is never ahead.
-            Some((trusted, true)) if reading.seconds > self.reckon(trusted, now) => {
-                self.trusted = Some(reading);
-            }
-            _ => {}
+            self.trusted = Some(reading);
         }
-        match self.previous {
-            Some(previous) if now < previous.at + LEAST_GAP => return,
-            Some(previous)
-                if (reading.seconds - previous.seconds) * self.rate > 0.0
-                    && self.follows(previous, reading) =>
-            {
-                self.trusted.get_or_insert(reading);
-                (self.is_confirmed, self.doubtful_readings) = (true, 0);
-            }
-            Some(previous)
-                if reading.seconds.total_cmp(&previous.seconds).is_eq()
-                    || self.trusted.is_none() =>
-            {
-                self.doubt();
-            }
-            _ => self.is_confirmed = false,
+    }
+
+    /// Compares a reading with the one before, to see whether the position moves as it should.
+    fn judge_movement(&mut self, reading: Reading) {
+        if self.previous.is_some_and(|previous| reading.at < previous.at + LEAST_GAP) {
+            return;
         }
-        self.previous = Some(reading);
+        let Some(previous) = self.previous.replace(reading) else {
+            self.is_confirmed = false;
+            return;
+        };
+        let moved = reading.seconds - previous.seconds;
+        let goes_the_right_way = moved * self.rate > 0.0;
+        if goes_the_right_way && self.follows(previous, reading) {
+            self.trusted.get_or_insert(reading);
+            (self.is_confirmed, self.doubtful_readings) = (true, 0);
+        } else if moved == 0.0 || self.trusted.is_none() {
+            self.doubt();
+        } else {
+            self.is_confirmed = false;
+        }
     }
 
     /// A seek to the start may be the next track's, whose title has yet to come.

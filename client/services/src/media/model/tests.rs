@@ -168,3 +168,53 @@ fn titles_lose_their_symbols_and_come_from_files_if_need_be() {
         assert_eq!(title_of_file(location), title);
     }
 }
+
+#[test]
+fn what_says_nothing_is_no_title() {
+    for (given, shown) in [
+        (" - ", ""),
+        ("Artist - ", "Artist"),
+        ("-M-", "-M-"),
+        ("http://127.0.0.1:8080/track/9f86d081884c7d659a2feaa0c55ad015.flac?key=1", ""),
+        ("4uLU6hMCjMI75M1A2tKUQC", ""),
+        ("123e4567-e89b-12d3-a456-426614174000", ""),
+        ("Supercalifragilistic1964", "Supercalifragilistic1964"),
+        ("1999", "1999"),
+    ] {
+        assert_eq!(title::plain(given), shown);
+    }
+    assert_eq!(
+        without_kodi_markup("[COLOR gold][B]News[/B][/COLOR][CR]at [Live] [9"),
+        "News at [Live] [9"
+    );
+}
+
+#[test]
+fn a_files_name_waits_for_its_tags_and_never_returns() {
+    let (mut model, id) = (Model::default(), ("test", String::new()));
+    let mut title_after = |title: &str, at: f64| {
+        let seen = Observation {
+            track_id: "a".into(),
+            title_is_file_name: title == "a.mp3",
+            is_exact: true,
+            ..playing(title, at)
+        };
+        model.observe(&id, seen, seconds(at));
+        model.now_playing(TimeStyle::None, seconds(at)).unwrap().tags.map(|tags| tags.title)
+    };
+    assert_eq!(
+        [("a.mp3", 0.0), ("a.mp3", 1.3), ("Song", 2.0), ("a.mp3", 9.0)]
+            .map(|(title, at)| title_after(title, at)),
+        [None, Some("a.mp3".into()), Some("Song".into()), Some("Song".into())]
+    );
+}
+
+#[test]
+fn the_volume_of_a_stopped_player_counts() {
+    let (mut model, id) = (Model::default(), ("test", String::new()));
+    let changes = [Some(50), None, Some(50), Some(55)].map(|volume_percent| {
+        model.observe(&id, Observation { volume_percent, ..Observation::default() }, seconds(1.0));
+        model.last_volume_change.map(|change| change.percent)
+    });
+    assert_eq!(changes, [None, None, None, Some(55)]);
+}

@@ -14,8 +14,57 @@ pub fn plain(title: &str) -> String {
         _ if c.is_ascii_graphic() || c.is_alphanumeric() || is_combining_mark(c) => Some(c),
         _ => Some(' '),
     };
+    let is_url = title.contains("://") && !title.trim().contains(' ');
+    let title = if is_url { &title_of_file(title.trim()) } else { title };
     let spelled: String = title.chars().take(LONGEST_TITLE).filter_map(spell).collect();
-    spelled.split_whitespace().collect::<Vec<&str>>().join(" ")
+    let mut words: Vec<&str> = spelled.split_whitespace().collect();
+    // A station between songs sends what would stand between the artist and the title.
+    while words.pop_if(|word| *word == "-").is_some() {}
+    let start = words.iter().take_while(|word| **word == "-").count();
+    let title = words[start..].join(" ");
+    if title.contains(char::is_alphanumeric) && !is_hash(&title) { title } else { String::new() }
+}
+
+/// Whether a name was made by a machine, as the end of a proxied track's URL is.
+fn is_hash(name: &str) -> bool {
+    let stem = name
+        .rsplit_once('.')
+        .filter(|(_, extension)| extension.len() <= 4)
+        .map_or(name, |(stem, _)| stem);
+    let has_digit = stem.contains(|c: char| c.is_ascii_digit());
+    let is_hexadecimal =
+        stem.len() >= 16 && stem.chars().all(|c| c.is_ascii_hexdigit() || c == '-');
+    // Words have few changes from a small letter to a capital or a digit, and random text has many.
+    let changes = stem.as_bytes().windows(2).filter(|pair| {
+        pair[0].is_ascii_lowercase() && (pair[1].is_ascii_uppercase() || pair[1].is_ascii_digit())
+            || pair[0].is_ascii_digit() && pair[1].is_ascii_alphabetic()
+    });
+    let is_random = stem.len() >= 20
+        && stem.bytes().all(|byte| byte.is_ascii_alphanumeric())
+        && changes.count() * 4 >= stem.len();
+    has_digit && (is_hexadecimal || is_random)
+}
+
+/// Drops Kodi's markup, such as `[B]` and `[COLOR gold]`. Other brackets are a part of the title.
+pub fn without_kodi_markup(text: &str) -> String {
+    const STYLES: [&str; 8] =
+        ["B", "I", "LIGHT", "COLOR", "UPPERCASE", "LOWERCASE", "CAPITALIZE", "TABS"];
+    let mut pieces = text.split('[');
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        match piece.split_once(']') {
+            Some(("CR", rest)) => plain += &format!(" {rest}"),
+            Some((tag, rest))
+                if STYLES.contains(&tag.trim_start_matches('/'))
+                    || tag.starts_with("COLOR ")
+                    || tag.starts_with("COLOR=") =>
+            {
+                plain += rest;
+            }
+            _ => plain += &format!("[{piece}"),
+        }
+    }
+    plain
 }
 
 /// The title of a track that has no tag: its file's name, or its stream's.
@@ -38,4 +87,10 @@ pub fn title_of_file(location: &str) -> String {
     } else {
         stem.into()
     }
+}
+
+/// Whether a title is only the name of the file at `location`, with or without its extension.
+pub fn is_name_of(title: &str, location: &str) -> bool {
+    let stem = title_of_file(location);
+    !stem.is_empty() && (title == stem || title_of_file(title) == stem)
 }

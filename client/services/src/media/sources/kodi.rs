@@ -9,11 +9,18 @@ use serde_json::{Value, json};
 use super::socket::{SETTLING_TIME, Socket, Stream, in_time};
 use super::{PlayerSource, Reporter, SourceError};
 use crate::media::file::Endpoint;
-use crate::media::model::{Length, Observation, Playback};
+use crate::media::model::{Length, Observation, Playback, is_name_of, without_kodi_markup};
 
 /// Just after an event Kodi may still give the old position or title, so it is asked again.
 const SECOND_LOOK: Duration = Duration::from_secs(1);
+/// Kodi announces nothing when a station's song changes.
+const LOOK_AT_RADIO: Duration = Duration::from_secs(3);
 const TITLE: &str = "Player.Title";
+const SONG: &str = "MusicPlayer.Title";
+const ARTIST: &str = "MusicPlayer.Artist";
+const ALBUM: &str = "MusicPlayer.Album";
+const STATIONS: [&str; 3] =
+    ["MusicPlayer.StationName", "MusicPlayer.ChannelName", "VideoPlayer.ChannelName"];
 const FILE: &str = "Player.Filenameandpath";
 const CHANNELS: [&str; 2] = ["VideoPlayer.ChannelNumberLabel", "MusicPlayer.ChannelNumberLabel"];
 
@@ -52,6 +59,9 @@ async fn converse(socket: Socket, reporter: &mut Reporter) -> Result<Infallible,
     let (mut player, mut seen) = kodi.look().await?;
     loop {
         reporter.observe("", seen.clone());
+        if seen.playback == Playback::Playing && seen.length == Length::Endless {
+            second_look.get_or_insert(timer::now() + LOOK_AT_RADIO);
+        }
         tokio::select! {
             news = kodi.news() => {
                 news?;
@@ -79,35 +89,38 @@ impl Session {
         let players = players.as_array().ok_or(SourceError::Stranger)?;
         self.is_kodi = true;
         let mut seen = Observation { is_exact: true, ..Observation::default() };
-        let mut with_sound = players.iter().filter(|player| player["type"] != "picture");
-        let Some(player) = with_sound.find_map(|player| player["playerid"].as_i64()) else {
-            return Ok((0, seen));
-        };
-        let labels = self
-            .call(
-                "XBMC.GetInfoLabels",
-                json!({ "labels": [TITLE, FILE, CHANNELS[0], CHANNELS[1]] }),
-            )
-            .await?;
-        // Kodi answers a label that it does not know with the label's own name.
-        let label = |name: &str| {
-            labels[name].as_str().filter(|text| *text != name).unwrap_or_default().to_owned()
-        };
-        (seen.title, seen.track_id) = (label(TITLE), label(FILE));
         let sound = self
             .call("Application.GetProperties", json!({ "properties": ["volume", "muted"] }))
             .await?;
         let volume = sound["volume"].as_u64().and_then(|volume| u16::try_from(volume).ok());
         seen.volume_percent = if sound["muted"] == true { Some(0) } else { volume };
+        let mut with_sound = players.iter().filter(|player| player["type"] != "picture");
+        let Some(player) = with_sound.find_map(|player| player["playerid"].as_i64()) else {
+            return Ok((0, seen));
+        };
         self.read_progress(player, &mut seen).await?;
-        if seen.length == Length::Endless {
-            seen.channel = CHANNELS
-                .map(label)
-                .into_iter()
-                .find(|number| !number.is_empty())
-                .unwrap_or_default();
-        }
+        self.read_labels(&mut seen).await?;
         Ok((player, seen))
+    }
+
+    async fn read_labels(&mut self, seen: &mut Observation) -> Result<(), SourceError> {
+        let wanted = [&[TITLE, SONG, ARTIST, ALBUM, FILE][..], &STATIONS, &CHANNELS].concat();
+        let labels = self.call("XBMC.GetInfoLabels", json!({ "labels": wanted })).await?;
+        // Kodi answers a label that it does not know with the label's own name.
+        let label =
+            |name: &str| labels[name].as_str().filter(|text| *text != name && !text.is_empty());
+        let first = |names: &[&str]| {
+            without_kodi_markup(names.iter().find_map(|name| label(name)).unwrap_or_default())
+        };
+        let is_live = seen.length == Length::Endless;
+        label(FILE).unwrap_or_default().clone_into(&mut seen.track_id);
+        seen.title = first(if is_live { &[SONG, TITLE] } else { &[TITLE] });
+        seen.title_is_file_name = is_name_of(&seen.title, &seen.track_id);
+        (seen.artist, seen.album) = (first(&[ARTIST]), first(&[ALBUM]));
+        if is_live {
+            (seen.station, seen.channel) = (first(&STATIONS), first(&CHANNELS));
+        }
+        Ok(())
     }
 
     async fn read_progress(

@@ -1,5 +1,6 @@
 //! The protocols of players. Each has a file here, and a line in [`Sources::start`].
 
+mod hosts;
 pub mod kodi;
 pub mod mpd;
 mod mpris;
@@ -19,7 +20,7 @@ pub use reporter::{Reporter, SourceError};
 use tokio::task::JoinSet;
 
 use super::file::MediaSettings;
-use super::model::{NowPlaying, Time, TimeStyle};
+use super::model::{NowPlaying, Time, TimeStyle, VolumeChange};
 
 /// Absent sources are all tried at the same moments, so that together they cost one wake-up.
 const RETRY_SECONDS: u64 = 6;
@@ -61,6 +62,10 @@ impl Sources {
 
     pub(super) fn now_playing(&self, style: TimeStyle, now: Time) -> Option<NowPlaying> {
         self.shared.model().now_playing(style, now)
+    }
+
+    pub(super) fn last_volume_change(&self) -> Option<VolumeChange> {
+        self.shared.model().last_volume_change
     }
 
     /// It is cancel safe.

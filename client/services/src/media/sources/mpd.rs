@@ -116,6 +116,8 @@ fn observation(reply: &str) -> Result<Observation, SourceError> {
     // Old versions give the length only in `Time`.
     let length =
         field("duration").or(field("Time")).and_then(time).filter(|length| !length.is_zero());
+    let tag = |name: &str| field(name).unwrap_or_default().to_owned();
+    let is_untagged = field("Title").or(field("Name")).is_none();
     Ok(Observation {
         playback: match field("state") {
             Some("play") => Playback::Playing,
@@ -124,7 +126,11 @@ fn observation(reply: &str) -> Result<Observation, SourceError> {
             _ => return Err(SourceError::Malformed),
         },
         track_id: field("songid").unwrap_or(file).into(),
-        title: field("Title").or(field("Name")).map_or_else(|| title_of_file(file), str::to_owned),
+        title: if is_untagged { title_of_file(file) } else { tag("Title") },
+        title_is_file_name: is_untagged,
+        artist: tag("Artist"),
+        album: tag("Album"),
+        station: tag("Name"),
         position: field("elapsed").and_then(time),
         length: length.map_or(Length::Endless, Length::Known),
         volume_percent: field("volume").and_then(|text| text.parse().ok()),

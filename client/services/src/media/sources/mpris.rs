@@ -11,7 +11,7 @@ use zbus::{Message, Variant};
 
 use super::{PlayerSource, Reporter, SourceError};
 use crate::media::file::MPRIS_PREFIX;
-use crate::media::model::{Length, Observation, Playback, title_of_file};
+use crate::media::model::{Length, Observation, Playback, is_name_of, title_of_file};
 
 const PATH: &str = "/org/mpris/MediaPlayer2";
 const PLAYER: &str = "org.mpris.MediaPlayer2.Player";
@@ -168,9 +168,14 @@ fn update(seen: &mut Observation, properties: &Properties) {
         let field = |name: &str| metadata.get(name).map(|value| &**value);
         let url = text(field("xesam:url"));
         // VLC gives the station as the title, and the song under a name of its own.
-        let titles =
-            [text(field("vlc:nowplaying")), text(field("xesam:title")), title_of_file(&url)];
-        seen.title = titles.into_iter().find(|title| !title.trim().is_empty()).unwrap_or_default();
+        let (song, title) = (text(field("vlc:nowplaying")), text(field("xesam:title")));
+        (seen.title, seen.station) =
+            if song.trim().is_empty() { (title, String::new()) } else { (song, title) };
+        if seen.title.trim().is_empty() {
+            seen.title = title_of_file(&url);
+        }
+        seen.title_is_file_name = is_name_of(&seen.title, &url);
+        (seen.artist, seen.album) = (text(field("xesam:artist")), text(field("xesam:album")));
         seen.length = match field("mpris:length").and_then(microseconds) {
             Some(length) if !length.is_zero() => Length::Known(length),
             _ if url.starts_with("file:") => Length::Unknown,
@@ -191,6 +196,9 @@ fn text(value: Option<&Variant<'_>>) -> String {
     let text = match value {
         Some(Variant::Str(text)) => text.as_str(),
         Some(Variant::ObjectPath(path)) => path.as_str(),
+        Some(Variant::Array(items)) => {
+            &Vec::from_iter(items.inner().iter().take(3).map(|item| text(Some(item)))).join(", ")
+        }
         _ => "",
     };
     text.chars().take(LONGEST_TEXT).collect()

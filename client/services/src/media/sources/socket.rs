@@ -7,6 +7,7 @@ use rustix::net::sockopt;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::{TcpStream, UnixStream};
 
+use super::hosts;
 use super::reporter::SourceError;
 use crate::media::file::Endpoint;
 
@@ -38,14 +39,17 @@ impl Socket {
             Endpoint::Tcp(host, port) => (host.as_str(), *port),
         };
         let stream = if host == "localhost" {
-            // Looking a name up would start a thread for each try.
+            // Looking a name up would start a process for each try.
             match TcpStream::connect(("127.0.0.1", port)).await {
                 Err(error) => TcpStream::connect(("::1", port)).await.map_err(|_| error)?,
                 Ok(stream) => stream,
             }
         } else {
+            let addresses =
+                tokio::time::timeout(3 * TIME_TO_ANSWER, hosts::look_up(host, port)).await;
+            let addresses = addresses.map_err(io::Error::from)??;
             let connected =
-                tokio::time::timeout(TIME_TO_ANSWER, TcpStream::connect((host, port))).await;
+                tokio::time::timeout(TIME_TO_ANSWER, TcpStream::connect(&addresses[..])).await;
             connected.map_err(io::Error::from)??
         };
         // Otherwise a machine that is switched off while paused would never be missed.
