@@ -42,7 +42,8 @@ fn write_pages(command: &Command, section: &str, folder: &Path) -> io::Result<()
         .section(section)
         .source(concat!("frontpanel ", env!("CARGO_PKG_VERSION")));
     page.render(&mut File::create(folder.join(page.get_filename()))?)?;
-    command.get_subcommands().try_for_each(|subcommand| write_pages(subcommand, section, folder))
+    let mut public = command.get_subcommands().filter(|subcommand| !subcommand.is_hide_set());
+    public.try_for_each(|subcommand| write_pages(subcommand, section, folder))
 }
 
 fn created(folder: PathBuf) -> io::Result<PathBuf> {

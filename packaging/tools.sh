@@ -15,11 +15,16 @@ has_packages() {
     done
 }
 
+# Builds and tests may run side by side, and apt would fail rather than wait.
+apt_get() {
+    as_root flock /var/lib/apt env DEBIAN_FRONTEND=noninteractive apt-get -qq "$@"
+}
+
 need_packages() {
     has_packages "$@" && return
     echo "Installing $*" >&2
-    as_root apt-get update -qq
-    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -qq --no-install-recommends "$@" >/dev/null
+    apt_get update
+    apt_get install --no-install-recommends "$@" >/dev/null
 }
 
 # The host's package sources, for a root made by mmdebstrap.
@@ -48,7 +53,7 @@ release_arguments() {
         fi
         ;;
     # The default suits only 4 kB pages, and a Raspberry Pi 5's kernel has 16 kB ones.
-    armv7-*) flags+=", '-Clink-arg=-Wl,-z,max-page-size=65536'" ;;
+    armv7-* | arm-*) flags+=", '-Clink-arg=-Wl,-z,max-page-size=65536'" ;;
     esac
     printf '%s\n' build --release --locked -p frontpaneld -p frontpanelctl --target "$1" \
         --config "target.$1.linker='$2-gcc'" --config "target.$1.rustflags=[$flags]"

@@ -28,7 +28,7 @@ borrow_package() {
     folder=$(target_directory)/borrowed
     if [[ ! -d $folder/usr/share/doc/$1 ]]; then
         mkdir -p "$folder"
-        as_root apt-get update -qq
+        apt_get update
         (cd "$folder" && apt-get download -qq "$1" 2>/dev/null && dpkg -x "$1"_*.deb . && rm "$1"_*.deb)
     fi
     PATH=$folder/usr/sbin:$folder/usr/bin:$PATH

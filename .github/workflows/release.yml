@@ -14,6 +14,6 @@ jobs:
       # With qemu-user, each program is tried before it is packed.
       - run: apt-get update && apt-get install -y --no-install-recommends qemu-user gh
       - run: git config --global --add safe.directory "$PWD" && packaging/release
-      - run: gh release create "$GITHUB_REF_NAME" --generate-notes target/debian/*.deb target/debian/*.tar.gz target/debian/SHA256SUMS
+      - run: gh release create "$GITHUB_REF_NAME" --generate-notes target/debian/*.deb target/debian/*.tar.gz target/debian/*.zip target/debian/SHA256SUMS
         env:
           GH_TOKEN: ${{ github.token }}

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use frontpanel_files::config::{Config, PanelConfig};
+use frontpanel_files::host;
 use frontpanel_files::paths::paths;
 use frontpanel_linux::timer::{self, Alarm};
 use frontpanel_linux::watch::FileWatch;
@@ -302,7 +303,7 @@ impl Service {
             format!(
                 "no panel is configured in {}; run {}",
                 escape(&path.to_string_lossy()),
-                paths().setup_command()
+                host::setup_command()
             )
         } else {
             let panels = names::list(self.panels.running.iter().map(RunningPanel::name));

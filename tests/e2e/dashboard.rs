@@ -76,7 +76,7 @@ async fn mistakes_name_their_line_and_their_cure() {
         ("page = [{ show = 'date', text = 'x' }]", "exactly one"),
         ("page = [{ show = 'date', seconds = 0 }]", "0.1 to"),
         ("indicators.lan = 'eth0'", "ethernet"),
-        ("clock_seconds = '20s'", "plain number"),
+        ("clock_seconds = 'a while'", "15m"),
     ] {
         rig.write("dashboard.toml", format!("# Mine\n{file}"));
         rig.ctl(&["dashboard", "--check", "dashboard.toml"])

@@ -150,5 +150,5 @@ async fn hints_name_quotes_the_mode_before_off_and_setup() {
     empty.write("config.toml", "");
     let daemon = Process::start(&mut empty.daemon_command());
     daemon.logs("no panel").await;
-    assert_mentions(&empty.ctl(&["status"]).await.log, &["sudo frontpanelctl setup"]);
+    assert_mentions(&empty.ctl(&["status"]).await.log, &["frontpanelctl setup"]);
 }

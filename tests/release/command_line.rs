@@ -104,7 +104,7 @@ const COMMANDS: [&[(&str, Effect)]; 3] = [
         ("setup --box x96-max --take-over -o h.toml", Writes("h.toml", "take_over = true")),
         (
             "setup --chip fd6551 --clk A --dio B --acknowledge ignore --clock-khz 50 -o i.toml",
-            Writes("i.toml", "clock_khz = 50\nacknowledge = \"ignore\""),
+            Writes("i.toml", "acknowledge = \"ignore\"\nclock_khz = 50"),
         ),
         (
             "setup --board adafruit-14seg --modules 2 --i2c 1 --address 0x71 -o j.toml",

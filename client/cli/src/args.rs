@@ -38,6 +38,12 @@ pub struct Args {
 pub enum Command {
     /// Set up a TV box's panel or a module, by questions or from flags
     Setup(SetupArgs),
+    /// Give a key something to do; with no argument, press keys and choose from a list
+    ///
+    /// A key either acts as a key of a keyboard, which desktops and Kodi obey, or runs a command. The
+    /// first needs root. Root's commands run from boot, and a user's while that user is logged in.
+    /// Binding a key and event again replaces the earlier binding.
+    Bind(BindArgs),
     /// Print the panel's state and its layers
     Status {
         /// As one JSON object
@@ -58,8 +64,8 @@ pub enum Command {
     },
     /// Print or set the mode
     Mode {
-        /// What the panel shows
-        #[arg(value_parser = Offered(|| vec!["text", "clock", "off", "test"]))]
+        /// What the panel shows; toggle switches it off, or back on
+        #[arg(value_parser = Offered(|| vec!["text", "clock", "off", "test", "toggle"]))]
         mode: Option<String>,
     },
     /// Print or set the scan mode
@@ -159,10 +165,14 @@ pub enum Command {
     },
     /// Print what a report of your box needs, and nothing personal
     Report,
-    /// Print a config made from a device tree or an OpenVFD vfd.conf
+    /// Print a config made from a device tree, a list of GPIOs or an OpenVFD vfd.conf
     Import {
-        /// A .dtb, a .dts, Android's dtb.img or a vfd.conf [default: this machine's device tree]
+        /// A tree or an overlay, as source or compiled, Android's dtb.img, a saved /sys/kernel/debug/gpio
+        /// or a vfd.conf [default: this machine's device tree]
         file: Option<PathBuf>,
+        /// The box's SoC, such as H618, for a file that does not tell it
+        #[arg(long, value_name = "MODEL")]
+        soc: Option<String>,
         /// Write the config to this file, and only if the import succeeds
         #[arg(long, short, value_name = "FILE")]
         output: Option<PathBuf>,
@@ -175,6 +185,47 @@ pub enum Command {
         #[arg(long, short, value_name = "FILE")]
         output: Option<PathBuf>,
     },
+    /// For this project's own installers and its Kodi add-on. These may change with any release
+    #[command(subcommand, hide = true)]
+    Internal(InternalCommand),
+}
+
+#[derive(Debug, Subcommand)]
+pub enum InternalCommand {
+    /// Put in force again what setup had arranged
+    Claim,
+    /// Give the lines back, and let the services that setup had stopped start again
+    Release,
+    /// Hold setup's dialogue as lines of JSON
+    Setup,
+    /// Apply what differs between two sets of the add-on's settings, and print those that hold
+    Preferences { old: String, new: String },
+}
+
+#[derive(Debug, clap::Args)]
+#[command(group(ArgGroup::new("effect").args(["send", "run", "remove"]).requires("key")))]
+pub struct BindArgs {
+    /// The key, as `keys` prints it
+    #[arg(requires = "effect")]
+    pub key: Option<String>,
+    /// Act as this Linux key, such as KEY_VOLUMEUP
+    #[arg(long, value_name = "CODE")]
+    pub send: Option<String>,
+    /// Run this shell command
+    #[arg(long, value_name = "COMMAND")]
+    pub run: Option<String>,
+    /// Remove the key's bindings, or with --on that event's
+    #[arg(long)]
+    pub remove: bool,
+    /// The event: click or hold for --send, and any for --run [default for --run: click]
+    #[arg(long, value_name = "EVENT", requires = "key", value_parser = Offered(|| vec!["click", "hold", "double", "press", "release", "repeat"]))]
+    pub on: Option<String>,
+    /// Print the keymap and the actions
+    #[arg(long, conflicts_with = "key")]
+    pub list: bool,
+    /// Edit this config or action file, and start nothing
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Debug, clap::Args)]

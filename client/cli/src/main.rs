@@ -7,13 +7,14 @@ mod typos;
 
 use std::process::ExitCode;
 
-use args::{Args, Command, ServiceArgs, SetupArgs};
+use args::{Args, BindArgs, Command, InternalCommand, ServiceArgs, SetupArgs};
 use commands::{boards, boxes, hide, keys, progress, settings, show, status, text, timer, watch};
 use frontpanel_services::Service;
 use frontpanel_services::actions::Actions;
 use frontpanel_services::dashboard::Dashboard;
 use frontpanel_services::media::Media;
-use frontpanel_setup::{SettingList, import, map, report, take_over};
+use frontpanel_setup::bind::{self, Request};
+use frontpanel_setup::{SettingList, import, map, preferences, report, take_over};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::target::Target;
 
@@ -62,14 +63,43 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
             )
             .await
         }
+        Command::Bind(args) => run_bind(target, &args).await,
         Command::Map { output } => map::run(&target.panel().await?, output).await,
         Command::Grant => frontpanel_setup::grant().await,
         Command::TakeOver { give_back } => take_over::run(give_back),
-        Command::Import { file, output } => import::run(file.as_deref(), output.as_deref()),
+        Command::Import { file, soc, output } => {
+            import::run(file.as_deref(), soc.as_deref(), output.as_deref()).await
+        }
         Command::ImportOpenvfd { file, output } => {
             import::run_for_openvfd(&file, output.as_deref())
         }
         Command::Report => report::run(target.bus()).await,
+        Command::Internal(command) => run_internal(command, target).await,
+    }
+}
+
+async fn run_bind(target: &Target, args: &BindArgs) -> Result<(), Failure> {
+    let output = args.output.as_deref();
+    let request = match (&args.send, &args.run) {
+        (Some(code), _) => Request::Send(code),
+        (None, Some(command)) => Request::Run(command),
+        (None, None) => Request::Remove,
+    };
+    match &args.key {
+        Some(key) => bind::by_flags(target, key, request, args.on.as_deref(), output).await,
+        None if args.list => bind::list(target, output),
+        None => bind::by_questions(target, output).await,
+    }
+}
+
+async fn run_internal(command: InternalCommand, target: &Target) -> Result<(), Failure> {
+    match command {
+        InternalCommand::Claim => frontpanel_setup::claim(),
+        InternalCommand::Release => frontpanel_setup::release(),
+        InternalCommand::Setup => {
+            frontpanel_setup::setup_as_json_lines(target.panel.as_deref()).await
+        }
+        InternalCommand::Preferences { old, new } => preferences::run(target, &old, &new).await,
     }
 }
 

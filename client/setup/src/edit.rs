@@ -3,7 +3,9 @@
 use frontpanel_files::config::{self, Config, PanelConfig, Wiring};
 use frontpanel_files::source::{FileError, Source};
 use frontpanel_model::names::fold;
-use toml_edit::{Decor, DocumentMut, Item, RawString, Table, TableLike, value};
+use toml_edit::{DocumentMut, Item, Table, value};
+
+use crate::document::{Document, find, remove, set, text_of};
 
 /// With `Wiring::SETTINGS`, these describe the hardware.
 const BOARD_SETTINGS: [&str; 5] = ["box", "board", "chip", "modules", "scan_mode"];
@@ -39,11 +41,38 @@ pub struct Edited {
     pub dropped: Vec<&'static str>,
 }
 
+impl Edited {
+    /// Changes these settings of a panel that exists, and nothing else.
+    pub fn with_settings(
+        old: &Source,
+        panel: &str,
+        settings: Vec<(&str, Item)>,
+    ) -> Result<Edited, FileError> {
+        let missing =
+            || FileError::new(&old.path, &format!("the panel {panel} is not in this file"));
+        let mut document = Document::parse(old)?;
+        let table = document.panel(panel).and_then(Item::as_table_like_mut).ok_or_else(missing)?;
+        for (key, item) in settings {
+            set(table, key, item);
+        }
+        let text = document.text();
+        let config = config::parse(&Source::new(&old.path, &text), false)?;
+        let panel =
+            config.panels.iter().find(|own| own.name == panel).cloned().ok_or_else(missing)?;
+        Ok(Edited { text, config, panel, dropped: Vec::new() })
+    }
+}
+
 impl Change {
     pub fn apply(&self, old: &Source) -> Result<Edited, FileError> {
+        self.apply_for(old, false)
+    }
+
+    /// With `simulate`, the result is read as a simulator would, which ignores the wiring.
+    pub fn apply_for(&self, old: &Source, simulate: bool) -> Result<Edited, FileError> {
         let attempt = |removed: &[&'static str]| -> Result<(Edited, Vec<String>), FileError> {
             let (text, old_keys) = edit(old, self, removed)?;
-            let config = config::parse(&Source::new(&old.path, &text), false)?;
+            let config = config::parse(&Source::new(&old.path, &text), simulate)?;
             let panel = self.panel_in(&config).ok_or_else(|| {
                 FileError::new(&old.path, "the panel cannot be added to this file")
             })?;
@@ -91,6 +120,12 @@ impl Change {
         DocumentMut::from(implicit("panel", implicit(&self.panel, table))).to_string()
     }
 
+    /// The same, with no old value of these settings kept.
+    pub fn deciding(mut self, settings: &[&'static str]) -> Change {
+        self.decided.extend(settings);
+        self
+    }
+
     fn sets(&self, key: &str) -> bool {
         self.settings.iter().any(|(own, _)| *own == key)
     }
@@ -106,16 +141,8 @@ fn edit(
     change: &Change,
     removed: &[&str],
 ) -> Result<(String, Vec<String>), FileError> {
-    let mut document: DocumentMut = old.text.parse().map_err(|error: toml_edit::TomlError| {
-        old.error(
-            error.span().unwrap_or_default(),
-            format!("{}; mend that line, or move the file away", error.message()),
-        )
-    })?;
-    let existing = find(document.as_table_mut(), "panel").and_then(|panels| {
-        panels.as_table_like_mut()?.iter_mut().find(|(name, _)| name.trim() == change.panel)
-    });
-    let Some((_, item)) = existing else {
+    let mut document = Document::parse(old)?;
+    let Some(item) = document.panel(&change.panel) else {
         let gap = if old.text.trim().is_empty() { "" } else { "\n\n" };
         return Ok((format!("{}{gap}{}", old.text.trim_end(), change.to_toml()), Vec::new()));
     };
@@ -129,7 +156,7 @@ fn edit(
         let stays_in_place = new.is_some_and(|(_, new)| new.is_value())
             && table.get(key).is_some_and(Item::is_value);
         if !stays_in_place && (new.is_some() || removed.contains(&name.as_str())) {
-            comments += &remove(table, key);
+            comments += &remove(table, &name);
         }
     }
     for (key, item) in &change.settings {
@@ -146,41 +173,7 @@ fn edit(
         let above = format!("{}{}", text_of(table.decor().prefix()), std::mem::take(&mut comments));
         table.decor_mut().set_prefix(above);
     }
-    Ok((document.to_string() + &comments, keys.iter().map(|key| fold(key)).collect()))
-}
-
-/// Keys ignore letter case.
-fn find<'a>(table: &'a mut dyn TableLike, key: &str) -> Option<&'a mut Item> {
-    table.iter_mut().find(|(name, _)| fold(name) == key).map(|(_, item)| item)
-}
-
-/// A value that is there keeps its place and its comment.
-fn set(table: &mut dyn TableLike, key: &str, item: Item) {
-    match (find(table, key).and_then(Item::as_value_mut), item) {
-        (Some(old), Item::Value(mut new)) => {
-            *new.decor_mut() = old.decor().clone();
-            *old = new;
-        }
-        (_, item) => _ = table.insert(key, item),
-    }
-}
-
-/// Returns the comments that stood above the line and at its end.
-fn remove(table: &mut dyn TableLike, key: &str) -> String {
-    let of_key = table.key(key).map(|key| key.leaf_decor().clone());
-    let of_item = match table.remove(key) {
-        Some(Item::Value(value)) => Some(value.decor().clone()),
-        Some(Item::Table(table)) => Some(table.decor().clone()),
-        _ => None,
-    };
-    let both_sides =
-        |decor: Decor| format!("{}\n{}\n", text_of(decor.prefix()), text_of(decor.suffix()));
-    let all: String = of_key.into_iter().chain(of_item).map(both_sides).collect();
-    all.split_inclusive('\n').map(str::trim_start).filter(|line| line.starts_with('#')).collect()
-}
-
-fn text_of(raw: Option<&RawString>) -> &str {
-    raw.and_then(RawString::as_str).unwrap_or_default()
+    Ok((document.text() + &comments, keys.iter().map(|key| fold(key)).collect()))
 }
 
 #[cfg(test)]

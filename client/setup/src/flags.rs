@@ -1,76 +1,44 @@
-//! `setup` from flags, with no questions.
+//! Turns `setup`'s flags into the hardware that they name, and blames the flag that is wrong.
 
 use std::path::Path;
 
-use frontpanel::ProblemKind;
+use frontpanel_files::boxes::TvBox;
 use frontpanel_files::config::{self, Connection, PanelConfig, Role, SettingList};
 use frontpanel_files::paths::paths;
 use frontpanel_files::source::Source;
-use frontpanel_linux::lookup::{AccessError, Controllers, Holder};
+use frontpanel_linux::lookup::Controllers;
 use frontpanel_model::names::list;
 use frontpanel_support::failure::Failure;
-use frontpanel_support::stdio::tell;
 use toml_edit::Item;
 
+use crate::dialogue::Dialogue;
 use crate::edit::Change;
+use crate::hardware::Hardware;
 use crate::machine::files;
 use crate::search::boxes_called;
-use crate::session::{self, Session};
+use crate::session;
 
-pub fn write_to(path: &Path, given: SettingList, panel: Option<&str>) -> Result<(), Failure> {
-    let (change, _) = check(given, panel.unwrap_or("main"))?;
-    let edited = change.apply(&files::read_config(path)?)?;
-    session::tell_warnings(&edited);
-    session::store(path, &edited)
+/// Writes a config for any machine, so it does not look at this one.
+pub fn write_to(path: &Path, given: SettingList, panel: &str) -> Result<(), Failure> {
+    let (change, _) = check(given, panel)?;
+    let (edited, dialogue) = (change.apply(&files::read_config(path)?)?, Dialogue::Terminal);
+    session::tell_warnings(dialogue, &edited);
+    session::write_config(dialogue, path, &edited)
 }
 
-pub async fn apply(
-    session: &mut Session,
-    given: SettingList,
-    panel: Option<&str>,
-) -> Result<(), Failure> {
-    let (change, alone) = check(given, panel.unwrap_or("main"))?;
-    check_lines(&alone)?;
-    let stored = files::read_config(&paths().config())?;
-    let edited = change.apply(&stored)?;
-    let place = session::locate(&edited).map_err(|error| match &error {
-        AccessError::Held { holder: Holder::Bitbang(_), .. } => {
-            Failure::Refused(format!("{error}. The flag for take_over is --take-over"))
-        }
-        _ => Failure::Refused(error.to_string()),
-    })?;
-    session::tell_place(&edited, &place);
-    match session.try_out(&edited).await? {
-        None => tell("The daemon is not running, so the panel has not been tried."),
-        Some((_, status)) => match status.problem {
-            // Many boxes have a chip that works without ever answering.
-            Some(problem)
-                if status.online
-                    || (problem.kind == ProblemKind::Unacknowledged && alone.tv_box.is_some()) =>
-            {
-                tell(&format!("Note: {}.", problem.message));
-            }
-            Some(problem) => return Err(offline(&problem.message, &alone)),
-            None => {}
-        },
+/// With `is_simulated`, the lines need not exist.
+pub fn hardware(given: SettingList, panel: &str, is_simulated: bool) -> Result<Hardware, Failure> {
+    let (change, alone) = check(given, panel)?;
+    if !is_simulated {
+        check_lines(&alone)?;
     }
-    session.keep(&change).await
-}
-
-fn offline(reason: &str, panel: &PanelConfig) -> Failure {
-    let has_own_lines =
-        panel.tv_box.is_none() && matches!(panel.wiring.connection, Connection::Gpio(_));
-    let swap = if has_own_lines { " Try swapping --clk and --dio." } else { "" };
-    let ignore = if panel.chip().may_stay_silent() {
-        " The flag for that setting is --acknowledge ignore."
-    } else {
-        ""
-    };
-    Failure::Offline(format!(
-        "the panel is offline, so nothing was changed: {reason}.{swap}{ignore} To write the \
-         config all the same, add --output {}",
-        paths().config().display()
-    ))
+    let flags =
+        change.settings.into_iter().filter_map(|(key, item)| Some((key, item.into_value().ok()?)));
+    Ok(Hardware {
+        tv_box: alone.tv_box.map(TvBox::named).transpose()?,
+        flags: flags.collect(),
+        ..Hardware::new(alone.display.board, alone.wiring)
+    })
 }
 
 /// Checks the flags as a config of their own, in which each has a line, and blames the flag of that line.

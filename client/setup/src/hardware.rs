@@ -7,6 +7,7 @@ use frontpanel_files::boxes::TvBox;
 use frontpanel_files::config::{Connection, SettingList, Wiring};
 use frontpanel_model::board::{Board, GENERIC};
 use frontpanel_model::chip::Chip;
+use frontpanel_model::names::list;
 use toml_edit::{Item, value};
 
 use crate::edit::Change;
@@ -25,6 +26,8 @@ pub struct Hardware {
     pub other_settings: SettingList,
     /// What the owner should know before it is driven.
     pub notes: Vec<String>,
+    /// The flags that named it. They are written as they were given, so a board file stays a file.
+    pub flags: SettingList,
 }
 
 impl Hardware {
@@ -36,6 +39,7 @@ impl Hardware {
             wiring,
             other_settings: Vec::new(),
             notes: Vec::new(),
+            flags: Vec::new(),
         }
     }
 
@@ -50,7 +54,13 @@ impl Hardware {
 
     /// The same wiring with another board.
     pub fn with_board(&self, board: Board) -> Hardware {
-        Hardware { board, other_settings: Vec::new(), notes: Vec::new(), ..self.clone() }
+        Hardware {
+            board,
+            other_settings: Vec::new(),
+            notes: Vec::new(),
+            flags: Vec::new(),
+            ..self.clone()
+        }
     }
 
     /// The known box, if this is that and nothing else.
@@ -65,7 +75,41 @@ impl Hardware {
         }
     }
 
+    /// Two panels of one tree may differ in nothing but their lines.
+    pub fn label_with_lines(&self) -> String {
+        match &self.wiring.connection {
+            Connection::Gpio(lines) if self.tv_box.is_none() => {
+                let named = lines
+                    .iter()
+                    .map(|(role, line)| format!("{} {line}", role.setting().to_uppercase()));
+                format!("{}, on {}", self.label(), list(named))
+            }
+            Connection::Device(_, device) => format!("{}, on {device}", self.label()),
+            _ => self.label(),
+        }
+    }
+
+    /// Whether it is likelier to be a TV box's own panel than a module.
+    pub fn is_built_in(&self) -> bool {
+        self.tv_box.is_some()
+            || TvBox::all()
+                .any(|tv_box| tv_box.board.name == self.board.name && self.board.name != GENERIC)
+    }
+
     pub fn change(&self, panel: &str) -> Change {
+        let mut settings = self.board_settings();
+        let mut decided = vec!["take_over"];
+        if !self.flags.is_empty() {
+            let of_board = self.flags.iter().filter(|(key, _)| !Wiring::SETTINGS.contains(key));
+            settings = of_board.map(|(key, given)| (*key, value(given.clone()))).collect();
+            decided.extend(self.flags.iter().map(|(key, _)| *key));
+        }
+        let others = self.wiring.settings().into_iter().chain(self.other_settings.clone());
+        settings.extend(others.map(|(key, own)| (key, Item::Value(own))));
+        Change { panel: panel.into(), settings, decided }
+    }
+
+    fn board_settings(&self) -> Vec<(&'static str, Item)> {
         let Board { name, chip, .. } = &self.board;
         let mut settings: Vec<(&'static str, Item)> = Vec::new();
         settings.extend(self.tv_box.as_ref().map(|tv_box| ("box", value(tv_box.name))));
@@ -87,9 +131,7 @@ impl Hardware {
         if self.modules > 1 {
             settings.push(("modules", value(i64::from(self.modules))));
         }
-        let others = self.wiring.settings().into_iter().chain(self.other_settings.clone());
-        settings.extend(others.map(|(key, own)| (key, Item::Value(own))));
-        Change { panel: panel.into(), settings, decided: vec!["take_over"] }
+        settings
     }
 }
 
@@ -107,7 +149,9 @@ pub fn board_label(board: &Board) -> String {
 
 /// The boards that known boxes have with this chip, the commonest first, and then with its relatives.
 pub fn boards_of_boxes(chip: &Chip) -> Vec<Board> {
-    let is_related = |board: &Board| discriminant(&board.chip.family) == discriminant(&chip.family);
+    let is_related = |board: &Board| {
+        board.name != GENERIC && discriminant(&board.chip.family) == discriminant(&chip.family)
+    };
     let all: Vec<Board> = TvBox::all().map(|tv_box| tv_box.board).filter(is_related).collect();
     let mut boards = all.clone();
     boards.sort_by_cached_key(|board| {
@@ -116,6 +160,22 @@ pub fn boards_of_boxes(chip: &Chip) -> Vec<Board> {
     });
     boards.dedup();
     boards
+}
+
+/// This project's name for an icon, which is the one that the dashboard and `media` light.
+pub fn usual_icon_name(icon: &str) -> &str {
+    match icon {
+        "eth" | "ethernet" => "lan",
+        "wifi" | "wi-fi" => "wlan",
+        "wifi-hi" => "wlan-hi",
+        "wifi-lo" => "wlan-lo",
+        "cvbs" => "video",
+        "hd" => "hdmi",
+        "card" | "sdcard" => "sd",
+        "b-t" | "bluetooth" => "bt",
+        "col" => "colon",
+        same => same,
+    }
 }
 
 /// The built-in boards that are no box's.

@@ -1,25 +1,30 @@
-//! The set-up tools of `frontpanelctl`: `setup`, `grant`, `take-over`, `map`, `import` and `report`.
+//! The set-up tools of `frontpanelctl`: `setup`, `bind`, `grant`, `take-over`, `map`, `import` and `report`.
 
+pub mod bind;
+mod dialogue;
+mod document;
 pub mod edit;
+mod engine;
 mod flags;
-mod guide;
 mod hardware;
 pub mod import;
 mod machine;
 pub mod map;
+pub mod preferences;
 pub mod report;
 pub mod search;
 mod session;
+mod starter_files;
 pub mod take_over;
 
-use std::io::{self, IsTerminal};
 use std::path::Path;
 
+use dialogue::{Dialogue, TerminalModes};
 pub use frontpanel_files::config::SettingList;
 use frontpanel_support::failure::Failure;
 use frontpanel_support::signals::interruption;
 pub use machine::grant::run as grant;
-use rustix::termios::{OptionalActions, tcgetattr, tcsetattr};
+pub use machine::handover::{claim, release};
 use session::Session;
 
 /// `given` has the setting of each flag. Without any, questions are asked.
@@ -28,36 +33,53 @@ pub async fn setup(
     panel: Option<&str>,
     output: Option<&Path>,
 ) -> Result<(), Failure> {
+    if given.is_empty() {
+        if !dialogue::is_terminal() {
+            return Err(Failure::Refused(
+                "setup asks questions, so it needs a terminal; without one, give --box or --board"
+                    .into(),
+            ));
+        }
+        return run_engine(Dialogue::Terminal, given, panel).await;
+    }
+    let panel = panel.unwrap_or("main");
     if let Some(path) = output {
         return flags::write_to(path, given, panel);
     }
-    if given.is_empty() && !(io::stdin().is_terminal() && io::stderr().is_terminal()) {
-        return Err(Failure::Refused(
-            "setup asks questions, so it needs a terminal; without one, give --box or --board"
-                .into(),
-        ));
-    }
-    let (interrupted, terminal_modes) = (interruption()?, tcgetattr(io::stdin()));
-    let mut session = Session::begin().await?;
-    let work = async {
-        if given.is_empty() {
-            guide::run(&mut session, panel).await
-        } else {
-            flags::apply(&mut session, given, panel).await
+    let take_over = given.iter().any(|(key, _)| *key == "take_over");
+    run_engine(Dialogue::Flags { take_over }, given, Some(panel)).await
+}
+
+/// The questions of `setup`, for another program to put.
+pub async fn setup_as_json_lines(panel: Option<&str>) -> Result<(), Failure> {
+    let outcome = run_engine(Dialogue::JsonLines, Vec::new(), panel).await;
+    Dialogue::JsonLines.finish(&outcome);
+    outcome
+}
+
+async fn run_engine(
+    dialogue: Dialogue,
+    given: SettingList,
+    panel: Option<&str>,
+) -> Result<(), Failure> {
+    let (interrupted, terminal_modes) = (interruption()?, TerminalModes::save());
+    let mut session = Session::begin(dialogue).await?;
+    let named = match panel {
+        Some(panel) if !given.is_empty() => {
+            Some(flags::hardware(given, panel, session.is_simulated)?)
         }
+        _ => None,
     };
     let outcome = tokio::select! {
         biased;
         () = interrupted => Err(Failure::Cancelled),
-        outcome = work => outcome,
+        outcome = Box::pin(engine::run(&mut session, dialogue, named, panel)) => outcome,
     };
-    if let (Err(Failure::Cancelled), Ok(modes)) = (&outcome, terminal_modes) {
-        // A list that was cut short has left the terminal raw.
-        _ = tcsetattr(io::stdin(), OptionalActions::Now, &modes);
-        _ = console::Term::stderr().write_line("");
-    }
-    if matches!(outcome, Err(Failure::Cancelled)) && session.is_kept() {
-        return Err(Failure::Refused("stopped; the new config was already in place".into()));
+    if matches!(outcome, Err(Failure::Cancelled)) {
+        terminal_modes.restore();
+        if session.is_kept() {
+            return Err(Failure::Refused("stopped; the new config was already in place".into()));
+        }
     }
     session.put_back().await?;
     outcome

@@ -7,20 +7,24 @@ use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 use std::time::Duration;
 
-use frontpanel::{Bus, Client, Mode, Panel, ProblemKind, Status};
-use frontpanel_files::config;
+use frontpanel::{Bus, Client, Error, Mode, Panel, ProblemKind, Status};
+use frontpanel_files::config::{self, PanelConfig, SettingList};
 use frontpanel_files::paths::{SETUP_FOLDER, paths};
+use frontpanel_files::source::FileError;
 use frontpanel_files::trial::Trial;
 use frontpanel_linux::lookup::{self, AccessError, Place};
 use frontpanel_linux::take_over;
 use frontpanel_model::names::list;
+use frontpanel_model::panel::Mode as ConfiguredMode;
 use frontpanel_support::failure::Failure;
-use frontpanel_support::stdio::tell;
 use tokio::time::{Instant, sleep};
+use toml_edit::value;
 
+use crate::dialogue::Dialogue;
 use crate::edit::{Change, Edited};
 use crate::machine::grant::{self, Lifetime};
 use crate::machine::rivals::Rival;
+use crate::machine::service::FRONTPANELD;
 use crate::machine::{self, files, service};
 
 /// Lines that are being taken over, and a chip's first answer, get this long.
@@ -32,7 +36,13 @@ pub struct Session {
     trial: Option<Trial>,
     stage: Stage,
     was_active: bool,
-    stopped_rivals: Vec<Rival>,
+    /// The daemon has a software chip, so no line is looked for.
+    pub is_simulated: bool,
+    /// Each panel as it was found, with its name.
+    found_as: Vec<(String, Status)>,
+    /// Each with whether it was running.
+    stopped_rivals: Vec<(Rival, bool)>,
+    dialogue: Dialogue,
 }
 
 #[derive(PartialEq)]
@@ -43,8 +53,9 @@ enum Stage {
 }
 
 impl Session {
-    pub async fn begin() -> Result<Session, Failure> {
+    pub async fn begin(dialogue: Dialogue) -> Result<Session, Failure> {
         machine::require_root("setup")?;
+        files::check_writable(&paths().config())?;
         files::create_folder(Path::new(SETUP_FOLDER))?;
         let lock = OpenOptions::new()
             .create(true)
@@ -62,7 +73,11 @@ impl Session {
             trial: None,
             stage: Stage::Untouched,
             was_active: service::is_active(),
+            is_simulated: service::is_simulating().await,
+            // No daemon may be running.
+            found_as: statuses().await.unwrap_or_default(),
             stopped_rivals: Vec::new(),
+            dialogue,
         })
     }
 
@@ -71,13 +86,23 @@ impl Session {
     }
 
     pub fn stop_rival(&mut self, rival: Rival) -> Result<(), Failure> {
+        let was_active = rival.is_active();
         rival.stop()?;
-        self.stopped_rivals.push(rival);
+        self.stopped_rivals.push((rival, was_active));
         Ok(())
     }
 
-    /// Has the daemon run the config. It returns `None` if there is no daemon, and no systemd to start one.
-    pub async fn try_out(&mut self, edited: &Edited) -> Result<Option<(Panel, Status)>, Failure> {
+    /// The stored config with the change in it.
+    pub fn edited(&self, change: &Change) -> Result<Edited, FileError> {
+        change.apply_for(&files::read_config(&paths().config())?, self.is_simulated)
+    }
+
+    /// Has the daemon run the config. It returns `None` if there is no daemon, and none can be started.
+    pub async fn try_out(&mut self, change: &Change) -> Result<Option<(Panel, Status)>, Failure> {
+        let mut change = change.clone();
+        // The trial must leave what the panel remembers as it is.
+        change.settings.push(("remember", value(false)));
+        let edited = self.edited(&change)?;
         self.stage = Stage::Tried;
         self.trial = None;
         self.trial = Some(Trial::begin(&edited.text)?);
@@ -88,24 +113,37 @@ impl Session {
         settled_panel(&edited.panel.name).await.map(Some)
     }
 
-    /// The change goes into the config as it is now, since someone may have edited it meanwhile.
+    /// Stores new hardware, and leaves the panel lit.
     pub async fn keep(&mut self, change: &Change) -> Result<(), Failure> {
-        let path = paths().config();
-        let edited = change.apply(&files::read_config(&path)?)?;
+        // Someone may have edited the config meanwhile, so it is read again.
+        let mut change = change.clone();
+        let lighting = lighting_settings(&self.edited(&change)?.panel);
+        for (key, new) in lighting {
+            self.dialogue
+                .tell(&format!("The config's {key} left the panel dark, and is now {new}."));
+            change.settings.push((key, value(new)));
+        }
+        if self.store(&self.edited(&change)?).await? {
+            let (panel, status) = settled_panel(&change.panel).await?;
+            make_visible(self.dialogue, &panel, &status).await?;
+        }
+        Ok(())
+    }
+
+    /// Stores a config, and runs it from now on. It returns false if there is no daemon to run it.
+    pub async fn store(&mut self, edited: &Edited) -> Result<bool, Failure> {
         // Nothing waits between these steps, so Ctrl-C cannot come between them. After a power cut
         // the config either is the old one, or has all that it needs.
-        self.stopped_rivals.iter().try_for_each(Rival::keep_stopped)?;
+        self.stopped_rivals.iter().try_for_each(|(rival, _)| rival.keep_stopped())?;
         grant::write_beside_the_old(&edited.config)?;
-        store(&path, &edited)?;
+        write_config(self.dialogue, &paths().config(), edited)?;
+        let was_tried = self.stage == Stage::Tried;
         (self.stage, self.trial) = (Stage::Kept, None);
         grant::write(&edited.config, Lifetime::Lasting)?;
         grant::withdraw(Lifetime::UntilReboot)?;
-        service::enable()?;
-        if service::restart().await? {
-            let (panel, status) = settled_panel(&change.panel).await?;
-            make_visible(&panel, &status).await?;
-        }
-        Ok(())
+        service::enable(FRONTPANELD)?;
+        // A restart would lose what clients have set, and only new hardware needs one.
+        Ok((!was_tried && service::reload(Bus::System).await?) || service::restart().await?)
     }
 
     /// It never touches the stored config, which may be somebody else's work by now.
@@ -114,21 +152,57 @@ impl Session {
             return Ok(());
         }
         self.trial = None;
-        let mut outcome: Result<(), Failure> = Ok(());
-        if self.stage == Stage::Tried {
-            outcome = grant::withdraw(Lifetime::UntilReboot).and(
-                if self.was_active || !machine::has_systemd() {
-                    service::restart().await.map(drop)
-                } else {
-                    service::stop()
-                },
-            );
-            let stored = files::read_config(&paths().config())
-                .and_then(|source| config::parse(&source, false));
-            take_over::reconcile(&stored.map(|config| config.panels).unwrap_or_default())?;
-        }
-        self.stopped_rivals.iter().try_for_each(Rival::start_again).and(outcome)
+        let outcome = if self.stage == Stage::Tried { self.end_trial().await } else { Ok(()) };
+        let mut were_running = self.stopped_rivals.iter().filter(|(_, was_active)| *was_active);
+        were_running.try_for_each(|(rival, _)| rival.start()).and(outcome)
     }
+
+    async fn end_trial(&self) -> Result<(), Failure> {
+        let withdrawn = grant::withdraw(Lifetime::UntilReboot);
+        let restarted = if service::is_active() && !self.was_active {
+            service::stop(FRONTPANELD)
+        } else {
+            service::restart().await.map(drop)
+        };
+        let stored =
+            files::read_config(&paths().config()).and_then(|source| config::parse(&source, false));
+        take_over::reconcile(&stored.map(|config| config.panels).unwrap_or_default())?;
+        withdrawn.and(restarted)?;
+        for (name, before) in &self.found_as {
+            match restore(name, before).await {
+                // Someone has taken the panel out of the config meanwhile.
+                Err(Error::NoSuchPanel(_)) => {}
+                outcome => outcome?,
+            }
+        }
+        Ok(())
+    }
+}
+
+async fn statuses() -> Result<Vec<(String, Status)>, Error> {
+    let client = Client::connect_without_starting(Bus::System).await?;
+    let mut statuses: Vec<(String, Status)> = Vec::new();
+    for name in client.panel_names().await? {
+        let status = client.panel(&name).status().await?;
+        statuses.push((name, status));
+    }
+    Ok(statuses)
+}
+
+/// Sets again what clients had set, where the trial has lost or changed it.
+async fn restore(name: &str, before: &Status) -> Result<(), Error> {
+    let panel = Client::connect_without_starting(Bus::System).await?.panel(name);
+    let now = panel.status().await?;
+    if now.text != before.text {
+        panel.set_text(&before.text).await?;
+    }
+    if now.brightness != before.brightness {
+        panel.set_brightness(before.brightness).await?;
+    }
+    if panel.status().await?.mode != before.mode {
+        panel.set_mode(before.mode).await?;
+    }
+    Ok(())
 }
 
 /// Finds the edited panel's lines or device, and drives nothing.
@@ -137,25 +211,17 @@ pub fn locate(edited: &Edited) -> Result<Place, AccessError> {
     lookup::survey(&edited.config, &|_| true)?.swap_remove(index.unwrap_or_default())
 }
 
-pub fn tell_place(edited: &Edited, place: &Place) {
-    tell(&format!("The panel {} is to use: {place}", edited.panel.name));
-    for caution in place.cautions() {
-        tell(&format!("Warning: {caution}."));
-    }
-    tell_warnings(edited);
-}
-
-pub fn tell_warnings(edited: &Edited) {
+pub fn tell_warnings(dialogue: Dialogue, edited: &Edited) {
     for warning in &edited.config.warnings {
-        tell(&format!("Warning: {}.", warning.reason));
+        dialogue.tell(&format!("Warning: {}.", warning.reason));
     }
 }
 
-pub fn store(path: &Path, edited: &Edited) -> Result<(), Failure> {
+pub fn write_config(dialogue: Dialogue, path: &Path, edited: &Edited) -> Result<(), Failure> {
     files::write_config(path, &edited.text)?;
-    tell(&format!("Wrote {}.", path.display()));
+    dialogue.tell(&format!("Wrote {}.", path.display()));
     if !edited.dropped.is_empty() {
-        tell(&format!(
+        dialogue.tell(&format!(
             "These settings were for the old hardware, and are left out: {}.",
             list(&edited.dropped)
         ));
@@ -168,7 +234,7 @@ async fn settled_panel(name: &str) -> Result<(Panel, Status), Failure> {
     let panel = Client::connect_without_starting(Bus::System).await?.panel(name);
     let deadline = Instant::now() + TIME_TO_COME_ONLINE;
     loop {
-        // After a reload, the old driver's state may show for a moment.
+        // A panel may be online for a moment, before its chip has had to answer.
         sleep(Duration::from_millis(300)).await;
         let status = panel.status().await?;
         let has_reason =
@@ -179,19 +245,35 @@ async fn settled_panel(name: &str) -> Result<(Panel, Status), Failure> {
     }
 }
 
-/// What was remembered or configured for the old hardware may leave the new panel dark.
-async fn make_visible(panel: &Panel, status: &Status) -> Result<(), Failure> {
+/// The settings that the config needs for the panel to be lit after every start.
+fn lighting_settings(panel: &PanelConfig) -> SettingList {
+    let base = &panel.display.base;
+    let shows_something = match base.mode {
+        ConfiguredMode::Clock => true,
+        ConfiguredMode::Text => !base.text.is_empty(),
+        ConfiguredMode::Off | ConfiguredMode::Test => false,
+    };
+    let mut settings = SettingList::new();
+    settings.extend((!shows_something).then(|| ("mode", "clock".into())));
+    settings
+        .extend((base.brightness == 0).then(|| ("brightness", i64::from(USUAL_BRIGHTNESS).into())));
+    settings
+}
+
+/// What was remembered for the old hardware may leave the new panel dark.
+async fn make_visible(dialogue: Dialogue, panel: &Panel, status: &Status) -> Result<(), Failure> {
     let has_no_text = status.text.is_empty() && status.segments.iter().all(|&mask| mask == 0);
     if status.mode != Mode::Clock && (status.mode != Mode::Text || has_no_text) {
         panel.set_mode(Mode::Clock).await?;
-        tell(&format!("The mode was {} with nothing to show, and is now clock.", status.mode));
+        dialogue
+            .tell(&format!("The mode was {} with nothing to show, and is now clock.", status.mode));
     }
     if status.brightness == 0 {
         panel.set_brightness(USUAL_BRIGHTNESS).await?;
-        tell(&format!("The brightness was 0, and is now {USUAL_BRIGHTNESS}."));
+        dialogue.tell(&format!("The brightness was 0, and is now {USUAL_BRIGHTNESS}."));
     }
     if panel.status().await?.visible_brightness == 0 {
-        tell("The panel is dark just now, because of the night setting or a layer.");
+        dialogue.tell("The panel is dark just now, because of the night setting or a layer.");
     }
     Ok(())
 }

@@ -4,15 +4,16 @@ use std::io;
 use std::process::ExitCode;
 
 use frontpanel::Error;
-use frontpanel_files::paths::paths;
+
+use frontpanel_files::host;
 use frontpanel_files::source::FileError;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::names::escape;
 
 use crate::stdio::warn;
+use crate::users::{is_in_group, own_uid, user_name};
 
-const DENIED: &str = "access denied: only root and members of the group frontpanel may change the panel or grab its keys
-Run `sudo adduser \"$USER\" frontpanel`, then log in again.";
+const DENIED: &str = "access denied: only root and members of the group frontpanel may change the panel or grab its keys";
 const NO_SIMULATOR: &str =
     "Start it with `frontpaneld --simulate`, and set DBUS_SESSION_BUS_ADDRESS if it prints one.
 To reach the system's daemon, leave out --session.";
@@ -21,7 +22,7 @@ To reach the system's daemon, leave out --session.";
 pub enum Failure {
     #[error(transparent)]
     Panel(#[from] Error),
-    #[error("the daemon has no panel; run {}", paths().setup_command())]
+    #[error("the daemon has no panel; run {}", host::setup_command())]
     NoPanelYet,
     #[error(transparent)]
     File(#[from] FileError),
@@ -29,7 +30,7 @@ pub enum Failure {
     System(#[from] io::Error),
     #[error(transparent)]
     Value(#[from] ValueError),
-    #[error("this changes the system; as root, run `{}frontpanelctl {}`", paths().sudo, .0)]
+    #[error("this changes the system; run {}", host::as_root(&format!("frontpanelctl {}", .0)))]
     NeedsRoot(&'static str),
     /// A flag's value would make a bad config.
     #[error("{0}")]
@@ -57,12 +58,8 @@ impl Failure {
                 (69, format!("{plain}\n{NO_SIMULATOR}"))
             }
             Failure::Panel(Error::NoBus(_) | Error::NoDaemon(_)) => {
-                let start = paths().as_root("systemctl enable --now frontpaneld");
-                let advice = format!(
-                    "Start it with {start}; if that fails, see `journalctl -u frontpaneld`.\n\
-                     To reach `frontpaneld --simulate`, add --session."
-                );
-                (69, format!("{plain}\n{advice}"))
+                let start = host::advice_on_starting();
+                (69, format!("{plain}\n{start}\nTo reach `frontpaneld --simulate`, add --session."))
             }
             Failure::Panel(Error::NoSuchPanel(_)) => {
                 (69, format!("{plain}\nA panel is chosen with --panel NAME."))
@@ -70,7 +67,9 @@ impl Failure {
             Failure::Panel(Error::TimedOut(_)) | Failure::NoPanelYet | Failure::Offline(_) => {
                 (69, plain)
             }
-            Failure::Panel(Error::AccessDenied(_)) => (77, DENIED.into()),
+            Failure::Panel(Error::AccessDenied(_)) => {
+                (77, format!("{DENIED}\n{}", advice_on_access()))
+            }
             Failure::NeedsRoot(_) => (77, plain),
             Failure::Panel(Error::ConfigRefused(_)) => {
                 (78, plain.replace("\\n  line ", "\n  line "))
@@ -81,5 +80,16 @@ impl Failure {
         };
         warn(&message);
         ExitCode::from(status)
+    }
+}
+
+fn advice_on_access() -> String {
+    let Some(user) = user_name(own_uid()) else { return "Run it as root.".into() };
+    if is_in_group(&user) {
+        "You have joined that group since this login. Log in again, or run `newgrp frontpanel`."
+            .into()
+    } else {
+        let join = host::as_root(&format!("adduser {} frontpanel", escape(&user)));
+        format!("Run {join}, then log in again.")
     }
 }

@@ -16,7 +16,7 @@ pub mod systemd;
 pub mod target;
 pub mod users;
 
-pub use frontpanel_files::{paths, source};
+pub use frontpanel_files::{host, paths, source};
 pub use frontpanel_linux::{netlink, sysfs, timer, watch, zone};
 pub use frontpanel_model::error::ValueError;
 pub use frontpanel_model::{invalid, limits, names};

@@ -20,3 +20,10 @@ pub fn user_name(uid: u32) -> Option<String> {
 pub fn own_uid() -> u32 {
     rustix::process::geteuid().as_raw()
 }
+
+/// Whether the user's next login is in the group that may control the panel.
+pub fn is_in_group(user: &str) -> bool {
+    Command::new("id").args(["-nG", "--", user]).output().is_ok_and(|id| {
+        String::from_utf8_lossy(&id.stdout).split_whitespace().any(|group| group == "frontpanel")
+    })
+}

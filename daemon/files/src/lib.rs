@@ -4,6 +4,7 @@
 pub mod board;
 pub mod boxes;
 pub mod config;
+pub mod host;
 pub mod lines;
 pub mod paths;
 pub mod replace;

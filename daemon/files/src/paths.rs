@@ -15,8 +15,6 @@ pub struct Paths {
     pub udev_folder: &'static str,
     /// The user that the service runs as.
     pub daemon_user: &'static str,
-    /// What goes before a command that needs root.
-    pub sudo: &'static str,
 }
 
 const STANDARD: Paths = Paths {
@@ -25,7 +23,6 @@ const STANDARD: Paths = Paths {
     unit_folder: "/etc/systemd/system",
     udev_folder: "/etc/udev/rules.d",
     daemon_user: "frontpaneld",
-    sudo: "sudo ",
 };
 
 /// CoreELEC and LibreELEC, where only `/storage` can be written and everybody is root.
@@ -35,7 +32,6 @@ const STORAGE: Paths = Paths {
     unit_folder: "/storage/.config/system.d",
     udev_folder: "/storage/.config/udev.rules.d",
     daemon_user: "root",
-    sudo: "",
 };
 const STORAGE_PROGRAMS: &str = "/storage/frontpanel/bin";
 
@@ -56,6 +52,12 @@ impl Paths {
         self.user_file("frontpanel.toml")
     }
 
+    /// The system's action file.
+    pub fn actions(&self) -> PathBuf {
+        self.user_file("actions.toml")
+    }
+
+    /// The dashboard file.
     pub fn dashboard(&self) -> PathBuf {
         self.user_file("dashboard.toml")
     }
@@ -66,20 +68,5 @@ impl Paths {
 
     pub fn user_file(&self, name: &str) -> PathBuf {
         Path::new(self.config_folder).join(name)
-    }
-
-    /// How to type a command that needs root, for a message.
-    pub fn as_root(&self, command: &str) -> String {
-        format!("`{}{command}`", self.sudo)
-    }
-
-    /// How to type a command that must run as another user, for a message.
-    pub fn as_user(&self, user: &str, command: &str) -> String {
-        format!("`sudo -u {user} {command}`")
-    }
-
-    /// How to run the guided set-up, for a message.
-    pub fn setup_command(&self) -> String {
-        self.as_root("frontpanelctl setup")
     }
 }

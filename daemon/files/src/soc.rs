@@ -13,7 +13,7 @@ pub struct Soc {
     words: &'static [&'static str],
     /// Other SoCs have controllers of these labels and sizes too, so the device tree must agree.
     needs_device_tree: bool,
-    /// Each controller's label, and the sizes that kernels give it.
+    /// Each controller's label, and the sizes that kernels give it if they are known. The main one is first.
     controllers: &'static [(&'static str, &'static [Size])],
 }
 
@@ -28,8 +28,10 @@ const fn lines(lines: u32) -> Size {
     Size { lines, shift: 0 }
 }
 
+/// The label of Amlogic's main controller.
 pub const PERIPHERALS: &str = "periphs-banks";
-const ALWAYS_ON: &str = "aobus-banks";
+/// The label of Amlogic's controller for the lines that stay on in standby.
+pub const ALWAYS_ON: &str = "aobus-banks";
 
 pub static G12: Soc = Soc {
     family: "Amlogic G12A, G12B or SM1",
@@ -104,7 +106,7 @@ static SOCS: &[&Soc] = &[
     },
     &Soc {
         family: "Allwinner H616 or H618",
-        models: &["H616", "H618"],
+        models: &["H616", "H618", "H313"],
         words: &["h616", "h618", "h313", "sun50iw9p1"],
         needs_device_tree: false,
         controllers: &[("300b000.pinctrl", &[lines(288)])],
@@ -114,7 +116,7 @@ static SOCS: &[&Soc] = &[
         models: &["H728"],
         words: &["h728"],
         needs_device_tree: true,
-        controllers: &[],
+        controllers: &[("2000000.pinctrl", &[])],
     },
     &rockchip("Rockchip RK3229", &["RK3229"], &["rk3228", "rk3229"]),
     &rockchip("Rockchip RK3318 or RK3328", &["RK3318", "RK3328"], &["rk3318", "rk3328"]),
@@ -145,6 +147,17 @@ pub fn compatible_words(compatible: &[u8]) -> Vec<String> {
 }
 
 impl Soc {
+    /// Every SoC that a known box has.
+    pub fn all() -> impl Iterator<Item = &'static Soc> {
+        SOCS.iter().copied()
+    }
+
+    /// The label of the controller that has most of the lines.
+    pub fn main_controller(&self) -> &'static str {
+        self.controllers.first().map_or("", |(label, _)| label)
+    }
+
+    /// The SoC that is sold under this name, such as `S905X3`.
     pub fn of_model(model: &str) -> Result<&'static Soc, ValueError> {
         names::choose(
             "SoC",
@@ -172,8 +185,7 @@ impl Soc {
     /// controller of that label never has that many lines.
     pub fn shift(&self, label: &str, line_count: u32) -> Option<u32> {
         match self.controllers.iter().find(|(own, _)| *own == label) {
-            None => Some(0),
-
+            None | Some((_, [])) => Some(0),
             Some((_, sizes)) => {
                 sizes.iter().find(|size| size.lines == line_count).map(|size| size.shift)
             }

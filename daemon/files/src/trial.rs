@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::io::Errno;
 
+use crate::host;
 use crate::paths::{SETUP_FOLDER, paths};
 use crate::replace::replace_like;
 use crate::source::{FileError, Source};
@@ -51,7 +52,7 @@ pub fn config_in_force() -> Result<Source, FileError> {
     if matches!(stored.try_exists(), Ok(false)) {
         let advice = format!(
             "no such file; run {}, name another with --config, or try --simulate",
-            paths().setup_command()
+            host::setup_command()
         );
         return Err(FileError::new(&stored, &advice));
     }

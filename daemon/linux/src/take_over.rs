@@ -11,7 +11,7 @@ use frontpanel_files::config::{Connection, PanelConfig};
 
 use crate::lookup::Controllers;
 use crate::lookup::bitbang::{Bitbang, Fit, TAKEN};
-use crate::sysfs::name;
+use crate::sysfs::{entries, name};
 
 /// The daemon asks for [`reconcile`] by writing this file in its runtime folder.
 pub const REQUEST_FILE: &str = "take-over";
@@ -54,11 +54,24 @@ fn take(device: Bitbang) -> io::Result<Option<Change>> {
     let (driver, was_taken) = (device.path.join("driver"), device.is_taken());
     fs::write(device.path.join("driver_override"), TAKEN)?;
     if driver.exists() {
+        clear_led_triggers(&device.path)?;
         fs::write(driver.join("unbind"), name(&device.path))?;
     } else if was_taken {
         return Ok(None);
     }
     Ok(Some(Change::Taken(device)))
+}
+
+/// Armbian 6.12's tm16xx driver can use freed memory if it is unbound while its LEDs have triggers.
+fn clear_led_triggers(device: &Path) -> io::Result<()> {
+    let device = device.canonicalize()?;
+    for led in entries(Path::new("/sys/class/leds")) {
+        let trigger = led.join("trigger");
+        if led.canonicalize().is_ok_and(|led| led.starts_with(&device)) && trigger.exists() {
+            fs::write(trigger, "none")?;
+        }
+    }
+    Ok(())
 }
 
 fn give_back(device: Bitbang, controllers: &Controllers) -> io::Result<Change> {

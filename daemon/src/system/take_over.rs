@@ -1,4 +1,7 @@
-//! Asks for lines to be taken over or given back, which the sandboxed daemon may not do itself.
+//! Asks for lines to be taken over or given back.
+//!
+//! The packaged daemon has no right to do that itself. It writes a request file, and systemd then
+//! runs `frontpanelctl take-over` as root. A daemon that is started in any other way does the work.
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -10,39 +13,47 @@ use tracing::{info, warn};
 
 use super::lock;
 
-/// It holds the panels of the config in force.
+/// The panels of the config in force that have `take_over`. Clones share them.
 #[derive(Clone, Default)]
-pub struct TakeOver(Arc<Mutex<Vec<PanelConfig>>>);
+pub struct TakeOver {
+    panels: Arc<Mutex<Vec<PanelConfig>>>,
+}
 
 impl TakeOver {
-    /// Makes a request if these panels or the ones before them have the setting.
+    /// Makes a request if a panel has the setting, or if lines may be left to give back.
     pub fn follow_config(&self, panels: &[PanelConfig]) {
         let taking: Vec<PanelConfig> =
             panels.iter().filter(|panel| panel.wiring.take_over).cloned().collect();
         let is_wanted = !taking.is_empty();
-        let was_wanted = !std::mem::replace(&mut *lock(&self.0), taking).is_empty();
+        let earlier = std::mem::replace(&mut *lock(&self.panels), taking);
+        // The file outlasts a restart, so it tells of an earlier daemon's request.
+        let was_wanted = !earlier.is_empty() || request_file().is_some_and(|file| file.exists());
         if is_wanted || was_wanted {
             let own = self.clone();
-            // If no thread can be had, a panel that waits for its lines asks again.
-            _ = std::thread::Builder::new().spawn(move || own.request());
+            if let Err(error) = std::thread::Builder::new().spawn(move || own.request()) {
+                warn!("cannot ask for take_over: {error}");
+            }
         }
     }
 
     /// It may block for some seconds.
     pub fn request(&self) {
-        // systemd sets this for the packaged service, and then watches the file.
-        let service_folder = std::env::var_os("RUNTIME_DIRECTORY").map(PathBuf::from);
-        let outcome = if let Some(folder) =
-            service_folder.filter(|folder| folder.as_os_str() == RUNTIME_FOLDER)
-        {
-            std::fs::write(folder.join(REQUEST_FILE), "")
-        } else {
-            let panels = lock(&self.0).clone();
-            take_over::reconcile(&panels)
-                .map(|changes| changes.iter().for_each(|change| info!("{change}")))
+        let panels = lock(&self.panels).clone();
+        let outcome = match request_file() {
+            // systemd takes the file's removal for a request too.
+            Some(file) if panels.is_empty() && file.exists() => std::fs::remove_file(file),
+            Some(file) => std::fs::write(file, ""),
+            None => take_over::reconcile(&panels)
+                .map(|changes| changes.iter().for_each(|change| info!("{change}"))),
         };
         if let Err(error) = outcome {
             warn!("take_over needs the packaged service, or root: {error}");
         }
     }
+}
+
+/// There is one only for the packaged service, whose runtime folder systemd watches.
+fn request_file() -> Option<PathBuf> {
+    let folder = std::env::var_os("RUNTIME_DIRECTORY").filter(|folder| folder == RUNTIME_FOLDER)?;
+    Some(PathBuf::from(folder).join(REQUEST_FILE))
 }

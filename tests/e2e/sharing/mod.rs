@@ -242,10 +242,19 @@ impl World {
     /// The call that starts the daemon again is the app's own, or a stranger's.
     async fn restart(&mut self, app: usize) {
         eprintln!("restart");
-        let reply = self.public.ask_bus("GetConnectionUnixProcessID", &NAME).await.unwrap();
-        let pid: u32 = reply.body().deserialize().unwrap();
+        let daemon = async || -> Option<u32> {
+            self.public
+                .ask_bus("GetConnectionUnixProcessID", &NAME)
+                .await
+                .ok()?
+                .body()
+                .deserialize()
+                .ok()
+        };
+        let pid = daemon().await.unwrap();
         kill_process(Pid::from_raw(pid.cast_signed()).unwrap(), Signal::TERM).unwrap();
-        until_equal(true, async || self.public.ask_bus("GetNameOwner", &NAME).await.is_err()).await;
+        // A call that was on its way may start the next one at once.
+        until("the daemon to end", daemon, |now| *now != Some(pid)).await;
         self.model.stop_daemon(self.remembers);
         match self.rng.u8(..4) {
             0 => self.grab(app).await,

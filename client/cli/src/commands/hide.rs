@@ -1,7 +1,7 @@
 //! `hide`
 
 use frontpanel::Panel;
-use frontpanel_files::paths::paths;
+use frontpanel_files::host;
 use frontpanel_model::names::{escape, quote};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::stdio::warn;
@@ -20,7 +20,7 @@ pub async fn run(panel: &Panel, id: &str) -> Result<(), Failure> {
         warn(&escape(&format!(
             "nothing was hidden, because the layer {0} belongs to the user {user}; run {1}",
             quote(id),
-            paths().as_user(&user, &format!("frontpanelctl hide {}", quote(id)))
+            host::as_user(&user, &format!("frontpanelctl hide {}", quote(id)))
         )));
     }
     Ok(())

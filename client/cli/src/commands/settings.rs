@@ -2,7 +2,7 @@
 //! `reload` has the daemon read all of its settings again.
 
 use frontpanel::{Error, Mode, Panel};
-use frontpanel_model::names::{escape, quote};
+use frontpanel_model::names::{escape, fold, quote};
 use frontpanel_support::target::Target;
 
 use super::visibility::{Change, warn_if_hidden};
@@ -28,7 +28,12 @@ pub async fn brightness(panel: &Panel, level: Option<String>) -> Result<(), Fail
 
 pub async fn mode(panel: &Panel, mode: Option<String>) -> Result<(), Failure> {
     let Some(mode) = mode else { return Ok(say(panel.status().await?.mode.as_str())?) };
-    let mode: Mode = mode.parse()?;
+    let mode: Mode = if fold(&mode) == "toggle" {
+        let status = panel.status().await?;
+        if status.mode == Mode::Off { status.shown_mode } else { Mode::Off }
+    } else {
+        mode.parse()?
+    };
     panel.set_mode(mode).await?;
     if matches!(mode, Mode::Text | Mode::Clock) {
         warn_if_hidden(panel, Change::Base).await;

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use frontpanel::Action;
+use frontpanel_support::{ValueError, names};
 
 /// The second press must come within this long of the first click.
 const WINDOW: Duration = Duration::from_millis(400);
@@ -22,6 +23,12 @@ pub type Key = (String, String);
 pub struct Clicks(Vec<(Key, Option<Duration>)>);
 
 impl Trigger {
+    pub fn named(word: &str) -> Result<Trigger, ValueError> {
+        let actions = [Action::Press, Action::Release, Action::Click, Action::Hold, Action::Repeat];
+        let all = actions.into_iter().map(Trigger::Key).chain([Trigger::Double]);
+        names::choose("action", word, all.map(|trigger| (trigger.name(), trigger)))
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Trigger::Key(action) => action.as_str(),

@@ -92,13 +92,5 @@ fn events(on: &StringOr<Vec<String>>) -> Result<Vec<Trigger>, ValueError> {
     if words.is_empty() {
         return Err(invalid!("on is empty; allowed: press, release, click, hold, repeat, double"));
     }
-    let actions = [Action::Press, Action::Release, Action::Click, Action::Hold, Action::Repeat];
-    let all = || {
-        actions
-            .into_iter()
-            .map(Trigger::Key)
-            .chain([Trigger::Double])
-            .map(|trigger| (trigger.name(), trigger))
-    };
-    words.iter().map(|word| names::choose("action", word, all())).collect()
+    words.iter().map(|word| Trigger::named(word)).collect()
 }

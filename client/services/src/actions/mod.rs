@@ -46,7 +46,7 @@ impl Service for Actions {
     }
 
     fn advice_on_missing_file() -> Option<String> {
-        Some("write your [[action]] tables there, as frontpanel.toml(5) describes".into())
+        Some("`frontpanelctl bind` writes one, and frontpanel.toml(5) describes its [[action]] tables".into())
     }
 
     fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<Vec<Rule>, FileError> {

@@ -66,13 +66,16 @@ impl Device {
     ];
 
     /// The icon that each lights when the file names none.
-    pub const USUAL_ICONS: [(&str, Device); 6] = [
+    pub const USUAL_ICONS: [(&str, Device); 8] = [
         ("lan", Device::Ethernet),
         ("wlan", Device::Wifi),
         ("usb", Device::UsbStorage),
         ("sd", Device::SdCard),
         ("hdmi", Device::Hdmi),
         ("bt", Device::Bluetooth),
+        // Owners have given these names in board files of their own.
+        ("ethernet", Device::Ethernet),
+        ("wifi", Device::Wifi),
     ];
 
     /// `sys` is where sysfs is mounted.

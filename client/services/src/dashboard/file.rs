@@ -57,6 +57,7 @@ pub enum Content {
 struct DashboardFile {
     panel: Option<String>,
     clock_seconds: Option<Spanned<Time>>,
+    icons: Option<bool>,
     page: Vec<Spanned<PageTable>>,
     indicators: Option<Entries<Spanned<StringOr<ConditionTable>>>>,
 }
@@ -75,6 +76,7 @@ struct PageTable {
     every: Option<Spanned<Time>>,
     label: Option<Text>,
     max_age: Option<Spanned<Time>>,
+    enabled: Option<bool>,
 }
 
 #[derive(Deserialize)]
@@ -111,27 +113,28 @@ pub fn parse(
     };
     let usual =
         Device::USUAL_ICONS.map(|(name, device)| (name.to_owned(), Condition::Device(device)));
+    let mut pages: Vec<Page> = Vec::new();
+    for table in &file.page {
+        let page = page(source, table, warnings)?;
+        pages.extend(table.get_ref().enabled.unwrap_or(true).then_some(page));
+    }
+    let indicators = match &file.indicators {
+        Some(table) => table.0.iter().map(indicator).collect::<Result<_, _>>()?,
+        None => Vec::from(usual),
+    };
     Ok(DashboardSettings {
         panel: file.panel.map(|name| name.trim().to_owned()),
         names_icons: file.indicators.is_some(),
         clock_time: seconds(source, "clock_seconds", &file.clock_seconds, 20)?,
-        pages: file
-            .page
-            .iter()
-            .map(|table| page(source, table, warnings))
-            .collect::<Result<_, _>>()?,
-        indicators: file
-            .indicators
-            .map(|table| table.0.iter().map(indicator).collect())
-            .transpose()?
-            .unwrap_or(usual.into()),
+        pages,
+        indicators: if file.icons.unwrap_or(true) { indicators } else { Vec::new() },
     })
 }
 
 fn advise(Mistake { message, key, .. }: &Mistake<'_>) -> Option<String> {
     if key == "[page]" {
         Some("write [[page]], with two brackets, above each page".into())
-    } else if ["clock_seconds", "panel"].contains(&key.as_str())
+    } else if ["clock_seconds", "panel", "icons"].contains(&key.as_str())
         && message.starts_with("unknown field")
     {
         Some(format!("{key} goes at the top of the file, above every table"))

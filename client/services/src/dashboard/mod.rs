@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 use file::DashboardSettings;
 use frontpanel::Client;
 use frontpanel_support::failure::Failure;
+use frontpanel_support::host;
 use frontpanel_support::names::escape;
 use frontpanel_support::paths::paths;
 use frontpanel_support::source::{FileError, Source};
@@ -37,7 +38,7 @@ impl Service for Dashboard {
     }
 
     fn advice_on_missing_file() -> Option<String> {
-        Some(format!("{} writes one, and frontpanel.toml(5) describes it", paths().setup_command()))
+        Some(format!("{} writes one, and frontpanel.toml(5) describes it", host::setup_command()))
     }
 
     fn parse(

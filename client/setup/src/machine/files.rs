@@ -1,6 +1,6 @@
 //! Writing the user's files, each whole or not at all.
 
-use std::fs::{self, Permissions};
+use std::fs::{self, File, Permissions};
 use std::io;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -34,11 +34,31 @@ pub fn write_file(path: &Path, contents: &[u8]) -> Result<(), Failure> {
         .map_err(|error| cannot_write(path, &error))
 }
 
+/// Fails if the file could not be written, without touching it.
+pub fn check_writable(path: &Path) -> Result<(), Failure> {
+    let target = path.canonicalize().unwrap_or(path.to_owned());
+    let folder =
+        target.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(Path::new("."));
+    tempfile::tempfile_in(folder).map(drop).map_err(|error| cannot_write(path, &error))
+}
+
+/// Keeps any other edit of a file in the same folder waiting, until the result is dropped.
+pub fn lock_folder_of(path: &Path) -> Option<File> {
+    let folder = File::open(std::path::absolute(path).ok()?.parent()?).ok()?;
+    // A folder that does not exist yet, or that cannot be locked, is edited all the same.
+    folder.lock().ok().map(|()| folder)
+}
+
 pub fn remove_file(path: &Path) -> Result<(), Failure> {
     match fs::remove_file(path) {
         Err(error) if path.exists() => Err(cannot_write(path, &error)),
         _ => Ok(()),
     }
+}
+
+/// Writes a file that was read as a [`Source`].
+pub fn write_text(path: &Path, text: &str) -> Result<(), Failure> {
+    write_file(path, &source::encode(text))
 }
 
 /// Writes a config. A different one that was there becomes `.old`, and the one before that `.old2`.

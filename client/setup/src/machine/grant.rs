@@ -72,6 +72,22 @@ pub fn write_beside_the_old(config: &Config) -> Result<(), Failure> {
     Ok(())
 }
 
+/// Applies the lasting grant to the devices again, or makes it anew if it is gone.
+pub fn renew(config: &Config) -> Result<(), Failure> {
+    for panel in &config.panels {
+        if let Connection::Device(bus, _) = &panel.wiring.connection {
+            // The module may be built in.
+            _ = super::run("modprobe", &[bus.class]);
+        }
+    }
+    // A grant that exists may name a device that is not here just now.
+    if Grant::default().files(Lifetime::Lasting).iter().all(|(path, _)| path.exists()) {
+        apply_udev_rules()
+    } else {
+        write(config, Lifetime::Lasting).map(drop)
+    }
+}
+
 pub fn withdraw(lifetime: Lifetime) -> Result<(), Failure> {
     Grant::default().put_in_force(lifetime)
 }
@@ -168,17 +184,20 @@ impl Grant {
                 chown(device, Some(0), None)?;
             }
         }
-        if Path::new("/run/udev/control").exists() {
-            let classes = HARDWARE_BUSES.map(|bus| format!("--subsystem-match={}", bus.class));
-            let trigger: Vec<&str> = ["trigger", "--settle"]
-                .into_iter()
-                .chain(classes.iter().map(String::as_str))
-                .collect();
-            super::run("udevadm", &["control", "--reload"])?;
-            super::run("udevadm", &trigger)?;
-        }
+        apply_udev_rules()?;
         super::run("systemctl", &["daemon-reload"]).map(drop)
     }
+}
+
+fn apply_udev_rules() -> Result<(), Failure> {
+    if Path::new("/run/udev/control").exists() {
+        let classes = HARDWARE_BUSES.map(|bus| format!("--subsystem-match={}", bus.class));
+        let trigger: Vec<&str> =
+            ["trigger", "--settle"].into_iter().chain(classes.iter().map(String::as_str)).collect();
+        super::run("udevadm", &["control", "--reload"])?;
+        super::run("udevadm", &trigger)?;
+    }
+    Ok(())
 }
 
 fn refusal(device: &str, reason: &str) -> Failure {

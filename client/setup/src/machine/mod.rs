@@ -2,21 +2,26 @@
 
 pub mod files;
 pub mod grant;
+pub mod handover;
 pub mod rivals;
 pub mod service;
 
 use std::os::unix::process::CommandExt;
-use std::path::Path;
 use std::process::{Command, Stdio};
 
+use frontpanel_files::host::Init;
 use frontpanel_support::failure::Failure;
 
 pub fn has_systemd() -> bool {
-    Path::new("/run/systemd/system").is_dir()
+    Init::detect() == Init::Systemd
+}
+
+pub fn is_root() -> bool {
+    rustix::process::geteuid().is_root()
 }
 
 pub fn require_root(command: &'static str) -> Result<(), Failure> {
-    if rustix::process::geteuid().is_root() { Ok(()) } else { Err(Failure::NeedsRoot(command)) }
+    if is_root() { Ok(()) } else { Err(Failure::NeedsRoot(command)) }
 }
 
 /// Runs a program to its end, out of reach of Ctrl-C, and returns what it printed.

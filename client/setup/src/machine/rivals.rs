@@ -1,48 +1,61 @@
 //! Other projects' services that would fight for the panel.
 
-use std::path::Path;
+use std::path::PathBuf;
 
 use frontpanel_files::paths::paths;
 use frontpanel_support::failure::Failure;
 
 use super::{files, has_systemd, run, unit_property};
 
-/// They are OpenVFD's and tm16xx-display's. Removing the package undoes `keep_stopped` for each.
-const UNITS: [&str; 2] = ["openvfd.service", "display.service"];
+/// Each unit, and what its owner should know before it is stopped.
+const KNOWN: [(&str, Option<&str>); 5] = [
+    ("openvfd.service", None),
+    ("display.service", None),
+    ("vfd-clock.service", None),
+    ("YAopenvfD.service", None),
+    ("tm16xx-display.service", Some("One owner reports that stopping it took the whole box down.")),
+];
 
 pub struct Rival {
     pub unit: &'static str,
-    pub description: String,
-    was_active: bool,
+    pub warning: Option<&'static str>,
 }
 
 impl Rival {
+    pub fn known() -> impl Iterator<Item = Rival> {
+        KNOWN.into_iter().map(|(unit, warning)| Rival { unit, warning })
+    }
+
     /// Those that run, or will at the next boot.
     pub fn find() -> Vec<Rival> {
-        let rival = |unit: &'static str| {
-            let was_active = run("systemctl", &["is-active", unit]).is_ok();
-            let is_wanted = unit_property(unit, "LoadState") == "loaded"
-                && !unit_property(unit, "WantedBy").is_empty();
-            let will_start = is_wanted && !Path::new(&drop_in(unit)).exists();
-            (was_active || will_start).then(|| Rival {
-                unit,
-                description: unit_property(unit, "Description"),
-                was_active,
-            })
+        let will_start = |rival: &Rival| {
+            unit_property(rival.unit, "LoadState") == "loaded"
+                && !unit_property(rival.unit, "WantedBy").is_empty()
+                && !rival.is_kept_stopped()
         };
-        UNITS.into_iter().filter(|_| has_systemd()).filter_map(rival).collect()
+        Rival::known()
+            .filter(|rival| rival.is_active() || (has_systemd() && will_start(rival)))
+            .collect()
+    }
+
+    pub fn description(&self) -> String {
+        unit_property(self.unit, "Description")
+    }
+
+    pub fn is_active(&self) -> bool {
+        has_systemd() && run("systemctl", &["is-active", self.unit]).is_ok()
     }
 
     pub fn stop(&self) -> Result<(), Failure> {
         run("systemctl", &["stop", self.unit]).map(drop)
     }
 
-    pub fn start_again(&self) -> Result<(), Failure> {
-        if self.was_active {
-            run("systemctl", &["start", "--no-block", self.unit]).map(drop)
-        } else {
-            Ok(())
-        }
+    pub fn start(&self) -> Result<(), Failure> {
+        run("systemctl", &["start", "--no-block", self.unit]).map(drop)
+    }
+
+    pub fn is_kept_stopped(&self) -> bool {
+        self.drop_in().exists()
     }
 
     /// A condition works where disabling cannot, as on a read-only system, and lapses with the program.
@@ -52,10 +65,17 @@ impl Rival {
              [Unit]\nConditionPathExists=!{}\n",
             std::env::current_exe()?.display()
         );
-        files::write_file(Path::new(&drop_in(self.unit)), text.as_bytes())
+        files::write_file(&self.drop_in(), text.as_bytes())
     }
-}
 
-fn drop_in(unit: &str) -> String {
-    format!("{}/{unit}.d/frontpanel.conf", paths().unit_folder)
+    pub fn allow_to_start(&self) -> Result<(), Failure> {
+        files::remove_file(&self.drop_in())?;
+        // The folder stays if it holds somebody else's settings.
+        _ = self.drop_in().parent().map(std::fs::remove_dir);
+        Ok(())
+    }
+
+    fn drop_in(&self) -> PathBuf {
+        format!("{}/{}.d/frontpanel.conf", paths().unit_folder, self.unit).into()
+    }
 }

@@ -1,52 +1,138 @@
-//! Starting and stopping the daemon, with systemd or without.
+//! Starting and stopping our services, with whichever init system the machine has.
 
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
+use std::time::Duration;
 
 use frontpanel::{Bus, Client, Error};
+use frontpanel_files::host::{self, Init};
 use frontpanel_files::paths::paths;
 use frontpanel_support::dbus::{DAEMON, DbusConnection};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::systemd::{SERVICE, TIMEOUT};
+use tokio::time::{Instant, sleep};
 
 use super::{has_systemd, run, unit_property};
 
+pub const FRONTPANELD: &str = "frontpaneld";
+pub const ACTIONS: &str = "frontpanel-actions";
+pub const DASHBOARD: &str = "frontpanel-dashboard";
+pub const MEDIA: &str = "frontpanel-media";
+
+/// A script returns before the daemon serves, and the daemon then gets this long.
+const TIME_TO_START: Duration = Duration::from_secs(20);
+
+/// The init system that can start the service. A script that `install` has not written counts too.
+fn manager_of(service: &str) -> Init {
+    match Init::detect() {
+        Init::OpenRc | Init::Procd if !Path::new(&script(service)).exists() => Init::Unknown,
+        init => init,
+    }
+}
+
+fn script(service: &str) -> String {
+    format!("/etc/init.d/{service}")
+}
+
+/// Without an init system there is nothing to do.
+fn order(verb: &str, service: &str) -> Result<(), Failure> {
+    match (manager_of(service), verb) {
+        (Init::Unknown, _) => return Ok(()),
+        (Init::Systemd, _) => run("systemctl", &[verb, &format!("{service}.service")]),
+        (Init::OpenRc, "enable") => run("rc-update", &["add", service, "default"]),
+        (Init::OpenRc | Init::Procd, _) => run(&script(service), &[verb]),
+    }
+    .map(drop)
+}
+
+pub fn can_start(service: &str) -> bool {
+    manager_of(service) != Init::Unknown
+}
+
+/// Whether the init system runs the daemon.
 pub fn is_active() -> bool {
-    has_systemd() && run("systemctl", &["is-active", SERVICE]).is_ok()
+    match manager_of(FRONTPANELD) {
+        Init::Systemd => order("is-active", FRONTPANELD).is_ok(),
+        Init::OpenRc => order("status", FRONTPANELD).is_ok(),
+        Init::Procd => order("running", FRONTPANELD).is_ok(),
+        Init::Unknown => false,
+    }
 }
 
-pub fn enable() -> Result<(), Failure> {
-    if has_systemd() { run("systemctl", &["enable", SERVICE]).map(drop) } else { Ok(()) }
+pub fn enable(service: &str) -> Result<(), Failure> {
+    order("enable", service)
 }
 
-pub fn stop() -> Result<(), Failure> {
-    run("systemctl", &["stop", SERVICE]).map(drop)
+/// Runs the service now, and at each boot. One that runs already follows its file by itself.
+pub fn enable_and_start(service: &str) -> Result<(), Failure> {
+    enable(service)?;
+    order("start", service)
+}
+
+pub fn stop(service: &str) -> Result<(), Failure> {
+    order("stop", service)
 }
 
 /// Has the daemon take the config in force. It returns false if none runs, and none can be started.
 pub async fn restart() -> Result<bool, Failure> {
-    if !has_systemd() {
-        return match async { Client::connect(Bus::System).await?.reload().await }.await {
-            Err(Error::NoBus(_) | Error::NoDaemon(_)) => Ok(false),
-            outcome => Ok(outcome.map(|()| true)?),
-        };
+    if has_systemd() {
+        return restart_unit().map(|()| true);
     }
+    let is_started_by_hand = daemon_process().await.is_some() && !is_active();
+    if can_start(FRONTPANELD) && !is_started_by_hand {
+        return restart_script().await.map(|()| true);
+    }
+    reload(Bus::System).await
+}
+
+/// Has a running daemon read its config again. It returns false if none runs.
+pub async fn reload(bus: Bus) -> Result<bool, Failure> {
+    match async { Client::connect_without_starting(bus).await?.reload().await }.await {
+        Err(Error::NoBus(_) | Error::NoDaemon(_)) => Ok(false),
+        outcome => Ok(outcome.map(|()| true)?),
+    }
+}
+
+fn restart_unit() -> Result<(), Failure> {
     // A service that has failed too often refuses to start. One that is not loaded has not.
-    _ = run("systemctl", &["reset-failed", SERVICE]);
-    run("systemctl", &["restart", SERVICE]).map(|_| true).map_err(|failure| {
+    _ = order("reset-failed", FRONTPANELD);
+    order("restart", FRONTPANELD).map_err(|failure| {
         if matches!(unit_property(SERVICE, "StatusErrno").as_str(), "" | "0") {
             return failure;
         }
-        Failure::Refused(format!(
-            "the daemon does not start: {}",
-            unit_property(SERVICE, "StatusText")
-        ))
+        does_not_start(&unit_property(SERVICE, "StatusText"))
     })
+}
+
+async fn restart_script() -> Result<(), Failure> {
+    let old = daemon_process().await;
+    order("restart", FRONTPANELD)?;
+    let deadline = Instant::now() + TIME_TO_START;
+    while daemon_process().await.is_none_or(|process| Some(process) == old) {
+        if Instant::now() > deadline {
+            let reason = run(FRONTPANELD, &["--check-lines"]).err();
+            return Err(does_not_start(
+                &reason.map_or_else(host::advice_on_starting, |reason| reason.to_string()),
+            ));
+        }
+        sleep(Duration::from_millis(100)).await;
+    }
+    Ok(())
+}
+
+fn does_not_start(reason: &str) -> Failure {
+    Failure::Refused(format!("the daemon does not start: {reason}"))
 }
 
 pub async fn daemon_process() -> Option<u32> {
     DbusConnection::connect(false, TIMEOUT).await.ok()?.0.process_id(DAEMON).await.ok()
+}
+
+/// Whether the daemon that runs has a software chip, and so needs no lines.
+pub async fn is_simulating() -> bool {
+    let process = daemon_process().await;
+    process.is_some_and(|process| arguments(process).iter().any(|word| word == b"--simulate"))
 }
 
 /// Fails if a daemon runs that would not take the config that `setup` writes.
@@ -54,22 +140,26 @@ pub async fn refuse_foreign_daemon() -> Result<(), Failure> {
     let Some(process) = daemon_process().await else { return Ok(()) };
     let reason = if has_systemd() && unit_property(SERVICE, "MainPID") != process.to_string() {
         "was started by hand, and is in the way of the service"
-    } else if reads_other_config(
-        &std::fs::read(format!("/proc/{process}/cmdline")).unwrap_or_default(),
-    ) {
+    } else if reads_other_config(&arguments(process)) {
         "was started with a config of its own"
     } else {
         return Ok(());
     };
-    let kill = paths().as_root(&format!("kill {process}"));
+    let kill = host::as_root(&format!("kill {process}"));
     Err(Failure::Refused(format!(
         "frontpaneld (process {process}) {reason}; stop it with {kill}, and try again"
     )))
 }
 
-fn reads_other_config(command_line: &[u8]) -> bool {
-    let mut words = command_line
-        .split(|&byte| byte == 0 || byte == b'=')
-        .skip_while(|word| *word != b"--config");
-    words.nth(1).is_some_and(|path| Path::new(OsStr::from_bytes(path)) != paths().config())
+/// A flag and its value are apart, even if they were joined by `=`.
+fn arguments(process: u32) -> Vec<Vec<u8>> {
+    let command_line = std::fs::read(format!("/proc/{process}/cmdline")).unwrap_or_default();
+    command_line.split(|&byte| byte == 0 || byte == b'=').map(<[u8]>::to_vec).collect()
+}
+
+fn reads_other_config(arguments: &[Vec<u8>]) -> bool {
+    match arguments.iter().skip_while(|word| *word != b"--config").nth(1) {
+        Some(path) => Path::new(OsStr::from_bytes(path)) != paths().config(),
+        None => arguments.iter().any(|word| word == b"--simulate"),
+    }
 }

@@ -8,6 +8,8 @@ use frontpanel_model::invalid;
 use frontpanel_model::names::{self, quote};
 use frontpanel_model::pins::{Led, Pin};
 
+use crate::hardware::usual_icon_name;
+
 /// The 128 LEDs of the largest chip make no more.
 const MOST_DIGITS: usize = 18;
 /// The ways in which people say that nothing is lit.
@@ -70,7 +72,7 @@ impl Part {
                 digit: digit_number(digit)?,
                 segment: segment_index(segment, face)?,
             }),
-            _ => names::identifier("indicator", answer).map(Part::Indicator),
+            _ => names::identifier("indicator", usual_icon_name(answer)).map(Part::Indicator),
         }
     }
 }

@@ -5,7 +5,7 @@ pub mod interview;
 #[cfg(test)]
 mod tests;
 
-use std::io::{self, IsTerminal, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -18,10 +18,10 @@ use frontpanel_model::names::{escape, quote};
 use futures_lite::future::poll_once;
 
 use frontpanel_support::failure::Failure;
-use frontpanel_support::input::Answers;
 use frontpanel_support::signals::interruption;
-use frontpanel_support::stdio::say;
+use frontpanel_support::stdio::{say, tell};
 
+use crate::dialogue::Dialogue;
 use crate::machine::files;
 use interview::{Halt, Kind, Question};
 
@@ -36,7 +36,7 @@ struct Session<'a> {
     panel: &'a Panel,
     layer: Layer,
     keys: KeyEvents,
-    typed: Answers,
+    dialogue: Dialogue,
 }
 
 pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> {
@@ -48,7 +48,10 @@ pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> 
     let status = panel.status().await?;
     let board = tokio::select! {
         () = interruption()? => Err(Failure::Refused("interrupted; nothing was written".into())),
-        board = find_board(panel) => board,
+        board = find_board(Dialogue::Terminal, panel) => match board {
+            Err(Failure::Cancelled) => Err(Failure::Refused("the input ended early; nothing was written".into())),
+            board => board,
+        },
     };
     let restored =
         tokio::time::timeout(TIME_TO_RESTORE, panel.set_scan_mode(&status.scan_mode)).await;
@@ -57,7 +60,7 @@ pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> 
 }
 
 /// Holds the interview. It leaves the panel in whichever scan mode it used last.
-pub async fn find_board(panel: &Panel) -> Result<Board, Failure> {
+pub(crate) async fn find_board(dialogue: Dialogue, panel: &Panel) -> Result<Board, Failure> {
     let status = panel.status().await?;
     let refuse = |message: &str| Err(Failure::Refused(message.into()));
     if status.board != GENERIC {
@@ -75,14 +78,14 @@ pub async fn find_board(panel: &Panel) -> Result<Board, Failure> {
         panel,
         layer: panel.show("map", "", lighting(&[])).await?,
         keys: panel.grab_keys(&[]).await?,
-        typed: Answers::default(),
+        dialogue,
     };
     session.interview(Chip::named(&status.chip)?).await
 }
 
 impl Session<'_> {
     async fn interview(&mut self, chip: &'static Chip) -> Result<Board, Failure> {
-        tell("Type undo at any time to take back an answer, or quit to stop.\n");
+        self.dialogue.tell("Type undo at any time to take back an answer, or quit to stop.");
         let mut answers: Vec<String> = Vec::new();
         let mut asked: usize = 0;
         loop {
@@ -90,7 +93,7 @@ impl Session<'_> {
                 Ok(board) => return Ok(board),
                 Err(Halt::Ask(question)) => question,
                 Err(Halt::Reject(reason)) => {
-                    tell(&format!("  {}\n", escape(&reason.to_string())));
+                    self.dialogue.tell(&format!("  {reason}"));
                     answers.pop();
                     continue;
                 }
@@ -109,7 +112,7 @@ impl Session<'_> {
                 [UNDO] => _ = answers.pop(),
                 [UNDO, number] => match number.parse::<usize>() {
                     Ok(number @ 1..) => answers.truncate(number - 1),
-                    _ => tell("  undo takes a question's number\n"),
+                    _ => self.dialogue.tell("  undo takes a question's number"),
                 },
                 _ => answers.push(answer),
             }
@@ -128,40 +131,39 @@ impl Session<'_> {
             while let Some(Some(_)) = poll_once(self.keys.next()).await {}
         }
         if let Some(help) = &question.help {
-            tell(&format!("{help}\n\n"));
+            self.dialogue.tell(&format!("{help}\n\n"));
         }
-        tell(&format!("{number}. {} ", question.prompt));
-        let answer =
-            match question.kind {
-                Kind::KeyPress => return self.await_press().await,
-                Kind::KeyName => self.typed.next().await.unwrap_or(Ok(String::new()))?,
-                Kind::Sight => self.typed.next().await.ok_or(Failure::Refused(
-                    "the input ended early; nothing was written".into(),
-                ))??,
-            };
-        if !io::stdin().is_terminal() {
-            tell(&format!("{}\n", escape(&answer)));
+        let prompt = format!("{number}. {}", question.prompt);
+        match question.kind {
+            Kind::KeyPress => self.await_press(&prompt).await,
+            Kind::KeyName => match self.dialogue.line(&prompt).await {
+                // A script need not say that there are no more keys.
+                Err(Failure::Cancelled) if self.dialogue == Dialogue::Terminal => Ok(String::new()),
+                answer => answer,
+            },
+            Kind::Sight => self.dialogue.line(&prompt).await,
         }
-        Ok(answer)
     }
 
-    /// Typing, or no press in time, takes back the key's name.
-    async fn await_press(&mut self) -> Result<String, Failure> {
-        let press = async {
-            loop {
-                let event = self.keys.next().await.ok_or_else(Failure::bus_closed)?;
-                if event.action == Action::Press {
-                    tell(&format!("{}\n", escape(&event.key)));
-                    return Ok(event.key);
-                }
-            }
-        };
+    /// Enter, or no press in time, takes back the key's name.
+    async fn await_press(&mut self, prompt: &str) -> Result<String, Failure> {
         tokio::select! {
-            key = press => return key,
-            _ = self.typed.next(), if io::stdin().is_terminal() => {}
-            () = tokio::time::sleep(KEY_WAIT) => tell("\n  no key was pressed\n"),
+            biased;
+            skipped = self.dialogue.prompt_until_skipped(prompt) => skipped?,
+            key = next_press(&mut self.keys) => return key,
+            () = tokio::time::sleep(KEY_WAIT) => self.dialogue.tell("  no key was pressed"),
         }
         Ok(UNDO.into())
+    }
+}
+
+/// The name of the next key that goes down.
+pub(crate) async fn next_press(keys: &mut KeyEvents) -> Result<String, Failure> {
+    loop {
+        let event = keys.next().await.ok_or_else(Failure::bus_closed)?;
+        if event.action == Action::Press {
+            return Ok(event.key);
+        }
     }
 }
 
@@ -177,16 +179,11 @@ fn write(board: &str, output: Option<PathBuf>) -> Result<(), Failure> {
     }
     let (written, name) =
         (escape(&path.to_string_lossy()), path.file_name().unwrap_or_default().to_string_lossy());
-    tell(&format!("Wrote {written}.\n"));
+    tell(&format!("Wrote {written}."));
     let folder = paths().config_folder;
     if path.canonicalize()?.parent() != Some(Path::new(folder)) {
-        tell(&format!("The service cannot see home folders, so copy it to {folder}, as root.\n"));
+        tell(&format!("The service cannot see home folders, so copy it to {folder}, as root."));
     }
-    tell(&format!("Then set board = {} in the config, and reload the daemon.\n", quote(&name)));
+    tell(&format!("Then set board = {} in the config, and reload the daemon.", quote(&name)));
     Ok(())
-}
-
-/// The dialogue is on standard error, so that the board can be redirected.
-fn tell(text: &str) {
-    _ = io::stderr().write_all(text.as_bytes());
 }

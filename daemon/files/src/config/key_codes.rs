@@ -59,6 +59,17 @@ pub fn key_code(name: &str) -> Result<KeyCode, ValueError> {
     })
 }
 
+/// The name that a keymap gives the code, or else its number.
+pub fn key_name(code: KeyCode) -> String {
+    let usual = format!("{code:?}");
+    if usual.parse::<KeyCode>().is_ok() {
+        return usual;
+    }
+    more_names()
+        .find(|(_, own)| *own == code.code())
+        .map_or(format!("{:#x}", code.code()), |(name, _)| name)
+}
+
 fn more_names() -> impl Iterator<Item = (String, u16)> {
     let macros = (0..30).map(|index| (format!("KEY_MACRO{}", index + 1), KEY_MACRO1 + index));
     MORE_NAMES.into_iter().map(|(name, code)| (name.to_owned(), code)).chain(macros)

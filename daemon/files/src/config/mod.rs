@@ -17,6 +17,7 @@ pub use crate::lines::{LineSpec, Lines, Role};
 use frontpanel_model::chip::Chip;
 use frontpanel_model::keys::GestureTimes;
 use frontpanel_model::panel::Settings;
+pub use key_codes::{key_code, key_name};
 pub use keymap::Binding;
 pub use read::parse;
 pub use sharing::{Clash, device_clash, line_clash};

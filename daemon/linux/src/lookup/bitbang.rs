@@ -39,9 +39,7 @@ pub enum Fit {
 impl Bitbang {
     /// Every one, whether or not its driver is bound.
     pub fn all() -> Vec<Bitbang> {
-        // A device that has registers starts with their address and a dot, and these have none.
-        let devices = entries(Path::new(PLATFORM_DEVICES)).into_iter();
-        devices.filter(|path| !name(path).contains('.')).filter_map(Bitbang::at).collect()
+        entries(Path::new(PLATFORM_DEVICES)).into_iter().filter_map(Bitbang::at).collect()
     }
 
     /// The device that has any of these lines. One that cannot be taken over comes first.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io;
 
-use frontpanel_files::paths::paths;
+use frontpanel_files::host;
 use frontpanel_model::chip::HardwareBus;
 use frontpanel_model::names::{escape, quote};
 use rustix::io::Errno;
@@ -45,7 +45,7 @@ impl AccessError {
             Some(Errno::ACCESS | Errno::PERM) => AccessError::Forbidden(format!(
                 "permission denied; for the packaged service run {}, and otherwise run as root or \
                  in the group that owns the device",
-                paths().as_root("frontpanelctl grant")
+                host::as_root("frontpanelctl grant")
             )),
             Some(Errno::NOENT | Errno::NODEV | Errno::NXIO) => AccessError::Absent(format!(
                 "waiting for the device to appear; {}",
@@ -74,7 +74,7 @@ impl AccessError {
 /// Names the holder, and the cure.
 impl fmt::Display for Holder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let setup = paths().setup_command();
+        let setup = host::setup_command();
         match self {
             Holder::Daemon => write!(
                 f,
@@ -86,7 +86,7 @@ impl fmt::Display for Holder {
                 "{}; that is the openvfd module: {setup} offers to stop it, or run {}, and disable \
                  the service that loads it",
                 quote(name),
-                paths().as_root("rmmod openvfd")
+                host::as_root("rmmod openvfd")
             ),
             Holder::Bitbang(device) => {
                 write!(f, "{device}; ")?;

@@ -6,7 +6,7 @@ use std::io;
 use std::path::Path;
 
 use frontpanel_files::config::{LineSpec, Lines};
-use frontpanel_files::paths::paths;
+use frontpanel_files::host;
 use frontpanel_files::soc::{G12, PERIPHERALS, Soc};
 use frontpanel_model::names::{escape, list, suggestion};
 use gpiocdev::Chip;
@@ -121,7 +121,7 @@ impl Controllers {
                 "this box's SoC is {}, but {reason}, so no line is driven; {} lists the boxes that \
                  suit this machine",
                 soc.family,
-                paths().setup_command()
+                host::setup_command()
             ))
         };
         if !soc.suits_device_tree(&device_tree_words()) {

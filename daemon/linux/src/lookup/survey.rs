@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use frontpanel_files::config::{
     Config, Connection, LineSpec, Lines, PanelConfig, device_clash, line_clash,
 };
-use frontpanel_files::paths::paths;
+use frontpanel_files::host;
 use frontpanel_model::names::{escape, list};
 
 use super::bitbang::{Bitbang, Fit};
@@ -164,7 +164,7 @@ impl fmt::Display for WifiLine {
             "on this kernel {} is usually a data line of the Wi-Fi. The number probably comes from a \
              vendor kernel, where offsets are one higher; naming the box in {} sets the right ones",
             self.0,
-            paths().setup_command()
+            host::setup_command()
         )
     }
 }

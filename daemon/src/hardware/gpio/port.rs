@@ -4,7 +4,7 @@ use std::io;
 use std::sync::MutexGuard;
 
 use frontpanel_files::config::{LineSpec, Lines, Role};
-
+use frontpanel_files::host;
 use frontpanel_linux::lookup::{AccessError, Controllers, find_free_lines};
 use frontpanel_model::time::{Time, millis};
 
@@ -51,8 +51,8 @@ impl GpioPort {
             }
             let step = if self.takes_over { "taken from" } else { "given back to" };
             return Err(AccessError::Absent(format!(
-                "waiting for the lines to be {step} {device}; if that lasts, see `systemctl status \
-                 frontpanel-take-over.path frontpanel-take-over`"
+                "waiting for the lines to be {step} {device}; if that lasts, {} says why",
+                host::as_root("frontpanelctl take-over")
             )));
         }
         found.ids.try_map(|role, id| {

@@ -31,9 +31,8 @@ pub fn trees_in(path: &Path, bytes: &[u8]) -> Option<Result<Vec<Tree>, ValueErro
         || ["dtb", "dtbo", "img"].contains(&extension)
     {
         Some(binary_trees(bytes))
-    } else if extension.starts_with("dts") || bytes.windows(SOURCE.len()).any(|part| part == SOURCE)
-    {
-        Some(compile(path, bytes).and_then(|blob| binary_trees(&blob)))
+    } else if extension.starts_with("dts") || has(bytes, SOURCE) || has(bytes, b"compatible = \"") {
+        Some(compile_whole_or_part(path, bytes).and_then(|blob| binary_trees(&blob)))
     } else {
         None
     }
@@ -67,6 +66,22 @@ fn bundled_blobs(bytes: &[u8]) -> Option<Vec<&[u8]>> {
     (blobs.iter().map(|blob| blob.len()).sum::<usize>() <= bytes.len()).then_some(blobs)
 }
 
+fn has(bytes: &[u8], wanted: &[u8]) -> bool {
+    bytes.windows(wanted.len()).any(|part| part == wanted)
+}
+
+/// Owners often have only the panel's node. As part of an overlay, it may refer to nodes that are missing.
+fn compile_whole_or_part(path: &Path, source: &[u8]) -> Result<Vec<u8>, ValueError> {
+    if has(source, SOURCE) {
+        return compile(path, source);
+    }
+    let heading: &[u8] =
+        if has(source, b"/plugin/") { b"/dts-v1/; " } else { b"/dts-v1/; /plugin/; " };
+    compile(path, &[heading, source].concat()).or_else(|error| {
+        compile(path, &[heading, b"/ { ", source, b"\n};"].concat()).or(Err(error))
+    })
+}
+
 fn compile(path: &Path, source: &[u8]) -> Result<Vec<u8>, ValueError> {
     let folder =
         path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
@@ -79,8 +94,8 @@ fn compile(path: &Path, source: &[u8]) -> Result<Vec<u8>, ValueError> {
     })?;
     let input = dtc.stdin.take();
     let output = std::thread::scope(|scope| {
-        // A fragment lacks this mark, and a second one does no harm. If dtc stops reading, it says why.
-        scope.spawn(|| input.map(|mut input| input.write_all(&[SOURCE, b"; ", source].concat())));
+        // If dtc stops reading, it says why.
+        scope.spawn(|| input.map(|mut input| input.write_all(source)));
         dtc.wait_with_output()
     });
     let output = output.map_err(|error| invalid!("dtc failed: {error}"))?;
@@ -88,8 +103,7 @@ fn compile(path: &Path, source: &[u8]) -> Result<Vec<u8>, ValueError> {
         return Ok(output.stdout);
     }
     let complaint = String::from_utf8_lossy(&output.stderr);
-    let has_macros = source.windows(8).any(|part| part == b"#include");
-    let advice = if has_macros {
+    let advice = if has(source, b"#include") {
         "; a source with #include must go through cpp first, so import its .dtb"
     } else {
         ""

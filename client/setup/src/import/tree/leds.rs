@@ -9,8 +9,8 @@ use frontpanel_model::{invalid, names};
 use toml_edit::InlineTable;
 
 use super::node::Node;
-use crate::hardware::INLINE;
-use crate::import::{check_board, usual_name};
+use crate::hardware::{INLINE, usual_icon_name};
+use crate::import::check_board;
 
 /// The order, counted from 0, that a faulty converter gave to many overlays.
 const SHUFFLED: [u8; 7] = [3, 1, 2, 6, 4, 5, 0];
@@ -43,11 +43,18 @@ pub fn board(
             .ok_or_else(|| invalid!("a digit has {} segments; allowed: 7 or 14", segments.len()))?;
         board.digits.push(Digit { segments, dot });
     }
+    let mut icons: Vec<(Node<'_>, Result<Led, ValueError>)> = Vec::new();
     for icon in node.child("leds").unwrap_or(node).children().take(MOST_LEDS) {
-        if let [grid, segment] = icon.cells("reg")[..]
-            && let Err(reason) =
-                led([grid, segment]).and_then(|led| add_icon(&mut board, icon, led))
-        {
+        if let [grid, segment] = icon.cells("reg")[..] {
+            icons.push((icon, led([grid, segment])));
+        }
+    }
+    drop_digit_of_icons(
+        &mut board,
+        &Vec::from_iter(icons.iter().filter_map(|(_, led)| led.clone().ok())),
+    );
+    for (icon, led) in icons {
+        if let Err(reason) = led.and_then(|led| add_icon(&mut board, icon, led)) {
             notes.push(format!("The LED {} is left out: {reason}.", names::quote(icon.name())));
         }
     }
@@ -121,11 +128,21 @@ fn digit_pins(node: Node<'_>) -> Option<(Numbering, Vec<Vec<[u32; 2]>>)> {
     })
 }
 
+/// Some trees list the icons' GRID as if it were a fifth digit.
+fn drop_digit_of_icons(board: &mut Board, icons: &[Led]) {
+    let has_icon = |digit: &Digit| digit.segments.iter().any(|led| icons.contains(led));
+    if let Some(place) = board.digits.iter().position(has_icon).filter(|_| board.digits.len() > 4) {
+        board.digits.remove(place);
+    }
+}
+
 fn add_icon(board: &mut Board, icon: Node<'_>, led: Led) -> Result<(), ValueError> {
     let given = [icon.strings("function"), icon.strings("label")].concat().into_iter().next();
     let given = names::fold(given.as_deref().or(icon.name().split('@').next()).unwrap_or_default());
-    let name =
-        names::identifier("indicator", usual_name(given.rsplit(':').next().unwrap_or_default()))?;
+    let name = names::identifier(
+        "indicator",
+        usual_icon_name(given.rsplit(':').next().unwrap_or_default()),
+    )?;
     if board.leds().any(|other| other == led) {
         return Err(invalid!("{} is something else already", led.name(board.chip)));
     }

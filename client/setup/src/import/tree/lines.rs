@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use frontpanel_files::config::LineSpec;
-use frontpanel_files::soc::PERIPHERALS;
+use frontpanel_files::soc::{ALWAYS_ON, PERIPHERALS, compatible_words};
 use frontpanel_linux::lookup::Controllers;
 use frontpanel_linux::lookup::bitbang::split_references;
 use frontpanel_model::error::ValueError;
@@ -11,6 +11,7 @@ use frontpanel_model::invalid;
 use frontpanel_model::names::quote;
 
 use super::node::Node;
+use crate::import::found_lines::FoundLine;
 
 /// Allwinner's ports from L on belong to a second controller.
 const ALLWINNER_PORT_L: u32 = 11 * 32;
@@ -20,42 +21,58 @@ pub fn line(
     node: Node<'_>,
     properties: &[&str],
     place: usize,
-) -> Result<Option<LineSpec>, ValueError> {
+) -> Result<Option<FoundLine>, ValueError> {
     let Some(&property) = properties.iter().find(|property| node.bytes(property).is_some()) else {
         return Ok(None);
     };
-    let unreadable = || {
-        invalid!(
-            "{property} of {} names no line of a GPIO controller in this tree",
-            quote(&node.path())
-        )
-    };
-    let cells = node.cells(property);
-    let first =
-        node.tree.with_phandle(*cells.first().ok_or_else(unreadable)?).ok_or_else(unreadable);
-    // Allwinner's own kernels have seven cells, whatever the controller says.
-    let count = |phandle: u32| {
-        if cells.len() == 7 {
-            Some(6)
-        } else {
-            node.tree.with_phandle(phandle)?.cell("#gpio-cells")
+    let (phandle, offset) =
+        *lines_in(node, property)?.get(place).ok_or_else(|| unreadable(node, property))?;
+    let is_raspberry_pi = node.tree.root().is_compatible("brcm,bcm2");
+    Ok(Some(match (node.tree.symbol_of(phandle), node.tree.with_phandle(phandle)) {
+        (Some("gpio"), _) if is_raspberry_pi => {
+            FoundLine::Known(LineSpec::Name(format!("GPIO{offset}")))
         }
+        (Some(symbol), _) => FoundLine::OnSymbol(symbol.into(), offset),
+        (None, Some(controller)) => FoundLine::Known(on_controller(controller, offset)?),
+        (None, None) => FoundLine::Adrift(offset),
+    }))
+}
+
+/// The phandle of each line's controller, and its offset there.
+pub fn lines_in(node: Node<'_>, property: &str) -> Result<Vec<(u32, u32)>, ValueError> {
+    let cells = node.cells(property);
+    // Allwinner's own kernels have seven cells, whatever the controller says.
+    let is_allwinners = cells.len() == 7;
+    let cell_count =
+        |phandle: u32| match (node.tree.symbol_of(phandle), node.tree.with_phandle(phandle)) {
+            _ if is_allwinners => Some(6),
+            (None, Some(controller)) => controller.cell("#gpio-cells"),
+            (Some("pio" | "r_pio"), _) => Some(3),
+            (None, None) if cells.len() == 4 => Some(3),
+            _ => Some(2),
+        };
+    let lines = split_references(&cells, cell_count).ok_or_else(|| unreadable(node, property))?;
+    let on_own_controller = |(phandle, offset): (u32, u32)| {
+        (phandle, if is_allwinners { offset % ALLWINNER_PORT_L } else { offset })
     };
-    let (phandle, offset) = match split_references(&cells, count) {
-        Some(lines) => *lines.get(place).ok_or_else(unreadable)?,
-        None => return Err(first.err().unwrap_or_else(unreadable)),
-    };
-    let controller = node.tree.with_phandle(phandle).ok_or_else(unreadable)?;
-    let offset = if cells.len() == 7 { offset % ALLWINNER_PORT_L } else { offset };
+    Ok(lines.into_iter().map(on_own_controller).collect())
+}
+
+fn unreadable(node: Node<'_>, property: &str) -> ValueError {
+    invalid!(
+        "{property} of {} names no line of a GPIO controller in this tree",
+        quote(&node.path())
+    )
+}
+
+fn on_controller(controller: Node<'_>, offset: u32) -> Result<LineSpec, ValueError> {
     if let Some(label) = running_label(controller).or_else(|| label(controller)) {
-        return Ok(Some(LineSpec::Offset(label, offset)));
+        return Ok(LineSpec::Offset(label, offset));
     }
     let names = controller.bytes("gpio-line-names").unwrap_or_default();
     match usize::try_from(offset).ok().and_then(|offset| names.split(|&byte| byte == 0).nth(offset))
     {
-        Some(name) if !name.is_empty() => {
-            Ok(Some(LineSpec::Name(String::from_utf8_lossy(name).into())))
-        }
+        Some(name) if !name.is_empty() => Ok(LineSpec::Name(String::from_utf8_lossy(name).into())),
         _ => Err(invalid!(
             "the label of the GPIO controller {} is not known; run `frontpanelctl import` as root on the box itself",
             quote(&controller.path())
@@ -76,10 +93,17 @@ fn running_label(controller: Node<'_>) -> Option<String> {
 /// The label that each SoC's driver gives its controllers.
 fn label(controller: Node<'_>) -> Option<String> {
     let parent = controller.parent()?;
-    if parent.is_compatible("periphs-pinctrl") {
+    // Amlogic's kernel 3.14 tells its controllers by their names. On GXL and GXM it counts as mainline does.
+    let is_early = |name: &str| {
+        controller.name().split('@').next() == Some(name)
+            && compatible_words(controller.tree.root().bytes("compatible").unwrap_or_default())
+                .iter()
+                .any(|word| word == "gxl" || word == "gxm")
+    };
+    if parent.is_compatible("periphs-pinctrl") || is_early("banks") {
         Some(PERIPHERALS.into())
-    } else if parent.is_compatible("aobus-pinctrl") {
-        Some("aobus-banks".into())
+    } else if parent.is_compatible("aobus-pinctrl") || is_early("ao-bank") {
+        Some(ALWAYS_ON.into())
     } else if controller.is_compatible("rockchip,gpio-bank") {
         let mut banks =
             controller.tree.nodes().filter(|node| node.is_compatible("rockchip,gpio-bank"));

@@ -1,46 +1,43 @@
 //! Finds a panel in a device tree.
 
 mod blob;
+mod bus;
 mod file;
 mod leds;
 mod lines;
 mod node;
 mod panel;
+mod vendor;
 
 use std::path::Path;
 
-use frontpanel_files::paths::paths;
+use frontpanel_files::host;
+use frontpanel_files::soc::Soc;
 use frontpanel_files::source::FileError;
 use frontpanel_linux::sysfs::DEVICE_TREE;
 use node::Tree;
 
+use super::error::ImportError;
 use crate::hardware::Hardware;
 
-/// It is `None` if there is no tree, or no panel in it.
-pub fn running_tree() -> Result<Option<Hardware>, FileError> {
+/// The likeliest panels of the running machine's tree. There are none if it has no tree.
+pub fn running_tree() -> Result<Vec<Hardware>, FileError> {
     let folder = Path::new(DEVICE_TREE);
     if !folder.exists() {
-        return Ok(None);
+        return Ok(Vec::new());
     }
-    let found = Tree::from_folder(folder).and_then(|tree| panel::find(&tree));
-    found.map_err(|error| FileError::new(folder, &error.to_string()))
+    let find = || panel::likeliest(&[Tree::from_folder(folder)?], None);
+    find().map_err(|error: ImportError| FileError::new(folder, &error.to_string()))
 }
 
 /// It is `None` if the file is no kind of device tree.
-pub fn from_file(path: &Path, bytes: &[u8]) -> Option<Result<Hardware, FileError>> {
-    let found = file::trees_in(path, bytes)?
-        .and_then(|trees| trees.iter().map(panel::find).collect::<Result<Vec<_>, _>>());
-    let mut panels = match found {
-        Ok(panels) => panels.into_iter().flatten(),
-        Err(error) => return Some(Err(FileError::new(path, &error.to_string()))),
-    };
-    let Some(mut first) = panels.next() else { return Some(Err(no_panel(path))) };
-    if panels.any(|other| (&other.wiring, &other.board) != (&first.wiring, &first.board)) {
-        first.notes.push(
-            "The file holds several trees, whose panels differ. This is the first one's.".into(),
-        );
-    }
-    Some(Ok(first))
+pub fn from_file(
+    path: &Path,
+    bytes: &[u8],
+    soc: Option<&Soc>,
+) -> Option<Result<Vec<Hardware>, ImportError>> {
+    let trees = file::trees_in(path, bytes)?;
+    Some(trees.map_err(ImportError::from).and_then(|trees| panel::likeliest(&trees, soc)))
 }
 
 pub fn no_panel(path: &Path) -> FileError {
@@ -49,5 +46,5 @@ pub fn no_panel(path: &Path) -> FileError {
     } else {
         "this machine has no device tree, so it describes no panel"
     };
-    FileError::new(path, &format!("{reason}; {} lists the known boxes", paths().setup_command()))
+    FileError::new(path, &format!("{reason}; {} lists the known boxes", host::setup_command()))
 }

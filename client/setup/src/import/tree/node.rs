@@ -13,12 +13,15 @@ use super::blob::{self, Token};
 /// Real trees have a tenth of these.
 const MOST_LEVELS: usize = 64;
 const MOST_NODES: usize = 40_000;
+const MOST_FIXUPS: usize = 256;
 
 #[derive(Default)]
 pub struct Tree {
     /// A parent comes before its children, and the root is first.
     nodes: Vec<Entry>,
     phandles: BTreeMap<u32, usize>,
+    /// The symbols that an overlay leaves to its base tree, by the phandles that stand in for them.
+    symbols: BTreeMap<u32, String>,
     /// It is set for the running kernel's tree.
     pub folder: Option<PathBuf>,
 }
@@ -54,7 +57,11 @@ impl Tree {
                 _ => return Err(damaged()),
             }
         }
-        if tree.nodes.is_empty() || !open.is_empty() { Err(damaged()) } else { Ok(tree) }
+        if tree.nodes.is_empty() || !open.is_empty() {
+            return Err(damaged());
+        }
+        tree.apply_fixups();
+        Ok(tree)
     }
 
     pub fn from_folder(folder: &Path) -> Result<Tree, ValueError> {
@@ -73,6 +80,39 @@ impl Tree {
 
     pub fn with_phandle(&self, phandle: u32) -> Option<Node<'_>> {
         self.phandles.get(&phandle).map(|&index| Node { tree: self, index })
+    }
+
+    /// The symbol, if the phandle is an overlay's reference to a node of its base tree.
+    pub fn symbol_of(&self, phandle: u32) -> Option<&str> {
+        self.symbols.get(&phandle).map(String::as_str)
+    }
+
+    /// An overlay lists where it uses each outside symbol, as `path:property:offset`. Each symbol
+    /// gets a phandle from the top of the range, which compilers leave free.
+    fn apply_fixups(&mut self) {
+        let Some(fixups) = self.root().child("__fixups__") else { return };
+        let fixups = fixups.entry().properties.clone();
+        for ((symbol, places), phandle) in fixups.into_iter().zip((1..u32::MAX).rev()) {
+            for place in sysfs::strings(&places).iter().take(MOST_FIXUPS) {
+                if let Some(cell) = self.cell_at(place) {
+                    *cell = phandle.to_be_bytes();
+                }
+            }
+            self.symbols.insert(phandle, symbol);
+        }
+    }
+
+    fn cell_at(&mut self, place: &str) -> Option<&mut [u8; 4]> {
+        let [path, property, offset] = place.split(':').collect::<Vec<&str>>()[..] else {
+            return None;
+        };
+        let mut names = path.split('/').filter(|name| !name.is_empty());
+        let index = names.try_fold(self.root(), Node::child)?.index;
+        self.nodes[index]
+            .properties
+            .get_mut(property)?
+            .get_mut(offset.parse().ok()?..)?
+            .first_chunk_mut()
     }
 
     fn add_from_folder(
@@ -148,8 +188,10 @@ impl<'a> Node<'a> {
         self.children().find(|child| child.name() == name)
     }
 
+    /// An overlay's `__local_fixups__` repeats the names of its nodes, and is no hardware.
     pub fn is_enabled(self) -> bool {
-        is_enabled(self.bytes("status").unwrap_or_default())
+        self.name() != "__local_fixups__"
+            && is_enabled(self.bytes("status").unwrap_or_default())
             && self.parent().is_none_or(Node::is_enabled)
     }
 

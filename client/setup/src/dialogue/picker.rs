@@ -8,29 +8,16 @@ use frontpanel_support::failure::Failure;
 use frontpanel_support::stdio::tell;
 use rustix::termios::{LocalModes, OptionalActions, tcgetattr, tcsetattr};
 
+use super::question::Entry;
 use crate::search::{matches, normalised};
 
 const MOST_ROWS: usize = 12;
-
-pub struct Entry<T> {
-    pub label: String,
-    /// What finds it, with its own name first. An entry that has none is always listed.
-    pub terms: Vec<String>,
-    pub value: T,
-}
 
 struct Picker {
     entries: Vec<Entry<()>>,
     query: String,
     /// It counts among the entries that are listed.
     cursor: usize,
-}
-
-/// A short list, with nothing to search.
-pub async fn choose<T>(question: &str, choices: Vec<(String, T)>) -> Result<T, Failure> {
-    let entries =
-        choices.into_iter().map(|(label, value)| Entry { label, terms: Vec::new(), value });
-    search(question, entries.collect(), String::new()).await
 }
 
 /// Escape, Ctrl-C and a closed terminal all cancel.

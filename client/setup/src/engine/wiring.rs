@@ -7,9 +7,8 @@ use frontpanel_model::board::Board;
 use frontpanel_model::chip::{Addresses, Chip, HardwareBus, SPI};
 use frontpanel_model::names::{list, quote};
 use frontpanel_support::failure::Failure;
-use frontpanel_support::stdio::tell;
 
-use super::{ask, picker};
+use crate::dialogue::{Dialogue, Topic};
 use crate::hardware::Hardware;
 use crate::machine;
 
@@ -20,22 +19,28 @@ pub fn is_raspberry_pi() -> bool {
     device_tree_words().iter().any(|word| word == "raspberrypi")
 }
 
-/// If the configured panel has this board, its settings are the default answers.
+/// If a configured panel has this board, its settings are the default answers.
 pub async fn ask_for_wiring(
+    dialogue: Dialogue,
     board: Board,
-    configured: Option<&PanelConfig>,
+    configured: &[PanelConfig],
 ) -> Result<Hardware, Failure> {
     let chip = board.chip;
     let before = configured
-        .filter(|panel| (&panel.display.board.name, panel.chip().name) == (&board.name, chip.name));
+        .iter()
+        .find(|panel| (&panel.display.board.name, panel.chip().name) == (&board.name, chip.name));
     let old = before.map(|panel| panel.wiring.clone()).unwrap_or_default();
-    let mut wiring = Wiring::on(ask_for_connection(chip, &old.connection).await?);
+    let mut wiring = Wiring::on(ask_for_connection(dialogue, chip, &old.connection).await?);
     if matches!(wiring.connection, Connection::Device(bus, _) if *bus == SPI)
         && !board.keys.is_empty()
     {
-        wiring.spi_miso =
-            ask::confirm("Is MISO wired too? Most controllers need it for the keys.", old.spi_miso)
-                .await?;
+        wiring.spi_miso = dialogue
+            .confirm(
+                Topic::Other,
+                "Is MISO wired too? Most controllers need it for the keys.",
+                old.spi_miso,
+            )
+            .await?;
     }
     if let Addresses::Chosen(range) = &chip.addresses {
         let label = |address: u8| {
@@ -47,7 +52,7 @@ pub async fn ask_for_wiring(
         let mut addresses: Vec<u8> = range.clone().collect();
         addresses.sort_by_key(|&address| Some(address) != old.address);
         let choices = addresses.into_iter().map(|address| (label(address), address));
-        wiring.address = Some(picker::choose("Which address has it?", choices.collect()).await?);
+        wiring.address = Some(dialogue.choose("Which address has it?", choices.collect()).await?);
     }
     let mut modules = before.map_or(1, |panel| panel.chip().modules);
     // Modules with addresses are seldom joined, and need no question of their own.
@@ -56,13 +61,18 @@ pub async fn ask_for_wiring(
             let count = answer.parse().ok().filter(|&count| board.chained(count).is_ok());
             count.ok_or("That is no number of modules with 16 digits or fewer.")
         };
-        modules = ask::checked("How many modules are chained?", Some(&modules.to_string()), check)
+        modules = dialogue
+            .checked("How many modules are chained?", Some(&modules.to_string()), check)
             .await?;
     }
     Ok(Hardware { modules, ..Hardware::new(board, wiring) })
 }
 
-async fn ask_for_connection(chip: &Chip, old: &Connection) -> Result<Connection, Failure> {
+async fn ask_for_connection(
+    dialogue: Dialogue,
+    chip: &Chip,
+    old: &Connection,
+) -> Result<Connection, Failure> {
     loop {
         let mut ways: Vec<(String, Option<&'static HardwareBus>)> =
             vec![("To GPIO pins".into(), None)];
@@ -70,10 +80,17 @@ async fn ask_for_connection(chip: &Chip, old: &Connection) -> Result<Connection,
         if matches!(chip.addresses, Addresses::Chosen(_)) {
             ways.reverse();
         }
+        ways.sort_by_key(|(_, bus)| match old {
+            Connection::Software => false,
+            Connection::Gpio(_) => bus.is_some(),
+            Connection::Device(own, _) => *bus != Some(own),
+        });
         let bus =
-            if ways.len() > 1 { picker::choose("How is it wired?", ways).await? } else { None };
-        let Some(bus) = bus else { return ask_for_lines(chip, old).await.map(Connection::Gpio) };
-        if let Some(connection) = ask_for_device(bus, old).await? {
+            if ways.len() > 1 { dialogue.choose("How is it wired?", ways).await? } else { None };
+        let Some(bus) = bus else {
+            return ask_for_lines(dialogue, chip, old).await.map(Connection::Gpio);
+        };
+        if let Some(connection) = ask_for_device(dialogue, bus, old).await? {
             return Ok(connection);
         }
     }
@@ -81,6 +98,7 @@ async fn ask_for_connection(chip: &Chip, old: &Connection) -> Result<Connection,
 
 /// Returns `None` if the machine has none.
 async fn ask_for_device(
+    dialogue: Dialogue,
     bus: &'static HardwareBus,
     old: &Connection,
 ) -> Result<Option<Connection>, Failure> {
@@ -88,19 +106,20 @@ async fn ask_for_device(
     _ = machine::run("modprobe", &[bus.class]);
     let devices = devices_on(bus);
     if devices.is_empty() {
-        tell(&format!(
+        dialogue.tell(&format!(
             "This machine has no {} device; {}, and then reboot.",
             bus.name, bus.how_to_enable
         ));
         return Ok(None);
     }
-    tell(&format!("This machine has these {} devices:", bus.name));
+    dialogue.tell(&format!("This machine has these {} devices:", bus.name));
     for device in &devices {
-        tell(format!("  {} {}", device.display(), adapter_name(device)).trim_end());
+        dialogue.tell(format!("  {} {}", device.display(), adapter_name(device)).trim_end());
     }
-    // Nothing is offered on a machine that is not known, where any device may be vital.
+    // Of several devices on a machine that is not known, any may be vital.
     let default = match old {
         Connection::Device(own, device) if *own == bus => Some(device.as_str()),
+        _ if devices.len() == 1 => devices[0].to_str(),
         _ => is_raspberry_pi().then_some(bus.example_device),
     };
     let check = |answer: &str| {
@@ -116,19 +135,27 @@ async fn ask_for_device(
         }
         Ok(connection)
     };
-    ask::checked(
-        &format!("The {} device, such as {}", bus.name, bus.example_device),
-        default,
-        check,
-    )
-    .await
-    .map(Some)
+    dialogue
+        .checked(
+            &format!("The {} device, such as {}", bus.name, bus.example_device),
+            default,
+            check,
+        )
+        .await
+        .map(Some)
 }
 
-async fn ask_for_lines(chip: &Chip, old: &Connection) -> Result<Lines<LineSpec>, Failure> {
+async fn ask_for_lines(
+    dialogue: Dialogue,
+    chip: &Chip,
+    old: &Connection,
+) -> Result<Lines<LineSpec>, Failure> {
     let controllers = Controllers::scan();
-    tell("Name each line as `gpioinfo` does: by its name, or as controller:number.");
-    tell(&format!("The controllers are: {}", list(controllers.list().map(|(_, label, _)| label))));
+    dialogue.tell("Name each line as `gpioinfo` does: by its name, or as controller:number.");
+    dialogue.tell(&format!(
+        "The controllers are: {}",
+        list(controllers.list().map(|(_, label, _)| label))
+    ));
     let mut taken: Vec<LineId> = Vec::new();
     // The last two arguments are the usual GPIO on a Raspberry Pi, and its pin on the header.
     let mut ask =
@@ -144,10 +171,11 @@ async fn ask_for_lines(chip: &Chip, old: &Connection) -> Result<Lines<LineSpec>,
             };
             let question =
                 format!("The line of {} (or {other_names}{hint})", role.setting().to_uppercase());
-            let (spec, id) = ask::checked(&question, default.as_deref(), |answer| {
-                check_line(answer, &controllers, &taken)
-            })
-            .await?;
+            let (spec, id) = dialogue
+                .checked(&question, default.as_deref(), |answer| {
+                    check_line(answer, &controllers, &taken)
+                })
+                .await?;
             taken.push(id);
             Ok(spec)
         };

@@ -3,17 +3,19 @@
 use frontpanel_files::boxes::TvBox;
 use frontpanel_model::board::{Board, GENERIC};
 
+use super::mapped_boards;
 use crate::hardware::{Hardware, INLINE, boards_of_boxes, module_boards};
 
 /// The likeliest comes first.
 pub fn of(hardware: &Hardware, is_module: bool) -> Vec<Hardware> {
+    let mapped =
+        mapped_boards::left_over().into_iter().filter(|board| board.chip == hardware.board.chip);
+    mapped.map(|board| hardware.with_board(board)).chain(known(hardware, is_module)).collect()
+}
+
+fn known(hardware: &Hardware, is_module: bool) -> Vec<Hardware> {
     if let Some(tv_box) = hardware.as_box().filter(|tv_box| tv_box.board.name != GENERIC) {
-        return tv_box
-            .variants
-            .iter()
-            .filter_map(|name| TvBox::named(name).ok())
-            .map(Hardware::of_box)
-            .collect();
+        return relatives(tv_box);
     }
     let (own, chip) = (&hardware.board, hardware.board.chip);
     let mut boards: Vec<Board> = Vec::new();
@@ -36,9 +38,20 @@ pub fn of(hardware: &Hardware, is_module: bool) -> Vec<Hardware> {
     if !is_module || own.name == GENERIC {
         boards.extend(boards_of_boxes(chip));
     }
-    boards
-        .into_iter()
-        .filter(|board| board != own)
-        .map(|board| hardware.with_board(board))
+    let others = boards.into_iter().filter(|board| board != own);
+    let mut variants: Vec<Hardware> = others.map(|board| hardware.with_board(board)).collect();
+    // A box whose board is unknown may still have relatives. They come after its likeliest board.
+    let relatives = hardware.as_box().map(relatives).unwrap_or_default();
+    let place = variants.len().min(1);
+    variants.splice(place..place, relatives);
+    variants
+}
+
+fn relatives(tv_box: &TvBox) -> Vec<Hardware> {
+    tv_box
+        .variants
+        .iter()
+        .filter_map(|name| TvBox::named(name).ok())
+        .map(Hardware::of_box)
         .collect()
 }

@@ -1,27 +1,45 @@
 //! Clears the way to a panel's lines, with the owner's consent at each step. It drives nothing.
 
 use frontpanel_files::config::Connection;
-use frontpanel_files::paths::paths;
+use frontpanel_files::host;
 use frontpanel_linux::lookup::bitbang::{Bitbang, Fit};
 use frontpanel_linux::lookup::{AccessError, Holder, Place};
+use frontpanel_model::board::GENERIC;
 use frontpanel_model::chip::I2C;
 use frontpanel_support::failure::Failure;
-use frontpanel_support::stdio::tell;
 
-use super::ask;
-use crate::hardware::Hardware;
-use crate::machine::rivals::Rival;
-use crate::machine::{self};
+use crate::dialogue::{Dialogue, Topic};
+use crate::hardware::{Hardware, INLINE};
+use crate::machine::{self, rivals::Rival};
 use crate::session::Session;
 
-pub async fn offer_to_stop_rivals(session: &mut Session) -> Result<(), Failure> {
+/// A rival drives a box's own panel, so it is no bother to a module.
+pub async fn offer_to_stop_rivals(
+    dialogue: Dialogue,
+    session: &mut Session,
+    hardware: &Hardware,
+) -> Result<(), Failure> {
+    let is_built_in =
+        hardware.is_built_in() || hardware.board.name == INLINE || hardware.wiring.take_over;
+    if !is_built_in && hardware.board.name != GENERIC {
+        return Ok(());
+    }
     for rival in Rival::find() {
-        tell(&format!(
-            "The service {} ({}) would fight for the panel.",
-            rival.unit, rival.description
+        let unit = rival.unit;
+        dialogue.tell(&format!(
+            "The service {unit} ({}) would fight for the panel.",
+            rival.description()
         ));
-        if ask::confirm("Stop it? Removing frontpanel brings it back.", true).await? {
+        rival.warning.inspect(|warning| dialogue.tell(warning));
+        let is_safe = is_built_in && rival.warning.is_none();
+        if dialogue
+            .confirm(Topic::Other, "Stop it? Removing frontpanel brings it back.", is_safe)
+            .await?
+        {
             session.stop_rival(rival)?;
+            dialogue.tell(&format!("{unit} is stopped."));
+        } else {
+            dialogue.tell(&format!("{unit} is left alone."));
         }
     }
     Ok(())
@@ -29,30 +47,34 @@ pub async fn offer_to_stop_rivals(session: &mut Session) -> Result<(), Failure> 
 
 /// Returns true if it has changed something, so that the lines are worth another look.
 pub async fn offer_a_way(
+    dialogue: Dialogue,
     finding: &Result<Place, AccessError>,
     hardware: &mut Hardware,
 ) -> Result<bool, Failure> {
     match finding {
         // A driver that is not loaded now may win the lines at the next boot.
         Ok(Place::Lines(found)) => match &found.bitbang {
-            Some(device) => offer_for_bitbang(device, hardware).await,
+            Some(device) => offer_for_bitbang(dialogue, device, hardware).await,
             None => Ok(false),
         },
         Err(AccessError::Held { holder: Holder::Bitbang(device), .. }) => {
-            offer_for_bitbang(device, hardware).await
+            offer_for_bitbang(dialogue, device, hardware).await
         }
         Err(AccessError::Held { holder: Holder::OpenVfd(_), .. }) => {
-            if !ask::confirm("The openvfd module holds the lines. Unload it?", true).await? {
+            if !dialogue
+                .confirm(Topic::TakeOver, "The openvfd module holds the lines. Unload it?", true)
+                .await?
+            {
                 return Ok(false);
             }
             let outcome = machine::run("rmmod", &["openvfd"]);
-            tell(&match &outcome {
+            dialogue.tell(&match &outcome {
                 Ok(_) => "If a start script such as /etc/custom_service/start_service.sh loads \
                           it, take it out there."
                     .into(),
                 Err(failure) => format!(
                     "{failure}. Stop the program that uses it, as with {}.",
-                    paths().as_root("pkill -i vfdservice")
+                    host::as_root("pkill -i vfdservice")
                 ),
             });
             Ok(outcome.is_ok())
@@ -61,19 +83,24 @@ pub async fn offer_a_way(
     }
 }
 
-async fn offer_for_bitbang(device: &Bitbang, hardware: &mut Hardware) -> Result<bool, Failure> {
+async fn offer_for_bitbang(
+    dialogue: Dialogue,
+    device: &Bitbang,
+    hardware: &mut Hardware,
+) -> Result<bool, Failure> {
     match (device.fit, &device.adapter) {
         (Fit::OnlyTheDisplay, _) if !hardware.wiring.take_over => {
-            tell(&format!(
+            dialogue.tell(&format!(
                 "The panel's lines belong to {device}, which carries nothing but the display. \
                  frontpanel can take them at each boot. That changes no file of the system, and \
                  removing frontpanel gives them back."
             ));
-            hardware.wiring.take_over = ask::confirm("Take the lines over?", true).await?;
+            hardware.wiring.take_over =
+                dialogue.confirm(Topic::TakeOver, "Take the lines over?", true).await?;
             Ok(hardware.wiring.take_over)
         }
         (Fit::CarriesMore, Some(adapter)) if hardware.board.chip.buses.contains(&&I2C) => {
-            tell(&format!(
+            dialogue.tell(&format!(
                 "The panel's lines belong to {device}, which carries more than the display. So \
                  the panel will use its adapter."
             ));

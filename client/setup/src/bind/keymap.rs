@@ -1,0 +1,117 @@
+//! Reads and edits the keymaps in a config.
+
+use frontpanel_files::config::{self, Config, key_name};
+use frontpanel_files::source::{FileError, Source};
+use frontpanel_services::actions::Trigger;
+use toml_edit::{InlineTable, Item, Table, TableLike, value};
+
+use super::binding::{Binding, CLICK, HOLD, Key};
+use crate::document::{Document, find, remove, set, text_of};
+
+/// A keymap needs no wiring, so a config for the simulator will do.
+pub fn parse(source: &Source) -> Result<Config, FileError> {
+    config::parse(source, true)
+}
+
+pub fn bindings(source: &Source) -> Result<Vec<(Key, Binding)>, FileError> {
+    let panels = parse(source)?.panels;
+    let mut found: Vec<(Key, Binding)> = Vec::new();
+    for panel in &panels {
+        for (name, entry) in &panel.keymap {
+            let key = Key::written((panels.len() > 1).then(|| panel.name.clone()), name.clone());
+            let codes = match *entry {
+                config::Binding::Follow(code) => [(Some(code), None), (None, None)],
+                config::Binding::Tap { click, hold } => [(click, Some(CLICK)), (hold, Some(HOLD))],
+            };
+            for (code, on) in codes {
+                found.extend(
+                    code.map(|code| (key.clone(), Binding::Send { code: key_name(code), on })),
+                );
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// Returns the config's new text.
+pub fn bind(
+    source: &Source,
+    key: &Key,
+    code: &str,
+    on: Option<Trigger>,
+) -> Result<String, FileError> {
+    edit(source, key, |keymap| {
+        let Some(event) = on else {
+            let is_table = find(keymap, &key.name).is_some_and(|entry| !entry.is_value());
+            let comments = if is_table { remove(keymap, &key.name) } else { String::new() };
+            set(keymap, &key.name, value(code));
+            return comments;
+        };
+        let entry = find(keymap, &key.name);
+        // A plain entry goes on working for a short press.
+        let plain =
+            entry.as_ref().and_then(|entry| entry.as_str()).map(|old| ("click", old.to_owned()));
+        if let Some(events) = entry.and_then(Item::as_table_like_mut) {
+            set_tidily(events, event.name(), value(code));
+        } else {
+            let mut events = InlineTable::from_iter(plain);
+            events.insert(event.name(), code.into());
+            set(keymap, &key.name, value(events));
+        }
+        String::new()
+    })
+}
+
+/// Returns the config's text without these events of the key, or with `None` without any.
+pub fn unbind(source: &Source, key: &Key, events: Option<&[Trigger]>) -> Result<String, FileError> {
+    edit(source, key, |keymap| {
+        let mut comments = String::new();
+        if let (Some(table), Some(events)) =
+            (find(keymap, &key.name).and_then(Item::as_table_like_mut), events)
+        {
+            for event in events {
+                comments += &remove(table, event.name());
+            }
+            if !table.is_empty() {
+                return comments;
+            }
+        }
+        comments + &remove(keymap, &key.name)
+    })
+}
+
+/// `change` returns the comments of the lines that it has removed.
+fn edit(
+    source: &Source,
+    key: &Key,
+    change: impl FnOnce(&mut dyn TableLike) -> String,
+) -> Result<String, FileError> {
+    let only_panel = parse(source)?.panels.into_iter().next().map(|panel| panel.name);
+    let name = key.panel.clone().or(only_panel).unwrap_or_default();
+    let missing =
+        || FileError::new(&source.path, &format!("it has no panel {name} to hold a keymap"));
+    let mut document = Document::parse(source)?;
+    let panel = document.panel(&name).and_then(Item::as_table_like_mut).ok_or_else(missing)?;
+    if find(panel, "keymap").is_none() {
+        set(panel, "keymap", Item::Table(Table::new()));
+    }
+    let keymap = find(panel, "keymap").and_then(Item::as_table_like_mut).ok_or_else(missing)?;
+    let mut comments = change(keymap);
+    if keymap.is_empty() {
+        comments += &remove(panel, "keymap");
+    }
+    document.loose_comments += &comments;
+    let text = document.text();
+    parse(&Source::new(&source.path, &text))?;
+    Ok(text)
+}
+
+/// The last value of an inline table has a space after it, which would end up before a comma.
+fn set_tidily(table: &mut dyn TableLike, key: &str, item: Item) {
+    for (_, old) in table.iter_mut() {
+        if let Some(old) = old.as_value_mut().filter(|old| text_of(old.decor().suffix()) == " ") {
+            old.decor_mut().clear();
+        }
+    }
+    set(table, key, item);
+}

@@ -1,0 +1,144 @@
+//! The files that hold bindings, who may change them, and how a change takes effect.
+
+use std::path::{Path, PathBuf};
+
+use frontpanel::Bus;
+use frontpanel_files::paths::paths;
+use frontpanel_files::source::{FileError, Source};
+use frontpanel_services::Service;
+use frontpanel_services::actions::{Actions, Trigger};
+use frontpanel_support::failure::Failure;
+use frontpanel_support::stdio::tell;
+
+use super::binding::{Binding, Key};
+use super::{actions, keymap};
+use crate::document::{Document, find};
+use crate::machine::service::{self, ACTIONS};
+use crate::machine::{self, files};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Config,
+    Actions,
+}
+
+/// What reads a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reader {
+    Daemon,
+    SystemService,
+    UserService,
+    /// The owner starts it, if at all.
+    Unknown,
+}
+
+pub struct Place {
+    pub path: PathBuf,
+    pub kind: Kind,
+    reader: Reader,
+}
+
+impl Kind {
+    pub fn of(binding: &Binding) -> Kind {
+        match binding {
+            Binding::Send { .. } => Kind::Config,
+            Binding::Run { .. } => Kind::Actions,
+        }
+    }
+
+    /// A file that has no panel is taken for an action file.
+    pub fn of_file(path: &Path) -> Result<Kind, FileError> {
+        let mut document = Document::parse(&files::read_config(path)?)?;
+        Ok(if find(document.root(), "panel").is_some() { Kind::Config } else { Kind::Actions })
+    }
+}
+
+impl Place {
+    /// A file that the command line names. Nothing is started for it.
+    pub fn named(path: &Path, kind: Kind) -> Place {
+        Place { path: path.into(), kind, reader: Reader::Unknown }
+    }
+
+    /// The files that count for the caller. A simulator has none of the system's.
+    pub fn usual(is_simulator: bool) -> Vec<Place> {
+        let users_own =
+            |reader: Reader| Place { path: Actions::default_path(), kind: Kind::Actions, reader };
+        if is_simulator {
+            return vec![users_own(Reader::Unknown)];
+        }
+        let mut places = vec![
+            Place { path: paths().config(), kind: Kind::Config, reader: Reader::Daemon },
+            Place { path: paths().actions(), kind: Kind::Actions, reader: Reader::SystemService },
+        ];
+        places.extend((!machine::is_root()).then(|| users_own(Reader::UserService)));
+        places
+    }
+
+    pub fn may_be_changed(&self) -> bool {
+        machine::is_root() || matches!(self.reader, Reader::UserService | Reader::Unknown)
+    }
+
+    pub fn bindings(&self) -> Result<Vec<(Key, Binding)>, FileError> {
+        let source = files::read_config(&self.path)?;
+        match self.kind {
+            // A simulator would take an empty config for its default panel.
+            _ if source.text.trim().is_empty() => Ok(Vec::new()),
+            Kind::Config => keymap::bindings(&source),
+            Kind::Actions => actions::bindings(&source),
+        }
+    }
+
+    pub async fn bind(&self, key: &Key, binding: &Binding) -> Result<(), Failure> {
+        self.rewrite(|source| match binding {
+            Binding::Send { code, on } => keymap::bind(source, key, code, *on),
+            Binding::Run { command, on } => actions::bind(source, key, command, on),
+        })?;
+        self.start_reader().await
+    }
+
+    pub async fn unbind(&self, key: &Key, events: Option<&[Trigger]>) -> Result<(), Failure> {
+        self.rewrite(|source| match self.kind {
+            Kind::Config => keymap::unbind(source, key, events),
+            Kind::Actions => actions::unbind(source, key, events),
+        })?;
+        // A service that runs follows its file by itself.
+        if self.reader == Reader::Daemon { self.start_reader().await } else { Ok(()) }
+    }
+
+    fn rewrite(
+        &self,
+        edit: impl FnOnce(&Source) -> Result<String, FileError>,
+    ) -> Result<(), Failure> {
+        let _lock = files::lock_folder_of(&self.path);
+        files::write_text(&self.path, &edit(&files::read_config(&self.path)?)?)
+    }
+
+    async fn start_reader(&self) -> Result<(), Failure> {
+        let by_hand = format!("`frontpanelctl actions {}`", self.path.display());
+        match self.reader {
+            Reader::Daemon if !service::reload(Bus::System).await? => {
+                tell("It takes effect when the daemon starts.");
+            }
+            Reader::SystemService if service::can_start(ACTIONS) => {
+                service::enable_and_start(ACTIONS)?;
+            }
+            Reader::UserService if machine::has_systemd() => {
+                match machine::run("systemctl", &["--user", "enable", "--now", ACTIONS]) {
+                    Ok(_) => {
+                        tell("Your actions run while you are logged in. Root's run from boot.");
+                    }
+                    Err(failure) => tell(&format!(
+                        "It is saved, but {failure}. It takes effect while {by_hand} runs."
+                    )),
+                }
+            }
+            Reader::SystemService | Reader::UserService => {
+                tell(&format!(
+                    "This machine has no service for it. It takes effect while {by_hand} runs."
+                ));
+            }
+            Reader::Daemon | Reader::Unknown => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,217 @@
+//! `bind` on a terminal: press a key, choose what it does, and go on to the next.
+
+use std::path::Path;
+
+use frontpanel::{Error, Panel};
+use frontpanel_files::host;
+use frontpanel_model::invalid;
+use frontpanel_services::actions::Trigger;
+use frontpanel_support::failure::Failure;
+use frontpanel_support::signals::interruption;
+use frontpanel_support::stdio::tell;
+use frontpanel_support::target::Target;
+
+use super::Binder;
+use super::binding::{Binding, CLICK, HOLD, Key, PRESS, REPEAT};
+use super::place::Kind;
+use crate::dialogue::{Dialogue, Entry, TerminalModes, Topic, is_terminal};
+use crate::machine;
+use crate::map::next_press;
+use crate::search::normalised;
+
+const TERMINAL: Dialogue = Dialogue::Terminal;
+
+/// What a desktop or Kodi does with each code.
+const COMMON_CODES: [(&str, &str); 12] = [
+    ("Volume up", "KEY_VOLUMEUP"),
+    ("Volume down", "KEY_VOLUMEDOWN"),
+    ("Mute", "KEY_MUTE"),
+    ("Play and pause", "KEY_PLAYPAUSE"),
+    ("Next track", "KEY_NEXTSONG"),
+    ("Previous track", "KEY_PREVIOUSSONG"),
+    ("Arrow up", "KEY_UP"),
+    ("Arrow down", "KEY_DOWN"),
+    ("Arrow left", "KEY_LEFT"),
+    ("Arrow right", "KEY_RIGHT"),
+    ("Enter", "KEY_ENTER"),
+    ("Back", "KEY_BACKSPACE"),
+];
+/// The names that sound cards give their main volume, the commonest first.
+const MIXER_CONTROLS: [&str; 6] = ["Master", "PCM", "Digital", "Speaker", "Headphone", "DAC"];
+
+enum Choice {
+    Ready(Binding),
+    Command,
+    OtherCode,
+    Nothing,
+    LeaveAlone,
+}
+
+/// `output` is the one file to edit, in place of the usual ones.
+pub async fn by_questions(target: &Target, output: Option<&Path>) -> Result<(), Failure> {
+    if !is_terminal() {
+        return Err(invalid!("bind asks questions, so it needs a terminal; without one, give a key and --send or --run").into());
+    }
+    let (binder, panel) = (Binder::new(target, output, None)?, target.panel().await?);
+    if panel.status().await?.keys.is_empty() {
+        return Err(invalid!("the panel {} has no keys", panel.name()).into());
+    }
+    if binder.place_for(Kind::Config).is_none() && !binder.is_for_named_file && !target.session {
+        tell(&format!(
+            "To make keys act as a keyboard for a desktop or Kodi, run {}.",
+            host::as_root("frontpanelctl bind")
+        ));
+    }
+    let terminal_modes = TerminalModes::save();
+    let outcome = tokio::select! {
+        () = interruption()? => Err(Failure::Cancelled),
+        outcome = bind_each_key(&binder, &panel) => outcome,
+    };
+    if matches!(outcome, Err(Failure::Cancelled)) {
+        terminal_modes.restore();
+        return Err(Failure::Refused("stopped; the keys that were bound so far stay so".into()));
+    }
+    outcome
+}
+
+async fn bind_each_key(binder: &Binder<'_>, panel: &Panel) -> Result<(), Failure> {
+    while let Some(name) = wait_for_key(panel).await? {
+        let key = binder.find_key(&name).await?;
+        tell_bindings(binder, &key);
+        let binding = match TERMINAL
+            .search(&format!("What should {key} do?"), choices(binder), String::new())
+            .await?
+        {
+            Choice::Ready(binding) => binding,
+            Choice::Command => ask_for_command().await?,
+            Choice::OtherCode => {
+                TERMINAL
+                    .checked("The Linux key, such as KEY_F5", None, |code| {
+                        Binding::send(code, None)
+                    })
+                    .await?
+            }
+            Choice::Nothing => {
+                binder.remove(&key, None).await?;
+                continue;
+            }
+            Choice::LeaveAlone => continue,
+        };
+        if let Some(warning) = binding.warning()
+            && !TERMINAL.confirm(Topic::Other, &format!("{warning}. Bind it?"), false).await?
+        {
+            continue;
+        }
+        binder.bind(&key, &binding).await?;
+    }
+    Ok(())
+}
+
+/// It returns `None` once the owner has finished.
+async fn wait_for_key(panel: &Panel) -> Result<Option<String>, Failure> {
+    // A grab keeps the key from doing what it is bound to now. Not everybody may grab.
+    let mut keys = match panel.grab_keys(&[]).await {
+        Err(Error::AccessDenied(_)) => panel.keys().await?,
+        grabbed => grabbed?,
+    };
+    tokio::select! {
+        finished = TERMINAL.prompt_until_skipped("Press a key on the panel, or Enter here to finish.") => finished.map(|()| None),
+        key = next_press(&mut keys) => key.map(Some),
+    }
+}
+
+fn tell_bindings(binder: &Binder<'_>, key: &Key) {
+    let bindings = binder.places.iter().filter_map(|place| place.bindings().ok()).flatten();
+    for (written, binding) in bindings.filter(|(written, _)| key.owns(written)) {
+        tell(&format!("So far: {written} {binding}"));
+    }
+}
+
+/// Only what the caller may write is offered.
+fn choices(binder: &Binder<'_>) -> Vec<Entry<Choice>> {
+    let mut choices: Vec<(String, Choice)> = Vec::new();
+    let may_send = binder.place_for(Kind::Config).is_some();
+    let send =
+        |code: &str, on: Option<Trigger>| Choice::Ready(Binding::Send { code: code.into(), on });
+    if may_send {
+        choices.extend(
+            COMMON_CODES.map(|(name, code)| {
+                (format!("{name} (needs a desktop or Kodi)"), send(code, None))
+            }),
+        );
+    }
+    if binder.place_for(Kind::Actions).is_some() {
+        let run = |(name, command, on): (&str, String, &[Trigger])| {
+            (name.into(), Choice::Ready(Binding::Run { command, on: on.into() }))
+        };
+        choices.extend(common_commands().into_iter().map(run));
+        choices.push(("A command".into(), Choice::Command));
+    }
+    if may_send {
+        choices.push(("Power the machine off, when held".into(), send("KEY_POWER", Some(HOLD))));
+        choices.push(("Another key of a keyboard".into(), Choice::OtherCode));
+    }
+    let searchable =
+        |(label, value): (String, Choice)| Entry { terms: vec![normalised(&label)], label, value };
+    let mut entries: Vec<Entry<Choice>> = choices.into_iter().map(searchable).collect();
+    entries.extend([
+        Entry::fixed("Nothing", Choice::Nothing),
+        Entry::fixed("Leave it as it is", Choice::LeaveAlone),
+    ]);
+    entries
+}
+
+fn common_commands() -> Vec<(&'static str, String, &'static [Trigger])> {
+    const WHILE_HELD: &[Trigger] = &[PRESS, REPEAT];
+    let mut commands: Vec<(&str, String, &[Trigger])> = Vec::new();
+    if let Some(control) = mixer_control() {
+        commands.extend([
+            (
+                "Sound card louder (needs no desktop)",
+                format!("amixer -q set {control} 5%+"),
+                WHILE_HELD,
+            ),
+            (
+                "Sound card quieter (needs no desktop)",
+                format!("amixer -q set {control} 5%-"),
+                WHILE_HELD,
+            ),
+            (
+                "Sound card muted or not (needs no desktop)",
+                format!("amixer -q set {control} toggle"),
+                &[CLICK],
+            ),
+        ]);
+    }
+    commands.extend([
+        ("Panel brighter", "frontpanelctl brightness +1".into(), WHILE_HELD),
+        ("Panel dimmer", "frontpanelctl brightness -1".into(), WHILE_HELD),
+        ("Panel on or off", "frontpanelctl mode toggle".into(), &[CLICK]),
+    ]);
+    commands
+}
+
+/// It is `None` without amixer, or without a card that has a volume.
+fn mixer_control() -> Option<&'static str> {
+    let controls = machine::run("amixer", &["scontrols"]).ok()?;
+    MIXER_CONTROLS.into_iter().find(|name| controls.contains(&format!("'{name}',0")))
+}
+
+async fn ask_for_command() -> Result<Binding, Failure> {
+    let check = |command: &str| {
+        if command.is_empty() {
+            Err("Type it as you would in a shell.")
+        } else {
+            Ok(command.to_owned())
+        }
+    };
+    let command = TERMINAL.checked("The command", None, check).await?;
+    let events = [
+        ("After a short press", CLICK),
+        ("When it is held", HOLD),
+        ("After a double click", Trigger::Double),
+    ];
+    let event =
+        TERMINAL.choose("When?", events.map(|(label, event)| (label.into(), event)).into()).await?;
+    Ok(Binding::Run { command, on: vec![event] })
+}

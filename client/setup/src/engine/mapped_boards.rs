@@ -1,0 +1,48 @@
+//! Keeps the answers of `map` in a board file until the config has them, so that stopping loses none.
+
+use std::path::PathBuf;
+
+use frontpanel_files::board;
+use frontpanel_files::paths::paths;
+use frontpanel_files::source::Source;
+use frontpanel_model::board::Board;
+use frontpanel_support::failure::Failure;
+
+use crate::dialogue::Dialogue;
+use crate::hardware::INLINE;
+use crate::machine::files;
+
+pub struct MappedBoard(PathBuf);
+
+impl MappedBoard {
+    pub fn save(dialogue: Dialogue, board: &Board) -> Result<MappedBoard, Failure> {
+        let path = file_names().find(|path| !path.exists()).unwrap_or_default();
+        files::write_file(&path, board::to_toml(board).as_bytes())?;
+        dialogue.tell(&format!(
+            "If you stop now, your answers stay in {}, and the next setup offers that board.",
+            path.display()
+        ));
+        Ok(MappedBoard(path))
+    }
+
+    pub fn discard(self) -> Result<(), Failure> {
+        files::remove_file(&self.0)
+    }
+}
+
+/// The boards that earlier runs have left, the newest first.
+pub fn left_over() -> Vec<Board> {
+    let read = |path: PathBuf| {
+        let board = board::read(&Source::read(&path).ok()?, None).ok()?;
+        let description = format!("the board that you mapped, in {}", path.display());
+        Some(Board { name: INLINE.into(), description, ..board })
+    };
+    let mut boards: Vec<Board> =
+        file_names().take_while(|path| path.exists()).filter_map(read).collect();
+    boards.reverse();
+    boards
+}
+
+fn file_names() -> impl Iterator<Item = PathBuf> {
+    (1..).map(|number: u32| paths().user_file(&format!("mapped-board-{number}.toml")))
+}

@@ -1,0 +1,83 @@
+//! The preferences that are in the media file: following Kodi, the title and the time.
+
+use frontpanel_files::paths::paths;
+use frontpanel_services::Service;
+use frontpanel_services::media::Media;
+use frontpanel_support::failure::Failure;
+use serde_json::Value;
+use toml_edit::{Table, value};
+
+use super::{Changes, Values, rewrite, values};
+use crate::document::{Document, find, key_of, remove, set, text_of, word};
+use crate::machine::{files, service};
+use crate::starter_files;
+
+/// While titles are off, the owner's format waits in a comment that starts so.
+const SET_ASIDE: &str = " # was ";
+
+pub fn update(changes: &Changes) -> Result<Values, Failure> {
+    let path = paths().media();
+    if changes.has_any(&["follow_kodi", "title", "time"]) {
+        let edit = |document: &mut Document| {
+            edit(document, changes);
+            Ok(())
+        };
+        rewrite(&path, &starter_files::media(), edit, |source| {
+            Media::parse(source, &mut Vec::new())
+        })?;
+        service::enable_and_start(service::MEDIA)?;
+    }
+    let mut document = Document::parse(&files::read_config(&path)?)?;
+    Ok(values([
+        ("title", (word(document.root(), "title").as_deref() != Some("")).into()),
+        ("time", word(document.root(), "time").unwrap_or("elapsed".into()).into()),
+    ]))
+}
+
+fn edit(document: &mut Document, changes: &Changes) {
+    let file = document.root();
+    if changes.switch("follow_kodi") == Some(true) && key_of(file, "kodi").is_none() {
+        set(file, "kodi", value("localhost"));
+    }
+    if let Some(Value::String(style)) = changes.of("time") {
+        set(file, "time", value(style));
+    }
+    let is_off = word(file, "title").as_deref() == Some("");
+    match changes.switch("title") {
+        Some(false) if !is_off => switch_title_off(file),
+        Some(true) if is_off && !restore_title(file) => {
+            let comments = remove(file, "title");
+            document.loose_comments += &comments;
+        }
+        _ => {}
+    }
+}
+
+fn switch_title_off(file: &mut Table) {
+    let old = find(file, "title").and_then(|title| title.as_value()).cloned();
+    set(file, "title", value(""));
+    if let (Some(old), Some(new)) =
+        (old, find(file, "title").and_then(|title| title.as_value_mut()))
+    {
+        // JSON keeps the format on one line, and tells where it ends.
+        let format = Value::from(old.as_str());
+        new.decor_mut().set_suffix(format!("{SET_ASIDE}{format}{}", text_of(old.decor().suffix())));
+    }
+}
+
+/// Returns false if no format was set aside.
+fn restore_title(file: &mut Table) -> bool {
+    let Some(title) = find(file, "title").and_then(|title| title.as_value_mut()) else {
+        return false;
+    };
+    let Some(comment) = text_of(title.decor().suffix()).strip_prefix(SET_ASIDE).map(str::to_owned)
+    else {
+        return false;
+    };
+    let mut formats = serde_json::Deserializer::from_str(&comment).into_iter::<String>();
+    let Some(Ok(format)) = formats.next() else { return false };
+    let rest = &comment[formats.byte_offset()..];
+    *title = toml_edit::Value::from(format)
+        .decorated(" ", if rest.trim_start().starts_with('#') { rest } else { "" });
+    true
+}
