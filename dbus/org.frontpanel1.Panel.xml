@@ -34,7 +34,8 @@
     <!--
       SetSegments:
       Sets a mask per digit in place of the base text. Bit 0 is segment a; the dot follows the last
-      segment (bit 7, or 14). Digits left out are dark. Mode clock becomes text.
+      segment (bit 7, or 14). Bit 15 lights the colon after that digit, if it has one. Digits left out
+      are dark. Mode clock becomes text.
     -->
     <method name="SetSegments">
       <arg name="digits" type="aq" direction="in"/>
@@ -87,7 +88,8 @@
         persist           b   The layer stays until it is hidden.
         once              b   The layer ends when its text has scrolled through, or at timeout_ms
                               if that is later. Text that fits counts as 2 s. A layer that stays
-                              covered for that long ends unseen.
+                              covered for that long ends unseen, and one that is covered midway starts
+                              over one time.
         cover             b   Default true. If false, the layer only lights its indicators, and is
                               never the visible layer.
         over_clock        b   The layer covers only while Mode is clock.
@@ -98,8 +100,8 @@
         overflow          s   scroll (default), or round: numbers lose decimals, rounded half away
                               from zero, until the text fits. If it still does not, it scrolls whole.
         blink             b   Once a second.
-        scroll_ms         u   The step for text longer than the panel. Default 300, and never under
-                              20. With 0 the text is cut off.
+        scroll_ms         u   The step for text longer than the panel. By default the panel's
+                              scroll_ms, and never under 20. With 0 the text is cut off.
         brightness        u   Holds while this layer is visible, by night too.
         indicators        as  Lit while the layer exists, visible or not.
         blink_indicators  as  Like indicators, but blinking.
@@ -124,7 +126,7 @@
     <!--
       Measure:
       Tells whether a text fits this panel without scrolling. If it does not, scroll_ms is how long
-      one pass takes at the default step.
+      one pass takes at the panel's scroll_ms.
     -->
     <method name="Measure">
       <arg name="text" type="s" direction="in"/>
@@ -203,7 +205,7 @@
         unacknowledged  The same, but some chips of its kind are never heard, so it may be working.
         no-pull-up      The data line stays low.
         no-keys         The display works, but its keys cannot be read.
-        waiting         A line or a device is not there yet.
+        waiting         A line or a device is not there yet, or has yet to be tried.
         unavailable     A line or a device cannot be had.
     -->
     <property name="Problem" type="(ss)" access="read"/>
@@ -215,7 +217,7 @@
     <property name="VisibleLayer" type="s" access="read"/>
     <!-- VisibleBrightness: The brightness now. -->
     <property name="VisibleBrightness" type="u" access="read"/>
-    <!-- Segments: What each digit shows now, as for SetSegments; 0 while the panel is dark. -->
+    <!-- Segments: What each digit shows now, as for SetSegments but without bit 15; 0 while dark. -->
     <property name="Segments" type="aq" access="read"/>
     <!-- Colons: For each, how many digits precede it and whether it is lit now. -->
     <property name="Colons" type="a(ub)" access="read"/>

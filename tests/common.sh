@@ -22,16 +22,32 @@ need_packages_but_no_services() {
     return "$status"
 }
 
-# Unpacks a package's programs without installing it, which would start its service.
+need_players() {
+    need_packages_but_no_services mpv mpv-mpris mpd kodi xvfb libgl1-mesa-dri pulseaudio iproute2 mosquitto mosquitto-clients
+}
+
+# Unpacks a package and its libraries without installing them, which would start its service.
 borrow_package() {
     local folder
-    folder=$(target_directory)/borrowed
-    if [[ ! -d $folder/usr/share/doc/$1 ]]; then
+    folder=$(target_directory)/borrowed/$1
+    if [[ ! -d $folder/usr/share/doc/${*: -1} ]]; then
         mkdir -p "$folder"
         apt_get update
-        (cd "$folder" && apt-get download -qq "$1" 2>/dev/null && dpkg -x "$1"_*.deb . && rm "$1"_*.deb)
+        (cd "$folder" && for package; do
+            apt-get download -qq "$package" 2>/dev/null && dpkg -x "$package"_*.deb . && rm "$package"_*.deb
+        done)
     fi
     PATH=$folder/usr/sbin:$folder/usr/bin:$PATH
+}
+
+# Installs a tool from PyPI into the build folder, and puts it on the PATH: need_python_tool NAME VERSION
+need_python_tool() {
+    local folder
+    folder=$(target_directory)/python-tools
+    need_packages python3-venv
+    [[ -x $folder/bin/pip ]] || /usr/bin/python3 -m venv "$folder"
+    "$folder/bin/pip" install --quiet "$1~=$2"
+    PATH=$PATH:$folder/bin
 }
 
 # Runs command lines, one on each CPU, and prints each one's output in one piece.

@@ -2,6 +2,7 @@
 
 mod actions;
 mod base;
+mod bind;
 mod client;
 mod clock;
 mod command_line;
@@ -25,6 +26,7 @@ mod show;
 mod supervisor;
 mod terminal;
 mod timers;
+mod tree_forms;
 
 /// No press lasts long enough to become a hold, however busy the machine is.
 const LED_AND_KEY: &str = "board = 'led-and-key'\nhold_ms = 60000";

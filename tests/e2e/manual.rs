@@ -123,3 +123,20 @@ async fn the_readmes_first_commands() {
     check_each(&rig, "", &commands[..2], &[("VisibleText", "HELLO"), ("Brightness", "u 2")]).await;
     assert_eq!(commands[2..], ["frontpanelctl timer 3m"]);
 }
+
+#[tokio::test]
+async fn the_script_for_librespot() {
+    let ((rig, _daemon), script) = (start().await, block("docs/dashboard.md", "PLAYER_EVENT"));
+    rig.write("on-event", script);
+    let events = [
+        "PLAYER_EVENT=track_changed NAME='--help $(a) \"b\"' sh on-event",
+        "PLAYER_EVENT=volume_changed VOLUME=32768 sh on-event",
+        "PLAYER_EVENT=stopped sh on-event; PLAYER_EVENT=seeked sh on-event",
+    ];
+    let effects = [
+        ("VisibleText", r#"--help $(a) \"b\""#),
+        ("VisibleText", "\"50\""),
+        ("Layers", "a(susi) 0"),
+    ];
+    check_each(&rig, "", &events, &effects).await;
+}

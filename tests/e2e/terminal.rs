@@ -10,7 +10,7 @@ use rustix::process::Signal;
 use rustix::pty::{self, OpenptFlags};
 use rustix::termios::{LocalModes, Winsize, tcgetattr, tcsetwinsize};
 
-struct Terminal {
+pub struct Terminal {
     keyboard: File,
     device: File,
     seen: Vec<u8>,
@@ -18,6 +18,22 @@ struct Terminal {
 
 impl Terminal {
     fn run(command: &mut Command) -> (Terminal, Process) {
+        Terminal::attach(command, false)
+    }
+
+    /// For a program that asks questions, which it does on standard error.
+    pub fn converse(command: &mut Command) -> (Terminal, Process) {
+        Terminal::attach(command, true)
+    }
+
+    /// Waits for a text that has come since the last answer, and then types.
+    pub async fn answer(&mut self, text: &str, keys: &str) {
+        self.shows(text).await;
+        self.seen.clear();
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
+    }
+
+    fn attach(command: &mut Command, has_log: bool) -> (Terminal, Process) {
         let keyboard =
             pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
         pty::unlockpt(&keyboard).unwrap();
@@ -27,8 +43,13 @@ impl Terminal {
             rustix::fs::open(name, OFlags::RDWR | OFlags::NOCTTY | OFlags::CLOEXEC, Mode::empty())
                 .unwrap(),
         );
+        tcsetwinsize(&device, Winsize { ws_row: 40, ws_col: 160, ws_xpixel: 0, ws_ypixel: 0 })
+            .unwrap();
         let copy = || device.try_clone().unwrap();
         let process = Process::start_with(command.env("NO_COLOR", "1"), |command| {
+            if has_log {
+                command.stderr(copy());
+            }
             command.stdin(copy()).stdout(copy())
         });
         (Terminal { keyboard: keyboard.into(), device, seen: Vec::new() }, process)

@@ -38,6 +38,10 @@ refuses() {
     [[ $output == *"$1"* ]] || fail "${*:2} did not mention \"$1\": $output"
 }
 
+# Passes a boot's output on, but for the files that it keeps for the next boot.
+keep_files_in() { tee >(sed -n "s/^KEPT //p" >"$1") | grep --line-buffered -v "^KEPT "; }
+restore() { echo "base64 -d $1 | tar -C / -xzmf -"; }
+
 manual=$PWD
 
 # manual_block PAGE LANGUAGE: prints the page's code blocks in that language.

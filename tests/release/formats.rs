@@ -160,6 +160,10 @@ async fn the_files_of_version_0_1_3_open_whole() {
     rig.write("old", "DEAD");
     std::fs::File::open(rig.path("old")).unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
     rig.write("dashboard.toml", sample("dashboard-3.toml"));
+    assert_mentions(
+        &rig.ctl(&["dashboard", "--check", "dashboard.toml"]).await.ok(),
+        &["Pages: 2"],
+    );
     let dashboard = rig.start_ctl(&["dashboard", "dashboard.toml"]);
     rear.sees_text("out").await;
     rear.sees_text("23°C").await;

@@ -108,6 +108,17 @@ pub fn remove(table: &mut dyn TableLike, key: &str) -> String {
     }
 }
 
+/// Evens out the spaces of an inline table that has gained or lost a value, unless it has a comment.
+pub fn tidy(item: &mut Item) {
+    // A comment inside it would end a line.
+    if let Some(table) =
+        item.as_inline_table_mut().filter(|table| !table.to_string().contains('\n'))
+    {
+        table.fmt();
+        table.set_trailing("");
+    }
+}
+
 pub fn text_of(raw: Option<&RawString>) -> &str {
     raw.and_then(RawString::as_str).unwrap_or_default()
 }

@@ -15,6 +15,7 @@ use crate::source::{FileError, Format, Source, Text};
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/boxes.rs"));
 const FORMAT: Format = Format { cased: &[], advise: |_| None };
 
+/// A TV box whose panel and lines are known.
 #[derive(Clone, Debug)]
 pub struct TvBox {
     pub name: &'static str,
@@ -56,6 +57,7 @@ struct BoxFile {
 }
 
 impl TvBox {
+    /// The name of every known box, without the aliases.
     pub fn names() -> Vec<&'static str> {
         FILES.iter().map(|(name, _)| *name).collect()
     }
@@ -65,6 +67,7 @@ impl TvBox {
         FILES.iter().filter_map(|&(name, text)| TvBox::read(name, text).ok())
     }
 
+    /// The box with this name or alias, in any letter case.
     pub fn named(wanted: &str) -> Result<TvBox, ValueError> {
         let folded = fold(wanted);
         if let Some(&(name, text)) = FILES.iter().find(|(name, _)| *name == folded) {

@@ -8,6 +8,7 @@ use frontpanel_model::names::{escape, pin_spelling, quote};
 
 use crate::soc::Soc;
 
+/// A GPIO line as a config names it, before it is looked up.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum LineSpec {
     Name(String),
@@ -21,6 +22,7 @@ pub enum LineSpec {
     },
 }
 
+/// The chip's pin that a line goes to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
     Stb,
@@ -29,6 +31,7 @@ pub enum Role {
     Dout,
 }
 
+/// Something for each of a chip's lines, such as its name or its handle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lines<T> {
     /// Two-wire chips have none.
@@ -39,6 +42,7 @@ pub struct Lines<T> {
 }
 
 impl LineSpec {
+    /// Reads a line's name, `label:offset` or `device:offset`.
     pub fn parse(text: &str) -> Result<LineSpec, ValueError> {
         let text = text.trim();
         let split = text.rsplit_once(':').and_then(|(controller, offset)| {
@@ -81,6 +85,7 @@ impl LineSpec {
 }
 
 impl<T> Lines<T> {
+    /// Each line that is there with its role, starting with STB.
     pub fn iter(&self) -> impl Iterator<Item = (Role, &T)> {
         let all = [
             (Role::Stb, self.stb.as_ref()),
@@ -117,6 +122,7 @@ impl<T> Lines<T> {
 impl Role {
     pub const ALL: [Role; 4] = [Role::Stb, Role::Clk, Role::Dio, Role::Dout];
 
+    /// The config's setting for this role, such as `clk`.
     pub fn setting(self) -> &'static str {
         match self {
             Role::Stb => "stb",
@@ -126,6 +132,7 @@ impl Role {
         }
     }
 
+    /// Whether two panels may have one line in these roles. Each needs an STB of its own.
     pub fn can_share_with(self, other: Role) -> bool {
         self == other && self != Role::Stb
     }

@@ -5,9 +5,10 @@ use std::sync::LazyLock;
 
 /// What `remember` keeps until a reboot, and the daemon's requests to take lines over.
 pub const RUNTIME_FOLDER: &str = "/run/frontpanel";
-/// It holds `setup`'s lock, and the config that is on trial.
+/// The folder that holds `setup`'s lock, and the config that is on trial.
 pub const SETUP_FOLDER: &str = "/run/frontpanel-setup";
 
+/// The folders and the user that differ from one kind of system to another.
 pub struct Paths {
     pub config_folder: &'static str,
     pub state_folder: &'static str,
@@ -48,6 +49,7 @@ pub fn paths() -> &'static Paths {
 }
 
 impl Paths {
+    /// The daemon's config file.
     pub fn config(&self) -> PathBuf {
         self.user_file("frontpanel.toml")
     }
@@ -62,10 +64,12 @@ impl Paths {
         self.user_file("dashboard.toml")
     }
 
+    /// The media file.
     pub fn media(&self) -> PathBuf {
         self.user_file("media.toml")
     }
 
+    /// The file of this name in the folder that the user edits.
     pub fn user_file(&self, name: &str) -> PathBuf {
         Path::new(self.config_folder).join(name)
     }

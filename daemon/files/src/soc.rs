@@ -33,6 +33,7 @@ pub const PERIPHERALS: &str = "periphs-banks";
 /// The label of Amlogic's controller for the lines that stay on in standby.
 pub const ALWAYS_ON: &str = "aobus-banks";
 
+/// The one family whose lines are numbered differently by its vendor's kernel.
 pub static G12: Soc = Soc {
     family: "Amlogic G12A, G12B or SM1",
     models: &["S905X2", "S905X3", "S922X"],
@@ -174,6 +175,7 @@ impl Soc {
             .find_map(|word| SOCS.iter().copied().find(|soc| soc.words.contains(&word.as_str())))
     }
 
+    /// Whether a machine whose tree has these [`compatible_words`] may have this SoC.
     pub fn suits_device_tree(&self, words: &[String]) -> bool {
         match Soc::in_device_tree(words) {
             Some(found) => found == self,

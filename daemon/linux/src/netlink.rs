@@ -18,10 +18,12 @@ const KERNEL_UEVENTS: u32 = 1;
 pub struct Netlink(EventSource);
 
 impl Netlink {
+    /// A socket that hears when a network interface changes.
     pub fn interface_changes() -> io::Result<Netlink> {
         Netlink::join(NETLINK_ROUTE, RTMGRP_LINK)
     }
 
+    /// A socket that hears the kernel announce devices.
     pub fn uevents() -> io::Result<Netlink> {
         Netlink::join(Some(netlink::KOBJECT_UEVENT), KERNEL_UEVENTS)
     }
@@ -31,6 +33,7 @@ impl Netlink {
         self.0.next().await
     }
 
+    /// Drops the messages that are waiting.
     pub fn drain(&self) {
         // A full socket reports the loss once, and can then be read on.
         while matches!(

@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+/// The folder in which the running kernel shows its device tree.
 pub const DEVICE_TREE: &str = "/sys/firmware/devicetree/base";
 
 /// The words that name this machine's board and SoC. There are none without a device tree.
@@ -30,11 +31,12 @@ pub fn entries(folder: &Path) -> Vec<PathBuf> {
     entries
 }
 
-/// It is empty if it cannot be read.
+/// The text of one of a device's files in sysfs, or an empty string if it cannot be read.
 pub fn attribute(device: &Path, name: &str) -> String {
     std::fs::read_to_string(device.join(name)).unwrap_or_default().trim().to_owned()
 }
 
+/// The last part of a path, which in sysfs is the device's name.
 pub fn name(device: &Path) -> &str {
     device.file_name().and_then(|name| name.to_str()).unwrap_or_default()
 }

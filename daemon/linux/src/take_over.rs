@@ -18,6 +18,7 @@ pub const REQUEST_FILE: &str = "take-over";
 /// After a reload, the daemon may need this long to let go of its lines.
 const TIME_TO_LET_GO: Duration = Duration::from_secs(3);
 
+/// What [`reconcile`] has done with one device, as a line for the log.
 #[derive(Debug, thiserror::Error)]
 pub enum Change {
     #[error("took the lines from {0}")]

@@ -14,6 +14,7 @@ use crate::events::EventSource;
 /// The kernel gives up on a path after this many symbolic links too.
 const MOST_LINKS: usize = 40;
 
+/// Tells when any of some files is saved, replaced or deleted.
 pub struct FileWatch {
     files: Vec<PathBuf>,
     /// The files, and each path that their symbolic links lead through.

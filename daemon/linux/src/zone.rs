@@ -28,6 +28,7 @@ pub struct SystemZone {
 type FileState = (u64, u64, i64, i64);
 
 impl SystemZone {
+    /// The zone that `TZ` names, or else the system's.
     pub fn from_environment() -> SystemZone {
         let variable = std::env::var("TZ").ok().map(|name| name.trim_start_matches(':').to_owned());
         let folder = std::env::var_os("TZDIR").unwrap_or_else(|| "/usr/share/zoneinfo".into());

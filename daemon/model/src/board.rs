@@ -7,11 +7,13 @@ use crate::invalid;
 use crate::pins::Led;
 use crate::prelude::*;
 
+/// The name of the board that is wired as in its chip's datasheet.
 pub const GENERIC: &str = "generic";
 /// The bit of a client's segment mask that lights the colon after that digit.
 pub const COLON_BIT: u16 = 1 << 15;
 const MOST_CHAINED_DIGITS: usize = 16;
 
+/// Which of a chip's LEDs is which segment or icon, and which of its keys has which name.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Board {
     pub name: String,
@@ -26,6 +28,7 @@ pub struct Board {
     pub glyphs: Vec<(char, u16)>,
 }
 
+/// The LEDs of one digit, starting with segment a.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Digit {
     pub segments: Vec<Led>,
@@ -92,6 +95,7 @@ impl Board {
         }
     }
 
+    /// Every LED that the board uses.
     pub fn leds(&self) -> impl Iterator<Item = Led> {
         let digits = self.digits.iter().flat_map(Digit::leds);
         let colons = self.colons.iter().map(|colon| colon.led);
@@ -108,6 +112,7 @@ impl Board {
         self.keys.iter().fold(0, |mask, (_, pin)| mask | pin.mask())
     }
 
+    /// The pins of the key with this name, in any letter case.
     pub fn key(&self, name: &str) -> Result<KeyPin, ValueError> {
         crate::names::choose("key", name, self.keys.iter().map(|(name, pin)| (name, *pin)))
     }
@@ -222,6 +227,7 @@ impl Board {
         })
     }
 
+    /// The scan mode for a config that names none.
     pub fn default_scan_mode(&self) -> ScanMode {
         if self.name != GENERIC
             && let Ok(mode) = self.covering_scan_mode()
@@ -263,6 +269,7 @@ impl Board {
         present.map(|after| (after, picture.colons & (1 << after) != 0)).collect()
     }
 
+    /// Turns what should show into the chip's word for each GRID.
     pub fn encode(&self, picture: &Picture) -> Grids {
         let mut grids = Grids::default();
         for (digit, mask) in self.digits.iter().zip(&picture.digits) {
@@ -285,6 +292,7 @@ impl Board {
         grids
     }
 
+    /// Turns the chip's word for each GRID into what shows.
     pub fn decode(&self, grids: &Grids) -> Picture {
         let colons = self.colons.iter().filter(|colon| colon.led.is_lit(grids));
         Picture {

@@ -9,6 +9,7 @@ pub const DEGREE: char = '°';
 /// Unicode's own ohm sign is normalised to this Greek letter.
 pub const OHM: char = '\u{3a9}';
 
+/// A kind of digit, by its number of segments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Face {
     Seven,
@@ -16,6 +17,7 @@ pub enum Face {
 }
 
 impl Face {
+    /// The face that has this many segments without the dot, if there is one.
     pub fn with_segments(count: usize) -> Option<Face> {
         [Face::Seven, Face::Fourteen].into_iter().find(|face| face.segment_count() == count)
     }
@@ -34,10 +36,12 @@ impl Face {
         self.segment_names().len()
     }
 
+    /// The bit of the dot in a digit's mask.
     pub fn dot(self) -> u16 {
         1 << self.segment_count()
     }
 
+    /// The mask for a character, if the font has it.
     pub fn glyph(self, c: char) -> Option<u16> {
         match (self, c) {
             (Face::Seven, ' '..='~') => Some(SEVEN[c as usize - 0x20].into()),

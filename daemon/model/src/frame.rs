@@ -4,6 +4,7 @@ use crate::chip::{Grids, ScanMode};
 
 pub const MAX_BRIGHTNESS: u8 = 8;
 
+/// All that a chip must hold to show one picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Frame {
     pub scan_mode: ScanMode,
@@ -13,6 +14,7 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// A frame that has the display switched off.
     pub fn dark(scan_mode: ScanMode) -> Frame {
         Frame { scan_mode, grids: Grids::default(), brightness: 0 }
     }

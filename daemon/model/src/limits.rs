@@ -12,10 +12,12 @@ const LONGEST_ID: usize = 255;
 /// No chip has more LEDs or keys, so no array needs more items.
 const LONGEST_ARRAY: usize = 128;
 
+/// Refuses a text that is longer than the interface allows.
 pub fn check_text(text: &str) -> Result<(), ValueError> {
     check_bytes("text", text, LONGEST_TEXT)
 }
 
+/// Refuses a layer's id that the interface does not allow.
 pub fn check_id(id: &str) -> Result<(), ValueError> {
     check_bytes("id", id, LONGEST_ID)
 }
@@ -34,6 +36,7 @@ pub fn check_count(what: &str, count: usize, most: usize) -> Result<(), ValueErr
     })
 }
 
+/// The number as a `T`, or an error that says what `what` may be.
 pub fn check_range<T>(what: &str, number: i128, allowed: RangeInclusive<T>) -> Result<T, ValueError>
 where
     T: TryFrom<i128> + PartialOrd + Display,
@@ -48,6 +51,7 @@ where
     }
 }
 
+/// The level, if it is a brightness from 0 to 8.
 pub fn check_brightness(level: i128) -> Result<u8, ValueError> {
     check_range("brightness", level, 0..=MAX_BRIGHTNESS)
 }

@@ -15,6 +15,7 @@ pub enum Pin {
     Seg(u8),
 }
 
+/// An LED, as the crossing of a GRID and a SEG.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Led {
     /// Counted from 0.
@@ -23,6 +24,7 @@ pub struct Led {
 }
 
 impl Pin {
+    /// Every GRID and SEG pin of the chip.
     pub fn all(chip: &Chip) -> impl Iterator<Item = Pin> {
         (0..chip.grids.1).map(Pin::Grid).chain(chip.segment_bits().map(Pin::Seg))
     }
@@ -68,6 +70,7 @@ impl Led {
         }
     }
 
+    /// Reads a crossing such as `GRID2/SEG3`.
     pub fn parse(text: &str, chip: &Chip) -> Result<Led, ValueError> {
         let malformed = || invalid!("{} is not an LED; write it like \"GRID1/SEG2\"", quote(text));
         let (a, b) = text.split_once('/').ok_or_else(malformed)?;
@@ -78,14 +81,17 @@ impl Led {
         [Pin::Grid(self.grid), Pin::Seg(self.bit)]
     }
 
+    /// The crossing as a board file writes it.
     pub fn name(self, chip: &Chip) -> String {
         self.pins().map(|pin| pin.name(chip)).join("/")
     }
 
+    /// Whether the chip drives this LED in that scan mode.
     pub fn is_scanned_in(self, mode: ScanMode) -> bool {
         self.grid < mode.grids && mode.segments & (1 << self.bit) != 0
     }
 
+    /// Sets the LED's bit.
     pub fn light(self, grids: &mut Grids) {
         grids[usize::from(self.grid)] |= 1 << self.bit;
     }

@@ -9,6 +9,7 @@ pub const fn millis(count: u64) -> Duration {
     Duration::from_millis(count)
 }
 
+/// The first of these deadlines, if any is set.
 pub fn earliest(deadlines: impl IntoIterator<Item = Option<Time>>) -> Option<Time> {
     deadlines.into_iter().flatten().min()
 }

@@ -1,6 +1,7 @@
 //! Saves a panel's state as it changes, and restores it at start.
 
-use std::path::PathBuf;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -8,10 +9,10 @@ use std::time::Duration;
 use frontpanel_files::config::{Connection, PanelConfig};
 use frontpanel_files::paths::{RUNTIME_FOLDER, paths};
 use frontpanel_files::replace::replace;
-use frontpanel_files::source::Source;
+use frontpanel_files::source::{FileError, Source};
 use frontpanel_files::state;
 use frontpanel_model::names::escape;
-use frontpanel_model::panel::{Memory, Panel};
+use frontpanel_model::panel::{Base, Memory, Panel};
 use frontpanel_model::time::{Time, earliest};
 use tracing::warn;
 
@@ -96,12 +97,15 @@ impl Remembered {
     pub fn abandon(self, stopping: &Latch) {
         let [_, whole] = self.0;
         let hold = stopping.hold();
-        _ = std::thread::Builder::new().spawn(move || {
+        let remove = move || {
             whole.writing.wait_until_open(LONGEST_WRITE);
             // There is none if nothing had changed.
             _ = std::fs::remove_file(whole.path);
             drop(hold);
-        });
+        };
+        if let Err(error) = std::thread::Builder::new().spawn(remove) {
+            warn!("cannot remove the saved state: {error}");
+        }
     }
 
     /// A file that cannot be used is logged and passed over.
@@ -109,14 +113,15 @@ impl Remembered {
         let configured = panel.base().clone();
         let mut newest: Option<Memory> = None;
         for file in self.0.iter_mut().filter(|file| file.path.exists()) {
-            let source = Source::read_up_to(&file.path, state::LARGEST_FILE);
-            match source.and_then(|source| Ok((state::parse(&source, &configured)?, source.text))) {
-                Ok((memory, text)) => (newest, file.saved) = (Some(memory), text),
+            match file.load(&configured) {
+                Ok(memory) => newest = Some(memory),
                 Err(error) => warn!("ignoring the saved state: {error}"),
             }
         }
-        for error in newest.map(|memory| panel.restore(memory, clock::now())).unwrap_or_default() {
-            warn!("a part of the saved state no longer suits the panel: {error}");
+        if let Some(memory) = newest {
+            for error in panel.restore(memory, clock::now()) {
+                warn!("a part of the saved state no longer suits the panel: {error}");
+            }
         }
         self.note_change();
     }
@@ -151,21 +156,31 @@ impl Remembered {
 
 impl Kind {
     fn folder(&self, config: &PanelConfig) -> PathBuf {
-        let variable = |name: &str| std::env::split_paths(&std::env::var_os(name)?).next();
-        variable(self.variable).unwrap_or_else(|| {
-            if config.wiring.connection != Connection::Software {
-                return (self.default_folder)().into();
-            }
-            let in_home = || std::env::home_dir().unwrap_or_default().join(".local/state");
-            variable("XDG_STATE_HOME")
-                .unwrap_or_else(in_home)
-                .join("frontpanel-simulator")
-                .join(self.simulator_folder)
-        })
+        if let Some(folder) = folder_in_variable(self.variable) {
+            return folder;
+        }
+        if config.wiring.connection != Connection::Software {
+            return (self.default_folder)().into();
+        }
+        let in_home = || std::env::home_dir().unwrap_or_default().join(".local/state");
+        let users_state = folder_in_variable("XDG_STATE_HOME").unwrap_or_else(in_home);
+        users_state.join("frontpanel-simulator").join(self.simulator_folder)
     }
 }
 
+/// systemd may list several folders, of which the first counts.
+fn folder_in_variable(name: &str) -> Option<PathBuf> {
+    std::env::split_paths(&std::env::var_os(name)?).next()
+}
+
 impl StateFile {
+    fn load(&mut self, configured: &Base) -> Result<Memory, FileError> {
+        let source = Source::read_up_to(&self.path, state::LARGEST_FILE)?;
+        let memory = state::parse(&source, configured)?;
+        self.saved = source.text;
+        Ok(memory)
+    }
+
     /// If it has to wait, returns until when.
     fn save(&mut self, panel: &Panel, now: Time) -> Option<Time> {
         let text = (self.kind.to_toml)(&panel.memory());
@@ -195,8 +210,7 @@ impl StateFile {
         let (path, has_failed) = (self.path.clone(), Arc::clone(&self.has_failed));
         let work = move || {
             earlier_write.wait_until_open(LONGEST_WRITE);
-            let folder_exists = path.parent().map_or(Ok(()), std::fs::create_dir_all);
-            let outcome = folder_exists.and_then(|()| replace(&path, text.as_bytes(), 0o600));
+            let outcome = write_with_folder(&path, &text);
             let had_failed = has_failed.swap(outcome.is_err(), Ordering::Relaxed);
             if let Err(error) = outcome
                 && !had_failed
@@ -209,6 +223,13 @@ impl StateFile {
             self.has_failed.store(true, Ordering::Relaxed);
         }
     }
+}
+
+fn write_with_folder(path: &Path, text: &str) -> io::Result<()> {
+    if let Some(folder) = path.parent() {
+        std::fs::create_dir_all(folder)?;
+    }
+    replace(path, text.as_bytes(), 0o600)
 }
 
 #[cfg(test)]

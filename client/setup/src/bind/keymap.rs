@@ -6,7 +6,7 @@ use frontpanel_services::actions::Trigger;
 use toml_edit::{InlineTable, Item, Table, TableLike, value};
 
 use super::binding::{Binding, CLICK, HOLD, Key};
-use crate::document::{Document, find, remove, set, text_of};
+use crate::document::{Document, find, remove, set, tidy};
 
 /// A keymap needs no wiring, so a config for the simulator will do.
 pub fn parse(source: &Source) -> Result<Config, FileError> {
@@ -52,7 +52,7 @@ pub fn bind(
         let plain =
             entry.as_ref().and_then(|entry| entry.as_str()).map(|old| ("click", old.to_owned()));
         if let Some(events) = entry.and_then(Item::as_table_like_mut) {
-            set_tidily(events, event.name(), value(code));
+            set(events, event.name(), value(code));
         } else {
             let mut events = InlineTable::from_iter(plain);
             events.insert(event.name(), code.into());
@@ -97,6 +97,7 @@ fn edit(
     }
     let keymap = find(panel, "keymap").and_then(Item::as_table_like_mut).ok_or_else(missing)?;
     let mut comments = change(keymap);
+    find(keymap, &key.name).into_iter().for_each(tidy);
     if keymap.is_empty() {
         comments += &remove(panel, "keymap");
     }
@@ -104,14 +105,4 @@ fn edit(
     let text = document.text();
     parse(&Source::new(&source.path, &text))?;
     Ok(text)
-}
-
-/// The last value of an inline table has a space after it, which would end up before a comma.
-fn set_tidily(table: &mut dyn TableLike, key: &str, item: Item) {
-    for (_, old) in table.iter_mut() {
-        if let Some(old) = old.as_value_mut().filter(|old| text_of(old.decor().suffix()) == " ") {
-            old.decor_mut().clear();
-        }
-    }
-    set(table, key, item);
 }

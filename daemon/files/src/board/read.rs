@@ -16,6 +16,7 @@ use crate::source::{Entries, FileError, Format, Source, Spanned, StringOr, Text}
 
 const FORMAT: Format = Format { cased: &[&["glyphs"]], advise: |_| None };
 
+/// A board as a file or an inline table has it, before it is checked.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a board's name, path or table")]
 pub struct BoardFile {

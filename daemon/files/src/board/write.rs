@@ -10,6 +10,7 @@ pub fn to_toml(board: &Board) -> String {
     DocumentMut::from(to_table(board)).to_string()
 }
 
+/// The board as the table that a board file holds.
 pub fn to_table(board: &Board) -> Table {
     let pin = |pin: Pin| pin.name(board.chip);
     let led = |led: Led| led.name(board.chip);

@@ -15,6 +15,7 @@ use super::table::{NightTable, Number, Reader};
 use crate::board;
 use crate::source::{FileError, Source, Text};
 
+/// Checks the settings that say what a panel with this board shows, and fills in their defaults.
 pub fn read(reader: &mut Reader<'_>, mut board: Board) -> Result<Settings, FileError> {
     let (source, table) = (reader.source, reader.table);
     // The first glyph for a character counts, so the panel's own go before the board's.

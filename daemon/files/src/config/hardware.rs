@@ -1,9 +1,11 @@
 //! The settings that say which chip and board a panel has.
 
+use std::ops::Range;
 use std::path::Path;
 
 use frontpanel_model::board::Board;
 use frontpanel_model::chip::{CHIPS, Chip};
+use frontpanel_model::error::ValueError;
 use frontpanel_model::names::{fold, list, quote};
 
 use super::table::Reader;
@@ -12,44 +14,16 @@ use crate::boxes::TvBox;
 use crate::paths::paths;
 use crate::source::{FileError, Source, StringOr};
 
+/// The panel's board: the one that it names, or else its box's, or else its chip's generic one.
 pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
     let (source, table) = (reader.source, reader.table);
+    let of_box = reader.tv_box.as_ref().map(|tv_box| &tv_box.board);
     let chip = source.check_optional(&table.chip, |name| Chip::named(name))?;
-    let chip = chip.or(reader.tv_box.as_ref().map(|tv_box| tv_box.board.chip));
+    let chip = chip.or(of_box.map(|board| board.chip));
     let file = match table.board.as_ref().map(|board| (board.get_ref(), board.span())) {
         Some((StringOr::Other(inline), span)) => return inline.build(source, span, "inline", chip),
-        Some((StringOr::String(name), span)) => {
-            let path = source.path.parent().unwrap_or(Path::new("")).join(name.trim());
-            if path.exists() && is_hidden(&path, source) {
-                reader.warnings.push(source.error(span.clone(), advice_on_hidden()));
-            }
-            let is_first_name = board::FIRST_NAMES.contains(&fold(name).as_str());
-            match board::built_in_source(name) {
-                _ if path.is_file() && !is_first_name => Some(Source::read(&path)?),
-                Ok(built_in) => built_in,
-                Err(_) if path.exists() => Some(Source::read(&path)?),
-                Err(unknown) => {
-                    let message = match Chip::named(name) {
-                        Err(_) if is_hidden(&path, source) => {
-                            format!("cannot find {}; {}", path.display(), advice_on_hidden())
-                        }
-                        Err(_)
-                            if TvBox::named(name)
-                                .is_ok_and(|known| board::built_in_source(known.name).is_err()) =>
-                        {
-                            format!("this is a box, not a board; write box = {}", quote(name))
-                        }
-                        Ok(chip) => chip_as_board(chip),
-                        Err(_) => format!("{unknown}, or a file ({} is none)", path.display()),
-                    };
-                    return Err(source.error(span, message));
-                }
-            }
-        }
-        None => reader
-            .tv_box
-            .as_ref()
-            .and_then(|tv_box| board::built_in_source(&tv_box.board.name).ok()?),
+        Some((StringOr::String(name), span)) => board_file(reader, name, span)?,
+        None => of_box.and_then(|board| board::built_in_source(&board.name).ok()?),
     };
     match (file, chip) {
         (Some(file), chip) => board::read(&file, chip),
@@ -61,6 +35,46 @@ pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
             );
             Err(source.error(reader.name.span(), message))
         }
+    }
+}
+
+/// The user's file or the built-in one that `name` means. The generic board has none.
+fn board_file(
+    reader: &mut Reader<'_>,
+    name: &str,
+    span: Range<usize>,
+) -> Result<Option<Source>, FileError> {
+    let config = reader.source;
+    let path = config.path.parent().unwrap_or(Path::new("")).join(name.trim());
+    if path.exists() && is_hidden(&path, config) {
+        reader.warnings.push(config.error(span.clone(), advice_on_hidden()));
+    }
+    // A board that a later release builds in must not take the place of the user's file of that name.
+    let was_always_built_in = board::FIRST_NAMES.contains(&fold(name).as_str());
+    if path.is_file() && !was_always_built_in {
+        return Source::read(&path).map(Some);
+    }
+    match board::built_in_source(name) {
+        Ok(built_in) => Ok(built_in),
+        // Reading says why it is no file.
+        Err(_) if path.exists() => Source::read(&path).map(Some),
+        Err(unknown) => {
+            Err(config.error(span, explain_unknown_board(name, &path, config, &unknown)))
+        }
+    }
+}
+
+fn explain_unknown_board(name: &str, path: &Path, config: &Source, unknown: &ValueError) -> String {
+    let is_only_a_box =
+        || TvBox::named(name).is_ok_and(|known| board::built_in_source(known.name).is_err());
+    if let Ok(chip) = Chip::named(name) {
+        chip_as_board(chip)
+    } else if is_hidden(path, config) {
+        format!("cannot find {}; {}", path.display(), advice_on_hidden())
+    } else if is_only_a_box() {
+        format!("this is a box, not a board; write box = {}", quote(name))
+    } else {
+        format!("{unknown}, or a file ({} is none)", path.display())
     }
 }
 

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use super::key_codes::key_code;
 use crate::source::{Entries, FileError, Source, Spanned, StringOr, Text};
 
+/// What one of the panel's keys sends to the input device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Binding {
     /// Down while the panel's key is down.
@@ -16,6 +17,7 @@ pub enum Binding {
 }
 
 impl Binding {
+    /// Every code that the key may send.
     pub fn codes(self) -> impl Iterator<Item = KeyCode> {
         let codes = match self {
             Binding::Follow(code) => [Some(code), None],
@@ -25,8 +27,10 @@ impl Binding {
     }
 }
 
+/// A keymap's entry as it is written.
 pub type KeymapEntry = Spanned<StringOr<ShortAndLong>>;
 
+/// The form of an entry that tells a short press from a long one.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, expecting = "a Linux key name, or { click = ..., hold = ... }")]
 pub struct ShortAndLong {
@@ -34,6 +38,7 @@ pub struct ShortAndLong {
     hold: Option<Text>,
 }
 
+/// Checks a keymap's keys against the board, and its codes against Linux's.
 pub fn build(
     source: &Source,
     entries: &Entries<KeymapEntry>,

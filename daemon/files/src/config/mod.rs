@@ -25,12 +25,14 @@ pub use wiring::{Connection, SettingList, Wiring};
 
 use crate::source::FileError;
 
+/// A valid config, and the slips in it that do no harm.
 #[derive(Debug)]
 pub struct Config {
     pub panels: Vec<PanelConfig>,
     pub warnings: Vec<FileError>,
 }
 
+/// One `[panel.NAME]` table, checked and with its defaults filled in.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PanelConfig {
     pub name: String,
@@ -52,6 +54,7 @@ impl PanelConfig {
         self.display.board.chip
     }
 
+    /// Every address on I²C that the panel's chips answer to.
     pub fn i2c_addresses(&self) -> Vec<u8> {
         self.chip().i2c_addresses(self.wiring.address)
     }

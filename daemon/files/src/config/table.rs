@@ -11,13 +11,16 @@ use crate::boxes::TvBox;
 use crate::lines::Role;
 use crate::source::{Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text};
 
+/// How a config is read, and what is advised for its common mistakes.
 pub const FORMAT: Format = Format {
     cased: &[&["panel"], &["panel", "*", "glyphs"], &["panel", "*", "board", "glyphs"]],
     advise,
 };
 
+/// A setting that is a whole number, if it is there, with its place in the file.
 pub type Number = Option<Spanned<i64>>;
 
+/// A config as it is written, before it is checked.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ConfigFile {
@@ -25,6 +28,7 @@ pub struct ConfigFile {
     pub panel: Entries<PanelTable>,
 }
 
+/// A `[panel.NAME]` table as it is written.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table with a name, such as [panel.main]")]
 pub struct PanelTable {
@@ -71,6 +75,7 @@ pub struct PanelTable {
     deny_unknown_fields,
     expecting = "a table like { from = \"22:30\", to = \"07:00\", brightness = 1 }"
 )]
+/// A panel's `night` as it is written.
 pub struct NightTable {
     pub from: Text,
     pub to: Text,
@@ -82,13 +87,14 @@ pub struct Reader<'a> {
     pub source: &'a Source,
     pub name: &'a Text,
     pub table: &'a PanelTable,
-    /// It supplies the chip, the board, the lines and the speed that the table leaves out.
+    /// The known box, which supplies the chip, the board, the lines and the speed that the table leaves out.
     pub tv_box: Option<TvBox>,
     /// These are about slips that have always been accepted, and so cannot be errors.
     pub warnings: &'a mut Vec<FileError>,
 }
 
 impl PanelTable {
+    /// The setting that names the line with this role, if it is there.
     pub fn line(&self, role: Role) -> Option<&Text> {
         match role {
             Role::Stb => self.stb.as_ref(),
@@ -100,6 +106,7 @@ impl PanelTable {
 }
 
 impl Reader<'_> {
+    /// Checks that a setting, if it is there, lies in the allowed range.
     pub fn number(
         &self,
         what: &str,
@@ -109,6 +116,7 @@ impl Reader<'_> {
         self.source.check_optional(value, |&value| check_range(what, value.into(), allowed))
     }
 
+    /// Adds a warning that points at this value's line.
     pub fn warn<T>(&mut self, value: &Spanned<T>, message: &str) {
         self.warnings.push(self.source.error(value.span(), message));
     }

@@ -12,6 +12,7 @@ use crate::source::{FileError, Source, Text};
 /// Settings in the order in which they are written.
 pub type SettingList = Vec<(&'static str, Value)>;
 
+/// How a panel's chip is reached, and how it is spoken to.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Wiring {
     pub connection: Connection,
@@ -24,6 +25,7 @@ pub struct Wiring {
     pub take_over: bool,
 }
 
+/// The lines or the device that lead to a chip.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Connection {
     /// The daemon is simulating.
@@ -50,6 +52,7 @@ impl Wiring {
         "take_over",
     ];
 
+    /// A wiring with this connection, and every other setting at its default.
     pub fn on(connection: Connection) -> Wiring {
         Wiring { connection, ..Wiring::default() }
     }

@@ -4,6 +4,7 @@
 /// an edited file can be written with the same bytes.
 const STAND_INS: u32 = 0x10_fe00;
 
+/// Why a file's bytes are no text.
 #[derive(Debug, thiserror::Error)]
 pub enum EncodingError {
     #[error("the file is UTF-32 or not text; save it as UTF-8")]
@@ -17,6 +18,7 @@ pub enum EncodingError {
     CodePage { line: usize, byte: u8 },
 }
 
+/// Reads UTF-8 or UTF-16, with or without a byte order mark.
 pub fn decode(bytes: &[u8]) -> Result<String, EncodingError> {
     match bytes {
         [0xff, 0xfe, 0, 0, ..] | [0, 0, ..] | [_, 0, 0, 0, ..] => Err(EncodingError::NotText),

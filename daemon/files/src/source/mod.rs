@@ -17,6 +17,7 @@ pub use encoding::encode;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::names::escape;
 
+/// The most bytes that one of the user's files may have.
 pub const LARGEST_FILE: u64 = 1 << 20;
 const MOST_WARNINGS: usize = 10;
 const LONGEST_EXCERPT: usize = 100;
@@ -41,19 +42,23 @@ pub struct FileError {
 }
 
 impl Source {
+    /// A text that errors are to blame on this path. Nothing is read.
     pub fn new(path: impl Into<PathBuf>, text: &str) -> Source {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
         Source { path: path.into(), text, line_starts: OnceLock::new() }
     }
 
+    /// Reads and decodes a file of up to [`LARGEST_FILE`] bytes.
     pub fn read(path: &Path) -> Result<Source, FileError> {
         Source::read_up_to(path, LARGEST_FILE)
     }
 
+    /// Reads and decodes a file that has a limit of its own.
     pub fn read_up_to(path: &Path, most_bytes: u64) -> Result<Source, FileError> {
         Source::decode(path, &read_bytes(path, most_bytes)?)
     }
 
+    /// Decodes the bytes that were read from this path.
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Source, FileError> {
         let text =
             encoding::decode(bytes).map_err(|error| FileError::new(path, &error.to_string()))?;
@@ -130,6 +135,7 @@ pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, FileError> {
 }
 
 impl FileError {
+    /// An error about the whole file, and no line of it.
     pub fn new(path: &Path, message: &str) -> FileError {
         let report = escape(&format!("{}: {message}", path.display()));
         FileError { reason: escape(message), path: path.to_owned(), line: None, report }

@@ -24,6 +24,7 @@ pub struct Format {
     pub advise: fn(&Mistake<'_>) -> Option<String>,
 }
 
+/// What the parser has refused, for a [`Format`] to advise on.
 pub struct Mistake<'a> {
     pub message: &'a str,
     /// The line up to its `=`, or all of it, in lower case.
@@ -32,6 +33,7 @@ pub struct Mistake<'a> {
     pub value: &'a str,
 }
 
+/// A string with its place in the file.
 pub type Text = Spanned<String>;
 
 /// A table's entries in the order of the file.

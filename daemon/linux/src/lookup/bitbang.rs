@@ -12,10 +12,12 @@ use crate::sysfs::{attribute, cells, entries, name, strings};
 
 const PLATFORM_DEVICES: &str = "/sys/bus/platform/devices";
 const GPIO_CONTROLLERS: &str = "/sys/bus/gpio/devices";
+/// The `compatible` of each kernel driver that makes a bus out of GPIO lines.
 pub const KINDS: [&str; 2] = ["spi-gpio", "i2c-gpio"];
 /// No driver has this name, so none binds to a device whose `driver_override` it is.
 pub const TAKEN: &str = "frontpanel-take-over";
 
+/// A device of the tree that makes an SPI or I²C bus out of GPIO lines.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Bitbang {
     /// Its folder in sysfs.
@@ -28,6 +30,7 @@ pub struct Bitbang {
     pub adapter: Option<String>,
 }
 
+/// How such a device relates to a panel's lines, which decides whether it may be taken over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fit {
     /// Only such a device may be taken over.
@@ -57,6 +60,7 @@ impl Bitbang {
         found.into_iter().min_by_key(|device| device.fit == Fit::OnlyTheDisplay)
     }
 
+    /// Whether `take_over` has marked the device as ours.
     pub fn is_taken(&self) -> bool {
         attribute(&self.path, "driver_override") == TAKEN
     }
@@ -95,6 +99,7 @@ pub fn compatible_chip(compatible: &[String]) -> Option<&'static Chip> {
         .find_map(|name| Chip::named(name.rsplit(',').next()?.trim_end_matches("-transposed")).ok())
 }
 
+/// Whether a tree's node with this `status` is in use. One without a status is.
 pub fn is_enabled(status: &[u8]) -> bool {
     strings(status).first().is_none_or(|status| status.starts_with("ok"))
 }

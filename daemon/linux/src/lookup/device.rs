@@ -22,7 +22,7 @@ pub fn class_entry(bus: &HardwareBus, device: &Path) -> PathBuf {
     Path::new("/sys/class").join(bus.class).join(name(device))
 }
 
-/// It is empty for anything but an I²C adapter.
+/// The name of an I²C adapter, or an empty string for any other device.
 pub fn adapter_name(device: &Path) -> String {
     attribute(&class_entry(&I2C, device), "name")
 }
@@ -46,6 +46,7 @@ pub fn find_device(
     find().map_err(|error: AccessError| error.about_device(bus, device))
 }
 
+/// Opens an adapter for one address, and fails if a kernel driver has claimed that.
 pub fn open_i2c(path: &Path, address: u8) -> Result<LinuxI2CDevice, AccessError> {
     LinuxI2CDevice::new(path, address.into()).map_err(|error| match io::Error::from(error) {
         error if Errno::from_io_error(&error) == Some(Errno::BUSY) => {
@@ -58,6 +59,7 @@ pub fn open_i2c(path: &Path, address: u8) -> Result<LinuxI2CDevice, AccessError>
     })
 }
 
+/// The device in `/dev` of the one I²C adapter that has this name.
 pub fn find_adapter(wanted: &str) -> Result<PathBuf, AccessError> {
     let all = devices_on(&I2C);
     let named: Vec<&PathBuf> = all.iter().filter(|device| adapter_name(device) == wanted).collect();

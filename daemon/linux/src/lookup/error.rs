@@ -66,6 +66,7 @@ impl AccessError {
         self
     }
 
+    /// The same error, with the setting and the device that it is about.
     pub fn about_device(self, bus: &HardwareBus, device: &str) -> AccessError {
         self.about(&format!("{} = \"{}\"", bus.setting, escape(device)))
     }

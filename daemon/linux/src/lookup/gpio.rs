@@ -33,6 +33,7 @@ struct Controller {
 }
 
 impl Controllers {
+    /// Lists the machine's GPIO controllers, without requesting any line.
     pub fn scan() -> Controllers {
         let mut controllers =
             Controllers { open: Vec::new(), denied: Vec::new(), named_lines: OnceCell::new() };
@@ -55,6 +56,7 @@ impl Controllers {
         controllers
     }
 
+    /// The one line that a config's name for it means.
     pub fn find(&self, spec: &LineSpec) -> Result<LineId, AccessError> {
         let found = match spec {
             LineSpec::Name(name) => self.find_name(name),
@@ -66,6 +68,7 @@ impl Controllers {
         found?.ok_or_else(|| self.explain_absence(spec))
     }
 
+    /// Looks up each of a panel's lines.
     pub fn find_all(&self, specs: &Lines<LineSpec>) -> Result<Lines<LineId>, AccessError> {
         specs.try_map(|role, spec| {
             self.find(spec).map_err(|error| error.about(&format!("{role} = \"{spec}\"")))

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+/// A GPIO line of this machine: its controller, and its offset there.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct LineId {
     pub device: String,
@@ -10,6 +11,7 @@ pub struct LineId {
 }
 
 impl LineId {
+    /// The controller's device in `/dev`.
     pub fn path(&self) -> PathBuf {
         Path::new("/dev").join(&self.device)
     }

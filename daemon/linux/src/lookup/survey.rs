@@ -24,6 +24,7 @@ pub enum Place {
     Device { path: PathBuf, addresses: Vec<u8> },
 }
 
+/// A panel's lines, as they were found on this machine.
 #[derive(Clone, Debug)]
 pub struct FoundLines {
     pub ids: Lines<LineId>,
@@ -127,6 +128,7 @@ pub fn find_free_lines(
 }
 
 impl Place {
+    /// Those of its lines that are known to belong to the Wi-Fi.
     pub fn cautions(&self) -> &[WifiLine] {
         match self {
             Place::Lines(found) => &found.cautions,

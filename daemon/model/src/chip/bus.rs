@@ -39,6 +39,7 @@ pub const SPI: HardwareBus = HardwareBus {
     how_to_enable: "enable SPI in the device tree",
 };
 
+/// Every kind of kernel bus that a panel may be on.
 pub const HARDWARE_BUSES: [&HardwareBus; 2] = [&I2C, &SPI];
 
 /// What a chip answers to on I²C.

@@ -1,5 +1,6 @@
 //! How bytes travel to a chip.
 
+/// How a chip marks where a transfer starts and ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Framing {
     ThreeWire(ThreeWire),
@@ -46,6 +47,7 @@ pub enum Acknowledge {
 }
 
 impl Acknowledge {
+    /// Whether a chip that works should be heard to acknowledge.
     pub fn is_expected(self) -> bool {
         matches!(self, Acknowledge::Given | Acknowledge::Unreliable)
     }

@@ -27,6 +27,7 @@ pub struct KeyMatrix {
     pub least_read_gap_ms: u64,
 }
 
+/// A key, as the crossing of a KS pin and a K pin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct KeyPin {
     pub ks: u8,
@@ -36,6 +37,7 @@ pub struct KeyPin {
 }
 
 impl KeyMatrix {
+    /// Every key that the chip can scan.
     pub fn pins(&self) -> impl Iterator<Item = KeyPin> {
         // A chip that lacks KS1 still leaves room for it.
         let first_number = (*self.ks_lines.start()).min(1);
@@ -78,6 +80,7 @@ impl KeyPin {
         format!("ks{}-k{}", self.ks, self.k)
     }
 
+    /// The key's bit in a reading of all keys.
     pub fn mask(self) -> u64 {
         1 << self.bit
     }

@@ -21,6 +21,7 @@ use crate::{invalid, names};
 /// A word per GRID, in which bit n is SEG n+1.
 pub type Grids = [u16; 32];
 
+/// The facts of one chip, from its datasheet.
 #[derive(Debug, PartialEq, Eq)]
 pub struct Chip {
     pub name: &'static str,
@@ -65,6 +66,7 @@ pub struct ScanMode {
 }
 
 impl Chip {
+    /// The chip with this name or alias, in any letter case.
     pub fn named(name: &str) -> Result<&'static Chip, ValueError> {
         let spellings = CHIPS.iter().flat_map(|chip| {
             [&chip.name].into_iter().chain(chip.aliases).map(move |name| (name, chip))
@@ -94,7 +96,7 @@ impl Chip {
         })
     }
 
-    /// It is `None` for a chip with STB, CLK and DIO.
+    /// How the chip uses its two wires, or `None` for a chip with STB, CLK and DIO.
     pub fn two_wire(&self) -> Option<TwoWire> {
         match self.framing {
             Framing::TwoWire(wires) => Some(wires),
@@ -121,6 +123,7 @@ impl Chip {
         ScanMode { grids, segments }
     }
 
+    /// The chip's scan mode with a name such as `7x10`.
     pub fn scan_mode(&self, name: &str) -> Result<ScanMode, ValueError> {
         let modes = self.scan_modes().map(|mode| (mode.to_string(), mode));
         names::choose(&format!("{} scan mode", self.name), &name.replace('×', "x"), modes)

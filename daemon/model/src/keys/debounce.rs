@@ -1,5 +1,6 @@
 //! A key changes state when two reads in a row agree on it.
 
+/// Believes a change of a key only once a second reading agrees.
 pub struct Debouncer {
     last_read: u64,
     stable: u64,
@@ -8,10 +9,12 @@ pub struct Debouncer {
 }
 
 impl Debouncer {
+    /// `keys` has a bit for each key that the board uses.
     pub fn new(keys: u64) -> Debouncer {
         Debouncer { last_read: keys, stable: keys, muted: keys }
     }
 
+    /// Takes one reading of all keys.
     pub fn feed(&mut self, read: u64) {
         let agreed = !(read ^ self.last_read);
         self.stable = (self.stable & !agreed) | (read & agreed);
@@ -24,6 +27,7 @@ impl Debouncer {
         self.stable |= self.last_read;
     }
 
+    /// The keys that are believed to be down.
     pub fn down(&self) -> u64 {
         self.stable & !self.muted
     }

@@ -5,6 +5,7 @@ use core::time::Duration;
 use crate::prelude::*;
 use crate::time::Time;
 
+/// What a key has done.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
     Press,
@@ -14,6 +15,7 @@ pub enum Action {
     Repeat,
 }
 
+/// Who is to hear of a key's event.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Audience {
     /// The broadcast signal and the input device.
@@ -21,6 +23,7 @@ pub enum Audience {
     Connection(String),
 }
 
+/// One thing that a key has done, and who is to hear of it.
 #[derive(Debug)]
 pub struct KeyEvent {
     pub key: String,
@@ -29,12 +32,14 @@ pub struct KeyEvent {
     pub audience: Audience,
 }
 
+/// How long a key must be down to be held, and how often it then repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct GestureTimes {
     pub hold: Duration,
     pub repeat: Duration,
 }
 
+/// Turns keys that go down and up into events, and gives each to the grab that owns its key.
 pub struct Gestures {
     pub times: GestureTimes,
     presses: Vec<Press>,
@@ -63,6 +68,7 @@ impl Gestures {
         Gestures { times, presses: Vec::new(), grabs: Vec::new(), events: Vec::new() }
     }
 
+    /// The names of the keys that are down.
     pub fn pressed(&self) -> impl Iterator<Item = &str> {
         self.presses.iter().map(|press| press.key.as_str())
     }
@@ -72,10 +78,12 @@ impl Gestures {
         self.grabs.iter().rev().map(|grab| (grab.uid, grab.keys.as_slice()))
     }
 
+    /// The events since the last call, oldest first.
     pub fn take_events(&mut self) -> Vec<KeyEvent> {
         core::mem::take(&mut self.events)
     }
 
+    /// When [`Gestures::tick`] next has a hold or a repeat to send.
     pub fn next_action(&self) -> Option<Time> {
         let reported = self.presses.iter().filter(|press| press.audience.is_some());
         reported.map(|press| press.next_action).min()
@@ -101,6 +109,7 @@ impl Gestures {
         }
     }
 
+    /// Sends the holds and repeats that are due.
     pub fn tick(&mut self, now: Time) {
         for press in self.presses.iter_mut().filter(|press| press.next_action <= now) {
             self.events
@@ -134,6 +143,7 @@ impl Gestures {
         self.hand_over(now);
     }
 
+    /// Ends that connection's grab, if it has one.
     pub fn ungrab(&mut self, connection: &str, now: Time) {
         self.grabs.retain(|grab| grab.connection != connection);
         self.hand_over(now);

@@ -35,10 +35,11 @@ pub struct ClockFormat {
     has_twelve_hours: bool,
 }
 
+/// What the clock shows at one moment, and for how long.
 pub struct ClockFace {
     pub text: String,
     pub colon_lit: bool,
-    /// It is after noon, and the text does not tell.
+    /// The time is after noon, and the text does not tell.
     pub is_pm: bool,
     pub until_change: Duration,
 }
@@ -65,6 +66,7 @@ impl ClockFace {
 }
 
 impl ClockFormat {
+    /// Checks a pattern as for strftime.
     pub fn new(pattern: &str) -> Result<ClockFormat, ValueError> {
         check_text(pattern)?;
         let sample = |since_epoch: Duration| {

@@ -12,12 +12,14 @@ const LAYERS_PER_USER: usize = 64;
 /// A `once` layer that is covered midway starts over one time, so that pop-ups cannot keep it alive.
 const MOST_PASSES: u8 = 2;
 
+/// The user and the connection that a call comes from.
 #[derive(Clone, Copy, Debug)]
 pub struct Caller<'a> {
     pub uid: u32,
     pub connection: &'a str,
 }
 
+/// The options of `Show`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[expect(clippy::struct_excessive_bools, reason = "each is an independent option of Show")]
 pub struct LayerOptions {
@@ -45,6 +47,7 @@ pub struct LayerOptions {
     pub grids: Option<Vec<u16>>,
 }
 
+/// One app's text and icons, which lie over the base.
 #[derive(Debug)]
 pub struct Layer {
     pub id: String,
@@ -90,6 +93,7 @@ impl Default for LayerOptions {
     }
 }
 
+/// A panel's layers.
 #[derive(Default)]
 pub struct Stack {
     top_first: Vec<Layer>,
@@ -108,6 +112,7 @@ impl Stack {
         self.top_first.iter_mut().find(|layer| covers(&layer.options))
     }
 
+    /// Adds a layer or updates its namesake, within the user's limit.
     pub fn show(&mut self, mut new: Layer) -> Result<(), ValueError> {
         let replaced = self.top_first.extract_if(.., |old| new.replaces(old));
         new.serial = match replaced.map(|old| old.serial).max() {
@@ -121,10 +126,12 @@ impl Stack {
         Ok(())
     }
 
+    /// Removes that user's layers of this id.
     pub fn hide(&mut self, uid: u32, id: &str) {
         self.top_first.retain(|layer| !layer.has_id(uid, id));
     }
 
+    /// Removes the layers that end with this connection, and returns whether there were any.
     pub fn connection_left(&mut self, connection: &str) -> bool {
         let before = self.top_first.len();
         self.top_first
@@ -132,6 +139,7 @@ impl Stack {
         self.top_first.len() != before
     }
 
+    /// Removes the layers whose time is up.
     pub fn expire(&mut self, now: Time) {
         self.top_first.retain(|layer| layer.deadline().is_none_or(|deadline| deadline > now));
     }

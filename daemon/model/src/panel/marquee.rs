@@ -25,6 +25,7 @@ pub enum Source {
     Layer { serial: u64 },
 }
 
+/// The visible text, and how far it has scrolled.
 #[derive(Default)]
 pub struct Marquee {
     /// The step for a text whose options name none.
@@ -57,6 +58,7 @@ impl Marquee {
         self.layout.fits()
     }
 
+    /// Has the text laid out anew.
     pub fn board_changed(&mut self) {
         self.style = None;
     }
@@ -103,10 +105,12 @@ impl Marquee {
         &self.text
     }
 
+    /// What the digits show at the current step.
     pub fn picture(&self, board: &Board, colons_lit: bool) -> Picture {
         self.layout.picture(board, self.step, colons_lit)
     }
 
+    /// When the text next moves, if it scrolls.
     pub fn next_step_at(&self) -> Option<Time> {
         if self.layout.steps() > 1 {
             Some(self.step_began + self.length_of(self.step))

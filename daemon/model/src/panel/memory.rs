@@ -7,6 +7,7 @@ use crate::error::ValueError;
 use crate::prelude::*;
 use crate::time::Time;
 
+/// What clients have set on a panel, as `remember` keeps it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Memory {
     pub base: Base,
@@ -21,6 +22,7 @@ pub struct Memory {
     pub layers: Vec<SavedLayer>,
 }
 
+/// A `persist` layer, as `remember` keeps it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SavedLayer {
     pub uid: u32,
@@ -30,6 +32,7 @@ pub struct SavedLayer {
 }
 
 impl Panel {
+    /// What there is to remember just now.
     pub fn memory(&self) -> Memory {
         let lasts =
             |options: &LayerOptions| options.persist && options.timeout.is_none() && !options.once;

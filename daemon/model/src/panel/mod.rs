@@ -26,6 +26,7 @@ use crate::limits::{check_brightness, check_count, check_id, check_text};
 use crate::prelude::*;
 use crate::time::Time;
 
+/// One panel's base and layers. It decides what shows, and is told the time.
 pub struct Panel {
     settings: Settings,
     /// The board as text is laid out on it.
@@ -81,6 +82,7 @@ impl Panel {
         Ok(if trial.fits() { None } else { Some(trial.end_of_pass(Time::ZERO)) })
     }
 
+    /// The board, without what the scan mode does not reach.
     pub fn board(&self) -> &Board {
         &self.board
     }
@@ -89,6 +91,7 @@ impl Panel {
         self.scan_mode
     }
 
+    /// What shows when no layer covers it.
     pub fn base(&self) -> &Base {
         &self.base
     }
@@ -150,6 +153,7 @@ impl Panel {
         Ok(())
     }
 
+    /// Creates or replaces a layer, as the D-Bus method `Show` does.
     pub fn show(
         &mut self,
         caller: Caller<'_>,

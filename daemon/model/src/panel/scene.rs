@@ -30,6 +30,7 @@ pub struct Scene {
 }
 
 impl Panel {
+    /// What the panel shows at this time, and when that next changes by itself.
     pub fn scene(&mut self, now: Time, wall: &mut dyn WallClock) -> Scene {
         self.layers.expire(now);
         let mut scene = Scene::dark(self);
@@ -132,6 +133,7 @@ impl Panel {
 }
 
 impl Scene {
+    /// A scene in which nothing is lit.
     pub fn dark(panel: &Panel) -> Scene {
         let frame = Frame::dark(panel.scan_mode);
         Scene { frame, text: String::new(), layer: String::new(), next_change: None }

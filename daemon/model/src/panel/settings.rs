@@ -44,6 +44,7 @@ pub struct Base {
     pub indicators: BTreeMap<String, IndicatorState>,
 }
 
+/// What the base shows, or what overrides every layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
     Text,
@@ -66,6 +67,7 @@ impl Settings {
         if self.upside_down { scanned.rotated() } else { scanned }
     }
 
+    /// How the text that stays at exit is laid out.
     pub fn stop_text_style(&self) -> Style {
         Style { align: self.align, scrolls: false, rounds: self.rounds, drops_marks: false }
     }

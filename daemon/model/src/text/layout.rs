@@ -10,6 +10,7 @@ use crate::prelude::*;
 
 const LOWEST_SEGMENT: u16 = 0x08;
 
+/// Where a text sits that is shorter than the panel.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Align {
     #[default]
@@ -84,6 +85,7 @@ impl Style {
 }
 
 impl Layout {
+    /// Turns a text into cells for this board.
     pub fn new(text: &str, board: &Board, style: Style) -> Layout {
         let text = spell(text, board);
         if let Some(layout) = Layout::fitting(&text, board, style.align) {
@@ -107,10 +109,12 @@ impl Layout {
         Layout { shapes: shapes(&text, board), steps: vec![(0, 0)], ..Layout::default() }
     }
 
+    /// How many steps the text takes to scroll through.
     pub fn steps(&self) -> usize {
         self.steps.len()
     }
 
+    /// Whether the whole text shows at once.
     pub fn fits(&self) -> bool {
         self.fits
     }

@@ -44,7 +44,7 @@ pub struct KeyRead {
     pub reply_hz: u32,
 }
 
-/// It is `None` if even the controller's least speed is too much for the chip.
+/// Returns `None` if even the controller's least speed is too much for the chip.
 ///
 /// The kernel logs each mode that it refuses, so the result is worth keeping.
 pub fn plan(
@@ -52,19 +52,8 @@ pub fn plan(
     timing: &Timing,
     reply_pin: ReplyPin,
 ) -> io::Result<Option<Plan>> {
-    // The chips take data on CLK's rise, which modes 3 and 0 both give. Mode 3 is the datasheets'.
-    let modes = [SpiModeFlags::SPI_MODE_3 | SpiModeFlags::SPI_3WIRE, SpiModeFlags::SPI_MODE_3];
-    let mut mode = SpiModeFlags::SPI_MODE_0;
-    for better in modes.into_iter().skip(usize::from(reply_pin != ReplyPin::Mosi)) {
-        if is_accepted(controller.set_mode(better))? {
-            mode = better;
-            break;
-        }
-    }
+    let mode = set_best_mode(controller, reply_pin)?;
     let is_mode_0 = mode == SpiModeFlags::SPI_MODE_0;
-    if is_mode_0 {
-        controller.set_mode(mode)?;
-    }
     // The controller samples half a period after CLK falls, and the bit must be valid by then.
     let (write_hz, reply_hz) = (hertz(timing.period), hertz(2 * timing.data_valid));
     // In mode 0 the command ends with a fall, half a period after the last rise. That is all the
@@ -80,6 +69,22 @@ pub fn plan(
     Ok(Some(Plan { mode, write_hz: write_hz.max(least_hz), key_read }))
 }
 
+/// The chips take data on CLK's rise, which modes 3 and 0 both give. Mode 3 is the datasheets'.
+fn set_best_mode(
+    controller: &mut impl SpiController,
+    reply_pin: ReplyPin,
+) -> io::Result<SpiModeFlags> {
+    let reading_on_mosi = SpiModeFlags::SPI_MODE_3 | SpiModeFlags::SPI_3WIRE;
+    if reply_pin == ReplyPin::Mosi && is_accepted(controller.set_mode(reading_on_mosi))? {
+        return Ok(reading_on_mosi);
+    }
+    if is_accepted(controller.set_mode(SpiModeFlags::SPI_MODE_3))? {
+        return Ok(SpiModeFlags::SPI_MODE_3);
+    }
+    controller.set_mode(SpiModeFlags::SPI_MODE_0)?;
+    Ok(SpiModeFlags::SPI_MODE_0)
+}
+
 /// The least speed from `wanted_hz` up that the controller takes. spidev tells only by refusing.
 ///
 /// The first no-op that gets through also takes the stray clock of a controller that sets CLK's
@@ -91,11 +96,15 @@ fn least_speed(controller: &mut impl SpiController, wanted_hz: u32) -> io::Resul
     if !is_accepted(controller.send_no_op(CHIP_MOST_HZ))? {
         return Ok(None);
     }
+    // The least speed lies between these two, so halving the gap finds it.
     let (mut refused, mut accepted) = (wanted_hz, CHIP_MOST_HZ);
     while refused + 1 < accepted {
         let middle = refused.midpoint(accepted);
-        *if is_accepted(controller.send_no_op(middle))? { &mut accepted } else { &mut refused } =
-            middle;
+        if is_accepted(controller.send_no_op(middle))? {
+            accepted = middle;
+        } else {
+            refused = middle;
+        }
     }
     Ok(Some(accepted))
 }
