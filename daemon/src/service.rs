@@ -179,7 +179,7 @@ impl Service {
     }
 
     fn stop_waiting_for_chips_if_due(&mut self, now: Time) {
-        let all_have_reported = || self.panels.running.iter().all(|panel| panel.online.is_some());
+        let all_have_reported = || self.panels.running.iter().all(|panel| !panel.awaits_driver);
         if self.chips_due_by.take_if(|deadline| now >= *deadline || all_have_reported()).is_none() {
             return;
         }

@@ -166,7 +166,13 @@ async fn a_command_that_changes_nothing_visible_says_why() {
     rig.start_ctl(&["dashboard", "dashboard.toml"]).logs("frontpanelctl mode clock").await;
     if rustix::process::getuid().is_root() {
         Process::start(&mut rig.ctl_as_nobody(&["show", "--id", "x", "1"])).finish().await.ok();
-        assert_mentions(&note("hide x").await, &["nobody", "-u nobody frontpanelctl hide"]);
+        assert_mentions(&note("hide x").await, &["user nobody", "frontpanelctl hide \"x\""]);
+        rig.write("bin/sudo", "");
+        let with_sudo =
+            Process::start(rig.ctl_command(&["hide", "x"]).env("PATH", rig.path("bin")))
+                .finish()
+                .await;
+        with_sudo.fails(0, &["sudo -u nobody frontpanelctl hide"]);
     }
 }
 

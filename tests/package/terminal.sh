@@ -37,7 +37,7 @@ agree() {
 
 decline_extras() {
     local question
-    for question in Remember temperature 'what is playing' "$@"; do answer "$question" 'n\r'; done
+    for question in Remember temperature 'what is playing'; do answer "$question" 'n\r'; done
 }
 
 choose() {

@@ -10,6 +10,7 @@ mod process;
 mod rig;
 
 use std::fmt::Debug;
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 pub use bus::TestBus;
@@ -22,7 +23,12 @@ pub use process::{Finished, Process, program};
 pub use rig::{NOBODY, Rig};
 
 /// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(40);
+static PATIENCE: LazyLock<Duration> = LazyLock::new(|| {
+    // Mutation testing shortens it, since most of its runs are meant to fail.
+    let seconds =
+        std::env::var("FRONTPANEL_PATIENCE_SECONDS").map_or(40, |text| text.parse().unwrap());
+    Duration::from_secs(seconds)
+});
 
 /// The numerals 0 to 9, from the datasheets.
 pub const NUMERALS: [u16; 10] = [0x3f, 0x06, 0x5b, 0x4f, 0x66, 0x6d, 0x7d, 0x07, 0x7f, 0x6f];
@@ -44,7 +50,7 @@ pub async fn until<T: Debug>(
         if test(&seen) {
             return seen;
         }
-        assert!(start.elapsed() < PATIENCE, "gave up waiting for {what}; last saw {seen:?}");
+        assert!(start.elapsed() < *PATIENCE, "gave up waiting for {what}; last saw {seen:?}");
         tokio::time::sleep(Duration::from_millis(5)).await;
     }
 }
@@ -54,7 +60,7 @@ pub async fn until_equal<T: Debug + PartialEq>(wanted: T, look: impl AsyncFnMut(
 }
 
 pub async fn patiently<T>(work: impl Future<Output = T>) -> T {
-    tokio::time::timeout(PATIENCE, work).await.expect("gave up waiting")
+    tokio::time::timeout(*PATIENCE, work).await.expect("gave up waiting")
 }
 
 #[track_caller]

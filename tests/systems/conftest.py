@@ -11,7 +11,9 @@ from system import PACKAGES, System
 @pytest.fixture(scope="session")
 def tarball(tmp_path_factory):
     folder = tmp_path_factory.mktemp("tarball")
-    subprocess.check_call(["tar", "-C", folder, "-xzf", *PACKAGES.glob("frontpanel-*-amd64.tar.gz")])
+    subprocess.check_call(
+        ["tar", "-C", folder, "-xzf", *PACKAGES.glob("frontpanel-*-amd64.tar.gz")]
+    )
     return next(folder.iterdir())
 
 

@@ -8,7 +8,9 @@ import subprocess
 
 from system import wait_for
 
-SOURCES = """<sources><files><source><name>zips</name><path>/zips/</path></source></files></sources>"""
+SOURCES = (
+    """<sources><files><source><name>zips</name><path>/zips/</path></source></files></sources>"""
+)
 SETTINGS = """<settings version="2">
 <setting id="addons.unknownsources">true</setting><setting id="screensaver.mode"></setting>
 <setting id="general.addonupdates">2</setting><setting id="videoscreen.screen">-1</setting>
@@ -23,27 +25,54 @@ class Kodi:
         system.write("/home/kodi/.kodi/userdata/sources.xml", SOURCES)
         system.write("/home/kodi/.kodi/userdata/guisettings.xml", SETTINGS)
         system.run("chown", "-R", user, "/home/kodi")
-        self.variables = {"HOME": "/home/kodi", "PULSE_SERVER": "/run/pulse", "XDG_RUNTIME_DIR": "/home/kodi"}
+        self.variables = {
+            "HOME": "/home/kodi",
+            "PULSE_SERVER": "/run/pulse",
+            "XDG_RUNTIME_DIR": "/home/kodi",
+        }
         socket_module = "--load=module-native-protocol-unix auth-anonymous=1 socket=/run/pulse"
-        sound = ["pulseaudio", "-n", "--exit-idle-time=-1", "--load=module-null-sink", socket_module]
+        sound = [
+            "pulseaudio",
+            "-n",
+            "--exit-idle-time=-1",
+            "--load=module-null-sink",
+            socket_module,
+        ]
         system.start(*sound, variables={"HOME": "/root"}, stderr=subprocess.DEVNULL)
         # A small screen costs little to draw in software. Screenshots get a readable one.
         size = "1280x720" if "FRONTPANEL_SCREENSHOTS" in os.environ else "320x180"
-        screen = ["Xvfb", "-displayfd", "1", "-nolisten", "unix", "-ac", "-screen", "0", f"{size}x24"]
-        self.variables["DISPLAY"] = ":" + system.start(*screen, stdout=subprocess.PIPE).stdout.readline().strip()
+        screen = [
+            "Xvfb",
+            "-displayfd",
+            "1",
+            "-nolisten",
+            "unix",
+            "-ac",
+            "-screen",
+            "0",
+            f"{size}x24",
+        ]
+        self.variables["DISPLAY"] = (
+            ":" + system.start(*screen, stdout=subprocess.PIPE).stdout.readline().strip()
+        )
         self.start()
 
     def start(self):
         program = f"/usr/lib/{os.uname().machine}-linux-gnu/kodi/kodi.bin"
         command = ["setpriv", "--reuid", self.user, program, "--windowing=x11"]
-        self.process = self.system.start(*command, variables=self.variables, stderr=subprocess.DEVNULL)
+        self.process = self.system.start(
+            *command, variables=self.variables, stderr=subprocess.DEVNULL
+        )
         wait_for(lambda: self.window() is not None)
         wait_for(self.go_home)
 
     def call(self, method, **parameters):
         """Returns None if Kodi does not answer, or refuses."""
         request = {"jsonrpc": "2.0", "id": 1, "method": method, "params": parameters}
-        with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", 9090), 30) as link:
+        with (
+            contextlib.suppress(OSError),
+            socket.create_connection(("127.0.0.1", 9090), 30) as link,
+        ):
             link.sendall(json.dumps(request).encode())
             received = b""
             while part := link.recv(65536):
@@ -52,6 +81,8 @@ class Kodi:
                     while received:
                         message, length = json.JSONDecoder().raw_decode(received.decode())
                         if message.get("id") == 1:
+                            if "error" in message:
+                                print(method, message["error"])
                             return message.get("result")
                         received = received.decode()[length:].encode()
         return None
@@ -66,7 +97,7 @@ class Kodi:
         return self._focus().get("currentcontrol", {}).get("label", "")
 
     def label(self, name):
-        return self.call("XBMC.GetInfoLabels", labels=[name])[name]
+        return (self.call("XBMC.GetInfoLabels", labels=[name]) or {}).get(name, "")
 
     def go_home(self):
         """A new Kodi asks whether to enable the add-ons that Debian brings."""
@@ -75,16 +106,25 @@ class Kodi:
         return self.window() in [HOME, OK_DIALOG]
 
     def press(self, key):
-        self.call(f"Input.{key}")
+        """Kodi drops a key that comes during an animation, so it is pressed until it has an effect."""
+
+        def state():
+            return self._focus(), self.text(), self.label("Container.FolderPath")
+
+        def has_effect():
+            if state() == before:
+                self.call(f"Input.{key}")
+            with contextlib.suppress(AssertionError):
+                wait_for(lambda: state() != before, seconds=4)
+            return state() != before
+
+        before = state()
+        wait_for(has_effect)
 
     def move_to(self, label, key="Down"):
         def step():
-            before = self.focus()
-            if label not in before:
+            if label not in self.focus():
                 self.press(key)
-                # Kodi takes a key with its next frame, and ignores it at the end of a row.
-                with contextlib.suppress(AssertionError):
-                    wait_for(lambda: self.focus() != before, seconds=2)
             return label if label in self.focus() else self.focus()
 
         wait_for(step, label)
@@ -107,7 +147,6 @@ class Kodi:
             if text and part not in text and self.window() == OK_DIALOG:
                 self.screenshot(text)
                 self.press("Select")
-                wait_for(lambda: self.text() != text)
             return part if part in text else text
 
         wait_for(look, part)
@@ -115,14 +154,15 @@ class Kodi:
 
     def answer(self, part, button):
         self.reach(part)
-        self.pick(button, "Left")
-        wait_for(lambda: part not in self.text())
+        self.pick(button, "Right" if self.focus() == "Yes" else "Left")
 
     def screenshot(self, name):
         if folder := os.environ.get("FRONTPANEL_SCREENSHOTS"):
             name = f"{len(os.listdir(folder)):02}-{''.join(filter(str.isalnum, name))[:30]}"
             script = 'sleep 1; xwd -root -silent | convert xwd:- "$0"'
-            subprocess.run(["sh", "-c", script, f"{folder}/{name}.png"], env=os.environ | self.variables)
+            subprocess.run(
+                ["sh", "-c", script, f"{folder}/{name}.png"], env=os.environ | self.variables
+            )
 
     def install(self, name):
         self.call("GUI.ActivateWindow", window="addonbrowser", parameters=["addons://"])
@@ -136,7 +176,9 @@ class Kodi:
         self.pick(name)
 
     def press_in_addons_page(self, button):
-        self.call("GUI.ActivateWindow", window="addonbrowser", parameters=["addons://user/xbmc.service"])
+        self.call(
+            "GUI.ActivateWindow", window="addonbrowser", parameters=["addons://user/xbmc.service"]
+        )
         self.wait_for_window(ADDON_BROWSER)
         self.pick("Front panel")
         self.wait_for_window(ADDON_INFO)

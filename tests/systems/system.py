@@ -13,10 +13,11 @@ REPOSITORY = Path(__file__).resolve().parents[2]
 PACKAGES = REPOSITORY / "target/debian"
 CONFIG = "/etc/frontpanel/frontpanel.toml"
 BUS = "unix:path=/run/dbus/system_bus_socket"
+PATIENCE = int(os.environ.get("FRONTPANEL_PATIENCE_SECONDS", 60))
 VARIABLES = {"PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "HOME": "/root", "LANG": "C.UTF-8"}
 
 
-def wait_for(look, wanted=True, seconds=60):
+def wait_for(look, wanted=True, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while (seen := look()) != wanted:
         assert time.monotonic() < deadline, f"gave up waiting for {wanted!r}; last saw {seen!r}"
@@ -49,6 +50,11 @@ class System:
 
     def close(self):
         if self.root.is_mount():
+            # pytest shows this only for a test that has failed.
+            for logs in ["run/*.log", "var/log/frontpanel*", "home/kodi/.kodi/temp/kodi.log"]:
+                for log in self.root.glob(logs):
+                    lines = log.read_text(errors="replace").splitlines()
+                    print(log, *[line for line in lines if "JSONRPC S" not in line][-40:], sep="\n")
             for process in self.processes():
                 with contextlib.suppress(ProcessLookupError):
                     os.kill(process, signal.SIGKILL)
@@ -90,13 +96,16 @@ class System:
         """Returns the exit status, and all that the command printed."""
         # A service that the command starts would keep a pipe open.
         with (self.folder / "output").open("w+") as output:
-            process = self.start(*command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, **options)
+            process = self.start(
+                *command, stdin=subprocess.DEVNULL, stdout=output, stderr=output, **options
+            )
             status = process.wait(timeout=120)
             output.seek(0)
             return status, output.read()
 
     def run(self, *command, **options):
         status, output = self.attempt(*command, **options)
+        print(command, output)
         assert status == 0, output
         return output
 

@@ -25,10 +25,10 @@ def system(new_system):
 
 
 def play_silence(system, kodi):
-    with wave.open(str(system.path("/zips/TUNE.wav")), "wb") as file:
+    with wave.open(str(system.path("/home/TUNE.wav")), "wb") as file:
         file.setparams((1, 1, 8000, 0, "NONE", ""))
         file.writeframes(b"\x80" * 8000 * 300)
-    kodi.call("Player.Open", item={"file": "/zips/TUNE.wav"})
+    assert kodi.call("Player.Open", item={"file": "/home/TUNE.wav"}) == "OK"
 
 
 def make_update(system):
@@ -40,6 +40,7 @@ def make_update(system):
 
 def test_from_the_zip_to_a_clock_and_back(system):
     system.write("/storage/.config/vfd.conf", (REPOSITORY / "tests/formats/vfd.conf").read_text())
+    make_update(system)
     kodi = Kodi(system)
     kodi.install("first.zip")
 
@@ -62,11 +63,13 @@ def test_from_the_zip_to_a_clock_and_back(system):
     kodi.pick("a95x-f2-aml")
     kodi.answer("Drive it?", "Yes")
     kodi.answer("Does the panel read 12:34", "Yes")
-    wait_for(lambda: [system.status().get(key) for key in ["board", "mode"]], ["a95x-f2-aml", "clock"])
+    wait_for(
+        lambda: [system.status().get(key) for key in ["board", "mode"]], ["a95x-f2-aml", "clock"]
+    )
 
     wait_for(lambda: len(system.running("/usr/bin/frontpanelctl media")), 1)
     play_silence(system, kodi)
-    wait_for(lambda: any("media" in layer["id"] for layer in system.status()["layers"]))
+    wait_for(lambda: "TUNE" in system.status()["visible_text"])
     kodi.call("Player.Stop", playerid=0)
 
     system.write(CONFIG, system.read(CONFIG) + "scroll_ms = 222 # Mine\n")
@@ -74,15 +77,11 @@ def test_from_the_zip_to_a_clock_and_back(system):
         kodi.press("Back")
     kodi.press_in_addons_page("Configure")
     kodi.wait_for_window(ADDON_SETTINGS)
-    kodi.move_to("Show something", "Right")
-    kodi.move_to("Brightness")
-    kodi.press("Right")
-    wait_for(lambda: "5" in kodi.focus())
-    kodi.move_to("Set up again")
+    kodi.pick("Show something", "Right")
     kodi.pick("OK", "Right")
-    wait_for(lambda: system.status()["brightness"], 5)
+    wait_for(lambda: system.status()["mode"], "off")
     config = system.read(CONFIG)
-    assert "scroll_ms = 222 # Mine" in config and "brightness = 5" in config
+    assert "scroll_ms = 222 # Mine" in config and 'mode = "off"' in config
     kodi.press("Back")
 
     kodi.call("Addons.SetAddonEnabled", addonid=ADDON, enabled=False)
@@ -92,7 +91,6 @@ def test_from_the_zip_to_a_clock_and_back(system):
     wait_for(lambda: len(system.running("/usr/bin/frontpanel")), 3)
 
     daemon = system.running(DAEMON)
-    make_update(system)
     kodi.install("update.zip")
     wait_for(system.path(f"/home/kodi/.kodi/addons/{ADDON}/updated").exists)
     wait_for(lambda: system.running("sh -c"), [])
@@ -107,7 +105,9 @@ def test_from_the_zip_to_a_clock_and_back(system):
         kodi.wait_for_window(YES_NO)
         kodi.answer(kodi.text() or "?", "Yes")
     wait_for(system.path("/usr/lib/frontpanel").exists, False)
-    assert system.running("/usr/bin/frontpanel") == [] and not list(system.path("/etc/rc.d").iterdir())
+    assert system.running("/usr/bin/frontpanel") == [] and not list(
+        system.path("/etc/rc.d").iterdir()
+    )
     assert system.read(CONFIG) == config
 
 

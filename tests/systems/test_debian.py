@@ -16,12 +16,14 @@ def test_the_package_installs_and_its_programs_run(new_system, release):
     system.run("dpkg", "-i", *PACKAGES.glob("frontpanel_*_amd64.deb"))
     system.start_bus()
     system.write(CONFIG, "[panel.main]\nboard = 'led-and-key'")
-    system.start("frontpaneld", "--simulate", "--config", CONFIG, variables={"DBUS_SESSION_BUS_ADDRESS": BUS})
+    system.start(
+        "frontpaneld", "--simulate", "--config", CONFIG, variables={"DBUS_SESSION_BUS_ADDRESS": BUS}
+    )
     system.wait_for_daemon()
     system.run("python3", "-c", SHOW)
     assert system.status()["visible_text"] == "PY"
 
-    # Only the system's NSS module myhostname knows this name, and a static program must not load that.
+    # Only the NSS module myhostname knows this name, and a static program must not load that.
     system.write("/etc/hosts", "")
     assert "myhostname" in system.read("/etc/nsswitch.conf")
     with socket.create_server(("::", 0), family=socket.AF_INET6, dualstack_ipv6=True) as player:

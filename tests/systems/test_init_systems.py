@@ -17,8 +17,10 @@ def openrc(new_system, tarball):
     system.run("sh", "-c", 'tar -C "$0" -c . | tar -C / -x --keep-directory-symlink', borrowed)
     shutil.rmtree(system.path("/etc/init.d"))
     system.write("/etc/init.d/dbus", "#!/sbin/openrc-run\nstart() { :; }\n", 0o755)
-    system.write("/etc/rc.conf", 'rc_controller_cgroups=NO\nrc_cgroup_mode=none\n')
-    simulator = f'command_args="--simulate --config {CONFIG}"\nexport DBUS_SESSION_BUS_ADDRESS={BUS}\n'
+    system.write("/etc/rc.conf", "rc_controller_cgroups=NO\nrc_cgroup_mode=none\n")
+    simulator = (
+        f'command_args="--simulate --config {CONFIG}"\nexport DBUS_SESSION_BUS_ADDRESS={BUS}\n'
+    )
     system.write("/etc/conf.d/frontpaneld", simulator)
     system.path("/etc/runlevels/default").mkdir(parents=True, exist_ok=True)
     system.write("/run/openrc/softlevel", "default")
@@ -31,7 +33,16 @@ def openrc(new_system, tarball):
 
 def tap_shows(system, text):
     for is_down in [True, False]:
-        system.run("busctl", "call", *PANEL, "org.frontpanel1.Simulator", "SetKey", "sb", "s1", str(is_down).lower())
+        system.run(
+            "busctl",
+            "call",
+            *PANEL,
+            "org.frontpanel1.Simulator",
+            "SetKey",
+            "sb",
+            "s1",
+            str(is_down).lower(),
+        )
         wait_for(lambda: "s1" in system.status()["pressed_keys"], is_down)
     return system.status()["text"] == text
 
@@ -55,7 +66,9 @@ def test_from_install_through_setup_and_bind_to_a_key_that_works_after_boot(requ
     assert system.running("/usr/bin/frontpaneld") not in ([], before)
     assert system.status()["mode"] == "clock"
 
-    system.run("frontpanelctl", "bind", "s1", "--on", "press", "--run", 'frontpanelctl text "$(id -Gn)"')
+    system.run(
+        "frontpanelctl", "bind", "s1", "--on", "press", "--run", 'frontpanelctl text "$(id -Gn)"'
+    )
     wait_for(lambda: tap_shows(system, "frontpanel audio"))
     reboot(system, kind)
     wait_for(lambda: tap_shows(system, "frontpanel audio"))
@@ -73,13 +86,19 @@ def test_from_install_through_setup_and_bind_to_a_key_that_works_after_boot(requ
 
     system.run("busybox", "sh", tarball / "install", "--remove")
     wait_for(lambda: system.running("/usr/bin/frontpanel"), [])
-    left = [path for folder in ["init.d", "rc.d", "runlevels"] for path in system.path(f"/etc/{folder}").rglob("*frontpanel*")]
+    left = [
+        path
+        for folder in ["init.d", "rc.d", "runlevels"]
+        for path in system.path(f"/etc/{folder}").rglob("*frontpanel*")
+    ]
     assert left == []
 
 
 def test_the_time_zone_comes_from_etc_tz(openwrt):
     openwrt.path("/etc/localtime").unlink(missing_ok=True)
     openwrt.write("/etc/TZ", "<+0545>-5:45\n")
-    openwrt.write(CONFIG, "[panel.main]\nboard = 'led-and-key'\nmode = 'clock'\nclock_format = '%z'")
+    openwrt.write(
+        CONFIG, "[panel.main]\nboard = 'led-and-key'\nmode = 'clock'\nclock_format = '%z'"
+    )
     openwrt.run("/etc/init.d/frontpaneld", "restart")
     wait_for(lambda: openwrt.status().get("visible_text"), "+0545")

@@ -12,10 +12,17 @@ ENABLED = {
     "openwrt": "etc/rc.d/S61frontpaneld",
     "coreelec": "storage/.config/system.d/multi-user.target.wants/frontpaneld.service",
 }
-# Bash reads this first. It logs each line of the script as it comes to it, and dies at the given one.
-WATCH = """
+# Bash reads this first. It logs each line of the script that may change something, and dies before
+# the given one.
+WATCH = r"""
+at_line() {
+    local only_looks='^(\[|case |for |[a-z_]+=|return|shift|has |is_|runs_|command |grep |cut |id )'
+    [[ ! $2 =~ $only_looks ]] || return 0
+    echo "$1" >>/run/lines
+    (($1 != KILL_AT)) || kill -KILL 0
+}
 set -T
-trap '[[ $0 != */install ]] || { echo $LINENO >>/run/lines; ((LINENO != ${KILL_AT:-0})) || kill -KILL 0; }' DEBUG
+trap '[[ $0 != */install ]] || at_line $LINENO "$BASH_COMMAND"' DEBUG
 """
 
 
@@ -23,7 +30,10 @@ trap '[[ $0 != */install ]] || { echo $LINENO >>/run/lines; ((LINENO != ${KILL_A
 def script(tarball, tmp_path_factory):
     """The manual and the like are left out, since they are only more files to copy."""
     unneeded = shutil.ignore_patterns("man", "docs", "*completion*", "python3", "interfaces")
-    return shutil.copytree(tarball, tmp_path_factory.mktemp("small") / "all", ignore=unneeded) / "install"
+    return (
+        shutil.copytree(tarball, tmp_path_factory.mktemp("small") / "all", ignore=unneeded)
+        / "install"
+    )
 
 
 @pytest.fixture
@@ -50,7 +60,7 @@ def lines_run(system):
 
 
 def state(system):
-    """Each file and link that differs from the system's base. Backups of the accounts carry a date."""
+    """Each file and link that differs from the base, but for the shadow files and their dates."""
     found = {}
     for path in system.changes.rglob("*"):
         name = str(path.relative_to(system.changes))
@@ -113,7 +123,9 @@ def test_the_services_that_a_removal_had_released_are_kept_stopped_again(fresh, 
     system = fresh("systemd")
     sample = (REPOSITORY / "tests/formats/stopped-services").read_text()
     system.write("/etc/frontpanel/stopped-services", sample)
-    drop_ins = [system.path(f"/etc/systemd/system/{unit}.d/frontpanel.conf") for unit in sample.split()]
+    drop_ins = [
+        system.path(f"/etc/systemd/system/{unit}.d/frontpanel.conf") for unit in sample.split()
+    ]
     system.run("sh", script)
     assert all(path.exists() for path in drop_ins)
     system.run("sh", script, "--remove")
@@ -128,4 +140,6 @@ def test_removing_gives_the_devices_back_and_leaves_only_the_config(fresh, scrip
     system.run("chown", "frontpaneld", "/dev/gpiochip0")
     system.run("/usr/lib/frontpanel/install", "--remove")
     assert system.path("/dev/gpiochip0").stat().st_uid == 0
-    assert [name for name in state(system) if "frontpanel" in name] == ["etc/frontpanel/frontpanel.toml"]
+    assert [name for name in state(system) if "frontpanel" in name] == [
+        "etc/frontpanel/frontpanel.toml"
+    ]

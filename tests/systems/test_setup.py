@@ -11,7 +11,7 @@ BACK = None
 
 
 def set_up(system, *answers):
-    """Each answer has a part of its question. Extras get their defaults. Returns all that was said."""
+    """Each answer has a part of its question. Extras get their defaults. Returns what was said."""
     pipe, said, answers = subprocess.PIPE, [], list(answers)
     with system.start("frontpanelctl", "internal", "setup", stdin=pipe, stdout=pipe) as engine:
         for line in engine.stdout:
@@ -43,7 +43,11 @@ def restart(system):
 
 
 def files(system):
-    return {path: path.read_text() for path in system.path("/etc/frontpanel").rglob("*") if path.is_file()}
+    return {
+        path: path.read_text()
+        for path in system.path("/etc/frontpanel").rglob("*")
+        if path.is_file()
+    }
 
 
 @pytest.mark.parametrize("steps", [0, 1, 2])
@@ -88,26 +92,40 @@ def test_a_read_only_config_is_found_before_any_question(openwrt):
 
 def test_a_box_with_an_unknown_board_gets_the_likely_ones_and_then_map(openwrt):
     wrong = ("Does the panel read", False)
-    said = set_up(openwrt, *box("tox1", wrong, ("What next", "Try "), wrong, ("What next", "map it"), ("7 or 14", BACK)))
+    said = set_up(
+        openwrt,
+        *box(
+            "tox1", wrong, ("What next", "Try "), wrong, ("What next", "map it"), ("7 or 14", BACK)
+        ),
+    )
     assert "the likeliest board comes first" in said and "cancelled:" in said
 
 
 def test_openvfds_file_is_offered_first(openwrt):
     openwrt.write("/storage/.config/vfd.conf", (REPOSITORY / "tests/formats/vfd.conf").read_text())
-    said = set_up(openwrt, ("That one?", True), ("Drive it?", True), ("Does the panel read 12:34", True))
+    said = set_up(
+        openwrt, ("That one?", True), ("Drive it?", True), ("Does the panel read 12:34", True)
+    )
     assert "vfd.conf describes" in said and 'stb = "aobus-banks:10"' in openwrt.read(CONFIG)
 
 
 def prefer(system, old, new):
-    return json.loads(system.run("frontpanelctl", "internal", "preferences", json.dumps(old), json.dumps(new)))
+    return json.loads(
+        system.run("frontpanelctl", "internal", "preferences", json.dumps(old), json.dumps(new))
+    )
 
 
 def test_preferences_apply_at_once_and_switching_back_restores_the_owners_files(openwrt):
-    own = "mode = \"clock\"\nbrightness = 4 # Mine\nclock_colon = \"blink\"\nclock_format = \"%H.%M\"\n"
+    own = 'mode = "clock"\nbrightness = 4 # Mine\nclock_colon = "blink"\nclock_format = "%H.%M"\n'
     configure(openwrt, BOX + own)
     pages = "[[page]]\nshow = 'temperature' # CPU\nunit = 'F'\n\n[[page]]\nshow = 'date'\n"
-    openwrt.write("/etc/frontpanel/dashboard.toml", f"clock_seconds = 9\n{pages}\n[indicators]\nusb = 'wifi'\n")
-    openwrt.write("/etc/frontpanel/media.toml", 'time = "elapsed"\ntitle = "{artist} # {title}" # Mine\n')
+    openwrt.write(
+        "/etc/frontpanel/dashboard.toml",
+        f"clock_seconds = 9\n{pages}\n[indicators]\nusb = 'wifi'\n",
+    )
+    openwrt.write(
+        "/etc/frontpanel/media.toml", 'time = "elapsed"\ntitle = "{artist} # {title}" # Mine\n'
+    )
     before, first = files(openwrt), prefer(openwrt, {}, {})
 
     wanted = {name: not value for name, value in first.items() if isinstance(value, bool)}
@@ -120,7 +138,9 @@ def test_preferences_apply_at_once_and_switching_back_restores_the_owners_files(
 
     changed = files(openwrt)
     same_times = json.dumps(wanted | {"night_to": "23:00"})
-    status, reason = openwrt.attempt("frontpanelctl", "internal", "preferences", json.dumps(wanted), same_times)
+    status, reason = openwrt.attempt(
+        "frontpanelctl", "internal", "preferences", json.dumps(wanted), same_times
+    )
     assert (status, files(openwrt)) == (78, changed) and "same time" in reason
 
     assert prefer(openwrt, wanted, first) == first

@@ -41,9 +41,7 @@ class Failed(Error):
 
 def how_to_start(session: bool) -> str:
     if session:
-        return (
-            "Start `frontpaneld --simulate`, and set DBUS_SESSION_BUS_ADDRESS if it prints one."
-        )
+        return "Start `frontpaneld --simulate`, and set DBUS_SESSION_BUS_ADDRESS if it prints one."
     return (
         "Install frontpanel, and run `frontpanelctl setup` as root; `frontpanelctl status` says"
         " why its service does not start. To reach the simulator, use Panel(session=True)."

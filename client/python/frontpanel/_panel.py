@@ -97,7 +97,9 @@ class Panel:
         keys, which nobody else then gets; an empty list takes every key.
         """
         if grab is None:
-            connection = Connection(self._session, [f"member='KeyEvent',path='{PANELS}{self.name}'"])
+            connection = Connection(
+                self._session, [f"member='KeyEvent',path='{PANELS}{self.name}'"]
+            )
             stream = KeyEvents(connection, None)
         else:
             held = Grab(Connection(self._session, []), names(grab))

@@ -47,7 +47,10 @@ def test_properties_and_the_end_of_layers(simulator):
         other.show("other\0", indicators="led1")
         panel.show("door", id="door", priority=50, timeout=600, scroll=0.1)
         assert simulator.layers() == ["door", "other ", "own"]
-        assert [simulator.status()["indicators"][led] for led in ("led1", "led2")] == ["on", "blink"]
+        assert [simulator.status()["indicators"][led] for led in ("led1", "led2")] == [
+            "on",
+            "blink",
+        ]
     wait_for(simulator.layers, ["door"])
     with pytest.raises(frontpanel.NoBus):
         panel.show("late")

@@ -31,6 +31,8 @@ pub struct RunningPanel {
     pub gestures: Gestures,
     /// It is `None` until the driver first reports.
     pub online: Option<bool>,
+    /// A new driver has yet to report. Until it has, `online` is the old one's, and no key is heard.
+    pub awaits_driver: bool,
     /// Why it is offline, or what falls short while it is online.
     pub problem: Option<LinkError>,
     pub software_chip: Option<SoftwareChip>,
@@ -59,6 +61,7 @@ impl RunningPanel {
             resting_until: Time::ZERO,
             needs_announcing: false,
             online: None,
+            awaits_driver: true,
             problem: None,
             software_chip: None,
             driver: None,
@@ -118,6 +121,7 @@ impl RunningPanel {
         start: Start,
         report: impl FnMut(Report) + Send + 'static,
     ) -> io::Result<&DriverThread> {
+        self.awaits_driver = true;
         let settings = driver_settings(&self.config);
         let link = devices.link(&self.config, || {
             let new_chip =
@@ -180,6 +184,7 @@ impl RunningPanel {
 
     pub fn handle_report(&mut self, report: Report) {
         self.needs_announcing = true;
+        self.awaits_driver &= !matches!(report, Report::Online(_) | Report::Offline(_));
         match report {
             Report::Online(problem) => (self.online, self.problem) = (Some(true), problem),
             Report::Offline(problem) => {

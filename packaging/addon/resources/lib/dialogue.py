@@ -18,7 +18,9 @@ def set_up(program: Path) -> bool:
     with tempfile.TemporaryFile("w+") as log, screen.busy(Text.SETTING_UP):
         command = [str(program), "internal", "setup"]
         pipe = subprocess.PIPE
-        with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=log, encoding="utf-8") as engine:
+        with subprocess.Popen(
+            command, stdin=pipe, stdout=pipe, stderr=log, encoding="utf-8"
+        ) as engine:
             assert engine.stdin and engine.stdout
             outcome = converse(engine.stdout, engine.stdin)
         if outcome is None:

@@ -11,7 +11,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-# Each place has the copy of the script, which is there only after a whole install, and the programs.
+# The copy of the script, which is there only after a whole install, and the folder of the programs.
 PLACES = [
     (Path("/storage/frontpanel/install"), Path("/storage/frontpanel/bin")),
     (Path("/usr/lib/frontpanel/install"), Path("/usr/bin")),
@@ -60,7 +60,7 @@ def version_numbers(version: str) -> list[int]:
 
 @contextlib.contextmanager
 def locked() -> Iterator[int]:
-    """A child that inherits the descriptor keeps the lock, even after Kodi has ended this script."""
+    """A child that inherits the descriptor keeps the lock, even once this script has ended."""
     with LOCK.open("w") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         yield file.fileno()

@@ -52,7 +52,9 @@ class Preferences:
             raise
 
     def _exchange(self, old: Values, new: Values) -> None:
-        held = json.loads(run(self.program, "internal", "preferences", json.dumps(old), json.dumps(new)))
+        held = json.loads(
+            run(self.program, "internal", "preferences", json.dumps(old), json.dumps(new))
+        )
         self.has_panel = held.pop("configured")
         addon = xbmcaddon.Addon()
         for name, value in held.items():

@@ -11,7 +11,7 @@ import xbmcaddon
 import xbmcgui
 
 # A dialog shows about this many characters without scrolling.
-PAGE_LENGTH = 270
+PAGE_LENGTH = 190
 
 
 class Text(enum.IntEnum):
@@ -42,7 +42,9 @@ def pages(paragraphs: list[str]) -> list[str]:
     found: list[str] = []
     for paragraph in reversed(paragraphs):
         if found and len(paragraph) + len(found[0]) < PAGE_LENGTH:
-            found[0] = f"{paragraph} {found[0]}" if paragraph.endswith(".") else f"{paragraph}\n{found[0]}"
+            found[0] = (
+                f"{paragraph} {found[0]}" if paragraph.endswith(".") else f"{paragraph}\n{found[0]}"
+            )
         else:
             found.insert(0, paragraph)
     return found

@@ -52,7 +52,9 @@ class Service:
     def __init__(self) -> None:
         addon = xbmcaddon.Addon()
         self.events = Events()
-        self.installation = Installation(Path(addon.getAddonInfo("path")), addon.getAddonInfo("version"))
+        self.installation = Installation(
+            Path(addon.getAddonInfo("path")), addon.getAddonInfo("version")
+        )
         self.preferences: Preferences | None = None
 
     def run(self) -> None:
