@@ -84,11 +84,13 @@ async fn the_simulator_starts_a_bus_draws_and_takes_keys() {
         .lines()
         .filter(|line| line.starts_with("export ") || line.starts_with("busctl "))
         .collect();
-    Process::start(rig.command("sh").args(["-c", &printed.join("\n")])).finish().await.ok();
-    terminal.shows("▀▄▄▄▄· ▄").await;
-
     let address = printed[0].split('\'').nth(1).unwrap();
     let mut peer = Peer::connect(address).await;
+    assert_eq!(peer.get::<String>("Mode").await, "clock");
+    Process::start(rig.command("sh").args(["-c", &printed.join("\n")])).finish().await.ok();
+    peer.chip_shows(&[0x06, 0xdb, 0x6d, 0x63, 0x39]).await;
+    terminal.shows("▀▄▄▄▄· ▄").await;
+
     peer.subscribe("KeyEvent").await;
     peer.sees("Online", true).await;
     terminal.keyboard.write_all(b" 3").unwrap();
@@ -141,4 +143,13 @@ async fn both_drawings_shrink_to_forty_columns_and_quit_on_q() {
         process.finish().await.ok();
         terminal.is_restored().await;
     }
+}
+
+#[tokio::test]
+async fn without_a_terminal_the_simulator_starts_dark() {
+    let rig = Rig::simulated("").await;
+    let daemon = Process::start(rig.command(program("frontpaneld")).arg("--simulate"));
+    daemon.logs("serving").await;
+    let peer = rig.peer().await;
+    assert_eq!(peer.get::<String>("Mode").await + &peer.get::<String>("Text").await, "text");
 }

@@ -106,7 +106,7 @@ class Kodi:
         return self.window() in [HOME, OK_DIALOG]
 
     def press(self, key):
-        """Kodi drops a key that comes during an animation, so it is pressed until it has an effect."""
+        """Kodi drops a key that comes during an animation, so it is pressed until it works."""
 
         def state():
             return self._focus(), self.text(), self.label("Container.FolderPath")

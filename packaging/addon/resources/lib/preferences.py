@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import json
 from pathlib import Path
-from typing import Union
+from typing import Dict, Union
 
 import xbmcaddon
 
 from .installation import run
 
-Values = dict[str, Union[bool, int, str]]
+Values = Dict[str, Union[bool, int, str]]
 
 SWITCHES = ["on", "night", "twelve_hours", "steady_colon", "temperature", "date", "icons", "title"]
 NUMBERS = ["brightness", "night_brightness"]
