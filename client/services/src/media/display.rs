@@ -22,6 +22,9 @@ const VOLUME_TIME: Duration = Duration::from_secs(2);
 /// for this long, so that the clock does not flash up.
 const LONGEST_GAP: Duration = Duration::from_secs(2);
 
+/// A short title stays for at most this long while the position has yet to move.
+const LONGEST_WAIT_FOR_TIME: Duration = Duration::from_secs(6);
+
 /// What has been shown once, and must not be again when the daemon restarts.
 #[derive(Default)]
 pub struct Seen {
@@ -85,6 +88,9 @@ pub async fn run(
 
 impl Display<'_> {
     async fn show(&mut self, playing: Option<&NowPlaying>, now: Time) -> Result<(), Error> {
+        if let Some(playing) = playing {
+            self.show_new_title(playing, now).await?;
+        }
         let time = playing.and_then(|playing| Some((playing.time?, playing.is_film)));
         let awaits_title = playing.is_some_and(|playing| playing.tags.is_none());
         let is_whole = playing.is_some() && (time.is_some() || self.shown_time.is_none());
@@ -95,17 +101,16 @@ impl Display<'_> {
         };
         let is_in_gap = awaits_title || self.gap_ends_at.is_some_and(|end| now < end);
 
-        match playing {
-            Some(playing) => self.show_new_title(playing).await?,
-            None if is_in_gap => return Ok(()),
-            None => {
-                self.seen.title = None;
-                self.titles[0].hide().await?;
+        if playing.is_none() {
+            if is_in_gap {
+                return Ok(());
             }
+            self.seen.title = None;
+            self.titles[0].hide().await?;
         }
         match time {
             // The title comes first.
-            Some(_) if awaits_title && self.shown_time.is_none() => {}
+            Some(_) if awaits_title => {}
             Some((time, is_film)) => self.show_time(time, is_film).await?,
             None if is_in_gap => {}
             None => {
@@ -143,7 +148,7 @@ impl Display<'_> {
     }
 
     /// It goes by the text alone, so that one player behind two sources shows it once.
-    async fn show_new_title(&mut self, playing: &NowPlaying) -> Result<(), Error> {
+    async fn show_new_title(&mut self, playing: &NowPlaying, now: Time) -> Result<(), Error> {
         let Some(tags) = &playing.tags else { return Ok(()) };
         let title = self.settings.title.apply(tags);
         if self.seen.title.as_ref() == Some(&title) {
@@ -154,6 +159,12 @@ impl Display<'_> {
         if playing.playback == Playback::Playing {
             if !title.is_empty() {
                 new.show(&title, Options::new().priority(TITLE_PRIORITY).once(true)).await?;
+                if playing.awaits_time {
+                    // It stands in for the time, so that the clock does not show between the two.
+                    self.time.show(&title, Options::new().priority(TIME_PRIORITY)).await?;
+                    self.shown_time = Some(title.clone());
+                    self.gap_ends_at = Some(now + LONGEST_WAIT_FOR_TIME);
+                }
             }
             self.seen.title = Some(title);
         }

@@ -98,6 +98,8 @@ pub struct NowPlaying {
     /// It is `None` while a better title is likely to follow.
     pub tags: Option<Tags>,
     pub time: Option<Duration>,
+    /// There is no time yet, but this player will give one once its position has moved.
+    pub awaits_time: bool,
     /// The track is long enough for its position to pass for a time of day.
     pub is_film: bool,
     /// When `tags` or `time` will next differ.
@@ -184,6 +186,10 @@ impl Model {
                 Some(Tags { title, artist, album, station })
             },
             time,
+            awaits_time: time.is_none()
+                && style != TimeStyle::None
+                && player.last.is_exact
+                && !player.is_endless(),
             is_film: match player.last.length {
                 Length::Known(length) => length > LONGEST_SONG,
                 _ => time > Some(LONGEST_SONG),
