@@ -11,7 +11,8 @@ start_setup() {
     rm -f /tmp/keyboard
     : >/tmp/screen
     mkfifo /tmp/keyboard
-    SUDO_USER=owner TERM=xterm SHELL=/bin/sh script -qfec "stty ${size:-cols 200 rows 40}; exec ${command:-frontpanelctl setup}" \
+    # A background job would inherit Ctrl-C as ignored.
+    SUDO_USER=owner TERM=xterm SHELL=/bin/sh env --default-signal=INT script -qfec "stty ${size:-cols 200 rows 40}; exec ${command:-frontpanelctl setup}" \
         /tmp/screen </tmp/keyboard >/dev/null &
     setup=$! seen=0
     exec 3>/tmp/keyboard
