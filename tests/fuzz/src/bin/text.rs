@@ -13,7 +13,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let [board, style, text @ ..] = bytes else { return };
     let board = &BOARDS[usize::from(*board) % BOARDS.len()];
     let align = [Align::Left, Align::Center, Align::Right][usize::from(style >> 2) % 3];
-    let style = Style { align, scrolls: style & 1 != 0, rounds: style & 2 != 0 };
+    let style = Style {
+        align,
+        scrolls: style & 1 != 0,
+        rounds: style & 2 != 0,
+        drops_marks: style & 4 != 0,
+    };
     let text = String::from_utf8_lossy(text);
     assert!(differs_only_in_numbers(&text, &text.replace('1', "23")));
     let layout = Layout::new(&text, board, style);
