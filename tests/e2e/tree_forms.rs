@@ -108,6 +108,8 @@ async fn a_list_of_gpios_is_counted_from_its_controllers_first_line() {
     }
     rig.write("gpio", rows(400));
     rig.ctl(&["import", "gpio"]).await.fails(78, &["cannot be known"]);
+    rig.write("vfd.conf", format!("# It has 3 GPIOs:\n{}", sample("vfd.conf")));
+    rig.ctl(&["import", "vfd.conf"]).await.ok();
 }
 
 #[tokio::test]

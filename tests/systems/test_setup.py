@@ -101,6 +101,13 @@ def test_a_box_with_an_unknown_board_gets_the_likely_ones_and_then_map(openwrt):
     assert "the likeliest board comes first" in said and "cancelled:" in said
 
 
+def test_the_other_order_of_a_boxs_lines_gets_the_likely_boards_too(openwrt):
+    question = "Does the panel read 12:34"
+    other_order = ("What next", "[tanix-tx3-mini-fd655-2]")
+    set_up(openwrt, *box("tanix-tx3-mini-fd655", (question, False), other_order, (question, True)))
+    assert 'box = "tanix-tx3-mini-fd655-2"\nboard = ' in openwrt.read(CONFIG)
+
+
 def test_openvfds_file_is_offered_first(openwrt):
     openwrt.write("/storage/.config/vfd.conf", (REPOSITORY / "tests/formats/vfd.conf").read_text())
     said = set_up(

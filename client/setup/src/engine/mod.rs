@@ -147,6 +147,9 @@ impl Engine<'_> {
                 self.variants.retain(|variant| (&variant.board, variant.label()) != tried);
             }
             match self.dialogue.choose("What next?", self.next_steps(&hardware, &outcome)).await? {
+                Next::Try(other) if other.as_box().is_some() && other.board.name == GENERIC => {
+                    hardware = self.start_with(*other);
+                }
                 Next::Try(other) => hardware = *other,
                 Next::EnterWiring => {
                     hardware =
@@ -178,23 +181,27 @@ impl Engine<'_> {
                     (wiring::ask_for_wiring(self.dialogue, board, &self.configured).await?, true)
                 }
             };
-        (self.is_module, self.variants) = (is_module, variants::of(&hardware, is_module));
-        if !is_module
-            && hardware.board.name == GENERIC
-            && let Some(likeliest) = self.variants.first()
-        {
-            hardware = Hardware { notes: hardware.notes, ..likeliest.clone() };
-            let label = hardware.label();
-            self.dialogue.tell(&format!(
-                "Only its chip is known, so the likeliest board comes first: {label}"
-            ));
-        }
+        self.is_module = is_module;
+        hardware = self.start_with(hardware);
         if self.may_choose_panel && !self.configured.is_empty() {
             self.panel =
                 panel_name::choose(self.dialogue, &self.configured, &hardware, is_module).await?;
         }
         self.prepare(&mut hardware).await?;
         Ok(Some(hardware))
+    }
+
+    /// Lists what else to try on these lines, and returns the likeliest if only the chip is known.
+    fn start_with(&mut self, hardware: Hardware) -> Hardware {
+        self.variants = variants::of(&hardware, self.is_module);
+        let lacks_board = !self.is_module && hardware.board.name == GENERIC;
+        let Some(likeliest) = self.variants.first().filter(|_| lacks_board) else {
+            return hardware;
+        };
+        let label = likeliest.label();
+        self.dialogue
+            .tell(&format!("Only its chip is known, so the likeliest board comes first: {label}"));
+        Hardware { notes: hardware.notes, ..likeliest.clone() }
     }
 
     async fn prepare(&mut self, hardware: &mut Hardware) -> Result<(), Failure> {

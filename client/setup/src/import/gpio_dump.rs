@@ -124,6 +124,9 @@ fn possible_orders(found: &[PanelLine<'_>]) -> Vec<Lines<FoundLine>> {
 
 fn controller(row: &str) -> Option<Controller<'_>> {
     let (before, after) = row.trim().strip_suffix(':')?.split_once("GPIOs")?;
+    if !before.is_empty() && !before.starts_with("gpiochip") {
+        return None;
+    }
     let (range, rest) = after.split_once(',').unwrap_or((after, ""));
     let label = rest.trim_end_matches(", can sleep").rsplit(',').next()?.trim();
     let (first, count) = match range.trim().split_once('-') {
