@@ -55,8 +55,9 @@ release_arguments() {
     # The default suits only 4 kB pages, and a Raspberry Pi 5's kernel has 16 kB ones.
     armv7-* | arm-*) flags+=", '-Clink-arg=-Wl,-z,max-page-size=65536'" ;;
     esac
-    printf '%s\n' build --release --locked -p frontpaneld -p frontpanelctl --target "$1" \
-        --config "target.$1.linker='$2-gcc'" --config "target.$1.rustflags=[$flags]"
+    printf '%s\n' build --release --locked -p frontpaneld -p frontpanelctl --target "$1" --config "target.$1.rustflags=[$flags]"
+    # A linker for this machine would count for the build scripts too, and each change of CPU would rebuild everything.
+    [[ $2 == "$(gcc -dumpmachine)" ]] || printf '%s\n' --config "target.$1.linker='$2-gcc'"
 }
 
 target_directory() {

@@ -1,5 +1,6 @@
 //! A private message bus: dbus-daemon, or dbus-broker if `FRONTPANEL_TEST_BUS` says so.
 
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
 
@@ -53,6 +54,8 @@ impl TestBus {
         }
         let process = Process::start(command.arg(format!("--config-file={}", config.display())));
         until_equal(true, async || std::os::unix::net::UnixStream::connect(&socket).is_ok()).await;
+        // Some tests have a second user, to whom dbus-broker's socket would be closed.
+        std::fs::set_permissions(&socket, PermissionsExt::from_mode(0o777)).unwrap();
         TestBus { address, process }
     }
 }
