@@ -67,7 +67,7 @@ pub async fn measure_services() {
     let shown =
         cost("media, MPD playing", "media", &format!("mpd = '{}'", serve_mpd("play", "A").await))
             .await;
-    assert!(shown.starts_with("10:"), "{shown}");
+    assert!(shown.starts_with("10'"), "{shown}");
     let _player = MprisPlayer::start(
         &panel.rig.bus.address,
         &["mpv"],
@@ -75,5 +75,5 @@ pub async fn measure_services() {
     )
     .await;
     let shown = cost("media, MPRIS playing, seen on both buses", "media", "").await;
-    assert!(shown.starts_with("0:"), "{shown}");
+    assert!(shown.starts_with("0'"), "{shown}");
 }
