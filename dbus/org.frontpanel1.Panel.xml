@@ -126,7 +126,8 @@
     <!--
       Measure:
       Tells whether a text fits this panel without scrolling. If it does not, scroll_ms is how long
-      one pass takes at the panel's scroll_ms.
+      one pass takes at the panel's scroll_ms. For a text of over 512 bytes, that is reckoned from
+      the text's start.
     -->
     <method name="Measure">
       <arg name="text" type="s" direction="in"/>

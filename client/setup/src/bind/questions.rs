@@ -164,16 +164,17 @@ fn choices(binder: &Binder<'_>) -> Vec<Entry<Choice>> {
 fn common_commands() -> Vec<(&'static str, String, &'static [Trigger])> {
     const WHILE_HELD: &[Trigger] = &[PRESS, REPEAT];
     let mut commands: Vec<(&str, String, &[Trigger])> = Vec::new();
+    // Without -M, a step up turns the volume down on a card whose range starts below 0.
     if let Some(control) = mixer_control() {
         commands.extend([
             (
                 "Sound card louder (needs no desktop)",
-                format!("amixer -q set {control} 5%+"),
+                format!("amixer -qM set {control} 5%+"),
                 WHILE_HELD,
             ),
             (
                 "Sound card quieter (needs no desktop)",
-                format!("amixer -q set {control} 5%-"),
+                format!("amixer -qM set {control} 5%-"),
                 WHILE_HELD,
             ),
             (

@@ -78,8 +78,7 @@ impl Panel {
     /// How long the text takes to scroll through. It is `None` if the text fits.
     pub fn scroll_time(&self, text: &str) -> Result<Option<Duration>, ValueError> {
         check_text(text)?;
-        let trial = self.marquee.trial(text, &LayerOptions::default(), &self.board);
-        Ok(if trial.fits() { None } else { Some(trial.end_of_pass(Time::ZERO)) })
+        Ok(self.marquee.pass_time(text, &LayerOptions::default(), &self.board))
     }
 
     /// The board, without what the scan mode does not reach.
@@ -178,8 +177,10 @@ impl Panel {
         options.dark_indicators = self.board.indicator_leds(&options.dark_indicators)?;
         let mut layer = Layer::new(caller, id, text, options, now);
         if layer.options.once {
-            let trial = self.marquee.trial(text, &layer.options, &self.board);
-            layer.end_after_scrolling(now + trial.end_of_pass(Time::ZERO));
+            // This counts only while it is covered. Once it shows, its own pass ends it.
+            layer.end_after_scrolling(
+                now + self.marquee.time_for_once(text, &layer.options, &self.board),
+            );
         }
         self.layers.expire(now);
         self.layers.show(layer)

@@ -588,3 +588,19 @@ fn the_clock_stands_still_on_every_board_of_four_digits() {
     let grids = panel.scene(millis(0), &mut wall("2026-01-01T12:34Z")).frame.grids;
     assert_eq!(grids[..4], NUMERALS[1..5]);
 }
+
+#[test]
+fn a_very_long_texts_pass_is_reckoned_from_its_start() {
+    let panel = panel("board = 'x96-max'");
+    let time = |text: &str| panel.scroll_time(text).unwrap();
+    // Each position on the four digits shows for 300 ms, and the first and the last for 700 ms more.
+    for (letter, count) in [("A", 500), ("A", 4096), ("é", 2048)] {
+        assert_eq!(
+            time(&letter.repeat(count)),
+            Some(millis(2 * 700 + 300 * (count as u64 - 3))),
+            "{count}"
+        );
+    }
+    assert_eq!(time(&format!("AB{}", " ".repeat(4000))), None);
+    assert_eq!(time(&format!("{}AB", "\u{200b}".repeat(1000))), None);
+}
