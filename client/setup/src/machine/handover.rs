@@ -16,13 +16,12 @@ use super::{files, grant, has_systemd, require_root, run};
 /// Puts back in force what an earlier `setup` had arranged: the rivals stop, and the devices are granted.
 pub fn claim() -> Result<(), Failure> {
     require_root("internal claim")?;
-    for rival in released_rivals() {
-        rival.keep_stopped()?;
-    }
-    files::remove_file(&record())?;
-    if has_systemd() {
+    let released = released_rivals();
+    released.iter().try_for_each(Rival::keep_stopped)?;
+    if has_systemd() && !released.is_empty() {
         run("systemctl", &["daemon-reload"])?;
     }
+    files::remove_file(&record())?;
     for rival in Rival::known().filter(|rival| rival.is_kept_stopped() && rival.is_active()) {
         rival.stop()?;
     }

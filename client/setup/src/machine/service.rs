@@ -61,6 +61,10 @@ pub fn is_active() -> bool {
 }
 
 pub fn enable(service: &str) -> Result<(), Failure> {
+    // Enabling has systemd read all of its units again, which takes a small box many seconds.
+    if has_systemd() && unit_property(&format!("{service}.service"), "UnitFileState") == "enabled" {
+        return Ok(());
+    }
     order("enable", service)
 }
 
