@@ -12,28 +12,48 @@ use tokio::sync::watch;
 
 use crate::{NO_ICON, PAUSE, PLAY, Stage};
 
-async fn try_order(method: &str, parameters: &Value) -> std::io::Result<Value> {
-    let mut kodi = TcpStream::connect("127.0.0.1:9090").await?;
-    kodi.write_all(
-        json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": parameters })
-            .to_string()
-            .as_bytes(),
-    )
-    .await?;
-    let mut received = Vec::new();
-    while patiently(kodi.read_buf(&mut received)).await? > 0 {
-        let messages = serde_json::Deserializer::from_slice(&received).into_iter::<Value>();
-        if let Some(reply) = messages.flatten().find(|message| message["id"] == 1) {
-            return Ok(reply);
-        }
-    }
-    Err(std::io::ErrorKind::UnexpectedEof.into())
+/// All orders share one connection, since Kodi 20 can crash if one closes while it announces.
+struct Kodi {
+    process: Process,
+    connection: TcpStream,
+    unread: Vec<u8>,
 }
 
-async fn order(method: &str, parameters: Value) {
-    let succeeded =
-        |reply: &std::io::Result<Value>| reply.as_ref().is_ok_and(|reply| reply["error"].is_null());
-    until(method, async || try_order(method, &parameters).await, succeeded).await.unwrap();
+impl Kodi {
+    async fn start_playing(rig: &Rig, display: &str) -> Kodi {
+        let program = format!("/usr/lib/{}-linux-gnu/kodi/kodi.bin", std::env::consts::ARCH);
+        let process = Process::start(
+            in_session(rig, &program).arg("--windowing=x11").env("DISPLAY", display),
+        );
+        let connect = async || TcpStream::connect("127.0.0.1:9090").await;
+        let connection = until("Kodi to listen", connect, Result::is_ok).await.unwrap();
+        let mut kodi = Kodi { process, connection, unread: Vec::new() };
+        kodi.order("Player.Open", json!({ "item": { "file": rig.path("music/TUNE.wav") } })).await;
+        kodi
+    }
+
+    /// Kodi refuses an order until it is ready for it, so the order is repeated.
+    async fn order(&mut self, method: &str, parameters: Value) {
+        let request = json!({ "jsonrpc": "2.0", "id": 1, "method": method, "params": parameters });
+        let ask = async || {
+            self.connection.write_all(request.to_string().as_bytes()).await.unwrap();
+            self.next_reply().await
+        };
+        until(method, ask, |reply| reply["error"].is_null()).await;
+    }
+
+    async fn next_reply(&mut self) -> Value {
+        loop {
+            let mut messages =
+                serde_json::Deserializer::from_slice(&self.unread).into_iter::<Value>();
+            if let Some(reply) = messages.by_ref().flatten().find(|message| message["id"] == 1) {
+                self.unread.drain(..messages.byte_offset());
+                return reply;
+            }
+            let length = patiently(self.connection.read_buf(&mut self.unread)).await.unwrap();
+            assert!(length > 0, "Kodi has closed the connection");
+        }
+    }
 }
 
 fn in_session(rig: &Rig, program: &str) -> Command {
@@ -43,14 +63,6 @@ fn in_session(rig: &Rig, program: &str) -> Command {
         .env("PULSE_SERVER", rig.path("pulse"))
         .env("XDG_RUNTIME_DIR", rig.path("home"));
     command
-}
-
-async fn start_playing(rig: &Rig, display: &str) -> Process {
-    let mut command =
-        in_session(rig, &format!("/usr/lib/{}-linux-gnu/kodi/kodi.bin", std::env::consts::ARCH));
-    let kodi = Process::start(command.arg("--windowing=x11").env("DISPLAY", display));
-    order("Player.Open", json!({ "item": { "file": rig.path("music/TUNE.wav") } })).await;
-    kodi
 }
 
 #[tokio::test]
@@ -79,7 +91,7 @@ async fn the_panel_follows_it() {
     let display = format!(":{}", screen.prints("\n").await.trim());
     until_equal(true, async || stage.rig.path("pulse").exists()).await;
 
-    let mut kodi = start_playing(&stage.rig, &display).await;
+    let mut kodi = Kodi::start_playing(&stage.rig, &display).await;
     stage.sees("TUNE", PLAY).await;
     stage.sees("0'", PLAY).await;
     for (method, parameters, text, icon) in [
@@ -92,17 +104,17 @@ async fn the_panel_follows_it() {
         ("Application.SetVolume", json!({ "volume": 45 }), "45", PLAY),
         ("Player.PlayPause", json!({ "playerid": 0, "play": false }), "10'", PAUSE),
     ] {
-        order(method, parameters).await;
+        kodi.order(method, parameters).await;
         stage.sees(text, icon).await;
     }
     stage.restart_daemon().await;
     stage.sees("10'", PAUSE).await;
-    kodi.stop(Signal::KILL).await;
+    kodi.process.stop(Signal::KILL).await;
     stage.sees("IDLE", NO_ICON).await;
-    let _kodi = start_playing(&stage.rig, &display).await;
+    let mut kodi = Kodi::start_playing(&stage.rig, &display).await;
     stage.sees("0'", PLAY).await;
     let seek = json!({ "playerid": 0, "value": { "time": { "minutes": 20 } } });
-    let texts = stage.texts_until("20'", order("Player.Seek", seek)).await;
+    let texts = stage.texts_until("20'", kodi.order("Player.Seek", seek)).await;
     assert!(texts.iter().all(|text| text.contains('\'')), "{texts:?}");
 
     stage.rig.write(
@@ -110,18 +122,19 @@ async fn the_panel_follows_it() {
         "#EXTM3U\n#EXTINF:200,[COLOR gold][B]News[/B][/COLOR]\nSONG.wav\n",
     );
     let list = json!({ "item": { "file": stage.rig.path("music/list.m3u") } });
-    let texts = stage.texts_until("0:", order("Player.Open", list)).await;
+    let texts = stage.texts_until("0:", kodi.order("Player.Open", list)).await;
     assert!(texts.iter().filter(|text| !text.contains(['\'', ':'])).eq(["News"]), "{texts:?}");
 
     let (station, song) = serve_radio().await;
-    order("Player.Open", json!({ "item": { "file": format!("http://{station}/live.mp3") } })).await;
+    kodi.order("Player.Open", json!({ "item": { "file": format!("http://{station}/live.mp3") } }))
+        .await;
     stage.sees("FIRST", PLAY).await;
     song.send_replace("SECOND");
     stage.sees("SECOND", PLAY).await;
 
-    order("Player.Stop", json!({ "playerid": 0 })).await;
+    kodi.order("Player.Stop", json!({ "playerid": 0 })).await;
     stage.sees("IDLE", NO_ICON).await;
-    order("Application.SetVolume", json!({ "volume": 33 })).await;
+    kodi.order("Application.SetVolume", json!({ "volume": 33 })).await;
     stage.sees("33", NO_ICON).await;
 }
 

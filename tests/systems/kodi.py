@@ -22,6 +22,7 @@ ADDON_BROWSER, ADDON_INFO, ADDON_SETTINGS, HOME = 10040, 10146, 10140, 10000
 class Kodi:
     def __init__(self, system, user="root"):
         self.system, self.user = system, user
+        self.connection, self.unread = None, b""
         system.write("/home/kodi/.kodi/userdata/sources.xml", SOURCES)
         system.write("/home/kodi/.kodi/userdata/guisettings.xml", SETTINGS)
         system.run("chown", "-R", user, "/home/kodi")
@@ -58,6 +59,7 @@ class Kodi:
         self.start()
 
     def start(self):
+        self._disconnect()
         program = f"/usr/lib/{os.uname().machine}-linux-gnu/kodi/kodi.bin"
         command = ["setpriv", "--reuid", self.user, program, "--windowing=x11"]
         self.process = self.system.start(
@@ -69,23 +71,35 @@ class Kodi:
     def call(self, method, **parameters):
         """Returns None if Kodi does not answer, or refuses."""
         request = {"jsonrpc": "2.0", "id": 1, "method": method, "params": parameters}
-        with (
-            contextlib.suppress(OSError),
-            socket.create_connection(("127.0.0.1", 9090), 30) as link,
-        ):
-            link.sendall(json.dumps(request).encode())
-            received = b""
-            while part := link.recv(65536):
-                received += part
-                with contextlib.suppress(ValueError):
-                    while received:
-                        message, length = json.JSONDecoder().raw_decode(received.decode())
-                        if message.get("id") == 1:
-                            if "error" in message:
-                                print(method, message["error"])
-                            return message.get("result")
-                        received = received.decode()[length:].encode()
-        return None
+        try:
+            # Kodi 20 can crash if a connection closes while it announces, so calls share one.
+            self.connection = self.connection or socket.create_connection(("127.0.0.1", 9090), 30)
+            self.connection.sendall(json.dumps(request).encode())
+            reply = self._next_reply()
+        except OSError:
+            self._disconnect()
+            return None
+        if "error" in reply:
+            print(method, reply["error"])
+        return reply.get("result")
+
+    def _next_reply(self):
+        while part := self.connection.recv(65536):
+            self.unread += part
+            # The rest of a message may be still to come.
+            with contextlib.suppress(ValueError):
+                while True:
+                    text = self.unread.decode()
+                    message, length = json.JSONDecoder().raw_decode(text)
+                    self.unread = text[length:].encode()
+                    if message.get("id") == 1:
+                        return message
+        raise ConnectionResetError
+
+    def _disconnect(self):
+        if self.connection:
+            self.connection.close()
+        self.connection, self.unread = None, b""
 
     def _focus(self):
         return self.call("GUI.GetProperties", properties=["currentwindow", "currentcontrol"]) or {}
