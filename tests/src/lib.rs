@@ -59,8 +59,14 @@ pub async fn until_equal<T: Debug + PartialEq>(wanted: T, look: impl AsyncFnMut(
     until(&format!("{wanted:?}"), look, |seen| *seen == wanted).await;
 }
 
-pub async fn patiently<T>(work: impl Future<Output = T>) -> T {
-    tokio::time::timeout(*PATIENCE, work).await.expect("gave up waiting")
+/// A failure names the caller's line, which an `async fn` could not do.
+#[track_caller]
+pub fn patiently<T>(work: impl Future<Output = T>) -> impl Future<Output = T> {
+    let caller = std::panic::Location::caller();
+    async move {
+        let outcome = tokio::time::timeout(*PATIENCE, work).await;
+        outcome.unwrap_or_else(|_| panic!("gave up waiting at {caller}"))
+    }
 }
 
 #[track_caller]
