@@ -106,8 +106,11 @@ async fn a_list_of_gpios_is_counted_from_its_controllers_first_line() {
         rig.write("gpio", format!("# cat gpio\r\n{heading}\r\n{}", rows(first)));
         assert_eq!(lines_in(&rig.ctl(&["import", "gpio"]).await.ok()), lines, "{heading}");
     }
-    rig.write("gpio", rows(400));
-    rig.ctl(&["import", "gpio"]).await.fails(78, &["cannot be known"]);
+    // The second is kernel 3.14 on an S905, whose numbering is not known.
+    for heading in ["", "GPIOs 136-255, platform/c1109880.pinmux, banks:\n"] {
+        rig.write("gpio", format!("{heading}{}", rows(136)));
+        rig.ctl(&["import", "gpio"]).await.fails(78, &["cannot be known"]);
+    }
     rig.write("vfd.conf", format!("# It has 3 GPIOs:\n{}", sample("vfd.conf")));
     rig.ctl(&["import", "vfd.conf"]).await.ok();
 }

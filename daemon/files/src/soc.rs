@@ -46,6 +46,15 @@ pub static G12: Soc = Soc {
     ],
 };
 
+/// The one family on which the vendor's kernel 3.14 is known to number lines as mainline does.
+pub static GXL: Soc = Soc {
+    family: "Amlogic GXL or GXM",
+    models: &["S905X", "S905D", "S905W", "S912", "GXL or GXM"],
+    words: &["gxl", "gxm"],
+    needs_device_tree: false,
+    controllers: &[(PERIPHERALS, &[lines(100), lines(101)]), (ALWAYS_ON, &[lines(10), lines(11)])],
+};
+
 /// A pin for testing has moved between the two controllers, always as the last line.
 static SOCS: &[&Soc] = &[
     &Soc {
@@ -58,16 +67,7 @@ static SOCS: &[&Soc] = &[
             (ALWAYS_ON, &[lines(14), lines(15)]),
         ],
     },
-    &Soc {
-        family: "Amlogic GXL or GXM",
-        models: &["S905X", "S905D", "S905W", "S912", "GXL or GXM"],
-        words: &["gxl", "gxm"],
-        needs_device_tree: false,
-        controllers: &[
-            (PERIPHERALS, &[lines(100), lines(101)]),
-            (ALWAYS_ON, &[lines(10), lines(11)]),
-        ],
-    },
+    &GXL,
     &G12,
     &Soc {
         family: "Amlogic SC2",

@@ -1,7 +1,7 @@
 //! A saved `/sys/kernel/debug/gpio`, in which the labels of the lines in use give the panel away.
 
 use frontpanel_files::config::{LineSpec, Lines, Role};
-use frontpanel_files::soc::{ALWAYS_ON, G12, PERIPHERALS, Soc};
+use frontpanel_files::soc::{ALWAYS_ON, G12, GXL, PERIPHERALS, Soc};
 use frontpanel_model::chip::Chip;
 use frontpanel_model::invalid;
 use frontpanel_model::names::{fold, list, quote};
@@ -152,11 +152,11 @@ impl Controller<'_> {
     fn line(&self, number: u32) -> Option<FoundLine> {
         let offset = number.checked_sub(self.first).filter(|&offset| offset < self.count)?;
         let label = match self.label {
-            "" => return Some(FoundLine::Adrift(offset)),
             "pio" | "r_pio" => return Some(FoundLine::OnSymbol(self.label.into(), offset)),
-            // These are the labels in Amlogic's kernel 3.14.
-            "banks" => PERIPHERALS,
-            "ao-bank" => ALWAYS_ON,
+            // These are the labels in Amlogic's kernel 3.14, whose numbering is known only for GXL and GXM.
+            "banks" if GXL.shift(PERIPHERALS, self.count).is_some() => PERIPHERALS,
+            "ao-bank" if GXL.shift(ALWAYS_ON, self.count).is_some() => ALWAYS_ON,
+            "" | "banks" | "ao-bank" => return Some(FoundLine::Adrift(offset)),
             same => same,
         };
         Some(FoundLine::Known(LineSpec::Offset(label.into(), offset)))

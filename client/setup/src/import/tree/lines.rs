@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use frontpanel_files::config::LineSpec;
-use frontpanel_files::soc::{ALWAYS_ON, PERIPHERALS, compatible_words};
+use frontpanel_files::soc::{ALWAYS_ON, GXL, PERIPHERALS, Soc, compatible_words};
 use frontpanel_linux::lookup::Controllers;
 use frontpanel_linux::lookup::bitbang::split_references;
 use frontpanel_model::error::ValueError;
@@ -95,10 +95,10 @@ fn label(controller: Node<'_>) -> Option<String> {
     let parent = controller.parent()?;
     // Amlogic's kernel 3.14 tells its controllers by their names. On GXL and GXM it counts as mainline does.
     let is_early = |name: &str| {
+        let words =
+            compatible_words(controller.tree.root().bytes("compatible").unwrap_or_default());
         controller.name().split('@').next() == Some(name)
-            && compatible_words(controller.tree.root().bytes("compatible").unwrap_or_default())
-                .iter()
-                .any(|word| word == "gxl" || word == "gxm")
+            && Soc::in_device_tree(&words) == Some(&GXL)
     };
     if parent.is_compatible("periphs-pinctrl") || is_early("banks") {
         Some(PERIPHERALS.into())
