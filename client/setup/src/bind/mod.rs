@@ -150,8 +150,13 @@ impl<'a> Binder<'a> {
 
     fn key_of_action(&self, name: &str) -> Option<Key> {
         let wanted = Key::written(self.target.panel.clone(), names::fold(name));
-        let mut bindings = self.places.iter().filter_map(|place| place.bindings().ok()).flatten();
-        bindings.any(|(written, _)| wanted.owns(&written)).then_some(wanted)
+        (!self.bindings_of(&wanted).is_empty()).then_some(wanted)
+    }
+
+    /// The key's bindings, in the files that can be read.
+    fn bindings_of(&self, key: &Key) -> Vec<(Key, Binding)> {
+        let all = self.places.iter().filter_map(|place| place.bindings().ok()).flatten();
+        all.filter(|(written, _)| key.owns(written)).collect()
     }
 
     async fn bind(&self, key: &Key, binding: &Binding) -> Result<(), Failure> {

@@ -109,8 +109,7 @@ impl Place {
         &self,
         edit: impl FnOnce(&Source) -> Result<String, FileError>,
     ) -> Result<(), Failure> {
-        let _lock = files::lock_folder_of(&self.path);
-        files::write_text(&self.path, &edit(&files::read_config(&self.path)?)?)
+        files::edit_text(&self.path, "", |source| Ok(edit(source)?))
     }
 
     async fn start_reader(&self) -> Result<(), Failure> {

@@ -12,7 +12,7 @@ use frontpanel_support::stdio::tell;
 use frontpanel_support::target::Target;
 
 use super::Binder;
-use super::binding::{Binding, CLICK, HOLD, Key, PRESS, REPEAT};
+use super::binding::{Binding, CLICK, HOLD, PRESS, REPEAT};
 use super::place::Kind;
 use crate::dialogue::{Dialogue, Entry, TerminalModes, Topic, is_terminal};
 use crate::machine;
@@ -77,7 +77,9 @@ pub async fn by_questions(target: &Target, output: Option<&Path>) -> Result<(), 
 async fn bind_each_key(binder: &Binder<'_>, panel: &Panel) -> Result<(), Failure> {
     while let Some(name) = wait_for_key(panel).await? {
         let key = binder.find_key(&name).await?;
-        tell_bindings(binder, &key);
+        for (written, binding) in binder.bindings_of(&key) {
+            tell(&format!("So far: {written} {binding}"));
+        }
         let binding = match TERMINAL
             .search(&format!("What should {key} do?"), choices(binder), String::new())
             .await?
@@ -117,13 +119,6 @@ async fn wait_for_key(panel: &Panel) -> Result<Option<String>, Failure> {
     tokio::select! {
         finished = TERMINAL.prompt_until_skipped("Press a key on the panel, or Enter here to finish.") => finished.map(|()| None),
         key = next_press(&mut keys) => key.map(Some),
-    }
-}
-
-fn tell_bindings(binder: &Binder<'_>, key: &Key) {
-    let bindings = binder.places.iter().filter_map(|place| place.bindings().ok()).flatten();
-    for (written, binding) in bindings.filter(|(written, _)| key.owns(written)) {
-        tell(&format!("So far: {written} {binding}"));
     }
 }
 

@@ -43,10 +43,21 @@ pub fn check_writable(path: &Path) -> Result<(), Failure> {
 }
 
 /// Keeps any other edit of a file in the same folder waiting, until the result is dropped.
-pub fn lock_folder_of(path: &Path) -> Option<File> {
+fn lock_folder_of(path: &Path) -> Option<File> {
     let folder = File::open(std::path::absolute(path).ok()?.parent()?).ok()?;
     // A folder that does not exist yet, or that cannot be locked, is edited all the same.
     folder.lock().ok().map(|()| folder)
+}
+
+/// Reads, changes and writes a file, while other edits wait. A missing file starts as `first_text`.
+pub fn edit_text(
+    path: &Path,
+    first_text: &str,
+    edit: impl FnOnce(&Source) -> Result<String, Failure>,
+) -> Result<(), Failure> {
+    let _lock = lock_folder_of(path);
+    let old = if path.is_file() { Source::read(path)? } else { Source::new(path, first_text) };
+    write_text(path, &edit(&old)?)
 }
 
 pub fn remove_file(path: &Path) -> Result<(), Failure> {

@@ -61,13 +61,13 @@ fn rewrite<T>(
     edit: impl FnOnce(&mut Document) -> Result<(), Failure>,
     check: impl FnOnce(&Source) -> Result<T, FileError>,
 ) -> Result<(), Failure> {
-    let _lock = files::lock_folder_of(path);
-    let old = if path.exists() { Source::read(path)? } else { Source::new(path, first_text) };
-    let mut document = Document::parse(&old)?;
-    edit(&mut document)?;
-    let text = document.text();
-    check(&Source::new(path, &text))?;
-    files::write_text(path, &text)
+    files::edit_text(path, first_text, |old| {
+        let mut document = Document::parse(old)?;
+        edit(&mut document)?;
+        let text = document.text();
+        check(&Source::new(path, &text))?;
+        Ok(text)
+    })
 }
 
 fn values<const N: usize>(entries: [(&str, Value); N]) -> Values {

@@ -27,10 +27,7 @@ pub fn plain(title: &str) -> String {
 
 /// Whether a name was made by a machine, as the end of a proxied track's URL is.
 fn is_hash(name: &str) -> bool {
-    let stem = name
-        .rsplit_once('.')
-        .filter(|(_, extension)| extension.len() <= 4)
-        .map_or(name, |(stem, _)| stem);
+    let stem = without_extension(name);
     let has_digit = stem.contains(|c: char| c.is_ascii_digit());
     let is_hexadecimal =
         stem.len() >= 16 && stem.chars().all(|c| c.is_ascii_hexdigit() || c == '-');
@@ -78,15 +75,18 @@ pub fn title_of_file(location: &str) -> String {
     if is_url && parts.next() == Some("") && !path.starts_with("file:") {
         return name.rsplit('@').next().unwrap_or_default().into();
     }
-    let stem = name
-        .rsplit_once('.')
-        .filter(|(_, extension)| extension.len() <= 4)
-        .map_or(name, |(stem, _)| stem);
+    let stem = without_extension(name);
     if is_url {
         percent_encoding::percent_decode_str(stem).decode_utf8_lossy().into()
     } else {
         stem.into()
     }
+}
+
+fn without_extension(name: &str) -> &str {
+    name.rsplit_once('.')
+        .filter(|(_, extension)| extension.len() <= 4)
+        .map_or(name, |(stem, _)| stem)
 }
 
 /// Whether a title is only the name of the file at `location`, with or without its extension.
