@@ -95,7 +95,9 @@
         over_clock        b   The layer covers only while Mode is clock.
         keep_stronger     b   An earlier layer of this id is kept if it has a higher priority,
                               would last longer, or differs in cover. The new layer is then listed
-                              as ID~2, ID~3 and so on. Hide with ID removes them all.
+                              as ID~2, ID~3 and so on. Hide with ID removes them all. At the limit of
+                              layers, the one of them that would time out first gives way, be it
+                              the new one.
         align             s   left (default), right or center.
         overflow          s   scroll (default), or round: numbers lose decimals, rounded half away
                               from zero, until the text fits. If it still does not, it scrolls whole.
@@ -126,8 +128,8 @@
     <!--
       Measure:
       Tells whether a text fits this panel without scrolling. If it does not, scroll_ms is how long
-      one pass takes at the panel's scroll_ms. For a text of over 512 bytes, that is reckoned from
-      the text's start.
+      one pass takes at the panel's scroll_ms. During a flood of over 64 kB of text, the answer for a
+      text of over 32 bytes is an estimate, in which each character takes one digit.
     -->
     <method name="Measure">
       <arg name="text" type="s" direction="in"/>
@@ -166,7 +168,10 @@
     <!-- BoardChanged: A reload or a new scan mode has changed the digits, indicators or keys. -->
     <signal name="BoardChanged"/>
 
-    <!-- Every property announces its changes. Those within 25 ms of the last signal share the next. -->
+    <!--
+      Every property announces its changes. After a signal there is a pause of 25 ms, and 4 ms more
+      for each kB of it. The changes within that pause share the next signal.
+    -->
 
     <!-- Chip: Such as tm1628. -->
     <property name="Chip" type="s" access="read"/>

@@ -2,6 +2,7 @@
 
 use std::io::Read;
 use std::os::unix::net::UnixStream;
+use std::time::Duration;
 
 use frontpanel_tests::*;
 use rustix::process::Signal;
@@ -18,6 +19,20 @@ async fn signals_to_stop_release_the_keys_and_exit_0() {
         daemon.stop(signal).await.ok();
         peer.hears(&["s1 press", "s1 release"]).await;
     }
+}
+
+#[tokio::test]
+async fn with_still_text_and_no_keys_every_thread_falls_asleep() {
+    let rig = Rig::simulated("board = 'tm1637-clock'").await;
+    let (daemon, peer) = (rig.daemon().await, rig.peer().await);
+    peer.call("SetText", &"1234").await;
+    peer.chip_shows(&numerals("1234")).await;
+    let has_run = async || {
+        let before = daemon.per_thread("schedstat");
+        tokio::time::sleep(Duration::from_millis(100)).await;
+        daemon.per_thread("schedstat") != before
+    };
+    until_equal(false, has_run).await;
 }
 
 #[tokio::test]
@@ -38,6 +53,21 @@ async fn losing_the_bus_is_a_failure() {
     let mut daemon = rig.daemon().await;
     rig.bus.process.stop(Signal::TERM).await;
     daemon.finish().await.fails(69, &["lost the bus"]);
+}
+
+#[tokio::test]
+async fn a_bus_that_is_out_of_reach_is_named() {
+    let rig = Rig::simulated("").await;
+    rig.write("config.toml", "");
+    for (flags, bus) in [(&[][..], "system"), (&["--session"], "session")] {
+        let mut daemon = rig.command(program("frontpaneld"));
+        daemon.args(flags).args(["--config", "config.toml"]);
+        daemon.env(format!("DBUS_{}_BUS_ADDRESS", bus.to_uppercase()), "unix:path=/nonexistent");
+        Process::start(&mut daemon)
+            .finish()
+            .await
+            .fails(69, &[&format!("cannot reach the {bus} bus")]);
+    }
 }
 
 #[tokio::test]
@@ -77,7 +107,7 @@ async fn the_panel_is_dark_before_sleep_and_back_after_it() {
     let rig = Rig::simulated(&format!("{LED_AND_KEY}\ntext = '1'")).await;
     let (mut logind, mut peer) = (rig.peer().await, rig.listener().await);
     logind.ask_bus("RequestName", &("org.freedesktop.login1", 4u32)).await.unwrap();
-    let _daemon = rig.daemon().await;
+    let daemon = rig.daemon().await;
     for key_is_held in [true, false] {
         let call = logind.next("Inhibit").await;
         let (what, _, _, mode): (String, String, String, String) =
@@ -108,6 +138,7 @@ async fn the_panel_is_dark_before_sleep_and_back_after_it() {
         assert_eq!(peer.chip().await.1, 0);
         announce(false).await;
     }
+    daemon.logs_times("going to sleep", 2).await;
     peer.hears(&["s1 press", "s1 release"]).await;
 }
 

@@ -36,6 +36,8 @@ async fn past_a_limit_the_answer_is_limits_exceeded() {
     ] {
         assert_mentions(&refusal, &["LimitsExceeded: ", limit]);
     }
+    // At the limit, the fault is only that these are no options.
+    assert_mentions(&peer.refusal("Show", &("a", "", many(32))).await, &["InvalidArgs: "]);
 }
 
 #[tokio::test]

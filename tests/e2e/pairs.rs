@@ -6,11 +6,7 @@ use frontpanel::{Bus, Client, Options};
 use frontpanel_tests::*;
 use rustix::process::Signal;
 
-use crate::LED_AND_KEY;
-
-async fn client(rig: &Rig) -> Client {
-    Client::connect(Bus::Address(rig.bus.address.clone())).await.unwrap()
-}
+use crate::{LED_AND_KEY, client};
 
 #[tokio::test]
 async fn a_value_that_was_read_is_announced_even_if_it_changes_back() {
@@ -174,6 +170,25 @@ async fn a_command_that_changes_nothing_visible_says_why() {
                 .await;
         with_sudo.fails(0, &["sudo -u nobody frontpanelctl hide"]);
     }
+}
+
+#[tokio::test]
+async fn a_pop_up_that_gives_way_to_64_longer_ones_says_so() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    for hours in (1..64u32).rev() {
+        let pop_up =
+            options([("keep_stronger", true.into()), ("timeout_ms", (3_600_000 * hours).into())]);
+        peer.call("Show", &("frontpanelctl", hours.to_string(), pop_up)).await;
+    }
+    assert_eq!(rig.ctl(&["show", "--timeout", "30m", "LAST"]).await.log, "");
+    rig.ctl(&["show", "--timeout", "20m", "LATE"]).await.fails(0, &["64 layers", "outlast"]);
+    assert_eq!(
+        (peer.get::<String>("VisibleText").await, peer.layer_ids().await.len()),
+        ("LAST".into(), 64)
+    );
+    rig.ctl(&["hide"]).await.ok();
+    assert_eq!(peer.layer_ids().await, [""; 0]);
 }
 
 #[tokio::test]

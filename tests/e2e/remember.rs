@@ -104,3 +104,36 @@ async fn the_simulator_has_state_folders_of_its_own() {
     daemon.stop(Signal::TERM).await.ok();
     assert_mentions(&rig.read("home/frontpanel-simulator/state/main.toml"), &["brightness = 7"]);
 }
+
+#[tokio::test]
+async fn a_save_that_has_failed_is_logged_once_and_tried_again_at_exit() {
+    let rig = Rig::simulated(SETTINGS).await;
+    rig.write("run", "a file where the folder should be");
+    let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+    peer.call("SetText", &"FIRST").await;
+    daemon.logs("cannot save").await;
+    peer.call("SetText", &"SECOND").await;
+    assert_eq!(daemon.stop(Signal::TERM).await.log.matches("cannot save").count(), 1);
+
+    daemon = rig.daemon().await;
+    peer.call("SetText", &"THIRD").await;
+    daemon.logs("cannot save").await;
+    std::fs::remove_file(rig.path("run")).unwrap();
+    assert_eq!(daemon.stop(Signal::TERM).await.log.matches("cannot save").count(), 1);
+    assert_mentions(&rig.read("run/main.toml"), &["THIRD"]);
+}
+
+#[tokio::test]
+async fn the_setting_takes_effect_at_a_reload_and_outlasts_another() {
+    let rig = Rig::simulated("board = 'led-and-key'").await;
+    let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+    peer.call("SetText", &"1").await;
+    rig.reload(&daemon, SETTINGS).await;
+    rig.reload(&daemon, SETTINGS).await;
+    daemon.stop(Signal::TERM).await.ok();
+    daemon = rig.daemon().await;
+    assert_eq!(peer.get::<String>("Text").await, "1");
+    rig.reload(&daemon, "board = 'led-and-key'").await;
+    daemon.stop(Signal::TERM).await.ok();
+    assert!(!rig.path("run/main.toml").exists());
+}

@@ -91,6 +91,21 @@ async fn no_key_stays_down_after_a_grab_a_fault_or_exit() {
 }
 
 #[tokio::test]
+async fn a_reload_replaces_the_device_only_for_another_keymap() {
+    let (panel, mut keyboard) = (BenchPanel::start("tm1638", KEYMAP).await, Keyboard::open());
+    panel.rig.ctl(&["reload"]).await.ok();
+    panel.tap(S1).await;
+    keyboard.reports(&[(KeyCode::KEY_VOLUMEUP, DOWN), (KeyCode::KEY_VOLUMEUP, UP)]).await;
+
+    let config = panel.rig.read("config.toml");
+    panel.rig.write("config.toml", config.replace("volumeup", "mute"));
+    panel.rig.ctl(&["reload"]).await.ok();
+    let mut keyboard = Keyboard::open();
+    panel.tap(S1).await;
+    keyboard.reports(&[(KeyCode::KEY_MUTE, DOWN), (KeyCode::KEY_MUTE, UP)]).await;
+}
+
+#[tokio::test]
 async fn a_stalled_bus_stalls_neither_the_input_device_nor_the_display() {
     let (mut panel, mut keyboard) = (BenchPanel::start("tm1638", KEYMAP).await, Keyboard::open());
     panel

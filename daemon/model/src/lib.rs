@@ -19,6 +19,7 @@ pub mod pins;
 mod prelude;
 pub mod text;
 pub mod time;
+pub mod token_bucket;
 
 #[doc(hidden)]
 pub use alloc::format as __format;

@@ -5,12 +5,13 @@ use core::ops::RangeInclusive;
 
 use crate::error::ValueError;
 use crate::frame::MAX_BRIGHTNESS;
+use crate::invalid;
 use crate::prelude::*;
 
 const LONGEST_TEXT: usize = 4096;
 const LONGEST_ID: usize = 255;
 /// No chip has more LEDs or keys, so no array needs more items.
-const LONGEST_ARRAY: usize = 128;
+pub const LONGEST_ARRAY: usize = 128;
 
 /// Refuses a text that is longer than the interface allows.
 pub fn check_text(text: &str) -> Result<(), ValueError> {
@@ -24,16 +25,18 @@ pub fn check_id(id: &str) -> Result<(), ValueError> {
 
 /// Too many items for this panel are invalid; too many for any panel are over the limit.
 pub fn check_count(what: &str, count: usize, most: usize) -> Result<(), ValueError> {
-    let most = most.min(LONGEST_ARRAY);
-    if count <= most {
-        return Ok(());
-    }
-    let message = format!("{what} has {count} items; allowed: up to {most}");
-    Err(if count > LONGEST_ARRAY {
-        ValueError::OverLimit(message)
+    if count > LONGEST_ARRAY {
+        Err(too_many_items(what))
+    } else if count > most {
+        Err(invalid!("{what} has {count} items; allowed: up to {most}"))
     } else {
-        ValueError::Invalid(message)
-    })
+        Ok(())
+    }
+}
+
+/// The error for an array that is longer than [`LONGEST_ARRAY`].
+pub fn too_many_items(what: &str) -> ValueError {
+    ValueError::OverLimit(format!("{what} has too many items; allowed: up to {LONGEST_ARRAY}"))
 }
 
 /// The number as a `T`, or an error that says what `what` may be.

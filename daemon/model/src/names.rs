@@ -1,6 +1,6 @@
 //! Matching the names that users type, and quoting their text safely in messages.
 
-use core::fmt::Display;
+use core::fmt::{Display, Write};
 
 use crate::error::ValueError;
 use crate::invalid;
@@ -23,16 +23,13 @@ pub fn pin_spelling(name: &str) -> String {
 pub fn choose<N: AsRef<str>, T>(
     what: &str,
     wanted: &str,
-    choices: impl IntoIterator<Item = (N, T)>,
+    choices: impl IntoIterator<Item = (N, T), IntoIter: Clone>,
 ) -> Result<T, ValueError> {
-    let mut names: Vec<N> = Vec::new();
-    for (name, value) in choices {
-        if name.as_ref().eq_ignore_ascii_case(wanted.trim()) {
-            return Ok(value);
-        }
-        names.push(name);
+    let (choices, trimmed) = (choices.into_iter(), wanted.trim());
+    match choices.clone().find(|(name, _)| name.as_ref().eq_ignore_ascii_case(trimmed)) {
+        Some((_, value)) => Ok(value),
+        None => Err(unknown(what, wanted, &Vec::from_iter(choices.map(|(name, _)| name)))),
     }
-    Err(unknown(what, wanted, &names))
 }
 
 /// The error for a name that is not among `allowed`.
@@ -41,7 +38,7 @@ pub fn unknown(what: &str, wanted: &str, allowed: &[impl AsRef<str>]) -> ValueEr
         what: what.to_owned(),
         name: quote(wanted),
         suggestion: suggestion(wanted, allowed),
-        allowed: list(allowed.iter().map(|name| escape(name.as_ref()))),
+        allowed: escape(&list(allowed.iter().map(AsRef::as_ref))),
     }
 }
 
@@ -55,28 +52,38 @@ pub fn suggestion(wanted: &str, candidates: &[impl AsRef<str>]) -> String {
 /// The candidate that `wanted` is most likely a slip of.
 fn nearest<'a>(wanted: &str, candidates: &'a [impl AsRef<str>]) -> Option<&'a str> {
     let wanted = fold(&wanted.chars().take(LONGEST_QUOTE).collect::<String>());
-    let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&wanted, &fold(name));
-    // A name of under half or over twice the length cannot be half alike, and comparing is costly.
-    let length = wanted.chars().count();
-    let is_of_like_length =
-        |name: &str| (length.div_ceil(2)..=2 * length).contains(&name.trim().chars().count());
-    candidates
-        .iter()
-        .filter(|name| is_of_like_length(name.as_ref()))
-        .map(|name| (likeness(name.as_ref()), name.as_ref()))
-        .filter(|(likeness, _)| *likeness >= 0.5)
-        .min_by(|a, b| b.0.total_cmp(&a.0))
-        .map(|(_, name)| name)
+    let close = candidates.iter().map(AsRef::as_ref).filter_map(|name| {
+        let percent = percent_different(&wanted, name)?;
+        Some((percent, name))
+    });
+    close.min_by_key(|&(percent, _)| percent).map(|(_, name)| name)
+}
+
+/// How much of the longer name must be retyped to make the two equal, if that is at most half.
+fn percent_different(folded: &str, candidate: &str) -> Option<usize> {
+    let lengths = [folded, candidate.trim()].map(|name| name.chars().count());
+    let longer = lengths[0].max(lengths[1]).max(1);
+    let is_close = |edits: usize| 2 * edits <= longer;
+    // Comparing is costly, and each letter that one name has more than the other takes an edit.
+    if !is_close(lengths[0].abs_diff(lengths[1])) {
+        return None;
+    }
+    let edits = strsim::osa_distance(folded, &fold(candidate));
+    is_close(edits).then_some(100 * edits / longer)
 }
 
 /// Joins items with commas, cutting a long list short.
 pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
-    let mut items: Vec<String> = items.into_iter().map(|item| item.to_string()).collect();
-    if items.len() > LONGEST_LIST {
-        let rest = items.split_off(LONGEST_LIST).len();
-        items.push(format!("and {rest} more"));
+    let mut items = items.into_iter();
+    let Some(first) = items.next() else { return "none".into() };
+    let mut joined = first.to_string();
+    for item in items.by_ref().take(LONGEST_LIST - 1) {
+        _ = write!(joined, ", {item}");
     }
-    if items.is_empty() { "none".into() } else { items.join(", ") }
+    match items.count() {
+        0 => joined,
+        rest => format!("{joined}, and {rest} more"),
+    }
 }
 
 /// Quotes outside text for a message: escaped, and cut short if long.
@@ -94,6 +101,9 @@ pub fn needs_escape(c: char) -> bool {
 
 /// Spells out the characters that need it.
 pub fn escape(text: &str) -> String {
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
+        return text.to_owned();
+    }
     let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
         if needs_escape(c) {
@@ -128,6 +138,28 @@ mod tests {
             choose("mode", "clokc", choices).unwrap_err().to_string(),
             r#"unknown mode "clokc" (did you mean "clock"?); allowed: text, clock"#
         );
+    }
+
+    #[test]
+    fn the_nearest_name_is_suggested_if_half_of_it_is_right() {
+        let names = ["on", "off", "blink", "blink_indicators"];
+        for (wanted, near) in [
+            ("blnik", Some("blink")),
+            ("Blink-Indicator", Some("blink_indicators")),
+            ("of", Some("off")),
+            ("in", Some("on")),
+            ("bl", None),
+            ("", None),
+        ] {
+            assert_eq!(nearest(wanted, &names), near, "{wanted}");
+        }
+    }
+
+    #[test]
+    fn a_long_list_is_cut_short() {
+        assert_eq!(list(0..0), "none");
+        assert!(list(1..=48).ends_with(", 47, 48"));
+        assert!(list(1..=50).ends_with(", 47, 48, and 2 more"));
     }
 
     #[test]

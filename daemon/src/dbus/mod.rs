@@ -5,6 +5,7 @@
 
 mod announced;
 mod announcer;
+mod arguments;
 mod connection;
 mod dispatch;
 mod error;

@@ -3,7 +3,6 @@
 mod remember;
 mod running;
 mod set;
-mod token_bucket;
 
 pub use running::RunningPanel;
 pub use set::{DriverReport, PanelSet};

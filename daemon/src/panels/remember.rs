@@ -14,14 +14,17 @@ use frontpanel_files::state;
 use frontpanel_model::names::escape;
 use frontpanel_model::panel::{Base, Memory, Panel};
 use frontpanel_model::time::{Time, earliest};
+use frontpanel_model::token_bucket::TokenBucket;
 use tracing::warn;
 
-use super::token_bucket::TokenBucket;
 use crate::system::clock;
 use crate::system::latch::Latch;
 
 /// At exit, a write that takes longer than this is taken to be stuck.
 const LONGEST_WRITE: Duration = Duration::from_secs(2);
+
+/// This many writes may follow each other before the pace holds them back.
+const WRITES_IN_A_BURST: u32 = 20;
 
 struct Kind {
     /// systemd names the folder in this variable.
@@ -78,7 +81,7 @@ impl Remembered {
             path: kind.folder(config).join(format!("{}.toml", config.name)),
             saved: (kind.to_toml)(&panel.memory()),
             due: None,
-            writes: TokenBucket::new(kind.pace),
+            writes: TokenBucket::new(WRITES_IN_A_BURST, kind.pace),
             writing: Latch::default(),
             has_failed: Arc::default(),
         }))
@@ -184,17 +187,15 @@ impl StateFile {
     /// If it has to wait, returns until when.
     fn save(&mut self, panel: &Panel, now: Time) -> Option<Time> {
         let text = (self.kind.to_toml)(&panel.memory());
-        let allowed_at = self.writes.next_token_at();
         if !self.differs_from(&text) {
             None
-        } else if now < allowed_at {
-            Some(allowed_at)
-        } else if self.writing.is_open() {
-            self.writes.take(now);
+        } else if !self.writing.is_open() {
+            Some(now + self.kind.delay)
+        } else if self.writes.try_take(1, now) {
             self.write(text, &Latch::default());
             None
         } else {
-            Some(now + self.kind.delay)
+            Some(self.writes.ready_at(1))
         }
     }
 

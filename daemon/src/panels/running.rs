@@ -2,9 +2,11 @@
 
 use std::io;
 use std::sync::Arc;
+use std::time::Duration;
 
 use frontpanel_files::config::PanelConfig;
 use frontpanel_model::board::{Board, Picture};
+use frontpanel_model::error::ValueError;
 use frontpanel_model::frame::Frame;
 use frontpanel_model::keys::{Audience, Gestures, KeyEvent};
 use frontpanel_model::panel::{Panel, Scene, WallClock};
@@ -90,6 +92,10 @@ impl RunningPanel {
             remembered.note_change();
         }
         &mut self.model
+    }
+
+    pub fn scroll_time(&mut self, text: &str) -> Result<Option<Duration>, ValueError> {
+        self.model.scroll_time(text, clock::now())
     }
 
     pub fn mark_scene_stale(&mut self) {

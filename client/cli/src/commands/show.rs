@@ -23,14 +23,6 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
         None if args.follow => format!("{DEFAULT_ID}~follow{}", std::process::id()),
         None => DEFAULT_ID.into(),
     };
-    let change = if covers(&args) {
-        Change::Layer { id: &id, priority: args.priority }
-    } else {
-        Change::Indicators {
-            names: &args.indicator,
-            state: if args.blink { IndicatorState::Blink } else { IndicatorState::On },
-        }
-    };
     let mut layer: Option<Layer> = None;
     let mut show = async |line: &Line| {
         let is_stale = args.timeout.is_some_and(|timeout| line.read_at.elapsed() >= timeout);
@@ -42,7 +34,7 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
             None => {}
         }
         layer = Some(panel.show(&id, &line.text, options.clone()).await?);
-        warn_if_hidden(&panel, change).await;
+        warn_if_hidden(&panel, change(&args, &id, &line.text)).await;
         Ok(())
     };
 
@@ -75,6 +67,23 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
     Ok(())
 }
 
+fn change<'a>(args: &'a ShowArgs, id: &'a str, text: &'a str) -> Change<'a> {
+    let priority = args.priority;
+    if !covers(args) {
+        let state = if args.blink { IndicatorState::Blink } else { IndicatorState::On };
+        Change::Indicators { names: &args.indicator, state }
+    } else if is_namesake(args) {
+        Change::Namesake { text, priority }
+    } else {
+        Change::Layer { id, priority }
+    }
+}
+
+/// Whether the layer shares its id with those of other `show` commands.
+fn is_namesake(args: &ShowArgs) -> bool {
+    args.id.is_none() && !args.follow
+}
+
 fn covers(args: &ShowArgs) -> bool {
     args.text.is_some() || args.follow
 }
@@ -102,7 +111,7 @@ async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
         .cover(covers(args))
         .once(args.once)
         .persist(args.timeout.is_none() && !args.once && !args.follow)
-        .keep_stronger(args.id.is_none() && !args.follow);
+        .keep_stronger(is_namesake(args));
     options = if args.blink && !covers(args) {
         options.blink_indicators(&indicators)
     } else {

@@ -93,6 +93,7 @@ impl Face<'_> {
 
     async fn show(&mut self, forms: &[String], fitter: &mut Fitter<'_>) -> Result<(), Failure> {
         let text = fitter.first_that_fits(forms).await?;
+        // The watcher hears late of a `hide`, which the next update would undo.
         self.check_is_wanted(&self.panel.status().await?)?;
         self.slot.show(text, Options::new().priority(self.priority).align(Align::Right)).await?;
         self.shown = Some(text.to_owned());

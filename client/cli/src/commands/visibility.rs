@@ -2,9 +2,11 @@
 
 use frontpanel::{IndicatorState, LayerStatus, Mode, Panel, Status};
 use frontpanel_model::names::{fold, list, quote};
-use frontpanel_model::panel::is_numbered_id;
+use frontpanel_model::panel::{LAYERS_PER_USER, is_numbered_id};
 
+use crate::args::DEFAULT_ID;
 use frontpanel_support::stdio::warn;
+use frontpanel_support::users::own_uid;
 
 /// What a command has set.
 #[derive(Clone, Copy)]
@@ -13,6 +15,11 @@ pub enum Change<'a> {
     Base,
     Layer {
         id: &'a str,
+        priority: i32,
+    },
+    /// A layer without an id of its own, which gives way if its user has too many.
+    Namesake {
+        text: &'a str,
         priority: i32,
     },
     /// Text on a layer does not hide these two.
@@ -46,16 +53,27 @@ fn reason(status: &Status, change: Change<'_>) -> Option<String> {
         ));
     }
     let visible = status.layers.iter().find(|layer| layer.id == status.visible_layer);
+    let covered = |id: &str, priority: i32| {
+        visible.filter(|layer| layer.priority > priority || !has_id(layer, id)).map(covers_it)
+    };
     let overridden = match change {
         // The lowest priority is the dashboard's, whose pages are soon gone.
         Change::Base => visible.filter(|layer| layer.priority > i32::MIN).map(covers_it),
-        Change::Layer { id, priority } => {
-            visible.filter(|layer| layer.priority > priority || !has_id(layer, id)).map(covers_it)
-        }
+        Change::Layer { id, priority } => covered(id, priority),
+        Change::Namesake { text, .. } if has_given_way(status, text) => Some(format!(
+            "this user has {LAYERS_PER_USER} layers that would outlast it; run `frontpanelctl hide`"
+        )),
+        Change::Namesake { priority, .. } => covered(DEFAULT_ID, priority),
         Change::Indicators { names, state } => overridden_indicator(status, names, state),
         Change::Brightness => return overridden_brightness(status),
     };
     overridden.or_else(|| (status.visible_brightness == 0).then(|| "the brightness is 0".into()))
+}
+
+fn has_given_way(status: &Status, text: &str) -> bool {
+    let own = || status.layers.iter().filter(|layer| layer.uid == own_uid());
+    own().count() >= LAYERS_PER_USER
+        && !own().any(|layer| has_id(layer, DEFAULT_ID) && layer.text == text)
 }
 
 fn covers_it(LayerStatus { id, priority, .. }: &LayerStatus) -> String {

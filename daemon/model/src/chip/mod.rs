@@ -110,7 +110,7 @@ impl Chip {
     }
 
     /// Lists the modes from the fewest GRIDs to the most.
-    pub fn scan_modes(&self) -> impl DoubleEndedIterator<Item = ScanMode> {
+    pub fn scan_modes(&self) -> impl DoubleEndedIterator<Item = ScanMode> + Clone {
         (self.grids.0..=self.grids.1).map(|grids| self.scanning(grids))
     }
 

@@ -8,7 +8,8 @@ use crate::prelude::*;
 use crate::text::Align;
 use crate::time::Time;
 
-const LAYERS_PER_USER: usize = 64;
+/// The most layers that one user may have on one panel.
+pub const LAYERS_PER_USER: usize = 64;
 /// A `once` layer that is covered midway starts over one time, so that pop-ups cannot keep it alive.
 const MOST_PASSES: u8 = 2;
 
@@ -93,6 +94,13 @@ impl Default for LayerOptions {
     }
 }
 
+impl LayerOptions {
+    /// Whether `segments` or `grids` take the text's place.
+    pub(super) fn draws_without_text(&self) -> bool {
+        self.segments.is_some() || self.grids.is_some()
+    }
+}
+
 /// A panel's layers.
 #[derive(Default)]
 pub struct Stack {
@@ -117,7 +125,8 @@ impl Stack {
         let replaced = self.top_first.extract_if(.., |old| new.replaces(old));
         new.serial = match replaced.map(|old| old.serial).max() {
             Some(serial) => serial,
-            None => self.admit(&new)?,
+            None if self.make_room(&new)? => self.next_serial(),
+            None => return Ok(()),
         };
         new.id = self.free_id(&new);
         let rank = |layer: &Layer| Reverse((layer.options.priority, layer.serial));
@@ -161,35 +170,45 @@ impl Stack {
         format!("{}~{}", new.id, number.unwrap_or_default())
     }
 
-    /// Makes room for a layer that replaces none, and returns its serial.
-    fn admit(&mut self, new: &Layer) -> Result<u64, ValueError> {
-        let uid = new.uid;
-        if self.top_first.iter().filter(|layer| layer.uid == uid).count() >= LAYERS_PER_USER {
-            let Some(serial) = self.least_missed(new) else {
-                return Err(ValueError::OverLimit(format!(
-                    "user {uid} has {LAYERS_PER_USER} layers on this panel, the most allowed; hide one first"
-                )));
-            };
-            self.top_first.retain(|layer| layer.serial != serial);
-        }
+    fn next_serial(&mut self) -> u64 {
         self.created += 1;
-        Ok(self.created)
+        self.created
     }
 
-    /// The layer that gives way when a script has piled up all that its user may have: the pop-up
-    /// that would end first. One that stays until it is hidden gives way only to another such.
-    fn least_missed(&self, new: &Layer) -> Option<u64> {
+    /// Makes room for a layer that replaces none. Returns false if that layer itself gives way,
+    /// as a pop-up does to the piled-up namesakes that would all outlast it.
+    fn make_room(&mut self, new: &Layer) -> Result<bool, ValueError> {
+        let uid = new.uid;
+        if self.top_first.iter().filter(|layer| layer.uid == uid).count() < LAYERS_PER_USER {
+            return Ok(true);
+        }
+        match self.least_missed(new) {
+            Some(old) if !old.outlasts(new) => {
+                let serial = old.serial;
+                self.top_first.retain(|layer| layer.serial != serial);
+                Ok(true)
+            }
+            Some(_) if new.options.keep_stronger => Ok(false),
+            _ => Err(ValueError::OverLimit(format!(
+                "user {uid} has {LAYERS_PER_USER} layers on this panel, the most allowed; hide one first"
+            ))),
+        }
+    }
+
+    /// The layer that can best give way when a script has piled up all that its user may have: the
+    /// pop-up that would end first. One that stays until it is hidden gives way only to another such.
+    fn least_missed(&self, new: &Layer) -> Option<&Layer> {
         let piled_up = || {
             self.top_first
                 .iter()
                 .filter(|layer| layer.uid == new.uid && layer.options.keep_stronger)
         };
-        let pop_ups = piled_up().filter_map(|layer| Some((layer.deadline()?, layer.serial)));
-        if let Some((_, serial)) = pop_ups.min() {
-            return Some(serial);
+        let pop_ups = piled_up().filter(|layer| layer.deadline().is_some());
+        if let Some(first_to_end) = pop_ups.min_by_key(|layer| (layer.deadline(), layer.serial)) {
+            return Some(first_to_end);
         }
         let lowest_namesake = piled_up().rfind(|layer| layer.has_id(new.uid, &new.id));
-        lowest_namesake.filter(|_| new.end == End::OnlyWhenHidden).map(|layer| layer.serial)
+        lowest_namesake.filter(|_| new.end == End::OnlyWhenHidden)
     }
 }
 
@@ -247,6 +266,11 @@ impl Layer {
             && lasts_as_long
             && self.options.priority >= old.options.priority
             && self.options.cover == old.options.cover
+    }
+
+    /// Whether both layers have a deadline, and this one's is the later.
+    fn outlasts(&self, other: &Layer) -> bool {
+        self.deadline().zip(other.deadline()).is_some_and(|(own, others)| own > others)
     }
 
     fn deadline(&self) -> Option<Time> {

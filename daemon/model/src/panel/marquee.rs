@@ -15,10 +15,7 @@ const SHORTEST_STEP: Duration = millis(20);
 /// The first and the last step are this much longer, unless the text runs through.
 const REST: Duration = millis(700);
 /// A text that does not scroll counts as having been read after this long.
-const STILL_PASS: Duration = millis(2000);
-/// Laying a text out costs far more than storing it, so a longer one's pass is reckoned from a sample.
-const MOST_BYTES_TIMED_EXACTLY: usize = 512;
-const SAMPLE_BYTES: usize = 96;
+pub const STILL_PASS: Duration = millis(2000);
 
 /// Whose text is visible.
 #[derive(Clone, Copy, PartialEq)]
@@ -52,39 +49,28 @@ impl Marquee {
 
     /// How long a text that is not showing would take to scroll through, or `None` if it fits.
     pub fn pass_time(&self, text: &str, options: &LayerOptions, board: &Board) -> Option<Duration> {
-        let exact = |text: &str| {
-            let trial = self.trial(text, options, board);
-            (!trial.fits()).then(|| trial.end_of_pass(Time::ZERO))
-        };
-        let length = text.trim_ascii_end().len();
-        let sample =
-            |most: usize| (0..=most).rev().find_map(|end| text.get(..end)).unwrap_or_default();
-        let estimate = || {
-            let (half, whole) = (sample(SAMPLE_BYTES / 2), sample(SAMPLE_BYTES));
-            let (short, long) = (exact(half)?, exact(whole)?);
-            let count = |bytes: usize| u32::try_from(bytes).ok();
-            let rest = long.checked_sub(short)? * count(length - whole.len())?
-                / count(whole.len() - half.len())?;
-            Some(long + rest)
-        };
-        let estimated = if length > MOST_BYTES_TIMED_EXACTLY { estimate() } else { None };
-        estimated.or_else(|| exact(text))
-    }
-
-    /// The same, with a text that fits counting as a short pause.
-    pub fn time_for_once(&self, text: &str, options: &LayerOptions, board: &Board) -> Duration {
-        self.pass_time(text, options, board).unwrap_or(STILL_PASS)
-    }
-
-    /// Another marquee, on which this text appeared at time zero.
-    fn trial(&self, text: &str, options: &LayerOptions, board: &Board) -> Marquee {
         let mut trial = Marquee::new(self.default_step);
         trial.show(Source::Base, text, options, board, Time::ZERO);
-        trial
+        (!trial.layout.fits()).then(|| trial.end_of_pass(Time::ZERO))
     }
 
-    pub fn fits(&self) -> bool {
-        self.layout.fits()
+    /// A cheap guess at [`Marquee::pass_time`], in which each character takes one digit.
+    pub fn estimate_pass_time(
+        &self,
+        text: &str,
+        options: &LayerOptions,
+        board: &Board,
+    ) -> Option<Duration> {
+        let overhang = text.trim_ascii_end().chars().count().saturating_sub(board.digits.len());
+        if overhang == 0 || options.draws_without_text() {
+            return None;
+        }
+        let step_time = options.scroll.unwrap_or(self.default_step);
+        if step_time.is_zero() {
+            return Some(STILL_PASS);
+        }
+        let steps = u32::try_from(overhang + 1).unwrap_or(u32::MAX);
+        Some(step_time.max(SHORTEST_STEP) * steps + 2 * REST)
     }
 
     /// Has the text laid out anew.
@@ -101,7 +87,7 @@ impl Marquee {
         board: &Board,
         now: Time,
     ) -> bool {
-        let text = if options.segments.is_some() || options.grids.is_some() { "" } else { text };
+        let text = if options.draws_without_text() { "" } else { text };
         let step_time = options.scroll.unwrap_or(self.default_step);
         let style = Style {
             align: options.align,

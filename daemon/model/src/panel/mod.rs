@@ -8,7 +8,7 @@ mod scene;
 mod settings;
 
 pub use clock::{ClockFormat, Night, WallClock};
-pub use layers::{Caller, Layer, LayerOptions, is_numbered_id};
+pub use layers::{Caller, LAYERS_PER_USER, Layer, LayerOptions, is_numbered_id};
 pub use marquee::DEFAULT_STEP;
 pub use memory::{Memory, SavedLayer};
 pub use scene::Scene;
@@ -25,6 +25,14 @@ use crate::invalid;
 use crate::limits::{check_brightness, check_count, check_id, check_text};
 use crate::prelude::*;
 use crate::time::Time;
+use crate::token_bucket::TokenBucket;
+
+/// Timing a text's pass means laying it out, which costs far more than reading the call. So a flood
+/// of calls gets that for a burst of this many bytes and then at a slow pace, and estimates otherwise.
+const TIMED_BYTES_IN_A_BURST: u32 = 64 << 10;
+const PAUSE_PER_TIMED_BYTE: Duration = Duration::from_micros(60);
+/// A text this short is cheap to lay out, and its caller most likely wants to know whether it fits.
+const LONGEST_TEXT_ALWAYS_TIMED: u32 = 32;
 
 /// One panel's base and layers. It decides what shows, and is told the time.
 pub struct Panel {
@@ -39,6 +47,7 @@ pub struct Panel {
     mode_before: Mode,
     layers: layers::Stack,
     marquee: marquee::Marquee,
+    timed_bytes: TokenBucket,
 }
 
 impl Panel {
@@ -51,6 +60,7 @@ impl Panel {
             mode_before: if settings.base.mode == Mode::Clock { Mode::Clock } else { Mode::Text },
             layers: layers::Stack::default(),
             marquee: marquee::Marquee::new(settings.scroll),
+            timed_bytes: TokenBucket::new(TIMED_BYTES_IN_A_BURST, PAUSE_PER_TIMED_BYTE),
             settings,
         }
     }
@@ -76,9 +86,9 @@ impl Panel {
     }
 
     /// How long the text takes to scroll through. It is `None` if the text fits.
-    pub fn scroll_time(&self, text: &str) -> Result<Option<Duration>, ValueError> {
+    pub fn scroll_time(&mut self, text: &str, now: Time) -> Result<Option<Duration>, ValueError> {
         check_text(text)?;
-        Ok(self.marquee.pass_time(text, &LayerOptions::default(), &self.board))
+        Ok(self.pass_time(text, &LayerOptions::default(), now))
     }
 
     /// The board, without what the scan mode does not reach.
@@ -178,9 +188,8 @@ impl Panel {
         let mut layer = Layer::new(caller, id, text, options, now);
         if layer.options.once {
             // This counts only while it is covered. Once it shows, its own pass ends it.
-            layer.end_after_scrolling(
-                now + self.marquee.time_for_once(text, &layer.options, &self.board),
-            );
+            let pass = self.pass_time(text, &layer.options, now).unwrap_or(marquee::STILL_PASS);
+            layer.end_after_scrolling(now + pass);
         }
         self.layers.expire(now);
         self.layers.show(layer)
@@ -213,6 +222,15 @@ impl Panel {
             }
         }
         states
+    }
+
+    fn pass_time(&mut self, text: &str, options: &LayerOptions, now: Time) -> Option<Duration> {
+        let bytes = u32::try_from(text.len()).unwrap_or(u32::MAX);
+        if bytes <= LONGEST_TEXT_ALWAYS_TIMED || self.timed_bytes.try_take(bytes, now) {
+            self.marquee.pass_time(text, options, &self.board)
+        } else {
+            self.marquee.estimate_pass_time(text, options, &self.board)
+        }
     }
 
     fn note_shown_mode(&mut self, mode: Mode) {

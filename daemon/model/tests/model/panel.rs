@@ -411,9 +411,9 @@ fn the_last_frame_is_dark_or_has_the_stop_text_at_a_level_that_shows() {
 
 #[test]
 fn scroll_time_is_one_pass_and_none_for_a_text_that_fits() {
-    let panel = panel("board = 'x96-max'");
-    assert_eq!(panel.scroll_time("ACEF"), Ok(None));
-    assert_eq!(panel.scroll_time("ACEFHL"), Ok(Some(millis(2300))));
+    let mut panel = panel("board = 'x96-max'");
+    assert_eq!(panel.scroll_time("ACEF", millis(0)), Ok(None));
+    assert_eq!(panel.scroll_time("ACEFHL", millis(0)), Ok(Some(millis(2300))));
 }
 
 #[test]
@@ -502,16 +502,22 @@ fn a_pop_up_never_pushes_out_a_layer_that_would_outlast_it() {
     let mut panel = panel("board = 'x96-max'");
     let plain = LayerOptions { keep_stronger: true, ..Default::default() };
     show(&mut panel, "DISK", LayerOptions { persist: true, ..plain.clone() }, 0);
+    let pop_up =
+        |seconds: u64| LayerOptions { timeout: Some(millis(1000 * seconds)), ..plain.clone() };
     for (count, seconds) in (2..).zip((1..=90).rev()) {
-        let options = LayerOptions { timeout: Some(millis(1000 * seconds)), ..plain.clone() };
-        show(&mut panel, &seconds.to_string(), options, 0);
+        show(&mut panel, &seconds.to_string(), pop_up(seconds), 0);
         assert_eq!(panel.layers().len(), count.min(64));
-        assert_eq!(scene(&mut panel, 0).text, seconds.to_string());
+        // Past the limit of 64 layers, the new pop-up is the one that would end first.
+        assert_eq!(scene(&mut panel, 0).text, seconds.max(28).to_string());
     }
-    // Past the limit of 64 layers, only the pop-up that would have ended first gives way.
+    let named = |seconds: u64| LayerOptions { keep_stronger: false, ..pop_up(seconds) };
+    let refusal = panel.show(APP, "named", "NO", named(27), millis(0));
+    assert!(matches!(refusal, Err(ValueError::OverLimit(_))));
+    panel.show(APP, "named", "YES", named(28), millis(0)).unwrap();
+    assert_eq!(panel.layers()[1].text, "29");
     assert_eq!(
-        [1000, 29_000, 89_000, 90_000].map(|ms| scene(&mut panel, ms).text),
-        ["29", "30", "90", "DISK"]
+        [1000, 28_000, 29_000, 89_000, 90_000].map(|ms| scene(&mut panel, ms).text),
+        ["YES", "29", "30", "90", "DISK"]
     );
 }
 
@@ -550,13 +556,13 @@ fn a_once_layer_ends_although_pop_ups_keep_covering_it() {
 fn the_panels_step_serves_the_base_measuring_and_layers_that_name_none() {
     let mut panel = panel("board = 'x96-max'\ntext = 'ACEFHL'\nscroll_ms = 100");
     assert_eq!(scene(&mut panel, 0).next_change, Some(millis(800)));
-    assert_eq!(panel.scroll_time("ACEFHL"), Ok(Some(millis(1700))));
+    assert_eq!(panel.scroll_time("ACEFHL", millis(0)), Ok(Some(millis(1700))));
     for (scroll, first_step) in [(None, 800), (Some(millis(400)), 1100)] {
         show(&mut panel, "ACEFHL", LayerOptions { scroll, ..Default::default() }, 0);
         assert_eq!(scene(&mut panel, 0).next_change, Some(millis(first_step)));
     }
     panel.reconfigure(configured("board = 'x96-max'"));
-    assert_eq!(panel.scroll_time("ACEFHL"), Ok(Some(millis(2300))));
+    assert_eq!(panel.scroll_time("ACEFHL", millis(0)), Ok(Some(millis(2300))));
 }
 
 #[test]
@@ -590,17 +596,40 @@ fn the_clock_stands_still_on_every_board_of_four_digits() {
 }
 
 #[test]
-fn a_very_long_texts_pass_is_reckoned_from_its_start() {
-    let panel = panel("board = 'x96-max'");
-    let time = |text: &str| panel.scroll_time(text).unwrap();
+fn only_a_flood_of_long_texts_gets_estimates() {
+    let mut panel = panel("board = 'x96-max'");
+    let mut time = |text: &str, ms: u64| panel.scroll_time(text, millis(ms)).unwrap();
     // Each position on the four digits shows for 300 ms, and the first and the last for 700 ms more.
-    for (letter, count) in [("A", 500), ("A", 4096), ("é", 2048)] {
-        assert_eq!(
-            time(&letter.repeat(count)),
-            Some(millis(2 * 700 + 300 * (count as u64 - 3))),
-            "{count}"
-        );
+    let pass = |digits: u64| Some(millis(2 * 700 + 300 * (digits - 3)));
+    // ß is spelled with two letters, and a zero-width space with none.
+    let (wide, unseen) = ("ß".repeat(2048), format!("{}AB", "\u{200b}".repeat(1000)));
+    for _ in 0..16 {
+        assert_eq!(time(&wide, 0), pass(4096));
     }
-    assert_eq!(time(&format!("AB{}", " ".repeat(4000))), None);
-    assert_eq!(time(&format!("{}AB", "\u{200b}".repeat(1000))), None);
+    assert_eq!(time(&wide, 0), pass(2048));
+    assert_eq!(time(&unseen, 0), pass(1002));
+    assert_eq!(time(&format!("ABCD{}", " ".repeat(4000)), 0), None);
+    assert_eq!(time(&"ß".repeat(16), 0), pass(32));
+    assert_eq!((time(&wide, 1000), time(&unseen, 1000)), (pass(4096), None));
+}
+
+#[test]
+fn a_covered_once_layer_lasts_for_its_pass_during_a_flood_too() {
+    let once = LayerOptions { once: true, priority: -1, ..Default::default() };
+    for (options, ends_at) in [
+        (once.clone(), 2 * 700 + 300 * 97),
+        (LayerOptions { scroll: Some(millis(1)), ..once.clone() }, 2 * 700 + 20 * 97),
+        (LayerOptions { scroll: Some(millis(0)), ..once.clone() }, 2000),
+        (LayerOptions { segments: Some(vec![1]), ..once }, 2000),
+    ] {
+        for flood in [0, 16] {
+            let mut panel = panel("board = 'x96-max'");
+            panel.show(APP, "cover", "1", LayerOptions::default(), millis(0)).unwrap();
+            for _ in 0..flood {
+                panel.scroll_time(&"A".repeat(4096), millis(0)).unwrap();
+            }
+            show(&mut panel, &"A".repeat(100), options.clone(), 0);
+            assert_eq!(scene(&mut panel, 0).next_change, Some(millis(ends_at)), "{options:?}");
+        }
+    }
 }
