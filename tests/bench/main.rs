@@ -7,6 +7,7 @@
     reason = "figures are printed to three digits"
 )]
 
+mod calls;
 mod daemon;
 mod idle;
 mod lcdd;
@@ -50,7 +51,7 @@ async fn main() {
         sharing::measure().await;
     }
     if runs("calls") {
-        sharing::costly_calls().await;
+        calls::measure().await;
     }
     if runs("churn") {
         sharing::churn().await;

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
+use fastrand::Rng;
 use frontpanel_tests::{Peer, options};
 use tokio::task::JoinSet;
 
-use crate::{Samples, led_and_key, now_ns, pause_micros, report, time_keys, usage};
+use crate::{SEED, Samples, led_and_key, now_ns, pause_micros, report, time_keys, usage};
 
 const UPDATES: u64 = 50;
-const CALLS: u32 = 500;
 
 pub async fn measure() {
     for clients in [10, 100] {
@@ -16,44 +16,6 @@ pub async fn measure() {
     }
     for length in [8, 4096] {
         flood(length).await;
-    }
-}
-
-/// The daemon's CPU for the calls that do the most, beside a plain `Show` of the same size.
-pub async fn costly_calls() {
-    let panel = led_and_key().await;
-    let chinese: String = ('\u{4e00}'..).take(1360).collect();
-    let texts = [
-        ("letters", "Lorem ipsum 12.5 dolor ".repeat(177)),
-        ("accents", "Žluťoučký kůň pěl ódy ".repeat(130)),
-        ("1,360 Chinese characters", chinese),
-    ];
-    for (kind, text) in texts {
-        let mut costs: Vec<f64> = Vec::new();
-        for variant in ["plain", "once", "round", "Measure"] {
-            let before = usage(&panel.daemon).0;
-            for number in 0..CALLS {
-                let text = format!("{number}{text}");
-                let overflow = if variant == "round" { "round" } else { "scroll" };
-                let given =
-                    options([("once", (variant != "plain").into()), ("overflow", overflow.into())]);
-                if variant == "Measure" {
-                    panel.peer.post("Measure", &text).await;
-                } else {
-                    panel.peer.post("Show", &("flood", text, given)).await;
-                }
-            }
-            panel.peer.call("Hide", &"flood").await;
-            costs.push((usage(&panel.daemon).0 - before) as f64 / f64::from(CALLS));
-        }
-        let [once, round, measure] = [1, 2, 3].map(|index| costs[index] / costs[0]);
-        report(
-            &format!("4 kB of {kind}: a plain Show"),
-            format!(
-                "{:.0} µs; once {once:.1} times that, with round {round:.1}, Measure {measure:.1}",
-                costs[0] / 1e3
-            ),
-        );
     }
 }
 
@@ -109,8 +71,10 @@ async fn flood(length: usize) {
         )
     });
     let keys = time_keys(&mut panel, 20).await;
-    let mut delays: Vec<u64> = Vec::new();
-    for _ in 0..50 {
+    let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
+    for _ in 0..300 {
+        // Calls in a row would all fall into the same few turns of the scheduler.
+        pause_micros(random.u64(..10_000)).await;
         let start = now_ns();
         panel.peer.call("SetText", &"1").await;
         delays.push(now_ns() - start);
