@@ -12,7 +12,11 @@ use frontpanel_support::stdio::tell;
 
 /// A config that does not exist yet is empty.
 pub fn read_config(path: &Path) -> Result<Source, FileError> {
-    if path.is_file() { Source::read(path) } else { Ok(Source::new(path, "")) }
+    read_or(path, "")
+}
+
+fn read_or(path: &Path, first_text: &str) -> Result<Source, FileError> {
+    if path.is_file() { Source::read(path) } else { Ok(Source::new(path, first_text)) }
 }
 
 /// The daemon's user can read a new folder, whatever the umask.
@@ -56,8 +60,7 @@ pub fn edit_text(
     edit: impl FnOnce(&Source) -> Result<String, Failure>,
 ) -> Result<(), Failure> {
     let _lock = lock_folder_of(path);
-    let old = if path.is_file() { Source::read(path)? } else { Source::new(path, first_text) };
-    write_text(path, &edit(&old)?)
+    write_text(path, &edit(&read_or(path, first_text)?)?)
 }
 
 pub fn remove_file(path: &Path) -> Result<(), Failure> {
