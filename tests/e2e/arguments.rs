@@ -12,6 +12,14 @@ fn wrapped(value: impl Into<Variant<'static>>) -> Variant<'static> {
 }
 
 #[tokio::test]
+async fn a_value_may_be_wrapped_twice_as_some_bindings_do() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    peer.call("Set", &(PANEL, "Text", wrapped("12"))).await;
+    peer.chip_shows(&numerals("12")).await;
+}
+
+#[tokio::test]
 async fn a_number_may_have_any_integer_type_and_a_second_variant_around_it() {
     let rig = Rig::simulated(LED_AND_KEY).await;
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);

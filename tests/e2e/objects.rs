@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use frontpanel_tests::*;
-use zbus::{OwnedObjectPath, OwnedVariant, Variant};
+use zbus::{OwnedObjectPath, OwnedVariant};
 
 use crate::{LED_AND_KEY, TWO_PANELS};
 
@@ -51,15 +51,6 @@ async fn only_the_panels_interface_has_properties() {
 
     peer.path = "/org/frontpanel1".into();
     assert_eq!(all_of(&peer, "").await, Values::new());
-}
-
-#[tokio::test]
-async fn a_value_may_be_wrapped_twice_as_some_bindings_do() {
-    let rig = Rig::simulated(LED_AND_KEY).await;
-    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
-    let wrapped = Variant::Variant(Box::new("12".into()));
-    peer.call("Set", &(PANEL, "Text", wrapped)).await;
-    peer.chip_shows(&numerals("12")).await;
 }
 
 #[tokio::test]

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use fastrand::Rng;
-use frontpanel::{Action, Bus, Client, KeyEvents, Options};
+use frontpanel::{Action, Client, KeyEvents, Options};
 use frontpanel_tests::*;
 use model::{Grab, Holder, Layer, Lifetime, Listed, Model};
 use rustix::process::{Pid, Signal, getuid, kill_process};
@@ -65,7 +65,7 @@ fn settings(keys: u8, remembers: bool) -> String {
 
 impl App {
     async fn start(rig: &Rig) -> App {
-        let client = Client::connect(Bus::Address(rig.bus.address.clone())).await.unwrap();
+        let client = crate::client(rig).await;
         App { client, layers: BTreeMap::new(), grabs: Vec::new() }
     }
 }
