@@ -34,7 +34,7 @@ jobs:
         with:
           fetch-depth: 0
       - run: cargo install --locked cargo-semver-checks
-      - run: cargo semver-checks -p frontpanel --baseline-rev d7b2213
+      - run: cargo semver-checks -p frontpanel --baseline-rev 6367d4f
 
   # The programs are static, so a fault in a crate needs a release of ours.
   advisories:

@@ -1,15 +1,17 @@
 //! Connecting, and finding panels.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use zbus::{Message, OwnedObjectPath, OwnedVariant};
+use zbus::fdo::ObjectManagerProxy;
 
+use crate::connection::{builder, explain_silence, find_daemon};
+use crate::error::{explain_with, no_bus};
 use crate::holdings::{Holdings, Route};
-use crate::proxy::{Arguments, Call, PANELS, Proxy, body};
+use crate::proxy::{self, AnyProxy, ManagerProxy, PANELS, ROOT};
 use crate::{BoardChanges, Error, KeyEvents, Panel, Restarts};
 
-type Objects = HashMap<OwnedObjectPath, HashMap<String, HashMap<String, OwnedVariant>>>;
+/// The panel that is meant when there are several and none is named.
+pub const DEFAULT_PANEL: &str = "main";
 
 /// The message bus on which to look for the daemon.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -43,7 +45,9 @@ impl Client {
     /// # Ok(()) }
     /// ```
     pub async fn connect(bus: Bus) -> Result<Client, Error> {
-        let route = Route { proxy: Proxy::open(&bus).await?, may_start_daemon: true };
+        // This connection has no stream of messages, so nothing unread can stall it.
+        let connection = builder(&bus)?.build().await.map_err(no_bus)?;
+        let route = Route { connection, may_start_daemon: true };
         Ok(Client { bus, route, holdings: Holdings::new()? })
     }
 
@@ -66,14 +70,24 @@ impl Client {
 
     /// Has the daemon read its config again, which only root may do. It never starts the daemon.
     pub async fn reload(&self) -> Result<(), Error> {
-        self.route.proxy.reload().await
+        let connection = &self.route.connection;
+        let daemon = match find_daemon(connection).await {
+            Err(Error::NoDaemon(_)) => Err(Error::NoDaemon("there is nothing to reload".into())),
+            found => found,
+        }?;
+        let reload = async {
+            proxy::at::<ManagerProxy<'_>>(connection, &daemon, ROOT).await?.reload().await
+        };
+        let Err(error) = reload.await else { return Ok(()) };
+        Err(explain_silence(connection, explain_with(error, Error::ConfigRefused)).await)
     }
 
     /// The names of the daemon's panels, sorted.
     pub async fn panel_names(&self) -> Result<Vec<String>, Error> {
-        let manager = "org.freedesktop.DBus.ObjectManager";
-        let objects: Objects =
-            body(&self.call(Call::to_root(manager, "GetManagedObjects", ())).await?)?;
+        let list = |root: ObjectManagerProxy<'static>| async move {
+            Ok(root.get_managed_objects().await?)
+        };
+        let objects = self.call(ROOT, list).await?;
         let names = objects.keys().filter_map(|path| path.as_str().strip_prefix(PANELS));
         let mut names: Vec<String> = names.map(str::to_owned).collect();
         names.sort();
@@ -87,15 +101,7 @@ impl Client {
 
     /// The panel named `main`, or else the only one.
     pub async fn default_panel(&self) -> Result<Panel, Error> {
-        match self.panel_names().await?.as_slice() {
-            [only] => Ok(self.panel(only)),
-            names if names.iter().any(|name| name == "main") => Ok(self.panel("main")),
-            [] => Err(Error::NoSuchPanel("the daemon has no panel".into())),
-            names => Err(Error::NoSuchPanel(format!(
-                "no panel is named main; choose one of {}",
-                names.join(", ")
-            ))),
-        }
+        Ok(self.panel(default_panel_name(&self.panel_names().await?)?))
     }
 
     /// The keys of every panel, except those that someone has grabbed. This opens a connection.
@@ -108,7 +114,25 @@ impl Client {
         self
     }
 
-    pub(crate) async fn call(&self, call: Call<impl Arguments>) -> Result<Message, Error> {
-        self.holdings.call(&self.route, &call).await
+    /// Calls a method of the object at `path`, again if the daemon has been replaced meanwhile.
+    pub(crate) async fn call<P: AnyProxy, T, F: Future<Output = zbus::Result<T>>>(
+        &self,
+        path: &str,
+        method: impl Fn(P) -> F,
+    ) -> Result<T, Error> {
+        self.holdings.call(&self.route, path, method).await
+    }
+}
+
+/// Which of these panels is meant when none is named: [`DEFAULT_PANEL`], or else the only one.
+pub fn default_panel_name(names: &[String]) -> Result<&str, Error> {
+    match names {
+        [] => Err(Error::NoSuchPanel("the daemon has no panel".into())),
+        [only] => Ok(only),
+        _ if names.iter().any(|name| name == DEFAULT_PANEL) => Ok(DEFAULT_PANEL),
+        _ => Err(Error::NoSuchPanel(format!(
+            "no panel is named {DEFAULT_PANEL}; choose one of {}",
+            names.join(", ")
+        ))),
     }
 }

@@ -43,6 +43,10 @@ pub(crate) fn explain(error: zbus::Error) -> Error {
     explain_with(error, |message| Error::Other(format!("Failed: {message}")))
 }
 
+pub(crate) fn no_bus(error: zbus::Error) -> Error {
+    Error::NoBus(error.to_string())
+}
+
 /// `failed` makes the error for D-Bus's `Failed`, whose meaning depends on the method.
 pub(crate) fn explain_with(error: zbus::Error, failed: fn(String) -> Error) -> Error {
     let (name, message) = match &error {
@@ -55,7 +59,7 @@ pub(crate) fn explain_with(error: zbus::Error, failed: fn(String) -> Error) -> E
         zbus::Error::InputOutput(cause) if cause.kind() == std::io::ErrorKind::TimedOut => {
             return Error::TimedOut("the call timed out".into());
         }
-        zbus::Error::InputOutput(_) => return Error::NoBus(error.to_string()),
+        zbus::Error::InputOutput(_) => return no_bus(error),
         _ => return Error::Other(error.to_string()),
     };
     match name.trim_start_matches("org.freedesktop.DBus.Error.") {

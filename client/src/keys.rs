@@ -79,7 +79,7 @@ impl KeyEvents {
         let Client { bus, holdings, route } = client;
         let (handle, signals) =
             (holdings.new_handle(bus).await?, Signals::subscribe(bus, None).await?);
-        let route = Route { proxy: signals.proxy.clone(), ..route.clone() };
+        let route = Route { connection: signals.connection(), ..route.clone() };
         let events =
             KeyEvents::read(signals, Some(Grab { holdings: Arc::clone(holdings), handle }));
         holdings.grab(&route, handle, panel, sendable_list(keys)).await?;

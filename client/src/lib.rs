@@ -3,6 +3,7 @@
 
 mod changes;
 mod client;
+mod connection;
 mod error;
 mod holdings;
 mod keys;
@@ -15,7 +16,7 @@ mod status;
 mod words;
 
 pub use changes::{BoardChanges, Restarts};
-pub use client::{Bus, Client};
+pub use client::{Bus, Client, DEFAULT_PANEL, default_panel_name};
 pub use error::Error;
 pub use keys::{KeyEvent, KeyEvents};
 pub use layer::Layer;

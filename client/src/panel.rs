@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::proxy::{Arguments, Call, body, sendable};
+use crate::proxy::{PanelProxy, panel_path, sendable};
 use crate::{
     BoardChanges, Client, Error, IndicatorState, KeyEvents, Layer, Mode, Options, Status,
     StatusWatch,
@@ -33,7 +33,7 @@ impl Panel {
     /// # Ok(()) }
     /// ```
     pub async fn set_text(&self, text: &str) -> Result<(), Error> {
-        self.call("SetText", &sendable(text)).await
+        self.call(|panel| async move { panel.set_text(&sendable(text)).await }).await
     }
 
     /// Sets a mask per digit in place of text. Bit 0 is segment a; the dot follows the last segment.
@@ -46,7 +46,7 @@ impl Panel {
     /// # Ok(()) }
     /// ```
     pub async fn set_segments(&self, digits: &[u16]) -> Result<(), Error> {
-        self.call("SetSegments", &digits).await
+        self.call(|panel| async move { panel.set_segments(digits).await }).await
     }
 
     /// Sets the brightness: 0 is dark, and 1 to 8 are the chip's steps.
@@ -57,12 +57,12 @@ impl Panel {
     /// # Ok(()) }
     /// ```
     pub async fn set_brightness(&self, level: u32) -> Result<(), Error> {
-        self.call("SetBrightness", &level).await
+        self.call(|panel| async move { panel.set_brightness(level).await }).await
     }
 
     /// Adds to the brightness, and stops at 0 and 8. Steps from several programs all count.
     pub async fn step_brightness(&self, delta: i32) -> Result<(), Error> {
-        self.call("StepBrightness", &delta).await
+        self.call(|panel| async move { panel.step_brightness(delta).await }).await
     }
 
     /// Sets what the base shows.
@@ -73,12 +73,12 @@ impl Panel {
     /// # Ok(()) }
     /// ```
     pub async fn set_mode(&self, mode: Mode) -> Result<(), Error> {
-        self.call("SetMode", &mode.as_str()).await
+        self.call(|panel| async move { panel.set_mode(mode.as_str()).await }).await
     }
 
     /// Sets the datasheet's display mode, one of [`Status::scan_modes`].
     pub async fn set_scan_mode(&self, mode: &str) -> Result<(), Error> {
-        self.call("SetScanMode", &sendable(mode)).await
+        self.call(|panel| async move { panel.set_scan_mode(&sendable(mode)).await }).await
     }
 
     /// Sets one of [`Status::indicators`].
@@ -89,7 +89,8 @@ impl Panel {
     /// # Ok(()) }
     /// ```
     pub async fn set_indicator(&self, name: &str, state: IndicatorState) -> Result<(), Error> {
-        self.call("SetIndicator", &(sendable(name), state.as_str())).await
+        let (name, state) = (&sendable(name), state.as_str());
+        self.call(|panel| async move { panel.set_indicator(name, state).await }).await
     }
 
     /// Creates this user's layer `id`, or takes it over from an older handle or another program.
@@ -123,8 +124,8 @@ impl Panel {
 
     /// How long the text takes to scroll through once. It is `None` if the text fits.
     pub async fn scroll_time(&self, text: &str) -> Result<Option<Duration>, Error> {
-        let call = Call::to_panel(&self.name, "Measure", sendable(text))?;
-        let (fits, scroll_ms): (bool, u32) = body(&self.client.call(call).await?)?;
+        let (fits, scroll_ms) =
+            self.call(|panel| async move { panel.measure(&sendable(text)).await }).await?;
         Ok(if fits { None } else { Some(Duration::from_millis(scroll_ms.into())) })
     }
 
@@ -188,7 +189,10 @@ impl Panel {
         StatusWatch::start(self).await
     }
 
-    async fn call(&self, method: &'static str, arguments: &impl Arguments) -> Result<(), Error> {
-        self.client.call(Call::to_panel(&self.name, method, arguments)?).await.map(drop)
+    async fn call<T, F: Future<Output = zbus::Result<T>>>(
+        &self,
+        method: impl Fn(PanelProxy<'static>) -> F,
+    ) -> Result<T, Error> {
+        self.client.call(&panel_path(&self.name)?, method).await
     }
 }

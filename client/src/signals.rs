@@ -5,11 +5,16 @@ use std::time::Duration;
 
 use futures_lite::StreamExt;
 use tokio::task::JoinHandle;
+use zbus::fdo::DBusProxy;
 use zbus::message::Type;
-use zbus::{Message, MessageStream, ObjectPath, Variant};
+use zbus::{Connection, Message, MessageStream, ObjectPath, Variant};
 
-use crate::proxy::{BROKER, NAME, PANELS, Proxy};
+use crate::connection::{builder, find_daemon};
+use crate::error::{explain, no_bus};
+use crate::proxy::{NAME, PANELS};
 use crate::{Action, Bus, Error, KeyEvent};
+
+const BROKER: &str = "org.freedesktop.DBus";
 
 pub enum Signal {
     DaemonLeft,
@@ -22,7 +27,6 @@ pub enum Signal {
 }
 
 pub struct Signals {
-    pub proxy: Proxy,
     messages: MessageStream,
     /// The daemon's unique name.
     daemon: Option<String>,
@@ -36,15 +40,20 @@ impl Signals {
     /// Receives the comings and goings of the daemon, what is sent to this connection alone, and
     /// the broadcasts that match `also`.
     pub async fn subscribe(bus: &Bus, also: Option<&str>) -> Result<Signals, Error> {
-        let (proxy, messages) = Proxy::open_with_stream(bus).await?;
-        let owners =
-            format!("type='signal',sender='{BROKER}',member='NameOwnerChanged',arg0='{NAME}'");
-        proxy.ask_bus("AddMatch", &owners).await?;
-        let daemon = proxy.find_daemon().await.ok();
+        let messages = builder(bus)?.build_message_stream().await.map_err(no_bus)?;
+        let connection = Connection::from(&messages);
+        let owners = format!("sender='{BROKER}',member='NameOwnerChanged',arg0='{NAME}'");
+        add_match(&connection, &owners).await.map_err(explain)?;
+        let daemon = find_daemon(&connection).await.ok();
         for rule in ["interface='org.freedesktop.DBus.ObjectManager'"].into_iter().chain(also) {
-            proxy.ask_bus("AddMatch", &format!("type='signal',sender='{NAME}',{rule}")).await?;
+            add_match(&connection, &format!("sender='{NAME}',{rule}")).await.map_err(explain)?;
         }
-        Ok(Signals { proxy, messages, daemon })
+        Ok(Signals { messages, daemon })
+    }
+
+    /// Calls on this connection stall unless the signals are read.
+    pub fn connection(&self) -> Connection {
+        Connection::from(&self.messages)
     }
 
     /// The unique name that the daemon had at the last signal.
@@ -104,6 +113,11 @@ impl Signals {
             _ => Signal::Other,
         })
     }
+}
+
+async fn add_match(connection: &Connection, rule: &str) -> zbus::Result<()> {
+    let rule = format!("type='signal',{rule}");
+    Ok(DBusProxy::new(connection).await?.add_match_rule(rule.as_str().try_into()?).await?)
 }
 
 impl Task {

@@ -3,9 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 
 use zbus::OwnedVariant;
+use zbus::fdo::PropertiesProxy;
 
 use crate::changes::Changes;
-use crate::proxy::{Call, PANEL, body, panel_path};
+use crate::proxy::{PANEL, panel_path};
 use crate::{Client, Error, IndicatorState, Mode, Panel, ProblemKind};
 
 /// A panel's properties at one moment.
@@ -111,20 +112,20 @@ struct Properties(HashMap<String, OwnedVariant>);
 
 impl Status {
     pub(crate) async fn fetch(client: &Client, panel: &str) -> Result<Status, Error> {
-        let call = Call::to_panel(panel, "GetAll", PANEL)?.on_properties();
-        let mut all = Properties(body(&client.call(call).await?)?);
+        let get_all = |object: PropertiesProxy<'static>| async move {
+            Ok(object.get_all(PANEL.try_into()?).await?)
+        };
+        let mut all = Properties(client.call(&panel_path(panel)?, get_all).await?);
         let indicators: HashMap<String, String> = all.take("Indicators")?;
         let state = |word: String| word.parse().unwrap_or(IndicatorState::Unknown);
         let layers: Vec<(String, u32, String, i32)> = all.take("Layers")?;
-        // An older daemon lacks these three.
-        let (kind, message): (String, String) = all.take("Problem").unwrap_or_default();
-        let shown_mode: String = all.take("ShownMode").unwrap_or_default();
-        let grabs: Vec<(u32, Vec<String>)> = all.take("Grabs").unwrap_or_default();
+        let (kind, message): (String, String) = all.take("Problem")?;
+        let grabs: Vec<(u32, Vec<String>)> = all.take("Grabs")?;
         Ok(Status {
             grabs: grabs.into_iter().map(|(uid, keys)| GrabStatus { uid, keys }).collect(),
             problem: (!kind.is_empty())
                 .then(|| Problem { kind: kind.parse().unwrap_or(ProblemKind::Unknown), message }),
-            shown_mode: shown_mode.parse().unwrap_or(Mode::Text),
+            shown_mode: all.take::<String>("ShownMode")?.parse().unwrap_or(Mode::Text),
             chip: all.take("Chip")?,
             board: all.take("Board")?,
             digits: all.take("Digits")?,

@@ -167,3 +167,10 @@ async fn the_third_releases_additions_work() {
     rig.configure("board = 'none'");
     assert!(matches!(client.reload().await, Err(Error::ConfigRefused(_))));
 }
+
+#[test]
+fn the_fourth_releases_additions_work() {
+    assert_eq!(frontpanel::COLON, 0x8000u16);
+    let outside_tokio = futures_lite::future::block_on(Client::connect(Bus::Session));
+    assert_eq!(outside_tokio.err(), Some(Error::NoRuntime));
+}

@@ -79,3 +79,11 @@ async fn the_options_of_the_second_release_keep_their_meaning() {
     peer.call("Show", &("a", "4", options([("once", true.into())]))).await;
     peer.sees_text("3").await;
 }
+
+#[tokio::test]
+async fn bit_15_of_a_mask_lights_the_colon() {
+    let rig = Rig::simulated("board = 'tm1637-clock'").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    peer.call("SetSegments", &vec![0x06u16, 0x805b]).await;
+    peer.chip_shows(&[0x06, 0xdb]).await;
+}

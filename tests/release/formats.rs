@@ -45,7 +45,7 @@ async fn released_formats_open_whole_however_they_are_saved() {
         })
         .await;
         assert_mentions(
-            &rig.ctl(&["import-openvfd", "vfd.conf"]).await.ok(),
+            &rig.ctl(&["import", "vfd.conf"]).await.ok(),
             &["stb = \"aobus-banks:10\""],
         );
     }
@@ -71,7 +71,7 @@ async fn the_files_of_version_0_1_2_open_whole() {
     for (service, file, summary) in [
         ("media", "media.toml", "MPD, Kodi"),
         ("dashboard", "dashboard-2.toml", "Pages: 4"),
-        ("actions", "actions-2.toml", "1"),
+        ("actions", "actions-2.toml", "Actions: 1"),
     ] {
         rig.write(file, sample(file));
         assert_mentions(&rig.ctl(&[service, "--check", file]).await.ok(), &[summary]);

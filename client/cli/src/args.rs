@@ -1,13 +1,9 @@
 //! The command line, from which the man pages and completions are also made.
 
-use std::ffi::OsStr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
 use clap::{ArgGroup, Parser, Subcommand};
-use frontpanel_files::board::BUILT_IN;
-use frontpanel_files::boxes::TvBox;
 use frontpanel_support::readers;
 
 pub const DEFAULT_ID: &str = "frontpanelctl";
@@ -52,7 +48,7 @@ pub enum Command {
     },
     /// Set the base text
     Text {
-        /// The text; - follows standard input line by line
+        /// The text; '' clears the panel, and - follows standard input line by line
         #[arg(allow_hyphen_values = true)]
         text: String,
     },
@@ -64,8 +60,7 @@ pub enum Command {
     },
     /// Print or set the mode
     Mode {
-        /// What the panel shows; toggle switches it off, or back on
-        #[arg(value_parser = Offered(|| vec!["text", "clock", "off", "test", "toggle"]))]
+        /// text, clock, off or test; toggle switches the panel off, or back on
         mode: Option<String>,
     },
     /// Print or set the scan mode
@@ -77,8 +72,7 @@ pub enum Command {
     Indicator {
         /// One of those that status lists
         name: String,
-        /// What it does
-        #[arg(value_parser = Offered(|| vec!["on", "off", "blink"]))]
+        /// on, off or blink
         state: String,
     },
     /// Show text on a layer, over the base, until it is hidden or times out
@@ -140,7 +134,6 @@ pub enum Command {
     /// List the built-in boards, or print one's file to start from
     Boards {
         /// The board to print
-        #[arg(value_parser = Offered(board_names), hide_possible_values = true)]
         name: Option<String>,
     },
     /// List the known TV boxes
@@ -177,14 +170,6 @@ pub enum Command {
         #[arg(long, short, value_name = "FILE")]
         output: Option<PathBuf>,
     },
-    /// Print a config made from an OpenVFD vfd.conf
-    ImportOpenvfd {
-        /// The vfd.conf, or a modprobe.d file with the module's options
-        file: PathBuf,
-        /// Write the config to this file, and only if the import succeeds
-        #[arg(long, short, value_name = "FILE")]
-        output: Option<PathBuf>,
-    },
     /// For this project's own installers and its Kodi add-on. These may change with any release
     #[command(subcommand, hide = true)]
     Internal(InternalCommand),
@@ -217,8 +202,8 @@ pub struct BindArgs {
     /// Remove the key's bindings, or with --on that event's
     #[arg(long)]
     pub remove: bool,
-    /// The event: click or hold for --send, and any for --run [default for --run: click]
-    #[arg(long, value_name = "EVENT", requires = "key", value_parser = Offered(|| vec!["click", "hold", "double", "press", "release", "repeat"]))]
+    /// The event: click or hold, and for --run also double, press, release or repeat [default for --run: click]
+    #[arg(long, value_name = "EVENT", requires = "key")]
     pub on: Option<String>,
     /// Print the keymap and the actions
     #[arg(long, conflicts_with = "key")]
@@ -266,8 +251,8 @@ pub struct ShowArgs {
     /// Show each line of standard input. The layer ends with the input, or after its --timeout or --once
     #[arg(long)]
     pub follow: bool,
-    /// Where a short text sits
-    #[arg(long, default_value = "left", value_parser = Offered(|| vec!["left", "right", "center"]))]
+    /// Where a short text sits: left, right or center
+    #[arg(long, default_value = "left")]
     pub align: String,
     /// Blink once a second
     #[arg(long)]
@@ -296,10 +281,10 @@ pub struct ShowArgs {
 #[command(group(ArgGroup::new("hardware").args(["tv_box", "board", "chip"]).multiple(true)))]
 pub struct SetupArgs {
     /// The TV box, as `boxes` lists it; no questions are asked
-    #[arg(long = "box", value_name = "NAME", value_parser = Offered(TvBox::names), hide_possible_values = true)]
+    #[arg(long = "box", value_name = "NAME")]
     pub tv_box: Option<String>,
     /// The module, as `boards` lists it; no questions are asked
-    #[arg(long, value_name = "NAME", value_parser = Offered(board_names), hide_possible_values = true)]
+    #[arg(long, value_name = "NAME")]
     pub board: Option<String>,
     /// The chip, if the board names none or another
     #[arg(long, value_name = "NAME")]
@@ -334,8 +319,8 @@ pub struct SetupArgs {
     /// Take the lines from the spi-gpio or i2c-gpio device that holds them
     #[arg(long, requires = "hardware")]
     pub take_over: bool,
-    /// Whether a two-wire chip has to answer
-    #[arg(long, value_name = "WORD", value_parser = Offered(|| vec!["require", "ignore"]), requires = "hardware")]
+    /// Whether a two-wire chip has to answer: require or ignore
+    #[arg(long, value_name = "WORD", requires = "hardware")]
     pub acknowledge: Option<String>,
     /// Write the config to this file, and start nothing
     #[arg(long, short, value_name = "FILE", requires = "hardware")]
@@ -353,32 +338,6 @@ pub struct KeysArgs {
     /// Exit after this many events
     #[arg(long, value_name = "N")]
     pub count: Option<u64>,
-}
-
-/// Offers these words to the shell and the help, but takes any. A wrong one is refused later, with
-/// the same message and exit status as any other value.
-#[derive(Clone)]
-struct Offered(fn() -> Vec<&'static str>);
-
-impl TypedValueParser for Offered {
-    type Value = String;
-
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        argument: Option<&clap::Arg>,
-        value: &OsStr,
-    ) -> Result<String, clap::Error> {
-        StringValueParser::new().parse_ref(command, argument, value)
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(self.0().into_iter().map(PossibleValue::new)))
-    }
-}
-
-fn board_names() -> Vec<&'static str> {
-    BUILT_IN.iter().map(|(name, _)| *name).collect()
 }
 
 fn address(text: &str) -> Result<u32, &'static str> {

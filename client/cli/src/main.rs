@@ -70,9 +70,6 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
         Command::Import { file, soc, output } => {
             import::run(file.as_deref(), soc.as_deref(), output.as_deref()).await
         }
-        Command::ImportOpenvfd { file, output } => {
-            import::run_for_openvfd(&file, output.as_deref())
-        }
         Command::Report => report::run(target.bus()).await,
         Command::Internal(command) => run_internal(command, target).await,
     }

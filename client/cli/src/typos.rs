@@ -1,78 +1,54 @@
-//! Mistyped flags. A text may start with a hyphen, so the parser takes such a flag for the text.
+//! Mistyped flags. A text such as -5°C may start with a hyphen, so the parser would take them for the text.
 
-use clap::error::ErrorKind;
+use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
-use frontpanel_model::names::{quote, suggestion};
+use frontpanel_support::stdio::{tell, warn};
 
-use crate::args::{Args, Command};
-use frontpanel_support::stdio::warn;
+use crate::args::{Args, Command, ShowArgs};
 
-/// Parses the command line. It exits on an error, and warns of a text that looks like a flag.
+/// Parses the command line, and exits if it is wrong.
 pub fn parse_arguments() -> Args {
-    let words: Vec<String> =
-        std::env::args_os().map(|word| word.to_string_lossy().into()).collect();
-    match (Args::try_parse(), mistyped_flag(&words)) {
-        (Ok(args), Some((flag, hint))) => {
-            let text = match &args.command {
-                Command::Text { text } => Some(text),
-                Command::Show(show) => show.text.as_ref(),
-                _ => None,
-            };
-            if text == Some(flag) {
-                warn(&format!(
-                    "there is no flag {}{hint}, so it shows as text; put -- before a text to say that it is meant",
-                    quote(flag)
-                ));
-            }
-            args
+    let parsed = Args::try_parse();
+    let may_have_typo = match parsed.as_ref().map(|args| &args.command) {
+        Ok(Command::Text { text } | Command::Show(ShowArgs { text: Some(text), .. })) => {
+            looks_like_flag(text)
         }
-        (Ok(args), None) => args,
-        (Err(error), Some((flag, hint))) if error.kind() == ErrorKind::UnknownArgument => {
-            let message = format!("there is no flag {}{hint}; see --help\n", quote(flag));
-            clap::Error::raw(ErrorKind::UnknownArgument, message).exit()
+        Ok(_) => false,
+        Err(error) => error.kind() == ErrorKind::UnknownArgument,
+    };
+    let typo = if may_have_typo { mistyped_flag() } else { None };
+    let error = match typo.map_or(parsed, Err) {
+        Ok(args) => return args,
+        Err(error) if !error.use_stderr() => error.exit(),
+        Err(error) => error,
+    };
+    tell(&error.to_string());
+    let takes_text = std::env::args_os().any(|word| word == "show" || word == "text");
+    match unknown_word(&error).filter(|_| takes_text).as_deref() {
+        Some("--clear") => warn("an empty text clears the panel: text ''"),
+        Some(word) if !word.starts_with('-') => {
+            warn("a text with spaces goes in quotes, as in: show \"Hello World\"")
         }
-        (Err(error), None)
-            if error.kind() == ErrorKind::UnknownArgument && text_command(&words).is_some() =>
-        {
-            _ = error.print();
-            warn("a text with spaces goes in quotes, as in: show \"Hello World\"");
-            std::process::exit(error.exit_code())
-        }
-        (Err(error), _) => error.exit(),
+        _ => {}
     }
+    std::process::exit(error.exit_code())
 }
 
-/// The command, if it is one of the two that take a text.
-fn text_command(words: &[String]) -> Option<clap::Command> {
-    let mut program = Args::command();
-    program.build();
-    let command = words.iter().skip(1).find_map(|word| program.find_subcommand(word))?;
-    ["text", "show"].contains(&command.get_name()).then(|| command.clone())
+/// The error that the parser finds once no text may start with a hyphen, if it is about a long flag.
+fn mistyped_flag() -> Option<clap::Error> {
+    let strict =
+        |command: clap::Command| command.mut_arg("text", |text| text.allow_hyphen_values(false));
+    let program = Args::command().mut_subcommand("show", strict).mut_subcommand("text", strict);
+    let error = program.try_get_matches().err()?;
+    looks_like_flag(&unknown_word(&error)?).then_some(error)
 }
 
-/// Finds the first word of `text` or `show` that looks like a flag and is none, with a hint.
-fn mistyped_flag(words: &[String]) -> Option<(&String, String)> {
-    // Building every command takes a good part of a short run.
-    if !words.iter().any(|word| word.starts_with("--") && word != "--session") {
-        return None;
-    }
-    let command = text_command(words)?;
-    let known: Vec<String> = command
-        .get_arguments()
-        .filter_map(|flag| Some(format!("--{}", flag.get_long()?)))
-        .collect();
-    let is_unknown_flag = |word: &&String| {
-        let name = word.split('=').next().unwrap_or_default();
-        let is_flag =
-            name.strip_prefix("--").is_some_and(|rest| rest.starts_with(char::is_alphabetic));
-        is_flag && known.iter().all(|flag| flag != name)
-    };
-    let flag = words.iter().take_while(|word| *word != "--").find(is_unknown_flag)?;
-    let hint = match flag.as_str() {
-        "--clear" if command.get_name() == "text" => {
-            " (an empty text clears the panel: text '')".into()
-        }
-        _ => suggestion(flag, &known),
-    };
-    Some((flag, hint))
+fn unknown_word(error: &clap::Error) -> Option<String> {
+    let word = error.get(ContextKind::InvalidArg)?;
+    (error.kind() == ErrorKind::UnknownArgument).then(|| word.to_string())
+}
+
+/// Texts such as `--:--` and `----` do not.
+fn looks_like_flag(word: &str) -> bool {
+    word.strip_prefix("--").is_some_and(|rest| rest.starts_with(char::is_alphabetic))
 }

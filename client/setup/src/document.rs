@@ -1,13 +1,15 @@
 //! Edits one of the user's TOML files, and keeps its comments and its layout.
 
-use frontpanel_files::source::{FileError, Source};
+use std::collections::HashMap;
+
+use frontpanel_files::source::{FileError, Source, comments};
 use frontpanel_model::names::fold;
-use toml_edit::{ArrayOfTables, Decor, DocumentMut, Item, RawString, Table, TableLike, TomlError};
+use toml_edit::{ArrayOfTables, DocumentMut, Item, RawString, Table, TableLike, TomlError};
 
 pub struct Document {
     toml: DocumentMut,
-    /// The comments of removed lines, which go to the end of the file.
-    pub loose_comments: String,
+    /// The comments that the file must still have after the edit.
+    comments: Vec<String>,
 }
 
 impl Document {
@@ -22,11 +24,16 @@ impl Document {
             toml.set_trailing("");
             toml.decor_mut().set_prefix(if heading.is_empty() { heading } else { heading + "\n" });
         }
-        Ok(Document { toml, loose_comments: String::new() })
+        Ok(Document { toml, comments: comments(&source.text).map(str::to_owned).collect() })
     }
 
     pub fn root(&mut self) -> &mut Table {
         self.toml.as_table_mut()
+    }
+
+    pub fn panel_names(&mut self) -> Vec<String> {
+        let panels = find(self.root(), "panel").and_then(|panels| panels.as_table_like());
+        panels.into_iter().flat_map(TableLike::iter).map(|(name, _)| name.trim().into()).collect()
     }
 
     /// The table of a config's panel.
@@ -38,14 +45,6 @@ impl Document {
     /// Takes the tables of a `[[list]]` out of the file, however they are written.
     pub fn take_tables(&mut self, list: &str) -> Vec<Table> {
         let key = key_of(self.root(), list).unwrap_or_default();
-        if self.root().get(&key).is_some_and(Item::is_value) {
-            // A list of inline tables cannot keep its comments when it becomes tables.
-            let written = self.root()[&key].to_string();
-            let comment = |line: &str| Some(format!("{}\n", &line[comment_start(line)?..]));
-            self.loose_comments.extend(written.lines().filter_map(comment));
-            let above = self.root().key(&key).map(|key| comments_in(key.leaf_decor()));
-            self.loose_comments.extend(above);
-        }
         let tables = self.root().remove(&key).and_then(|item| item.into_array_of_tables().ok());
         tables.into_iter().flatten().collect()
     }
@@ -54,18 +53,31 @@ impl Document {
         self.root().insert(list, Item::ArrayOfTables(ArrayOfTables::from_iter(tables)));
     }
 
-    pub fn keep_comments_of(&mut self, removed: &Table) {
-        self.loose_comments += &comments_of_table(removed);
+    /// The comments that have gone with the lines or values that were removed so far, one on each line.
+    pub fn lost_comments(&self) -> String {
+        let (text, mut lost) = (self.toml.to_string(), String::new());
+        let mut present: HashMap<&str, usize> = HashMap::new();
+        comments(&text).for_each(|comment| *present.entry(comment.trim_end()).or_default() += 1);
+        for comment in &self.comments {
+            match present.get_mut(comment.trim_end()) {
+                Some(count @ 1..) => *count -= 1,
+                _ => lost += &format!("{comment}\n"),
+            }
+        }
+        lost
     }
 
+    /// Takes the comments as they are now for right, after an edit that was meant to change one.
+    pub fn accept_comments(&mut self) {
+        self.comments = comments(&self.toml.to_string()).map(str::to_owned).collect();
+    }
+
+    /// The edited file. No comment is lost: one whose line has gone moves to the end.
     pub fn text(&self) -> String {
-        let text = self.toml.to_string();
-        let gap = if text.is_empty() || text.ends_with('\n') || self.loose_comments.is_empty() {
-            ""
-        } else {
-            "\n"
-        };
-        format!("{text}{gap}{}", self.loose_comments)
+        let (text, lost) = (self.toml.to_string(), self.lost_comments());
+        let gap =
+            if text.is_empty() || text.ends_with('\n') || lost.is_empty() { "" } else { "\n" };
+        format!("{text}{gap}{lost}")
     }
 }
 
@@ -96,15 +108,9 @@ pub fn set(table: &mut dyn TableLike, key: &str, item: Item) {
     }
 }
 
-/// Returns the comments that stood above the line and at its end.
-#[must_use]
-pub fn remove(table: &mut dyn TableLike, key: &str) -> String {
-    let Some(key) = key_of(table, key) else { return String::new() };
-    let of_key = table.key(&key).map(|key| comments_in(key.leaf_decor())).unwrap_or_default();
-    match table.remove(&key) {
-        Some(Item::Value(value)) => of_key + &comments_in(value.decor()),
-        Some(Item::Table(table)) => of_key + &comments_of_table(&table),
-        _ => of_key,
+pub fn remove(table: &mut dyn TableLike, key: &str) {
+    if let Some(key) = key_of(table, key) {
+        table.remove(&key);
     }
 }
 
@@ -121,25 +127,4 @@ pub fn tidy(item: &mut Item) {
 
 pub fn text_of(raw: Option<&RawString>) -> &str {
     raw.and_then(RawString::as_str).unwrap_or_default()
-}
-
-fn comments_of_table(table: &Table) -> String {
-    let (mut comments, mut rest) = (comments_in(table.decor()), table.clone());
-    for (key, _) in table {
-        comments += &remove(&mut rest, &fold(key));
-    }
-    comments
-}
-
-fn comments_in(decor: &Decor) -> String {
-    let both_sides = format!("{}\n{}\n", text_of(decor.prefix()), text_of(decor.suffix()));
-    let lines = both_sides.split_inclusive('\n').map(str::trim_start);
-    lines.filter(|line| line.starts_with('#')).collect()
-}
-
-/// A `#` starts a comment if the quotes before it are closed.
-fn comment_start(line: &str) -> Option<usize> {
-    let is_outside =
-        |&at: &usize| ['"', '\''].iter().all(|&mark| line[..at].matches(mark).count() % 2 == 0);
-    line.match_indices('#').map(|(at, _)| at).find(is_outside)
 }

@@ -50,6 +50,7 @@ impl Edited {
     ) -> Result<Edited, FileError> {
         let missing =
             || FileError::new(&old.path, &format!("the panel {panel} is not in this file"));
+        old.check_editable()?;
         let mut document = Document::parse(old)?;
         let table = document.panel(panel).and_then(Item::as_table_like_mut).ok_or_else(missing)?;
         for (key, item) in settings {
@@ -70,6 +71,7 @@ impl Change {
 
     /// With `simulate`, the result is read as a simulator would, which ignores the wiring.
     pub fn apply_for(&self, old: &Source, simulate: bool) -> Result<Edited, FileError> {
+        old.check_editable()?;
         let attempt = |removed: &[&'static str]| -> Result<(Edited, Vec<String>), FileError> {
             let (text, old_keys) = edit(old, self, removed)?;
             let config = config::parse(&Source::new(&old.path, &text), simulate)?;
@@ -148,7 +150,6 @@ fn edit(
     };
     let Some(table) = item.as_table_like_mut() else { return Ok((old.text.clone(), Vec::new())) };
 
-    let mut comments = String::new();
     let keys: Vec<String> = table.iter().map(|(key, _)| key.to_owned()).collect();
     for key in &keys {
         let name = fold(key);
@@ -156,7 +157,7 @@ fn edit(
         let stays_in_place = new.is_some_and(|(_, new)| new.is_value())
             && table.get(key).is_some_and(Item::is_value);
         if !stays_in_place && (new.is_some() || removed.contains(&name.as_str())) {
-            comments += &remove(table, &name);
+            remove(table, &name);
         }
     }
     for (key, item) in &change.settings {
@@ -166,14 +167,15 @@ fn edit(
         set(table, "mode", value("clock"));
     }
     // The comments of removed lines move above the table's heading, or failing that to the end.
-    if let Some(table) = item.as_table_mut()
+    let comments = document.lost_comments();
+    if let Some(table) = document.panel(&change.panel).and_then(Item::as_table_mut)
         && !table.is_dotted()
         && !comments.is_empty()
     {
-        let above = format!("{}{}", text_of(table.decor().prefix()), std::mem::take(&mut comments));
+        let above = format!("{}{comments}", text_of(table.decor().prefix()));
         table.decor_mut().set_prefix(above);
     }
-    Ok((document.text() + &comments, keys.iter().map(|key| fold(key)).collect()))
+    Ok((document.text(), keys.iter().map(|key| fold(key)).collect()))
 }
 
 #[cfg(test)]

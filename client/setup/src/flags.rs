@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use frontpanel::{DEFAULT_PANEL, default_panel_name};
 use frontpanel_files::boxes::TvBox;
 use frontpanel_files::config::{self, Connection, PanelConfig, Role, SettingList};
 use frontpanel_files::paths::paths;
@@ -12,11 +13,23 @@ use frontpanel_support::failure::Failure;
 use toml_edit::Item;
 
 use crate::dialogue::Dialogue;
+use crate::document::Document;
 use crate::edit::Change;
 use crate::hardware::Hardware;
 use crate::machine::files;
 use crate::search::boxes_called;
 use crate::session;
+
+/// The panel that the flags are about: the named one, or else the default one of the config that
+/// they change.
+pub fn panel_name(named: Option<&str>, config: &Path) -> Result<String, Failure> {
+    if let Some(name) = named {
+        return Ok(name.into());
+    }
+    // The config is not checked, since the flags may replace the very setting that is wrong.
+    let names = Document::parse(&files::read_config(config)?)?.panel_names();
+    Ok(if names.is_empty() { DEFAULT_PANEL } else { default_panel_name(&names)? }.into())
+}
 
 /// Writes a config for any machine, so it does not look at this one.
 pub fn write_to(path: &Path, given: SettingList, panel: &str) -> Result<(), Failure> {
@@ -41,7 +54,7 @@ pub fn hardware(given: SettingList, panel: &str, is_simulated: bool) -> Result<H
     })
 }
 
-/// Checks the flags as a config of their own, in which each has a line, and blames the flag of that line.
+/// Checks the flags as a config of their own, and blames the flag whose setting is at fault.
 fn check(mut given: SettingList, panel: &str) -> Result<(Change, PanelConfig), Failure> {
     for (_, name) in given.iter_mut().filter(|(key, _)| *key == "box") {
         match &boxes_called(name.as_str().unwrap_or_default())[..] {
@@ -62,14 +75,11 @@ fn check(mut given: SettingList, panel: &str) -> Result<(Change, PanelConfig), F
         Ok(mut config) => return Ok((change, config.panels.remove(0))),
         Err(error) => error,
     };
-    let line =
-        error.line.and_then(|number| source.text.lines().nth(number - 1)).unwrap_or_default();
-    let blamed = change.settings.iter().find(|(key, _)| line.starts_with(&format!("{key} =")));
+    let keys = source.keys_at_fault(&error).unwrap_or_default();
+    let blamed = if let [_, _, flag, ..] = &keys[..] { Some(flag) } else { None };
     Err(match (blamed, config::parse(&source, true)) {
         _ if error.path != source.path => error.into(),
-        (Some((key, _)), _) => {
-            Failure::Flag(format!("--{}: {}", key.replace('_', "-"), error.reason))
-        }
+        (Some(key), _) => Failure::Flag(format!("--{}: {}", key.replace('_', "-"), error.reason)),
         (None, Ok(config)) => missing_flags(&config.panels[0]),
         (None, Err(_)) => Failure::Flag(format!("--board or --panel: {}", error.reason)),
     })

@@ -21,6 +21,7 @@ use std::path::Path;
 
 use dialogue::{Dialogue, TerminalModes};
 pub use frontpanel_files::config::SettingList;
+use frontpanel_files::paths::paths;
 use frontpanel_support::failure::Failure;
 use frontpanel_support::signals::interruption;
 pub use machine::grant::run as grant;
@@ -42,12 +43,13 @@ pub async fn setup(
         }
         return run_engine(Dialogue::Terminal, given, panel).await;
     }
-    let panel = panel.unwrap_or("main");
     if let Some(path) = output {
-        return flags::write_to(path, given, panel);
+        return flags::write_to(path, given, &flags::panel_name(panel, path)?);
     }
+    machine::require_root("setup")?;
+    let panel = flags::panel_name(panel, &paths().config())?;
     let take_over = given.iter().any(|(key, _)| *key == "take_over");
-    run_engine(Dialogue::Flags { take_over }, given, Some(panel)).await
+    run_engine(Dialogue::Flags { take_over }, given, Some(&panel)).await
 }
 
 /// The questions of `setup`, for another program to put.

@@ -1,11 +1,11 @@
 //! The grabs that a client holds.
 
-use zbus::OwnedVariant;
+use zbus::Connection;
+use zbus::fdo::{self, PropertiesProxy};
 
-use super::{Holdings, Route, Turn, was_answered};
+use super::{Holdings, Route, Turn, panel_proxy, was_answered};
 use crate::Error;
-use crate::error::explain;
-use crate::proxy::{Call, PANEL, Proxy, body, sender};
+use crate::proxy::{self, PANEL, PanelProxy, panel_path};
 
 #[derive(Clone, Debug)]
 pub struct Entry {
@@ -13,7 +13,7 @@ pub struct Entry {
     pub panel: String,
     keys: Vec<String>,
     /// A grab belongs to a connection, so each has its own.
-    proxy: Proxy,
+    connection: Connection,
     /// The daemon that has it.
     pub sent_to: Option<String>,
     /// The board lacked some of its keys when it was last restored.
@@ -28,11 +28,19 @@ impl Holdings {
         panel: &str,
         keys: Vec<String>,
     ) -> Result<(), Error> {
-        let call = Call::to_panel(panel, "GrabKeys", keys.clone())?;
+        let (path, wanted) = (panel_path(panel)?, &keys);
+        let grab = |panel: PanelProxy<'static>| async move { panel.grab_keys(wanted).await };
         let turn = self.turns.lock().await;
-        let sent_to = Some(sender(&self.deliver(Some(&turn), route, &call).await?));
-        let (panel, proxy) = (panel.to_owned(), route.proxy.clone());
-        self.record().grabs.push(Entry { handle, panel, keys, proxy, sent_to, is_partial: false });
+        let sent_to = Some(self.deliver(Some(&turn), route, &path, grab).await?.1);
+        let (panel, connection) = (panel.to_owned(), route.connection.clone());
+        self.record().grabs.push(Entry {
+            handle,
+            panel,
+            keys,
+            connection,
+            sent_to,
+            is_partial: false,
+        });
         Ok(())
     }
 
@@ -44,7 +52,8 @@ impl Holdings {
         let is_lacking = |entry: &&Entry| entry.sent_to.as_deref() != Some(daemon);
         let lacking: Vec<Entry> = self.record().grabs.iter().filter(is_lacking).cloned().collect();
         for entry in lacking {
-            let Ok(is_partial) = was_answered(entry.send(daemon).await)? else { continue };
+            let panel = panel_proxy(&entry.connection, daemon, &entry.panel).await?;
+            let Ok(is_partial) = was_answered(entry.send(&panel).await)? else { continue };
             for own in self.record().grabs.iter_mut().filter(|own| own.handle == entry.handle) {
                 (own.sent_to, own.is_partial) = (Some(daemon.to_owned()), is_partial);
             }
@@ -64,19 +73,19 @@ pub fn mark_for_another_try(grabs: &mut [Entry], panel: &str) {
 
 impl Entry {
     /// Grabs those of its keys that the board has, and returns whether any were left out.
-    async fn send(&self, daemon: &str) -> Result<bool, Error> {
-        match self.proxy.call(daemon, &Call::to_panel(&self.panel, "GrabKeys", &self.keys)?).await {
-            Err(Error::InvalidArgs(_)) => {}
-            outcome => return outcome.map(|_| false),
+    async fn send(&self, panel: &PanelProxy<'_>) -> zbus::Result<bool> {
+        match panel.grab_keys(&self.keys).await.map_err(fdo::Error::from) {
+            Err(fdo::Error::InvalidArgs(_)) => {}
+            outcome => return Ok(outcome.map(|()| false)?),
         }
-        let ask = Call::to_panel(&self.panel, "Get", (PANEL, "Keys"))?.on_properties();
-        let on_board: OwnedVariant = body(&self.proxy.call(daemon, &ask).await?)?;
-        let on_board: Vec<String> = on_board.try_into().map_err(explain)?;
+        let (daemon, path) = (panel.inner().destination(), panel.inner().path());
+        let object: PropertiesProxy<'_> = proxy::at(&self.connection, daemon, path).await?;
+        let on_board: Vec<String> = object.get(PANEL.try_into()?, "Keys").await?.try_into()?;
         let mut remaining = self.keys.clone();
         remaining.retain(|key| on_board.iter().any(|known| known.eq_ignore_ascii_case(key.trim())));
         // An empty list would mean every key.
         if !remaining.is_empty() {
-            self.proxy.call(daemon, &Call::to_panel(&self.panel, "GrabKeys", remaining)?).await?;
+            panel.grab_keys(&remaining).await?;
         }
         Ok(true)
     }

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use std::task::{Context, Waker};
 use std::time::Instant;
 
-use super::{Holdings, Route, Turn, was_answered};
-use crate::proxy::{Arguments, Call, Proxy, sender};
+use zbus::Connection;
+
+use super::{Holdings, Route, Turn, panel_proxy, was_answered};
+use crate::proxy::{PanelProxy, panel_path};
 use crate::{Error, Options};
 
 /// One `Show`.
@@ -24,7 +26,7 @@ pub struct Shown {
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub shown: Shown,
-    proxy: Proxy,
+    connection: Connection,
     /// The daemon that has it.
     pub sent_to: Option<String>,
     progress: Progress,
@@ -42,17 +44,17 @@ enum Progress {
 impl Holdings {
     /// If the daemon cannot be reached, the layer is kept for its return.
     pub async fn show(&self, route: &Route, shown: &Shown) -> Result<(), Error> {
-        let call = shown.call()?;
+        let path = panel_path(&shown.panel)?;
         let turn = self.turns.lock().await;
         let earlier_handle = self.claim(route, shown);
-        let outcome = self.deliver(Some(&turn), route, &call).await;
+        let outcome = self.deliver(Some(&turn), route, &path, |panel| shown.send(panel)).await;
 
         let layers = &mut self.record().layers;
         let Some(place) = layers.iter().position(|entry| entry.shown.is_same_layer(shown)) else {
             return outcome.map(drop);
         };
         let (sent_to, progress) = match (&outcome, earlier_handle) {
-            (Ok(reply), _) => (Some(sender(reply)), Progress::Delivered),
+            (Ok(((), daemon)), _) => (Some(daemon.clone()), Progress::Delivered),
             (Err(Error::NoDaemon(_) | Error::TimedOut(_)), _) => (None, Progress::Waiting),
             (Err(_), Some(handle)) => {
                 layers[place].shown.handle = handle;
@@ -64,16 +66,17 @@ impl Holdings {
             }
         };
         layers[place] =
-            Entry { shown: shown.clone(), proxy: route.proxy.clone(), sent_to, progress };
+            Entry { shown: shown.clone(), connection: route.connection.clone(), sent_to, progress };
         outcome.map(drop)
     }
 
     pub async fn hide(&self, route: &Route, panel: &str, id: &str) -> Result<(), Error> {
-        let call = Call::to_panel(panel, "Hide", id)?;
+        let path = panel_path(panel)?;
         let turn = self.turns.lock().await;
         let is_it = |entry: &mut Entry| entry.shown.panel == panel && entry.shown.id == id;
         let entry = self.record().layers.extract_if(.., is_it).next();
-        let outcome = self.deliver(Some(&turn), route, &call).await;
+        let hide = |panel: PanelProxy<'static>| async move { panel.hide(id).await };
+        let outcome = self.deliver(Some(&turn), route, &path, hide).await;
         if outcome.is_err() {
             // A panel with `remember` would bring it back.
             self.record().dropped.extend(entry.filter(|entry| entry.shown.options.persist));
@@ -119,8 +122,8 @@ impl Holdings {
         if let Some(entry) = layers.iter_mut().find(|entry| entry.shown.is_same_layer(shown)) {
             return Some(std::mem::replace(&mut entry.shown.handle, shown.handle));
         }
-        let (shown, proxy) = (shown.clone(), route.proxy.clone());
-        layers.push(Entry { shown, proxy, sent_to: None, progress: Progress::Sending });
+        let (shown, connection) = (shown.clone(), route.connection.clone());
+        layers.push(Entry { shown, connection, sent_to: None, progress: Progress::Sending });
         None
     }
 
@@ -128,7 +131,8 @@ impl Holdings {
         // Each stays on the list until it is hidden, in case this future is cancelled.
         loop {
             let Some(entry) = self.record().dropped.first().cloned() else { return Ok(()) };
-            _ = was_answered(entry.proxy.call(daemon, &entry.shown.hiding()?).await)?;
+            let panel = panel_proxy(&entry.connection, daemon, &entry.shown.panel).await?;
+            _ = was_answered(panel.hide(&entry.shown.id).await)?;
             self.record().dropped.remove(0);
         }
     }
@@ -141,12 +145,13 @@ impl Holdings {
         let mut panels_done: Vec<&str> = Vec::new();
         for entry in &lacking {
             let Some(shown) = entry.what_is_left() else { continue };
+            let panel = panel_proxy(&entry.connection, daemon, &shown.panel).await?;
             let may_be_remembered = shown.options.persist && !shown.options.keep_stronger;
             if may_be_remembered && panels_done.contains(&shown.panel.as_str()) {
                 // The daemon's own copy lies under the older layers that have just returned.
-                _ = was_answered(entry.proxy.call(daemon, &shown.hiding()?).await)?;
+                _ = was_answered(panel.hide(&shown.id).await)?;
             }
-            let answer = was_answered(entry.proxy.call(daemon, &shown.call()?).await)?;
+            let answer = was_answered(shown.send(panel).await)?;
             // A new config may refuse it, and the handle's next update will say why.
             if !matches!(answer, Err(Error::NoSuchPanel(_))) {
                 panels_done.push(&entry.shown.panel);
@@ -180,21 +185,19 @@ impl Entry {
 
     /// Writes the call before returning, since no task will run if `main` is about to end.
     fn post_hide(&self) {
-        if let (Some(daemon), Ok(call)) = (&self.sent_to, self.shown.hiding()) {
-            let sending = pin!(tokio::task::unconstrained(self.proxy.post(daemon, &call)));
-            // If the socket is full, the call from the background does the work.
-            _ = sending.poll(&mut Context::from_waker(Waker::noop()));
-        }
+        let Some(daemon) = &self.sent_to else { return };
+        let sending = pin!(tokio::task::unconstrained(async {
+            let panel = panel_proxy(&self.connection, daemon, &self.shown.panel).await.ok()?;
+            panel.hide_without_reply(&self.shown.id).await.ok()
+        }));
+        // If the socket is full, the call from the background does the work.
+        _ = sending.poll(&mut Context::from_waker(Waker::noop()));
     }
 }
 
 impl Shown {
-    fn call(&self) -> Result<Call<impl Arguments + Send + Sync>, Error> {
-        Call::to_panel(&self.panel, "Show", (&self.id, &self.text, &self.options.values))
-    }
-
-    fn hiding(&self) -> Result<Call<String>, Error> {
-        Call::to_panel(&self.panel, "Hide", self.id.clone())
+    async fn send(&self, panel: PanelProxy<'static>) -> zbus::Result<()> {
+        panel.show(&self.id, &self.text, &self.options.values).await
     }
 
     fn is_same_layer(&self, other: &Shown) -> bool {

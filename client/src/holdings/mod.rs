@@ -11,11 +11,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::runtime::Handle;
 use tokio::sync::OnceCell;
-use zbus::Message;
+use zbus::Connection;
 
 pub use layers::Shown;
 
-use crate::proxy::{Arguments, Call, NAME, Proxy, current_runtime, sender};
+use crate::connection::{current_runtime, explain_silence, find_daemon, start_daemon};
+use crate::error::explain;
+use crate::proxy::{self, AnyProxy, NAME, PanelProxy, panel_path};
 use crate::signals::{Signal, Signals, Task};
 use crate::{Bus, Error};
 
@@ -43,7 +45,7 @@ struct Record {
 /// How a call gets to the daemon.
 #[derive(Clone, Debug)]
 pub struct Route {
-    pub proxy: Proxy,
+    pub connection: Connection,
     pub may_start_daemon: bool,
 }
 
@@ -68,57 +70,55 @@ impl Holdings {
     }
 
     /// Makes a call that changes no layer and no grab. Several may be under way at once.
-    pub async fn call(&self, route: &Route, call: &Call<impl Arguments>) -> Result<Message, Error> {
-        self.deliver(None, route, call).await
+    pub async fn call<P: AnyProxy, T, F: Future<Output = zbus::Result<T>>>(
+        &self,
+        route: &Route,
+        path: &str,
+        method: impl Fn(P) -> F,
+    ) -> Result<T, Error> {
+        Ok(self.deliver(None, route, path, method).await?.0)
     }
 
-    async fn deliver(
+    /// Returns the reply, and the name of the daemon that gave it. With a turn, that is its unique name.
+    async fn deliver<P: AnyProxy, T, F: Future<Output = zbus::Result<T>>>(
         &self,
         turn: Option<&Turn<'_>>,
         route: &Route,
-        call: &Call<impl Arguments>,
-    ) -> Result<Message, Error> {
+        path: &str,
+        method: impl Fn(P) -> F,
+    ) -> Result<(T, String), Error> {
+        let attempt = || async {
+            let daemon = match turn {
+                Some(turn) => self.prepare_daemon(turn, route).await?,
+                // With nothing to restore, the call itself can start the daemon.
+                None if route.may_start_daemon && self.record().is_empty() => NAME.to_owned(),
+                None => self.prepare_daemon(&self.turns.lock().await, route).await?,
+            };
+            let proxy = proxy::at(&route.connection, &daemon, path).await.map_err(explain)?;
+            Ok((method(proxy).await.map_err(explain)?, daemon))
+        };
         let knew_a_daemon = self.record().daemon.is_some();
-        let mut outcome = self.try_to_deliver(turn, route, call).await;
+        let mut outcome = attempt().await;
         if knew_a_daemon && matches!(outcome, Err(Error::NoDaemon(_))) {
             // The call never arrived, and another daemon may have taken that one's place.
             self.record().daemon = None;
-            outcome = self.try_to_deliver(turn, route, call).await;
+            outcome = attempt().await;
         }
         match outcome {
-            Ok(reply) => {
-                self.record().daemon = Some(sender(&reply));
-                Ok(reply)
-            }
-            Err(error) => Err(route.proxy.explain_silence(error).await),
+            Ok((_, ref daemon)) if daemon != NAME => self.record().daemon = Some(daemon.clone()),
+            Ok(_) => {}
+            Err(error) => return Err(explain_silence(&route.connection, error).await),
         }
+        outcome
     }
 
-    async fn try_to_deliver(
-        &self,
-        turn: Option<&Turn<'_>>,
-        route: &Route,
-        call: &Call<impl Arguments>,
-    ) -> Result<Message, Error> {
-        let daemon = match turn {
-            Some(turn) => self.prepare_daemon(turn, route).await?,
-            None => self.prepare_daemon(&self.turns.lock().await, route).await?,
-        };
-        route.proxy.call(&daemon, call).await
-    }
-
-    /// Returns the name to call, once the daemon of that name lacks nothing.
+    /// Returns the daemon's unique name, once that daemon lacks nothing.
     async fn prepare_daemon(&self, turn: &Turn<'_>, route: &Route) -> Result<String, Error> {
-        let (known, is_empty) = {
-            let record = self.record();
-            (record.daemon.clone(), record.is_empty())
-        };
+        let known = self.record().daemon.clone();
         let daemon = match known {
-            // With nothing to restore, the call itself can start the daemon.
-            _ if is_empty && route.may_start_daemon => NAME.to_owned(),
             Some(daemon) => daemon,
-            None if route.may_start_daemon => route.proxy.start_daemon().await?,
-            None => route.proxy.find_daemon().await?,
+            None if route.may_start_daemon => start_daemon(&route.connection).await?,
+            None => find_daemon(&route.connection).await?,
         };
         self.restore(turn, &daemon).await?;
         Ok(daemon)
@@ -182,9 +182,17 @@ impl Record {
     }
 }
 
+async fn panel_proxy(
+    connection: &Connection,
+    daemon: &str,
+    panel: &str,
+) -> Result<PanelProxy<'static>, Error> {
+    proxy::at(connection, daemon, &panel_path(panel)?).await.map_err(explain)
+}
+
 /// Tells a refusal by the daemon, which concerns one layer or grab, from a failure to reach it.
-fn was_answered<T>(outcome: Result<T, Error>) -> Result<Result<T, Error>, Error> {
-    match outcome {
+fn was_answered<T>(outcome: zbus::Result<T>) -> Result<Result<T, Error>, Error> {
+    match outcome.map_err(explain) {
         Err(error @ (Error::NoBus(_) | Error::NoDaemon(_) | Error::TimedOut(_))) => Err(error),
         answer => Ok(answer),
     }

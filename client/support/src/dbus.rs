@@ -1,111 +1,43 @@
-//! Plain D-Bus, for talking to systemd and to media players.
+//! Connections for talking to systemd and to media players.
 
-use std::collections::HashMap;
+use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use futures_lite::StreamExt;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use tokio::sync::mpsc::{self, Receiver};
+use futures_lite::{Stream, StreamExt};
 use zbus::connection::Builder;
-use zbus::{Connection, DynamicType, Message, OwnedVariant, Type};
+use zbus::fdo::DBusProxy;
+use zbus::message::Type;
+use zbus::{Connection, Message, MessageStream};
 
 pub const DAEMON: &str = "org.frontpanel1";
-pub const PROPERTIES: &str = "org.freedesktop.DBus.Properties";
-pub const BROKER: &str = "org.freedesktop.DBus";
-/// If this many signals are unread, further ones are dropped, so that calls never stall.
-const BACKLOG: usize = 1024;
+/// Replies wait behind unread signals only once there are this many.
+const MAX_QUEUED: NonZeroUsize = NonZeroUsize::new(1024).unwrap();
 
-pub type Properties = HashMap<String, OwnedVariant>;
-
-#[derive(Clone)]
-pub struct DbusConnection(Connection);
-
-/// An interface of one object.
-#[derive(Clone, Copy)]
-pub struct Remote<'a> {
-    pub name: &'a str,
-    pub path: &'a str,
-    pub interface: &'a str,
+/// Calls on the connection give up after `timeout`.
+pub async fn connect(session: bool, timeout: Duration) -> zbus::Result<Connection> {
+    let builder = if session { Builder::session() } else { Builder::system() };
+    builder.method_timeout(timeout).max_queued(MAX_QUEUED).build().await
 }
 
-impl DbusConnection {
-    /// Also returns the signals that are subscribed to. Calls give up after `timeout`.
-    pub async fn connect(
-        session: bool,
-        timeout: Duration,
-    ) -> zbus::Result<(DbusConnection, Receiver<Message>)> {
-        let builder = if session { Builder::session() } else { Builder::system() };
-        let builder = builder.method_timeout(timeout);
-        let mut messages = builder.build_message_stream().await?;
-        let (bus, (sender, signals)) =
-            (DbusConnection(Connection::from(&messages)), mpsc::channel(BACKLOG));
-        tokio::spawn(async move {
-            while let Some(Ok(message)) = futures_lite::future::or(messages.next(), async {
-                sender.closed().await;
-                None
-            })
-            .await
-            {
-                if message.message_type() == zbus::message::Type::Signal {
-                    _ = sender.try_send(message);
-                }
-            }
-        });
-        Ok((bus, signals))
-    }
+/// The unique name of the connection that owns `name`. A call to it never starts a service.
+pub async fn owner(connection: &Connection, name: &str) -> zbus::Result<String> {
+    Ok(DBusProxy::new(connection).await?.get_name_owner(name.try_into()?).await?.to_string())
+}
 
-    pub async fn call<R: DeserializeOwned + Type>(
-        &self,
-        Remote { name, path, interface }: Remote<'_>,
-        method: &str,
-        arguments: &(impl Serialize + DynamicType),
-    ) -> zbus::Result<R> {
-        self.0
-            .call_method(Some(name), path, Some(interface), method, arguments)
-            .await?
-            .body()
-            .deserialize()
-    }
+/// The process id of the daemon on the system bus.
+pub async fn daemon_process(timeout: Duration) -> zbus::Result<u32> {
+    let bus = DBusProxy::new(&connect(false, timeout).await?).await?;
+    Ok(bus.get_connection_unix_process_id(DAEMON.try_into()?).await?)
+}
 
-    pub async fn ask_bus<R: DeserializeOwned + Type>(
-        &self,
-        method: &str,
-        arguments: &(impl Serialize + DynamicType),
-    ) -> zbus::Result<R> {
-        self.call(
-            Remote { name: BROKER, path: "/org/freedesktop/DBus", interface: BROKER },
-            method,
-            arguments,
-        )
-        .await
+/// The signals that match any of these rules, in one stream so that they keep their order.
+pub async fn signals(
+    connection: &Connection,
+    rules: &[String],
+) -> zbus::Result<impl Stream<Item = Message> + use<>> {
+    let (messages, bus) = (MessageStream::from(connection), DBusProxy::new(connection).await?);
+    for rule in rules {
+        bus.add_match_rule(format!("type='signal',{rule}").as_str().try_into()?).await?;
     }
-
-    /// Calling the owner, and not the name, never starts a service.
-    pub async fn owner(&self, name: &str) -> zbus::Result<String> {
-        self.ask_bus("GetNameOwner", &name).await
-    }
-
-    pub async fn process_id(&self, name: &str) -> zbus::Result<u32> {
-        self.ask_bus("GetConnectionUnixProcessID", &name).await
-    }
-
-    pub async fn subscribe(&self, rule: &str) -> zbus::Result<()> {
-        self.ask_bus("AddMatch", &format!("type='signal',{rule}")).await
-    }
-
-    pub async fn property<T: TryFrom<OwnedVariant>>(
-        &self,
-        remote: Remote<'_>,
-        name: &str,
-    ) -> zbus::Result<T> {
-        let value: OwnedVariant = self
-            .call(Remote { interface: PROPERTIES, ..remote }, "Get", &(remote.interface, name))
-            .await?;
-        value.try_into().map_err(|_| zbus::Error::InvalidReply)
-    }
-
-    pub async fn properties(&self, remote: Remote<'_>) -> zbus::Result<Properties> {
-        self.call(Remote { interface: PROPERTIES, ..remote }, "GetAll", &remote.interface).await
-    }
+    Ok(messages.filter_map(Result::ok).filter(|message| message.message_type() == Type::Signal))
 }

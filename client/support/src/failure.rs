@@ -71,11 +71,11 @@ impl Failure {
                 (77, format!("{DENIED}\n{}", advice_on_access()))
             }
             Failure::NeedsRoot(_) => (77, plain),
-            Failure::Panel(Error::ConfigRefused(_)) => {
-                (78, plain.replace("\\n  line ", "\n  line "))
+            // These show the line at fault on a line of its own.
+            Failure::Panel(Error::ConfigRefused(_)) | Failure::File(_) => {
+                (78, Vec::from_iter(self.to_string().lines().map(escape)).join("\n"))
             }
             Failure::Flag(_) => (78, plain),
-            Failure::File(error) => (78, error.to_string()),
             _ => (1, plain),
         };
         warn(&message);

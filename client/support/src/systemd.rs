@@ -3,61 +3,63 @@
 use std::time::Duration;
 
 use tokio::time::{Instant, sleep};
-use zbus::{OwnedObjectPath, OwnedVariant};
+use zbus::proxy::CacheProperties;
+use zbus::{Connection, OwnedObjectPath};
 
-use crate::dbus::{DAEMON, DbusConnection, Remote};
+use crate::dbus::{self, DAEMON};
 
+pub const NAME: &str = "org.freedesktop.systemd1";
 pub const SERVICE: &str = "frontpaneld.service";
-
-const NAME: &str = "org.freedesktop.systemd1";
-pub const MANAGER: Remote<'static> = Remote {
-    name: NAME,
-    path: "/org/freedesktop/systemd1",
-    interface: "org.freedesktop.systemd1.Manager",
-};
 pub const TIMEOUT: Duration = Duration::from_secs(5);
 
 const LOOK_EVERY: Duration = Duration::from_millis(100);
 /// A service that had failed before gets this long to be started anew.
 const TIME_TO_START: Duration = Duration::from_millis(400);
 
-pub struct Unit {
-    bus: DbusConnection,
-    pub path: OwnedObjectPath,
+#[zbus::proxy(
+    interface = "org.freedesktop.systemd1.Manager",
+    default_path = "/org/freedesktop/systemd1"
+)]
+pub trait Manager {
+    fn load_unit(&self, name: &str) -> zbus::Result<OwnedObjectPath>;
+    fn subscribe(&self) -> zbus::Result<()>;
+    #[zbus(property)]
+    fn environment(&self) -> zbus::Result<Vec<String>>;
 }
 
-impl Unit {
-    pub async fn named(bus: &DbusConnection, name: &str) -> zbus::Result<Unit> {
-        Ok(Unit { bus: bus.clone(), path: bus.call(MANAGER, "LoadUnit", &name).await? })
-    }
+#[zbus::proxy(
+    interface = "org.freedesktop.systemd1.Unit",
+    default_service = "org.freedesktop.systemd1"
+)]
+pub trait Unit {
+    #[zbus(property)]
+    fn active_state(&self) -> zbus::Result<String>;
+    #[zbus(property)]
+    fn sub_state(&self) -> zbus::Result<String>;
+    #[zbus(property)]
+    fn state_change_timestamp_monotonic(&self) -> zbus::Result<u64>;
+    /// The id of the unit's job, which is 0 without one, and its path.
+    #[zbus(property)]
+    fn job(&self) -> zbus::Result<(u32, OwnedObjectPath)>;
+}
 
-    /// `kind` is `Unit` or `Service`.
-    pub async fn text(&self, kind: &str, property: &str) -> zbus::Result<String> {
-        self.property(kind, property).await
-    }
+#[zbus::proxy(
+    interface = "org.freedesktop.systemd1.Service",
+    default_service = "org.freedesktop.systemd1"
+)]
+trait Service {
+    #[zbus(property)]
+    fn status_errno(&self) -> zbus::Result<i32>;
+    #[zbus(property)]
+    fn status_text(&self) -> zbus::Result<String>;
+    #[zbus(property)]
+    fn result(&self) -> zbus::Result<String>;
+}
 
-    async fn state_changed_at(&self) -> zbus::Result<u64> {
-        self.property("Unit", "StateChangeTimestampMonotonic").await
-    }
-
-    async fn has_job(&self) -> zbus::Result<bool> {
-        let (id, _): (u32, OwnedObjectPath) = self.property("Unit", "Job").await?;
-        Ok(id != 0)
-    }
-
-    async fn property<T: TryFrom<OwnedVariant>>(
-        &self,
-        kind: &str,
-        property: &str,
-    ) -> zbus::Result<T> {
-        let interface = format!("{NAME}.{kind}");
-        self.bus
-            .property(
-                Remote { name: NAME, path: self.path.as_str(), interface: &interface },
-                property,
-            )
-            .await
-    }
+/// Each property is read from systemd when it is asked for.
+pub async fn unit(connection: &Connection, name: &str) -> zbus::Result<UnitProxy<'static>> {
+    let path = ManagerProxy::new(connection, NAME).await?.load_unit(name).await?;
+    UnitProxy::builder(connection).path(path).cache_properties(CacheProperties::No).build().await
 }
 
 /// Returns once the service has failed to start, with the reason. Otherwise it never returns.
@@ -73,22 +75,25 @@ pub async fn failure_of_service() -> String {
 async fn watch_service() -> zbus::Result<String> {
     let start = Instant::now();
     sleep(LOOK_EVERY).await;
-    let (bus, _) = DbusConnection::connect(false, TIMEOUT).await?;
-    let unit = Unit::named(&bus, SERVICE).await?;
+    let connection = dbus::connect(false, TIMEOUT).await?;
+    let unit = unit(&connection, SERVICE).await?;
+    let service = ServiceProxy::builder(&connection).path(unit.inner().path());
+    let service = service.cache_properties(CacheProperties::No).build().await?;
     loop {
-        let changed_at = unit.state_changed_at().await?;
-        let state = unit.text("Unit", "SubState").await?;
+        let changed_at = unit.state_change_timestamp_monotonic().await?;
+        let state = unit.sub_state().await?;
         // An earlier failure stands while a new start waits for the units before it.
         let has_failed = state.starts_with("auto-restart")
-            || (state == "failed" && start.elapsed() >= TIME_TO_START && !unit.has_job().await?);
+            || (state == "failed" && start.elapsed() >= TIME_TO_START && unit.job().await?.0 == 0);
         // Someone may be running the daemon by hand, beside the failed service.
-        if has_failed && bus.owner(DAEMON).await.is_err() {
+        if has_failed && dbus::owner(&connection, DAEMON).await.is_err() {
             // The daemon sets an error number along with the reason for which it gives up.
-            let gave_reason = unit.property::<i32>("Service", "StatusErrno").await? != 0;
-            let reason =
-                unit.text("Service", if gave_reason { "StatusText" } else { "Result" }).await?;
+            let reason = match service.status_errno().await? {
+                0 => service.result().await?,
+                _ => service.status_text().await?,
+            };
             // A start that has begun meanwhile has wiped the reason.
-            if unit.state_changed_at().await? == changed_at {
+            if unit.state_change_timestamp_monotonic().await? == changed_at {
                 return Ok(reason);
             }
         }

@@ -1,6 +1,6 @@
 //! Which bus and panel the command line means.
 
-use frontpanel::{Bus, Client, Error, Panel};
+use frontpanel::{Bus, Client, Error, Panel, default_panel_name};
 use frontpanel_files::{config, trial};
 use frontpanel_model::names;
 
@@ -53,30 +53,27 @@ impl Target {
         }
     }
 
-    /// The one among these that the command line means: the named one, or `main`, or the only one.
-    pub fn choose<'a>(&self, panels: &'a [Parts]) -> Result<&'a Parts, Failure> {
-        let choices = panels.iter().map(|parts| (&parts.name, parts));
-        let exact = |wanted: &str| panels.iter().find(|parts| parts.name == wanted);
-        let found = match (self.panel.as_deref(), panels) {
-            (_, []) => return Err(Failure::NoPanelYet),
-            (None, [only]) => Ok(only),
-            (None, _) => exact("main").ok_or_else(|| {
-                format!(
-                    "no panel is named main; choose one of {}",
-                    names::list(panels.iter().map(|parts| &parts.name))
-                )
-            }),
-            (Some(wanted), _) => exact(wanted)
-                .map_or_else(|| names::choose("panel", wanted, choices), Ok)
-                .map_err(|error| error.to_string()),
+    /// The one among these panels that the command line means: the named one, or else the default one.
+    pub fn choose<'a, T>(
+        &self,
+        panels: &'a [T],
+        name_of: fn(&T) -> &String,
+    ) -> Result<&'a T, Failure> {
+        let names: Vec<String> = panels.iter().map(name_of).cloned().collect();
+        let wanted = match &self.panel {
+            _ if panels.is_empty() => return Err(Failure::NoPanelYet),
+            Some(name) => name,
+            None => default_panel_name(&names)?,
         };
-        Ok(found.map_err(Error::NoSuchPanel)?)
+        // Two panels' names may differ only in letter case.
+        let exact = panels.iter().find(|panel| name_of(panel) == wanted);
+        let found =
+            exact.map_or_else(|| names::choose("panel", wanted, names.iter().zip(panels)), Ok);
+        Ok(found.map_err(|error| Error::NoSuchPanel(error.to_string()))?)
     }
 
     async fn find_panel(&self, client: &Client) -> Result<Panel, Failure> {
-        let named = |name: String| Parts { name, keys: Vec::new(), indicators: Vec::new() };
-        let known: Vec<Parts> = client.panel_names().await?.into_iter().map(named).collect();
-        Ok(client.panel(&self.choose(&known)?.name))
+        Ok(client.panel(self.choose(&client.panel_names().await?, |name| name)?))
     }
 }
 

@@ -1,6 +1,6 @@
 //! What this machine has to run services and to become root, so that advice suits it.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// The system that starts the services.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,24 +27,19 @@ impl Init {
     }
 }
 
-/// Where a shell would find the program.
-pub fn find_program(name: &str) -> Option<PathBuf> {
-    let folders = std::env::var_os("PATH")?;
-    std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file())
+/// Whether a shell would find the program.
+pub fn has_program(name: &str) -> bool {
+    which::which(name).is_ok()
 }
 
 /// How to type a command that needs root, for a message.
 pub fn as_root(command: &str) -> String {
-    if find_program("sudo").is_some() {
-        format!("`sudo {command}`")
-    } else {
-        format!("`{command}` as root")
-    }
+    if has_program("sudo") { format!("`sudo {command}`") } else { format!("`{command}` as root") }
 }
 
 /// How to type a command that must run as another user, for a message.
 pub fn as_user(user: &str, command: &str) -> String {
-    if find_program("sudo").is_some() {
+    if has_program("sudo") {
         format!("`sudo -u {user} {command}`")
     } else {
         format!("`{command}` as {user}")
@@ -61,7 +56,7 @@ pub fn advice_on_starting() -> String {
     let (command, log) = match Init::detect() {
         Init::Procd => ("/etc/init.d/frontpaneld start", "`logread -e frontpaneld`"),
         Init::OpenRc => ("rc-service frontpaneld start", "/var/log/frontpaneld.log"),
-        Init::Unknown if find_program("systemctl").is_none() => ("frontpaneld", "what it prints"),
+        Init::Unknown if !has_program("systemctl") => ("frontpaneld", "what it prints"),
         _ => ("systemctl enable --now frontpaneld", "`journalctl -u frontpaneld`"),
     };
     format!("Start it with {}; if that fails, see {log}.", as_root(command))

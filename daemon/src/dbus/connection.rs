@@ -11,21 +11,23 @@ use futures_lite::future::BoxedLocal;
 use futures_lite::{StreamExt, future};
 use tracing::{debug, warn};
 use zbus::connection::Builder;
+use zbus::fdo::{DBusProxy, NameLost, NameOwnerChanged, RequestNameFlags, RequestNameReply};
 use zbus::message::{Flags, Header, Type};
+use zbus::names::WellKnownName;
 use zbus::{Connection, Message, MessageStream};
 
 use super::NAME;
 use super::error::CallError;
 use super::interface::Reply;
 use super::outbox::Outbox;
-use super::runtime::QuietRuntime;
 use crate::failure::Failure;
-use crate::system::broker;
+use crate::system::CALL_TIMEOUT;
 
 /// Only a few messages are read ahead, because each may be huge.
 const READ_AHEAD: NonZeroUsize = NonZeroUsize::new(16).unwrap();
-const DO_NOT_QUEUE: u32 = 4;
-const PRIMARY_OWNER: u32 = 1;
+const BROKER: &str = "org.freedesktop.DBus";
+const DEPARTURES: &str =
+    "type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg2=''";
 
 pub enum Address {
     System,
@@ -43,7 +45,7 @@ pub struct DbusConnection {
     messages: MessageStream,
     outbox: Outbox,
     /// It carries questions to the bus, whose answers must not queue behind a flood of calls.
-    side_channel: Connection,
+    side_channel: DBusProxy<'static>,
     uids: HashMap<String, u32>,
     /// A call that waits for the bus to name its user. Later calls wait behind it, to keep order.
     user_lookup: Option<BoxedLocal<(Message, zbus::Result<u32>)>>,
@@ -54,15 +56,10 @@ impl DbusConnection {
     /// Fails if the name is taken, so that a second daemon stops before it touches a line.
     pub async fn connect(address: &Address) -> Result<DbusConnection, Failure> {
         let attempt = async {
-            let side_channel = address.builder().build().await?;
-            let messages = address
-                .builder()
-                .runtime(QuietRuntime::current())
-                .max_queued(READ_AHEAD)
-                .build_message_stream()
-                .await?;
+            let side_channel = DBusProxy::new(&address.builder().build().await?).await?;
+            let messages = address.builder().max_queued(READ_AHEAD).build_message_stream().await?;
             let connection = Connection::from(&messages);
-            broker::watch_owners(&connection, "arg2=''").await?;
+            DBusProxy::new(&connection).await?.add_match_rule(DEPARTURES.try_into()?).await?;
             let outbox = Outbox::new(connection);
             Ok(DbusConnection {
                 messages,
@@ -74,7 +71,11 @@ impl DbusConnection {
             })
         };
         let bus = attempt.await.map_err(|error: zbus::Error| address.unreachable(&error))?;
-        match broker::call::<u32>(&bus.side_channel, "GetConnectionUnixProcessID", &NAME).await {
+        match bus
+            .side_channel
+            .get_connection_unix_process_id(WellKnownName::from_static_str_unchecked(NAME).into())
+            .await
+        {
             Ok(pid) => Err(name_taken(&format!(" (process {pid})"))),
             Err(_) => Ok(bus),
         }
@@ -82,10 +83,10 @@ impl DbusConnection {
 
     /// The answer comes as [`Incoming::NameOwned`], since calls that waited for the name precede it.
     pub fn request_name(&mut self) {
-        let call = Message::method_call(broker::PATH, "RequestName")
-            .destination(broker::NAME)
-            .interface(broker::NAME);
-        let call = call.build(&(NAME, DO_NOT_QUEUE));
+        let call = Message::method_call(self.side_channel.inner().path(), "RequestName")
+            .destination(BROKER)
+            .interface(BROKER);
+        let call = call.build(&(NAME, RequestNameFlags::DO_NOT_QUEUE));
         self.name_request = call.as_ref().ok().map(|call| call.primary_header().serial_num());
         self.send(call);
     }
@@ -149,7 +150,10 @@ impl DbusConnection {
     pub(super) fn redeliver_with_user(&mut self, call: Message) {
         let side_channel = self.side_channel.clone();
         self.user_lookup = Some(Box::pin(async move {
-            let uid = broker::call(&side_channel, "GetConnectionUnixUser", &sender(&call)).await;
+            let lookup = async {
+                Ok(side_channel.get_connection_unix_user(sender(&call).try_into()?).await?)
+            };
+            let uid = lookup.await;
             (call, uid)
         }));
     }
@@ -186,21 +190,27 @@ impl DbusConnection {
         if message.message_type() == Type::MethodCall {
             return Ok(Some(Incoming::Call(message)));
         }
-        if broker::is_signal(&message, "NameLost") {
+        let header = message.header();
+        // Any client may send a signal or a reply that looks like the bus's own.
+        if header.sender().is_none_or(|sender| sender != BROKER) {
+            return Ok(None);
+        }
+        if NameLost::from_message(message.clone()).is_some() {
             return Err(Failure::Unavailable(format!("lost the bus name {NAME}")));
         }
-        if let Some((name, None)) = broker::owner_change(&message) {
-            return Ok(self.uids.remove(&name).map(|_| Incoming::Departure(name)));
-        }
-        let header = message.header();
-        let from_broker = header.sender().is_some_and(|sender| sender == broker::NAME);
-        if !from_broker || self.name_request.is_none() || header.reply_serial() != self.name_request
+        if let Some(change) = NameOwnerChanged::from_message(message.clone())
+            && let Ok(change) = change.args()
+            && change.new_owner.is_none()
         {
+            let known = self.uids.remove_entry(change.name.as_str());
+            return Ok(known.map(|(name, _)| Incoming::Departure(name)));
+        }
+        if self.name_request.is_none() || header.reply_serial() != self.name_request {
             return Ok(None);
         }
         self.name_request = None;
-        match message.body().deserialize::<u32>() {
-            Ok(PRIMARY_OWNER) => Ok(Some(Incoming::NameOwned)),
+        match message.body().deserialize() {
+            Ok(RequestNameReply::PrimaryOwner) => Ok(Some(Incoming::NameOwned)),
             Ok(_) => Err(name_taken("")),
             Err(_) => Err(Failure::Permission(format!(
                 "the bus does not let this user own {NAME}; install org.frontpanel1.conf in \
@@ -221,7 +231,7 @@ impl Address {
             Address::Session => Builder::session(),
             Address::Private(address) => Builder::address(address.as_str()),
         };
-        builder.method_timeout(broker::TIMEOUT)
+        builder.method_timeout(CALL_TIMEOUT)
     }
 
     fn unreachable(&self, error: &zbus::Error) -> Failure {

@@ -5,7 +5,6 @@
 
 mod announced;
 mod announcer;
-mod arguments;
 mod connection;
 mod dispatch;
 mod error;
@@ -15,8 +14,8 @@ mod options;
 mod outbox;
 mod panel;
 mod properties;
-mod runtime;
 mod standard;
+mod variants;
 
 pub use announcer::{Announcer, announce_keys};
 pub use connection::{Address, DbusConnection, Incoming};

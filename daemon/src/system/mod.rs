@@ -1,6 +1,5 @@
 //! The operating system's side: clocks, the log, sleep, signals and systemd.
 
-pub mod broker;
 pub mod clock;
 pub mod latch;
 pub mod log;
@@ -11,6 +10,10 @@ pub mod take_over;
 pub mod wall_clock;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+/// The bus and logind get this long to answer a call.
+pub const CALL_TIMEOUT: Duration = Duration::from_secs(10);
 
 /// Ignores poisoning, since a panic on any thread ends the daemon anyway.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -6,13 +6,22 @@ use std::sync::Arc;
 use futures_lite::StreamExt;
 use tracing::{debug, info};
 use zbus::connection::Builder;
-use zbus::{Connection, MessageStream};
+use zbus::fdo;
 
-use super::broker;
+use super::CALL_TIMEOUT;
 
-const LOGIND: &str = "org.freedesktop.login1";
-const PATH: &str = "/org/freedesktop/login1";
-const MANAGER: &str = "org.freedesktop.login1.Manager";
+#[zbus::proxy(
+    interface = "org.freedesktop.login1.Manager",
+    default_service = "org.freedesktop.login1",
+    default_path = "/org/freedesktop/login1"
+)]
+trait Logind {
+    #[zbus(no_autostart)]
+    fn inhibit(&self, what: &str, who: &str, why: &str, mode: &str) -> zbus::Result<zbus::OwnedFd>;
+
+    #[zbus(signal)]
+    fn prepare_for_sleep(&self, begins: bool);
+}
 
 /// The machine stays awake until every panel has dropped its copy.
 pub type SleepGuard = Option<Arc<OwnedFd>>;
@@ -30,41 +39,31 @@ pub async fn watch(report: impl Fn(Sleep)) {
 }
 
 async fn follow_logind(report: impl Fn(Sleep)) -> zbus::Result<()> {
-    let mut messages: MessageStream =
-        Builder::system().method_timeout(broker::TIMEOUT).build_message_stream().await?;
-    let connection = Connection::from(&messages);
-    broker::add_match(&connection, &format!("sender='{LOGIND}',member='PrepareForSleep'")).await?;
-    broker::watch_owners(&connection, &format!("arg0='{LOGIND}'")).await?;
-    let mut owner: Option<String> = broker::call(&connection, "GetNameOwner", &LOGIND).await.ok();
-    let mut guard = inhibit(&connection, owner.as_deref()).await;
-
-    while let Some(message) = messages.try_next().await? {
-        let header = message.header();
-        // Anyone may address a signal to this connection.
-        let from_logind =
-            header.sender().is_some_and(|sender| Some(sender.as_str()) == owner.as_deref());
-        if let Some((_, new_owner)) = broker::owner_change(&message) {
-            owner = new_owner;
-        } else if !from_logind || header.member().is_none_or(|member| member != "PrepareForSleep") {
-            continue;
-        } else if message.body().deserialize::<bool>().unwrap_or(false) {
+    let connection = Builder::system().method_timeout(CALL_TIMEOUT).build().await?;
+    let logind = LogindProxy::new(&connection).await?;
+    let announcements = logind.receive_prepare_for_sleep().await?;
+    let restarts = logind.inner().receive_owner_changed().await?;
+    // A sleep ends when the machine wakes, or when the logind that announced it is gone.
+    let mut sleep_begins = announcements
+        .map(|signal| signal.args().is_ok_and(|arguments| arguments.begins))
+        .or(restarts.map(|_| false));
+    let mut guard = inhibit(&logind).await;
+    while let Some(begins) = sleep_begins.next().await {
+        if begins {
             report(Sleep::Begins(guard.take()));
-            continue;
+        } else {
+            report(Sleep::Ended);
+            guard = inhibit(&logind).await;
         }
-        // Either the machine woke, or the logind that announced its sleep is gone.
-        report(Sleep::Ended);
-        guard = inhibit(&connection, owner.as_deref()).await;
     }
     Ok(())
 }
 
-async fn inhibit(connection: &Connection, logind: Option<&str>) -> SleepGuard {
-    let logind = logind?;
-    let request = ("sleep", "frontpaneld", "Switching the front panel off", "delay");
-    let reply =
-        connection.call_method(Some(logind), PATH, Some(MANAGER), "Inhibit", &request).await;
-    match reply.and_then(|reply| reply.body().deserialize::<zbus::OwnedFd>()) {
+async fn inhibit(logind: &LogindProxy<'_>) -> SleepGuard {
+    let why = "Switching the front panel off";
+    match logind.inhibit("sleep", "frontpaneld", why, "delay").await.map_err(fdo::Error::from) {
         Ok(lock) => Some(Arc::new(OwnedFd::from(lock))),
+        Err(fdo::Error::NameHasNoOwner(_) | fdo::Error::ServiceUnknown(_)) => None,
         Err(error) => {
             info!("suspend will not wait for the panel to go dark; is polkit installed? ({error})");
             None

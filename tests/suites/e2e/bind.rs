@@ -59,6 +59,41 @@ async fn a_keymap_is_edited_however_it_is_written() {
 }
 
 #[tokio::test]
+async fn an_edit_keeps_every_character_of_a_value() {
+    let text = "text = \"\u{10fe22}\u{10fe0a}\u{fffd}\"";
+    let rig = Rig::simulated(&format!("board = 'led-and-key'\n{text}")).await;
+    bind(&rig, "config.toml", "s1 --send a").await.ok();
+    assert_mentions(&rig.read("config.toml"), &[text, "KEY_A"]);
+}
+
+#[tokio::test]
+async fn every_comment_outlasts_an_edit_once_wherever_it_stood() {
+    let rig = Rig::simulated("").await;
+    let actions = [
+        "# One\naction = [ # Two\n  { key = \"s1\", run = \"echo it's late\" }, # Three\n  \
+         { key = 's2', run = 'echo \"# no' }, # Three\n] # Four\n",
+        "# One\n[[action]] # Two\nkey = 's1'\non = 'click' # Three\nrun = [ # Three\n 'echo', # Four\n '# no']\n",
+    ];
+    let keymap = "[panel.main]\nboard = 'led-and-key'\n# One\nkeymap.s1 = { # Two\n click = 'a', # Three\n \
+                  hold = 'b', # Three\n} # Four\n";
+    for (file, edits) in [
+        (actions[0], ["s1 --run true", "s1 --remove"]),
+        (actions[1], ["s1 --run true", "s1 --remove"]),
+        (keymap, ["s1 --send c", "s1 --remove --on hold"]),
+    ] {
+        for edit in edits {
+            rig.write("file.toml", file);
+            bind(&rig, "file.toml", edit).await.ok();
+            let edited = rig.read("file.toml");
+            let counts = ["# One", "# Two", "# Three", "# Four"]
+                .map(|comment| edited.matches(comment).count());
+            assert_eq!(counts, [1, 1, 2, 1], "{edit}:\n{edited}");
+            assert!(!edited.lines().any(|line| line.starts_with("# no")), "{edited}");
+        }
+    }
+}
+
+#[tokio::test]
 async fn a_mistake_changes_nothing_and_a_power_key_gets_a_warning() {
     let rig = Rig::simulated(LED_AND_KEY).await;
     let (_daemon, before) = (rig.daemon().await, rig.read("config.toml"));

@@ -8,8 +8,8 @@ async fn bad_missing_and_huge_files_exit_78() {
     rig.check().await.fails(78, &["config.toml:2", "tm1682", "tm1628"]);
     rig.configure("board = '/dev/zero'");
     rig.check().await.fails(78, &["1 MB"]);
-    for command in ["actions", "dashboard", "import-openvfd"] {
-        rig.ctl(&[command, "/dev/zero"]).await.fails(78, &["1 MB"]);
+    for (command, limit) in [("actions", "1 MB"), ("dashboard", "1 MB"), ("import", "16 MB")] {
+        rig.ctl(&[command, "/dev/zero"]).await.fails(78, &[limit]);
         rig.ctl(&[command, "absent"]).await.fails(78, &["absent"]);
     }
 }
@@ -80,7 +80,7 @@ async fn every_toml_example_in_the_manual_is_valid() {
 }
 
 #[tokio::test]
-async fn comments_in_a_legacy_code_page_open_in_every_format_and_setup_keeps_them() {
+async fn comments_in_a_legacy_code_page_open_in_every_format_and_no_edit_spoils_them() {
     let rig = Rig::simulated("").await;
     // These are "café" in Windows-1252 and "时钟" in GBK.
     let comment: &[u8] = b"# caf\xe9 \xca\xb1\xd6\xd3\n";
@@ -94,8 +94,38 @@ async fn comments_in_a_legacy_code_page_open_in_every_format_and_setup_keeps_the
         rig.ctl(&[service, "--check", &format!("{service}.toml")]).await.ok();
     }
     rig.ctl(&["import", "vfd.conf"]).await.ok();
-    rig.ctl(&["setup", "--panel", "new", "--box", "hk1-box", "--output", "config.toml"]).await.ok();
-    assert!(std::fs::read(rig.path("config.toml")).unwrap().starts_with(comment));
-    rig.write("config.toml", b"[panel.main]\ntext = 'caf\xe9'");
-    rig.check().await.fails(78, &["config.toml: line 2", "UTF-8"]);
+    rig.ctl(&["bind", "--list", "-o", "actions.toml"]).await.ok();
+    for (file, edit) in [
+        ("config.toml", "setup --panel new --box hk1-box"),
+        ("config.toml", "bind next --send a"),
+        ("actions.toml", "bind next --run true"),
+    ] {
+        let before = std::fs::read(rig.path(file)).unwrap();
+        let words = Vec::from_iter(edit.split(' ').chain(["-o", file]));
+        rig.ctl(&words).await.fails(78, &["line 1", "UTF-8"]);
+        assert_eq!(std::fs::read(rig.path(file)).unwrap(), before);
+    }
+}
+
+#[tokio::test]
+async fn bytes_that_are_not_utf_8_are_named_as_such_outside_comments() {
+    let rig = Rig::simulated("").await;
+    let utf_16 = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    for (config, place) in [
+        (b"[panel.main]\ntext = 'caf\xe9'".to_vec(), "config.toml: line 2"),
+        (b"[panel.main]\ntext = \"\\\" # \xe9\"".to_vec(), "config.toml: line 2"),
+        (b"[panel.main]\ntext = '''\n# \xe9'''".to_vec(), "config.toml: line 2"),
+        (b"# \xe9\n[panel.caf\xe9]".to_vec(), "config.toml: line 2"),
+        (utf_16("[panel.main]"), "config.toml"),
+        ([utf_16("\u{feff}[panel.main]\n"), vec![b'x']].concat(), "config.toml: line 2"),
+        (b"\xff\xfe\0\0a\0\0\0".to_vec(), "config.toml"),
+    ] {
+        rig.write("config.toml", config);
+        rig.check().await.fails(78, &[place, "save the file as UTF-8"]);
+    }
+    rig.write("media.toml", b"mpd = 'hunter2\xe9@box'");
+    let refusal = rig.ctl(&["media", "--check", "media.toml"]).await;
+    assert!(refusal.log.contains("UTF-8") && !refusal.log.contains("hunter2"), "{refusal:?}");
+    rig.write("vfd.conf", [sample("vfd.conf").as_bytes(), b"vfd_gpio_chip_name='\xe9'"].concat());
+    rig.ctl(&["import", "vfd.conf"]).await.fails(78, &["UTF-8"]);
 }

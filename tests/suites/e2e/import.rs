@@ -1,4 +1,4 @@
-//! `import-openvfd`
+//! `import` of OpenVFD's files.
 
 use frontpanel_tests::*;
 
@@ -9,7 +9,7 @@ async fn imported_boxes_light_the_same_leds_as_the_built_in_boards() {
     for (conf, board) in [(x96, "x96-max"), (tx3, "tanix-tx3-mini")] {
         let rig = Rig::simulated("").await;
         rig.write("vfd.conf", conf.replace("functions=", "#"));
-        let imported = rig.ctl(&["import-openvfd", "vfd.conf"]).await.ok();
+        let imported = rig.ctl(&["import", "vfd.conf"]).await.ok();
         rig.write("config.toml", &imported);
         rig.check().await.ok();
         rig.write("config.toml", format!("{imported}\n[panel.known]\nboard = '{board}'"));
@@ -42,7 +42,7 @@ async fn what_cannot_be_imported_is_named() {
         ("vfd_gpio_clk", "#", "vfd_gpio_clk is missing"),
     ] {
         rig.write("vfd.conf", sample("vfd.conf").replace(old, new));
-        rig.ctl(&["import-openvfd", "vfd.conf"]).await.fails(78, &[named]);
+        rig.ctl(&["import", "vfd.conf"]).await.fails(78, &[named]);
     }
 }
 
@@ -62,7 +62,7 @@ async fn forms_from_users_own_set_ups_are_taken() {
         (sample("vfd.conf"), "the known box x96-max"),
     ] {
         rig.write("vfd.conf", conf);
-        rig.ctl(&["import-openvfd", "vfd.conf", "--output", "config.toml"]).await.ok();
+        rig.ctl(&["import", "vfd.conf", "--output", "config.toml"]).await.ok();
         assert_mentions(&rig.read("config.toml"), &[expected]);
         rig.check().await.ok();
     }
@@ -75,7 +75,7 @@ async fn a_vendor_kernels_offsets_are_not_written_into_a_config() {
         "vfd.conf",
         sample("vfd.conf").replace("0,64,0", "0,65,0").replace("0,63,0", "0,64,0"),
     );
-    let config = rig.ctl(&["import-openvfd", "vfd.conf"]).await.ok();
+    let config = rig.ctl(&["import", "vfd.conf"]).await.ok();
     assert_mentions(&config, &["box = \"x96-max", "depend on the kernel"]);
     assert!(!config.contains("periphs-banks:65"), "{config}");
 }
@@ -85,9 +85,7 @@ async fn a_failed_import_leaves_the_output_alone() {
     let rig = Rig::simulated("chip = 'tm1628'").await;
     let before = rig.read("config.toml");
     rig.write("vfd.conf", "nonsense");
-    rig.ctl(&["import-openvfd", "vfd.conf", "--output", "config.toml"])
-        .await
-        .fails(78, &["vfd.conf:1"]);
+    rig.ctl(&["import", "vfd.conf", "--output", "config.toml"]).await.fails(78, &["vfd.conf:1"]);
     assert_eq!(rig.read("config.toml"), before);
 }
 

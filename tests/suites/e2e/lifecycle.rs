@@ -151,12 +151,32 @@ async fn rust_log_sets_the_level() {
 }
 
 #[tokio::test]
+async fn a_word_in_rust_log_that_is_no_level_silences_nothing() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    for setting in
+        ["warning", "verbose,zbus=debug", "frontpaneld=loud", "frontpaneld::panels=debug"]
+    {
+        rig.configure(LED_AND_KEY);
+        let daemon = Process::start(rig.daemon_command().env("RUST_LOG", setting));
+        let reload = async || rig.ctl(&["reload"]).await.code;
+        until_equal(Some(0), reload).await;
+        rig.configure("chip = 'none'");
+        assert_eq!(reload().await, Some(78));
+        let log = daemon.logs("reloading failed").await;
+        assert_eq!(log.contains("ignoring RUST_LOG"), !setting.contains("::"), "{log}");
+    }
+}
+
+#[tokio::test]
 async fn a_reload_by_call_has_the_daemons_own_result() {
     let rig = Rig::simulated(LED_AND_KEY).await;
     rig.ctl(&["reload"]).await.fails(69, &["nothing to reload"]);
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
     rig.configure("chip = 'tm1682'");
-    rig.ctl(&["reload"]).await.fails(78, &["config.toml:2", "tm1682"]);
+    rig.ctl(&["reload"]).await.fails(78, &["config.toml:2", "\n  line 2 | chip = 'tm1682'"]);
+    // A backslash and an n in the user's own text start no line.
+    rig.configure(r"chip = '\n  line 9'");
+    rig.ctl(&["reload"]).await.fails(78, &[r"chip = '\n  line 9'"]);
     rig.configure("chip = 'tm1637'");
     rig.ctl(&["reload"]).await.ok();
     assert_eq!(peer.get::<String>("Chip").await, "tm1637");

@@ -163,7 +163,8 @@ async fn a_command_that_changes_nothing_visible_says_why() {
     if rustix::process::getuid().is_root() {
         Process::start(&mut rig.ctl_as_nobody(&["show", "--id", "x", "1"])).finish().await.ok();
         assert_mentions(&note("hide x").await, &["user nobody", "frontpanelctl hide \"x\""]);
-        rig.write("bin/sudo", "");
+        std::fs::create_dir(rig.path("bin")).unwrap();
+        std::os::unix::fs::symlink("/bin/false", rig.path("bin/sudo")).unwrap();
         let with_sudo =
             Process::start(rig.ctl_command(&["hide", "x"]).env("PATH", rig.path("bin")))
                 .finish()

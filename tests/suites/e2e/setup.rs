@@ -68,3 +68,24 @@ async fn a_second_run_keeps_the_tuning_and_backups_are_two_and_as_private_as_the
     let other = rig.ctl(&["setup", "--output", "config.toml", "--box", "hk1-box"]).await;
     assert_mentions(&other.log, &["left out", "address"]);
 }
+
+#[tokio::test]
+async fn flags_change_the_panel_that_every_other_command_means() {
+    let rig = Rig::simulated("").await;
+    let panels = |names: &[&str]| {
+        let tables =
+            names.iter().map(|name| format!("[panel.{name}]\nchip = 'tm1650'\ni2c = '{name}'\n"));
+        rig.write("config.toml", tables.collect::<String>());
+    };
+    let setup = async || rig.ctl(&["setup", "--box", "hk1-box", "-o", "config.toml"]).await;
+    for (names, default) in [(&[][..], "main"), (&["front"], "front"), (&["front", "main"], "main")]
+    {
+        panels(names);
+        setup().await.ok();
+        let config = rig.read("config.toml");
+        assert_mentions(&config, &[&format!("[panel.{default}]\nbox = \"hk1-box\"")]);
+        assert_eq!(config.matches("[panel.").count(), names.len().max(1));
+    }
+    panels(&["front", "rear"]);
+    setup().await.fails(69, &["front, rear", "--panel"]);
+}

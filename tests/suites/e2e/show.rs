@@ -55,19 +55,35 @@ async fn each_flag_reaches_the_chip() {
 }
 
 #[tokio::test]
-async fn slips_still_run_and_get_a_warning() {
+async fn a_mistyped_flag_is_refused_and_a_text_may_start_with_a_hyphen() {
     let rig = Rig::simulated(LED_AND_KEY).await;
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
-    assert_mentions(&warnings(&rig, "text --clear").await, &["no flag \"--clear\"", "text ''"]);
-    peer.sees_text("--clear").await;
-    for meant in ["text -- --clear", "text -5°C", "text ----"] {
-        assert_eq!(warnings(&rig, meant).await, "");
+    for (line, parts) in [
+        ("show --blnk", ["'--blnk'", "'--blink'"]),
+        ("show --blnk HI", ["'--blnk'", "'--blink'"]),
+        ("show -5°C --blnk", ["'--blnk'", "'--blink'"]),
+        ("show --timout 5s HI", ["'--timout'", "'--timeout'"]),
+        ("show --timout=5s", ["'--timout'", "'--timeout'"]),
+        ("show --b\x1b[2J", ["'--b\\u{1b}[2J'", "--help"]),
+        ("text --clear", ["'--clear'", "text ''"]),
+    ] {
+        run(&rig, line).await.fails(2, &parts);
+        assert_eq!(peer.get::<String>("VisibleText").await, "", "{line}");
     }
-    assert_mentions(&warnings(&rig, "show --blnk").await, &["did you mean \"--blink\""]);
+    for command in ["text", "show"] {
+        for words in ["-5°C", "-12.7", "-hi-", "----", "--:--", "-- --clear"] {
+            assert_eq!(warnings(&rig, &format!("{command} {words}")).await, "");
+            assert_eq!(peer.get::<String>("VisibleText").await, words.trim_start_matches("-- "));
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_command_whose_result_may_surprise_gets_a_note() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
     assert_mentions(&warnings(&rig, "show -").await, &["--follow"]);
-    run(&rig, "show --timout 5s HI")
-        .await
-        .fails(2, &["\"--timout\" (did you mean \"--timeout\"?)"]);
+    peer.sees_text("-").await;
     assert_mentions(&warnings(&rig, "text 1").await, &["the layer \"frontpanelctl\""]);
     run(&rig, "mode off").await.ok();
     for line in ["text 1", "show 1", "indicator led1 on", "brightness 3"] {

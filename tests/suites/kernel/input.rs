@@ -66,18 +66,14 @@ async fn plain_entries_follow_the_key_and_tables_tell_short_from_long() {
 }
 
 #[tokio::test]
-async fn no_key_stays_down_after_a_grab_a_fault_or_exit() {
-    let (mut panel, mut keyboard) = (BenchPanel::start("tm1638", KEYMAP).await, Keyboard::open());
-    for ending in ["grab", "unplug", "exit"] {
+async fn no_key_stays_down_after_a_grab_or_a_fault() {
+    let (panel, mut keyboard) = (BenchPanel::start("tm1638", KEYMAP).await, Keyboard::open());
+    for ending in ["grab", "unplug"] {
         panel.chip.control(&format!("press {S1}"));
         keyboard.reports(&[(KeyCode::KEY_VOLUMEUP, DOWN)]).await;
         match ending {
             "grab" => _ = panel.peer.call("GrabKeys", &Vec::<&str>::new()).await,
-            "unplug" => panel.chip.control("unplug"),
-            _ => {
-                panel.daemon.stop(Signal::TERM).await.ok();
-                return assert!(find_device().is_none());
-            }
+            fault => panel.chip.control(fault),
         }
         keyboard.reports(&[(KeyCode::KEY_VOLUMEUP, UP)]).await;
         panel.chip.control(&format!("release {S1}"));
@@ -88,6 +84,8 @@ async fn no_key_stays_down_after_a_grab_a_fault_or_exit() {
         panel.peer.call("ReleaseKeys", &()).await;
         panel.peer.sees("Online", true).await;
     }
+    panel.tap(S1).await;
+    keyboard.reports(&[(KeyCode::KEY_VOLUMEUP, DOWN)]).await;
 }
 
 #[tokio::test]

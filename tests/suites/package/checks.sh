@@ -33,8 +33,10 @@ prints() {
 
 # refuses TEXT COMMAND...: the command fails, and its output holds the text.
 refuses() {
-    local output
-    ! output=$("${@:2}" 2>&1) || fail "this should have failed: ${*:2}"
+    local output status=0
+    output=$("${@:2}" 2>&1) || status=$?
+    ((status != 0)) || fail "this should have failed: ${*:2}"
+    ((status != 126 && status != 127)) || fail "this could not be run: ${*:2}"
     [[ $output == *"$1"* ]] || fail "${*:2} did not mention \"$1\": $output"
 }
 
@@ -53,6 +55,6 @@ manual_line() { manual_block "$1" sh | grep -m 1 "^$2"; }
 # follow PAGE START: runs that command. The tests are root already.
 follow() {
     local line
-    line=$(manual_line "$@")
+    line=$(manual_line "$@") || fail "$1 has no command that starts with: $2"
     eval "${line#sudo }"
 }

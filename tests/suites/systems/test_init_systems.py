@@ -81,8 +81,9 @@ def test_from_install_through_setup_and_bind_to_a_key_that_works_after_boot(requ
     system.run("/etc/init.d/frontpaneld", "stop")
     status, hint = system.attempt("frontpanelctl", "status")
     assert status == 69 and "frontpaneld start" in hint
-    hint += system.attempt("setpriv", "--reuid", "nobody", "frontpanelctl", "grant")[1]
-    assert "sudo" not in hint and "systemctl" not in hint
+    status, refusal = system.attempt("setpriv", "--reuid", "nobody", "frontpanelctl", "grant")
+    assert status == 77
+    assert "sudo" not in hint + refusal and "systemctl" not in hint + refusal
 
     system.run("busybox", "sh", tarball / "install", "--remove")
     wait_for(lambda: system.running("/usr/bin/frontpanel"), [])

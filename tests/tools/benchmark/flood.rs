@@ -37,7 +37,7 @@ pub async fn measure() {
         ),
         ("a misspelt option, refused", String::new(), options([("blink_indicator", true.into())])),
         ("2,000 grids, refused", String::new(), options([("grids", vec![0u16; 2000].into())])),
-        ("32,000 grids, refused", String::new(), options([("grids", vec![0u8; 32_000].into())])),
+        ("16,000 grids, refused", String::new(), options([("grids", vec![0u16; 16_000].into())])),
     ] {
         flood(name, text, given).await;
     }

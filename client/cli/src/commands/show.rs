@@ -110,6 +110,7 @@ async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
         .blink(args.blink && covers(args))
         .cover(covers(args))
         .once(args.once)
+        .dark_indicators(&dark)
         .persist(args.timeout.is_none() && !args.once && !args.follow)
         .keep_stronger(is_namesake(args));
     options = if args.blink && !covers(args) {
@@ -117,10 +118,6 @@ async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
     } else {
         options.indicators(&indicators)
     };
-    // A daemon from before this option may still be running.
-    if !dark.is_empty() {
-        options = options.dark_indicators(&dark);
-    }
     if let Some(timeout) = args.timeout {
         options = options.timeout(timeout);
     }

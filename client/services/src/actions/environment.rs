@@ -3,10 +3,10 @@
 //! A user unit can start before the desktop does, and outlive it. Each desktop tells the user's
 //! systemd of its `DISPLAY` and the like, so they are fetched from there for each key.
 
+use frontpanel_support::dbus;
+use frontpanel_support::systemd::{self, ManagerProxy};
 use tokio::process::Command;
-
-use frontpanel_support::dbus::{DbusConnection, Remote};
-use frontpanel_support::systemd::{MANAGER, TIMEOUT};
+use zbus::proxy::CacheProperties;
 
 /// When the desktop withdraws one of these, our own copy is of a session that has ended.
 const OF_ONE_SESSION: [&str; 3] = ["DISPLAY", "WAYLAND_DISPLAY", "XAUTHORITY"];
@@ -33,7 +33,8 @@ pub fn apply(variables: &[String], command: &mut Command) {
 }
 
 async fn fetch() -> zbus::Result<Vec<String>> {
-    let (bus, _) = DbusConnection::connect(true, TIMEOUT).await?;
-    let owner = bus.owner(MANAGER.name).await?;
-    bus.property(Remote { name: &owner, ..MANAGER }, "Environment").await
+    let connection = dbus::connect(true, systemd::TIMEOUT).await?;
+    let owner = dbus::owner(&connection, systemd::NAME).await?;
+    let manager = ManagerProxy::builder(&connection).destination(owner);
+    manager.cache_properties(CacheProperties::No).build().await?.environment().await
 }

@@ -5,7 +5,9 @@ use frontpanel_support::ValueError;
 use frontpanel_support::invalid;
 use frontpanel_support::names;
 use frontpanel_support::paths::paths;
-use frontpanel_support::source::{FileError, Format, Mistake, Source, Spanned, StringOr, Text};
+use frontpanel_support::source::{
+    DeValue, FileError, Format, Mistake, Source, Spanned, StringOr, Text,
+};
 use serde::Deserialize;
 
 use super::clicks::Trigger;
@@ -47,21 +49,18 @@ pub fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<Vec<Rule>
     tables.into_iter().map(|table| table.build(source, warnings)).collect()
 }
 
-fn advise(Mistake { message, key, .. }: &Mistake<'_>) -> Option<String> {
-    if key == "[action]" {
-        Some("write [[action]], with two brackets, above each action".into())
-    } else if message.starts_with("unknown field `panel`, expected `action`")
-        && key.starts_with('[')
-    {
-        Some(format!(
+fn advise(&Mistake { keys, value, .. }: &Mistake<'_>) -> Option<String> {
+    Some(match (keys, value) {
+        (["action"], DeValue::Table(_)) => {
+            "write [[action]], with two brackets, above each action".into()
+        }
+        (["panel"], DeValue::Table(_)) => format!(
             "[panel.main] and its keymap go in the daemon's config, {}",
             paths().config().display()
-        ))
-    } else if message.ends_with("expected `action`") {
-        Some("settings go under a line [[action]]".into())
-    } else {
-        None
-    }
+        ),
+        ([key], _) if *key != "action" => "settings go under a line [[action]]".into(),
+        _ => return None,
+    })
 }
 
 impl ActionTable {

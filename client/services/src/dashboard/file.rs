@@ -131,18 +131,17 @@ pub fn parse(
     })
 }
 
-fn advise(Mistake { message, key, .. }: &Mistake<'_>) -> Option<String> {
-    if key == "[page]" {
-        Some("write [[page]], with two brackets, above each page".into())
-    } else if ["clock_seconds", "panel", "icons"].contains(&key.as_str())
-        && message.starts_with("unknown field")
-    {
-        Some(format!("{key} goes at the top of the file, above every table"))
-    } else if ["every", "max_age", "seconds", "clock_seconds"].contains(&key.as_str()) {
-        Some(format!("write a number of seconds, or a time in quotes, like {key} = \"15m\""))
-    } else {
-        None
-    }
+fn advise(&Mistake { keys, value, is_unknown }: &Mistake<'_>) -> Option<String> {
+    Some(match keys {
+        ["page"] if value.is_table() => "write [[page]], with two brackets, above each page".into(),
+        [_, .., key @ ("clock_seconds" | "panel" | "icons")] if is_unknown => {
+            format!("{key} goes at the top of the file, above every table")
+        }
+        [.., key @ ("every" | "max_age" | "seconds" | "clock_seconds")] if !is_unknown => {
+            format!("write a number of seconds, or a time in quotes, like {key} = \"15m\"")
+        }
+        _ => return None,
+    })
 }
 
 fn page(

@@ -7,16 +7,16 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use frontpanel::Panel;
-use frontpanel_support::dbus::DbusConnection;
+use frontpanel_support::dbus;
 use frontpanel_support::failure::Failure;
 use frontpanel_support::names::{self, escape};
 use frontpanel_support::netlink::Netlink;
 use frontpanel_support::slot::Slot;
 use frontpanel_support::stdio::warn;
-use frontpanel_support::systemd::{self, MANAGER, Unit};
+use frontpanel_support::systemd::{self, ManagerProxy, UnitProxy};
 use frontpanel_support::timer::{self, Alarm};
 use frontpanel_support::watch::FileWatch;
-use tokio::sync::mpsc::Receiver;
+use futures_lite::stream::{self, Boxed, StreamExt};
 use zbus::Message;
 
 use super::activity::{Activity, LOOK_EVERY};
@@ -37,8 +37,8 @@ struct Events {
     links: Netlink,
     devices: Netlink,
     files: FileWatch,
-    units: Vec<(String, Unit)>,
-    unit_changes: Option<Receiver<Message>>,
+    units: Vec<(String, UnitProxy<'static>)>,
+    unit_changes: Boxed<Message>,
 }
 
 pub async fn run(settings: &DashboardSettings, panel: &Panel) -> Result<Infallible, Failure> {
@@ -109,7 +109,7 @@ impl Events {
             devices: Netlink::uevents()?,
             files: FileWatch::new(files)?,
             units: Vec::new(),
-            unit_changes: None,
+            unit_changes: stream::pending().boxed(),
         };
         if !units.is_empty()
             && let Err(error) = events.subscribe_to_units(&units).await
@@ -122,19 +122,19 @@ impl Events {
     }
 
     async fn subscribe_to_units(&mut self, names: &[&str]) -> zbus::Result<()> {
-        let (bus, signals) = DbusConnection::connect(false, systemd::TIMEOUT).await?;
-        self.unit_changes = Some(signals);
-        bus.call::<()>(MANAGER, "Subscribe", &()).await?;
+        let connection = dbus::connect(false, systemd::TIMEOUT).await?;
+        ManagerProxy::new(&connection, systemd::NAME).await?.subscribe().await?;
+        let mut rules: Vec<String> = Vec::new();
         for &name in names {
-            let unit = Unit::named(&bus, name).await?;
-            bus.subscribe(&format!(
-                "sender='{}',member='PropertiesChanged',path='{}'",
-                MANAGER.name,
-                unit.path.as_str()
-            ))
-            .await?;
+            let unit = systemd::unit(&connection, name).await?;
+            let path = unit.inner().path();
+            rules.push(format!(
+                "sender='{}',member='PropertiesChanged',path='{path}'",
+                systemd::NAME
+            ));
             self.units.push((name.to_owned(), unit));
         }
+        self.unit_changes = dbus::signals(&connection, &rules).await?.boxed();
         Ok(())
     }
 
@@ -158,7 +158,7 @@ impl Events {
                 let Some((_, unit)) = self.units.iter().find(|(known, _)| known == name) else {
                     return Light::Off;
                 };
-                match unit.text("Unit", "ActiveState").await.as_deref() {
+                match unit.active_state().await.as_deref() {
                     Ok("failed") => return Light::Blinking,
                     state => matches!(state, Ok("active" | "reloading")),
                 }
@@ -169,12 +169,11 @@ impl Events {
 
     /// It is cancel safe.
     async fn next(&mut self) -> io::Result<()> {
-        let unit_change = async { self.unit_changes.as_mut()?.recv().await };
         tokio::select! {
             outcome = self.links.next() => outcome?,
             outcome = self.devices.next() => outcome?,
             outcome = self.files.changed() => outcome?,
-            Some(_) = unit_change => {}
+            Some(_) = self.unit_changes.next() => {}
         }
         Ok(())
     }
@@ -184,6 +183,6 @@ impl Events {
         tokio::time::sleep(SETTLING_TIME).await;
         self.links.drain();
         self.devices.drain();
-        while self.unit_changes.as_mut().is_some_and(|signals| signals.try_recv().is_ok()) {}
+        self.unit_changes.drain().count().await;
     }
 }

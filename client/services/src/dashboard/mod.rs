@@ -51,7 +51,7 @@ impl Service for Dashboard {
     async fn summarise(settings: &DashboardSettings, target: &Target) -> String {
         if settings.names_icons
             && let Some(panels) = target.inventory().await
-            && let Ok(parts) = target.or_panel(&settings.panel).choose(&panels)
+            && let Ok(parts) = target.or_panel(&settings.panel).choose(&panels, |parts| &parts.name)
         {
             icons::warn_of_missing(settings, &parts.indicators);
         }

@@ -3,9 +3,7 @@
 use std::fmt;
 
 use frontpanel_support::names::{self, escape, fold};
-use frontpanel_support::source::{
-    FileError, Format, Mistake, Source, StringOr, Text, advise_on_spaces,
-};
+use frontpanel_support::source::{FileError, Format, Mistake, Source, StringOr, Text};
 use frontpanel_support::{ValueError, invalid};
 use serde::Deserialize;
 
@@ -86,10 +84,10 @@ pub fn parse(source: &Source, _: &mut Vec<FileError>) -> Result<MediaSettings, F
     })
 }
 
-fn advise(Mistake { key, .. }: &Mistake<'_>) -> Option<String> {
-    if key.starts_with('[') {
+fn advise(&Mistake { keys, value, .. }: &Mistake<'_>) -> Option<String> {
+    if value.is_table() {
         Some("this file has no tables; write lines such as kodi = \"localhost\"".into())
-    } else if ["mpd", "kodi", "host", "port"].contains(&key.as_str()) {
+    } else if matches!(keys, ["mpd" | "kodi" | "host" | "port"]) {
         Some("write mpd or kodi as \"localhost\" or \"HOST:PORT\", in straight quotes".into())
     } else {
         None
@@ -105,8 +103,11 @@ fn hide_password(source: &Source, error: FileError, is_own_reason: bool) -> File
     }
     let general =
         "this line cannot be read; write a password as mpd = 'PASSWORD@HOST', in straight quotes";
-    let reason =
-        if is_own_reason { error.reason } else { advise_on_spaces(line).unwrap_or(general.into()) };
+    let reason = if is_own_reason {
+        error.reason
+    } else {
+        source.advise_on_characters(number).unwrap_or(general.into())
+    };
     let place = format!("{}:{number}", source.path.display());
     FileError::new(
         place.as_ref(),

@@ -32,13 +32,13 @@ pub fn bind(
     for (mut table, rule) in document.take_tables("action").into_iter().zip(rules(source)?) {
         if !is_placed && is_for(&rule, key) && rule.on.iter().all(|event| on.contains(event)) {
             // The name was the old command's.
-            document.loose_comments += &remove(&mut table, "name");
+            remove(&mut table, "name");
             set(&mut table, "on", events_value(on));
             set(&mut table, "run", value(command));
             is_placed = true;
             tables.push(table);
         } else {
-            tables.extend(without_events(&mut document, table, &rule, key, Some(on)));
+            tables.extend(without_events(table, &rule, key, Some(on)));
         }
     }
     if !is_placed {
@@ -57,9 +57,8 @@ pub fn bind(
 pub fn unbind(source: &Source, key: &Key, events: Option<&[Trigger]>) -> Result<String, FileError> {
     let mut document = Document::parse(source)?;
     let old = document.take_tables("action").into_iter().zip(rules(source)?);
-    let tables = old
-        .filter_map(|(table, rule)| without_events(&mut document, table, &rule, key, events))
-        .collect();
+    let tables =
+        old.filter_map(|(table, rule)| without_events(table, &rule, key, events)).collect();
     finish(source, document, tables)
 }
 
@@ -73,7 +72,6 @@ fn is_for(rule: &Rule, key: &Key) -> bool {
 
 /// It is `None` if the action has no event left.
 fn without_events(
-    document: &mut Document,
     mut table: Table,
     rule: &Rule,
     key: &Key,
@@ -82,7 +80,6 @@ fn without_events(
     let mut left = rule.on.clone();
     left.retain(|event| !is_for(rule, key) || events.is_some_and(|events| !events.contains(event)));
     if left.is_empty() {
-        document.keep_comments_of(&table);
         return None;
     }
     if left != rule.on {

@@ -42,10 +42,10 @@ pub fn bind(
 ) -> Result<String, FileError> {
     edit(source, key, |keymap| {
         let Some(event) = on else {
-            let is_table = find(keymap, &key.name).is_some_and(|entry| !entry.is_value());
-            let comments = if is_table { remove(keymap, &key.name) } else { String::new() };
-            set(keymap, &key.name, value(code));
-            return comments;
+            if find(keymap, &key.name).is_some_and(|entry| !entry.is_value()) {
+                remove(keymap, &key.name);
+            }
+            return set(keymap, &key.name, value(code));
         };
         let entry = find(keymap, &key.name);
         // A plain entry goes on working for a short press.
@@ -58,33 +58,30 @@ pub fn bind(
             events.insert(event.name(), code.into());
             set(keymap, &key.name, value(events));
         }
-        String::new()
     })
 }
 
 /// Returns the config's text without these events of the key, or with `None` without any.
 pub fn unbind(source: &Source, key: &Key, events: Option<&[Trigger]>) -> Result<String, FileError> {
     edit(source, key, |keymap| {
-        let mut comments = String::new();
         if let (Some(table), Some(events)) =
             (find(keymap, &key.name).and_then(Item::as_table_like_mut), events)
         {
             for event in events {
-                comments += &remove(table, event.name());
+                remove(table, event.name());
             }
             if !table.is_empty() {
-                return comments;
+                return;
             }
         }
-        comments + &remove(keymap, &key.name)
+        remove(keymap, &key.name);
     })
 }
 
-/// `change` returns the comments of the lines that it has removed.
 fn edit(
     source: &Source,
     key: &Key,
-    change: impl FnOnce(&mut dyn TableLike) -> String,
+    change: impl FnOnce(&mut dyn TableLike),
 ) -> Result<String, FileError> {
     let only_panel = parse(source)?.panels.into_iter().next().map(|panel| panel.name);
     let name = key.panel.clone().or(only_panel).unwrap_or_default();
@@ -96,12 +93,11 @@ fn edit(
         set(panel, "keymap", Item::Table(Table::new()));
     }
     let keymap = find(panel, "keymap").and_then(Item::as_table_like_mut).ok_or_else(missing)?;
-    let mut comments = change(keymap);
+    change(keymap);
     find(keymap, &key.name).into_iter().for_each(tidy);
     if keymap.is_empty() {
-        comments += &remove(panel, "keymap");
+        remove(panel, "keymap");
     }
-    document.loose_comments += &comments;
     let text = document.text();
     parse(&Source::new(&source.path, &text))?;
     Ok(text)

@@ -135,7 +135,7 @@ impl<'a> Binder<'a> {
             }
             return Ok(Key::written(self.target.panel.clone(), names::identifier("key", name)?));
         };
-        let panel = self.target.choose(&panels)?;
+        let panel = self.target.choose(&panels, |parts| &parts.name)?;
         if panel.keys.is_empty() {
             return Err(invalid!("the panel {} has no keys", panel.name).into());
         }

@@ -14,7 +14,7 @@ mod wiring;
 
 use choice::{Choice, Suggestion, ask_for_hardware};
 use extras::Extras;
-use frontpanel::Bus;
+use frontpanel::{Bus, DEFAULT_PANEL, default_panel_name};
 use frontpanel_files::config::{self, Connection, PanelConfig};
 use frontpanel_files::host;
 use frontpanel_files::paths::paths;
@@ -67,7 +67,9 @@ pub async fn run(
     named: Option<Hardware>,
     panel: Option<&str>,
 ) -> Result<(), Failure> {
-    let configured = match config::parse(&files::read_config(&paths().config())?, false) {
+    let source = files::read_config(&paths().config())?;
+    source.check_editable()?;
+    let configured = match config::parse(&source, false) {
         Ok(config) => config.panels,
         // The flags may replace the very setting that is wrong.
         Err(_) if named.is_some() => Vec::new(),
@@ -78,11 +80,13 @@ pub async fn run(
             return Err(error.into());
         }
     };
-    let usual = configured.iter().find(|own| own.name == "main").or(configured.first());
+    // Where the config has no default panel, the owner is asked which one is meant.
+    let names: Vec<String> = configured.iter().map(|own| own.name.clone()).collect();
+    let default = default_panel_name(&names).unwrap_or(DEFAULT_PANEL);
     let mut engine = Engine {
         dialogue,
         trials: Trials::new(session, dialogue),
-        panel: panel.or(usual.map(|own| own.name.as_str())).unwrap_or("main").to_owned(),
+        panel: panel.unwrap_or(default).to_owned(),
         may_choose_panel: panel.is_none(),
         configured,
         suggestions: Vec::new(),
@@ -297,12 +301,15 @@ impl Engine<'_> {
     /// It works at once, whereas a new group and a new PATH wait for the next login.
     fn first_command(&self) -> String {
         let sudo = if std::env::var_os("SUDO_USER").is_some() { "sudo " } else { "" };
-        let program = match (host::find_program("frontpanelctl"), std::env::current_exe()) {
-            (None, Ok(own)) => own.display().to_string(),
+        let program = match std::env::current_exe() {
+            Ok(own) if !host::has_program("frontpanelctl") => own.display().to_string(),
             _ => "frontpanelctl".into(),
         };
-        let panel =
-            if self.panel == "main" { String::new() } else { format!(" --panel {}", self.panel) };
+        let panel = if self.panel == DEFAULT_PANEL {
+            String::new()
+        } else {
+            format!(" --panel {}", self.panel)
+        };
         format!("{sudo}{program}{panel} show --timeout 5s HELLO")
     }
 

@@ -51,10 +51,6 @@ pub async fn run(
     write(path, &choose_panel(path, panels).await?, output)
 }
 
-pub fn run_for_openvfd(path: &Path, output: Option<&Path>) -> Result<(), Failure> {
-    write(path, &openvfd::convert(&Source::read(path)?)?, output)
-}
-
 /// The config for each panel that a file's contents may mean, of whichever kind they are.
 pub fn configs_from_bytes(
     path: &Path,
@@ -154,7 +150,7 @@ fn write(path: &Path, hardware: &Hardware, output: Option<&Path>) -> Result<(), 
 fn to_config(path: &Path, hardware: &Hardware) -> Result<String, FileError> {
     let comments =
         Vec::from_iter(hardware.notes.iter().map(|note| format!("# {}\n", escape(note)))).concat();
-    let text = comments + &hardware.change("main").to_toml();
+    let text = comments + &hardware.change(frontpanel::DEFAULT_PANEL).to_toml();
     match config::parse(&Source::new(path, &text), false) {
         Ok(_) => Ok(text),
         Err(error) => {

@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 
 use frontpanel_files::replace::{replace, replace_like};
-use frontpanel_files::source::{self, FileError, Source};
+use frontpanel_files::source::{FileError, Source};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::stdio::tell;
 
@@ -60,7 +60,9 @@ pub fn edit_text(
     edit: impl FnOnce(&Source) -> Result<String, Failure>,
 ) -> Result<(), Failure> {
     let _lock = lock_folder_of(path);
-    write_text(path, &edit(&read_or(path, first_text)?)?)
+    let old = read_or(path, first_text)?;
+    old.check_editable()?;
+    write_file(path, edit(&old)?.as_bytes())
 }
 
 pub fn remove_file(path: &Path) -> Result<(), Failure> {
@@ -70,14 +72,9 @@ pub fn remove_file(path: &Path) -> Result<(), Failure> {
     }
 }
 
-/// Writes a file that was read as a [`Source`].
-pub fn write_text(path: &Path, text: &str) -> Result<(), Failure> {
-    write_file(path, &source::encode(text))
-}
-
 /// Writes a config. A different one that was there becomes `.old`, and the one before that `.old2`.
 pub fn write_config(path: &Path, text: &str) -> Result<(), Failure> {
-    let new = source::encode(text);
+    let new = text.as_bytes();
     let old = if path.is_file() { fs::read(path)? } else { Vec::new() };
     if !old.is_empty() && old != new {
         let [newer, older] =
@@ -91,7 +88,7 @@ pub fn write_config(path: &Path, text: &str) -> Result<(), Failure> {
         back_up().map_err(|error| cannot_write(&newer, &error))?;
         tell(&format!("The old file is kept as {}.", newer.display()));
     }
-    write_file(path, &new)
+    write_file(path, new)
 }
 
 fn cannot_write(path: &Path, error: &io::Error) -> Failure {

@@ -8,7 +8,7 @@ use std::time::Duration;
 use frontpanel::{Bus, Client, Error};
 use frontpanel_files::host::{self, Init};
 use frontpanel_files::paths::paths;
-use frontpanel_support::dbus::{DAEMON, DbusConnection};
+use frontpanel_support::dbus;
 use frontpanel_support::failure::Failure;
 use frontpanel_support::systemd::{SERVICE, TIMEOUT};
 use tokio::time::{Instant, sleep};
@@ -130,7 +130,7 @@ fn does_not_start(reason: &str) -> Failure {
 }
 
 pub async fn daemon_process() -> Option<u32> {
-    DbusConnection::connect(false, TIMEOUT).await.ok()?.0.process_id(DAEMON).await.ok()
+    dbus::daemon_process(TIMEOUT).await.ok()
 }
 
 /// Whether the daemon that runs has a software chip, and so needs no lines.

@@ -5,7 +5,7 @@ use frontpanel_files::config::{self, PanelConfig};
 use frontpanel_files::paths::paths;
 use frontpanel_model::panel::Mode as ConfiguredMode;
 use frontpanel_support::failure::Failure;
-use frontpanel_support::target::{Parts, Target};
+use frontpanel_support::target::Target;
 use serde_json::Value;
 use toml_edit::{InlineTable, Item, TableLike, value};
 
@@ -47,12 +47,12 @@ pub async fn update(target: &Target, changes: &Changes) -> Result<Values, Failur
     Ok(found)
 }
 
-/// It is `main`, or else the first.
 fn configured_panel(target: &Target) -> Result<Option<PanelConfig>, Failure> {
     let config = config::parse(&files::read_config(&paths().config())?, false)?;
-    let parts = Parts::of_config(&config);
-    let name = target.choose(&parts).ok().or(parts.first()).map(|parts| parts.name.as_str());
-    Ok(config.panels.iter().find(|panel| Some(panel.name.as_str()) == name).cloned())
+    if config.panels.is_empty() {
+        return Ok(None);
+    }
+    Ok(Some(target.choose(&config.panels, |panel| &panel.name)?.clone()))
 }
 
 async fn running_panel(target: &Target, name: &str) -> Option<Panel> {
@@ -95,16 +95,17 @@ fn edit_config(
         );
     }
     if changes.has_any(&NIGHT) {
-        let comments = edit_night(table, changes);
-        document.loose_comments += &comments;
+        edit_night(table, changes);
     }
     Ok(())
 }
 
-/// Returns the comments of the lines that it has removed.
-fn edit_night(panel: &mut dyn TableLike, changes: &Changes) -> String {
+fn edit_night(panel: &mut dyn TableLike, changes: &Changes) {
     if changes.new.get("night") != Some(&Value::Bool(true)) {
-        return if changes.of("night").is_some() { remove(panel, "night") } else { String::new() };
+        if changes.of("night").is_some() {
+            remove(panel, "night");
+        }
+        return;
     }
     let is_new = find(panel, "night").is_none();
     if is_new {
@@ -122,7 +123,6 @@ fn edit_night(panel: &mut dyn TableLike, changes: &Changes) -> String {
             }
         }
     }
-    String::new()
 }
 
 /// The rest of the owner's format stays.

@@ -36,8 +36,7 @@ pub fn update(changes: &Changes) -> Result<Values, Failure> {
 
 fn edit(document: &mut Document, changes: &Changes) {
     if let Some(wanted) = changes.switch("icons") {
-        let comments = switch(document.root(), "icons", wanted);
-        document.loose_comments += &comments;
+        switch(document.root(), "icons", wanted);
     }
     for name in PAGES {
         let Some(wanted) = changes.switch(name) else { continue };
@@ -46,7 +45,7 @@ fn edit(document: &mut Document, changes: &Changes) {
             pages.push(Table::from_iter([("show", value(name))]));
         }
         for page in pages.iter_mut().filter(|page| shows(page, name)) {
-            document.loose_comments += &switch(page, "enabled", wanted);
+            switch(page, "enabled", wanted);
         }
         document.put_tables("page", pages);
     }
@@ -61,11 +60,11 @@ fn is_on(table: &dyn TableLike, key: &str) -> bool {
     key_of(table, key).and_then(|key| table.get(&key).and_then(Item::as_bool)).unwrap_or(true)
 }
 
-/// On is the default, which needs no line. Returns the comments of a line that it has removed.
-fn switch(table: &mut dyn TableLike, key: &str, is_on: bool) -> String {
+/// On is the default, which needs no line.
+fn switch(table: &mut dyn TableLike, key: &str, is_on: bool) {
     if is_on {
-        return remove(table, key);
+        remove(table, key);
+    } else {
+        set(table, key, value(false));
     }
-    set(table, key, value(false));
-    String::new()
 }

@@ -45,12 +45,11 @@ fn edit(document: &mut Document, changes: &Changes) {
     let is_off = word(file, "title").as_deref() == Some("");
     match changes.switch("title") {
         Some(false) if !is_off => switch_title_off(file),
-        Some(true) if is_off && !restore_title(file) => {
-            let comments = remove(file, "title");
-            document.loose_comments += &comments;
-        }
-        _ => {}
+        Some(true) if is_off && restore_title(file) => {}
+        Some(true) if is_off => return remove(file, "title"),
+        _ => return,
     }
+    document.accept_comments();
 }
 
 fn switch_title_off(file: &mut Table) {

@@ -9,7 +9,9 @@ use super::keymap::KeymapEntry;
 use crate::board::BoardFile;
 use crate::boxes::TvBox;
 use crate::lines::Role;
-use crate::source::{Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text};
+use crate::source::{
+    DeValue, Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text,
+};
 
 /// How a config is read, and what is advised for its common mistakes.
 pub const FORMAT: Format = Format {
@@ -89,7 +91,7 @@ pub struct Reader<'a> {
     pub table: &'a PanelTable,
     /// The known box, which supplies the chip, the board, the lines and the speed that the table leaves out.
     pub tv_box: Option<TvBox>,
-    /// These are about slips that have always been accepted, and so cannot be errors.
+    /// These are about slips that stored configs may have, and a stored config must keep opening.
     pub warnings: &'a mut Vec<FileError>,
 }
 
@@ -122,32 +124,32 @@ impl Reader<'_> {
     }
 }
 
-fn advise(Mistake { message, key, value }: &Mistake<'_>) -> Option<String> {
-    let is_line = ["stb", "clk", "dio", "dout"].contains(&key.as_str());
-    if is_line && value.parse::<u32>().is_ok() {
-        Some(format!(
-            "on a Raspberry Pi write {key} = \"GPIO{value}\", with the GPIO's number and not the \
-             header pin's; elsewhere name the controller too, like \"gpiochip0:{value}\""
-        ))
-    } else if is_line && value.starts_with(['{', '[']) {
-        Some(format!("a line is one text in quotes, like {key} = \"GPIO17\" or \"gpiochip0:17\""))
-    } else if key == "i2c" && value.parse::<u32>().is_ok() {
-        Some(format!("write i2c = \"/dev/i2c-{value}\""))
-    } else if key == "address" && message.starts_with("invalid type") {
-        Some("write it without quotes, like address = 0x71".into())
-    } else if ["sda", "scl", "din", "dat", "data", "cs", "load"].contains(&key.as_str()) {
-        Some("SCL is clk; SDA, DIN and DAT are dio; CS is stb, and so is LOAD".into())
-    } else if message.starts_with("unknown field `action`") {
-        Some(
-            "[[action]] tables go in a file of their own, ~/.config/frontpanel/actions.toml, for \
-             `frontpanelctl actions`"
-                .into(),
-        )
-    } else if message.ends_with("expected `panel`") && !value.is_empty() {
-        Some(
-            "settings go under a line [panel.main]; add it above, or remove the # before it".into(),
-        )
-    } else {
-        None
-    }
+fn advise(&Mistake { keys, value, .. }: &Mistake<'_>) -> Option<String> {
+    Some(match (keys, value) {
+        (["panel", _, key @ ("stb" | "clk" | "dio" | "dout")], DeValue::Integer(number)) => {
+            format!(
+                "on a Raspberry Pi write {key} = \"GPIO{number}\", with the GPIO's number and not the \
+             header pin's; elsewhere name the controller too, like \"gpiochip0:{number}\""
+            )
+        }
+        (
+            ["panel", _, key @ ("stb" | "clk" | "dio" | "dout")],
+            DeValue::Table(_) | DeValue::Array(_),
+        ) => {
+            format!("a line is one text in quotes, like {key} = \"GPIO17\" or \"gpiochip0:17\"")
+        }
+        (["panel", _, "i2c"], DeValue::Integer(number)) => {
+            format!("write i2c = \"/dev/i2c-{number}\"")
+        }
+        (["panel", _, "sda" | "scl" | "din" | "dat" | "data" | "cs" | "load"], _) => {
+            "SCL is clk; SDA, DIN and DAT are dio; CS is stb, and so is LOAD".into()
+        }
+        (["action"], _) => "[[action]] tables go in a file of their own, \
+                            ~/.config/frontpanel/actions.toml, for `frontpanelctl actions`"
+            .into(),
+        ([key], _) if *key != "panel" && !value.is_table() => {
+            "settings go under a line [panel.main]; add it above, or remove the # before it".into()
+        }
+        _ => return None,
+    })
 }

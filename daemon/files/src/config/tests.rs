@@ -145,7 +145,43 @@ fn common_mistakes_get_their_cure() {
 }
 
 #[test]
-fn slips_that_the_release_accepted_are_warnings() {
+fn quotes_are_advised_where_text_belongs_and_nowhere_else() {
+    let reason = |lines: &str| {
+        read::parse(&Source::new("c", &format!("[panel.main]\n{lines}")), true).unwrap_err().reason
+    };
+    for (lines, expected) in [
+        ("chip = tm1638\nboard = led-and-key\nremember = yes", "in quotes: chip = \"tm1638\""),
+        ("text = Hello World # it's mine", "in quotes: text = \"Hello World\""),
+        ("text = 21.5°C", "in quotes: text = \"21.5°C\""),
+        ("text = True", "in quotes: text = \"True\""),
+        ("text = 05", "in quotes: text = \"05\""),
+        ("night = { from = 22:30, to = 07:00 }", "in quotes: from = \"22:30\""),
+        ("indicators = [\n'usb',\nlan]", "in quotes: \"lan\""),
+        ("keymap.s1 = power", "in quotes: s1 = \"power\""),
+        ("address = '0x71'", "a whole number, without quotes"),
+        ("remember = 'true'", "true or false, without quotes"),
+        ("text = 'a;b' c", "unexpected"),
+        ("text = “a”", "straight quotes"),
+    ] {
+        assert!(reason(lines).contains(expected), "{lines}: {}", reason(lines));
+    }
+    for (lines, expected) in [
+        ("remember = True", "`true`"),
+        ("remember = True\nmode = clock", "`true`"),
+        ("remember = yes", "true or false"),
+        ("brightness = 05", "leading zero"),
+        ("brightness = high", "a whole number"),
+        ("brightness = 2.5", "a whole number"),
+        ("night = 22:30", ""),
+        ("chip = 'tm1638'\nchip = 5", "duplicate"),
+    ] {
+        let reason = reason(lines);
+        assert!(reason.contains(expected) && !reason.contains("quote"), "{lines}: {reason}");
+    }
+}
+
+#[test]
+fn slips_that_stored_configs_may_have_are_warnings() {
     let warnings =
         |text: &str| Vec::from_iter(parse(text).unwrap().warnings.iter().map(ToString::to_string));
     let panel = format!("[panel.main]\nboard = 'led-and-key'\n{LINES}");

@@ -1,6 +1,6 @@
 //! Reading the files that users write, however their editor saved them.
 
-mod encoding;
+mod mistake;
 mod toml;
 
 use std::fmt;
@@ -10,9 +10,10 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-pub use self::toml::{Entries, Format, Mistake, StringOr, Text, advise_on_spaces, toml_string};
+pub use self::toml::{Entries, Format, StringOr, Text, comments, toml_string};
 pub use ::toml::Spanned;
-pub use encoding::encode;
+pub use ::toml::de::DeValue;
+pub use mistake::Mistake;
 
 use frontpanel_model::error::ValueError;
 use frontpanel_model::names::escape;
@@ -21,11 +22,14 @@ use frontpanel_model::names::escape;
 pub const LARGEST_FILE: u64 = 1 << 20;
 const MOST_WARNINGS: usize = 10;
 const LONGEST_EXCERPT: usize = 100;
+const SAVE_AS_UTF8: &str = "save the file as UTF-8";
 
 /// A file's text, decoded, with `\n` for line ends.
 pub struct Source {
     pub path: PathBuf,
     pub text: String,
+    /// Some of the file's bytes were not UTF-8, and the text has U+FFFD in their place.
+    is_lossy: bool,
     /// Where each line starts. It keeps a file with many warnings quick to check.
     line_starts: OnceLock<Vec<usize>>,
 }
@@ -38,6 +42,8 @@ pub struct FileError {
     pub path: PathBuf,
     /// The line that is at fault, counted from 1.
     pub line: Option<usize>,
+    /// The offset of the fault in the file's text.
+    position: Option<usize>,
     report: String,
 }
 
@@ -45,7 +51,7 @@ impl Source {
     /// A text that errors are to blame on this path. Nothing is read.
     pub fn new(path: impl Into<PathBuf>, text: &str) -> Source {
         let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
-        Source { path: path.into(), text, line_starts: OnceLock::new() }
+        Source { path: path.into(), text, is_lossy: false, line_starts: OnceLock::new() }
     }
 
     /// Reads and decodes a file of up to [`LARGEST_FILE`] bytes.
@@ -58,16 +64,33 @@ impl Source {
         Source::decode(path, &read_bytes(path, most_bytes)?)
     }
 
-    /// Decodes the bytes that were read from this path.
+    /// Decodes the bytes that were read from this path: UTF-8, or UTF-16 with its byte-order mark.
     pub fn decode(path: &Path, bytes: &[u8]) -> Result<Source, FileError> {
-        let text =
-            encoding::decode(bytes).map_err(|error| FileError::new(path, &error.to_string()))?;
-        Ok(Source::new(path, &text))
+        let (text, _, is_lossy) = encoding_rs::UTF_8.decode(bytes);
+        if text.contains('\0') {
+            return Err(FileError::new(path, &format!("this is not UTF-8 text; {SAVE_AS_UTF8}")));
+        }
+        Ok(Source { is_lossy, ..Source::new(path, &text) })
+    }
+
+    /// Refuses a part of this line that had bytes which are not UTF-8. Only comments may have them.
+    pub fn check_utf8(&self, part: &str, line: usize) -> Result<(), FileError> {
+        if self.is_lossy && part.contains(char::REPLACEMENT_CHARACTER) {
+            let message = format!("line {line} has a byte that is not UTF-8; {SAVE_AS_UTF8}");
+            return Err(FileError::new(&self.path, &message));
+        }
+        Ok(())
+    }
+
+    /// Refuses a file that has such bytes anywhere, since writing its text back would spoil them.
+    pub fn check_editable(&self) -> Result<(), FileError> {
+        self.text.lines().zip(1..).try_for_each(|(text, line)| self.check_utf8(text, line))
     }
 
     /// An error that shows the line on which `span` starts.
     pub fn error(&self, span: Range<usize>, message: impl fmt::Display) -> FileError {
-        self.error_on_line(self.line_number(span.start), &message.to_string())
+        let error = self.error_on_line(self.line_number(span.start), &message.to_string());
+        FileError { position: Some(span.start), ..error }
     }
 
     fn line_number(&self, position: usize) -> usize {
@@ -83,13 +106,17 @@ impl Source {
     pub fn error_on_line(&self, number: usize, message: &str) -> FileError {
         let start = self.line_starts().get(number - 1).copied().unwrap_or(self.text.len());
         let line = self.text[start..].trim_start_matches([' ', '\t']);
-        let readable =
-            |c: char| encoding::original_byte(c).map_or(c, |_| char::REPLACEMENT_CHARACTER);
         let excerpt: String =
-            line.chars().take(LONGEST_EXCERPT).take_while(|&c| c != '\n').map(readable).collect();
+            line.chars().take(LONGEST_EXCERPT).take_while(|&c| c != '\n').collect();
         let heading = escape(&format!("{}:{number}: {message}", self.path.display()));
         let report = format!("{heading}\n  line {number} | {}", escape(excerpt.trim()));
-        FileError { reason: escape(message), path: self.path.clone(), line: Some(number), report }
+        FileError {
+            reason: escape(message),
+            path: self.path.clone(),
+            line: Some(number),
+            position: None,
+            report,
+        }
     }
 
     /// Interprets a value, blaming its line if that fails.
@@ -138,7 +165,13 @@ impl FileError {
     /// An error about the whole file, and no line of it.
     pub fn new(path: &Path, message: &str) -> FileError {
         let report = escape(&format!("{}: {message}", path.display()));
-        FileError { reason: escape(message), path: path.to_owned(), line: None, report }
+        FileError {
+            reason: escape(message),
+            path: path.to_owned(),
+            line: None,
+            position: None,
+            report,
+        }
     }
 }
 

@@ -3,14 +3,16 @@
 use std::collections::BTreeMap;
 use std::fmt;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use frontpanel_model::names::{fold, quote};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserialize, DeserializeOwned, Deserializer, Visitor};
 use toml::Spanned;
-use toml::de::{DeTable, DeValue};
+use toml::de::{DeTable, DeValue, ValueDeserializer};
+use toml_parser::lexer::TokenKind;
 
-use super::{FileError, Source};
+use super::{FileError, Mistake, Source};
 
 /// A table's place in a file, such as `["panel", "*", "glyphs"]`. The `*` stands for any key of a
 /// table whose keys keep their case.
@@ -20,17 +22,8 @@ type TablePath<'a> = &'a [&'a str];
 pub struct Format {
     /// The tables whose keys keep their letter case.
     pub cased: &'static [TablePath<'static>],
-    /// Given a line that cannot be read and the reason, names the cure if it is a common mistake.
+    /// Given a setting that cannot be read, names the cure if it is a common mistake.
     pub advise: fn(&Mistake<'_>) -> Option<String>,
-}
-
-/// What the parser has refused, for a [`Format`] to advise on.
-pub struct Mistake<'a> {
-    pub message: &'a str,
-    /// The line up to its `=`, or all of it, in lower case.
-    pub key: String,
-    /// The rest of the line, without its comment.
-    pub value: &'a str,
 }
 
 /// A string with its place in the file.
@@ -48,10 +41,20 @@ pub enum StringOr<T> {
 impl Source {
     /// Parses the file. Keys ignore surrounding spaces, and most ignore letter case.
     pub fn parse<T: DeserializeOwned>(&self, format: &Format) -> Result<T, FileError> {
-        let mut root = DeTable::parse(&self.text).map_err(|error| self.explain(&error, format))?;
-        self.fold_keys(root.get_mut(), &[], format.cased)?;
-        T::deserialize(toml::de::Deserializer::from(root))
-            .map_err(|error| self.explain(&error, format))
+        for (_, span) in
+            tokens(&self.text).filter(|(kind, _)| self.is_lossy && *kind != TokenKind::Comment)
+        {
+            self.check_utf8(&self.text[span.clone()], self.line_number(span.start))?;
+        }
+        let (mut table, errors) = DeTable::parse_recoverable(&self.text);
+        let folded = self.fold_keys(table.get_mut(), &[], format.cased);
+        let root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+        if let Some(error) = errors.first() {
+            return Err(self.explain::<T>(error, &root, format));
+        }
+        folded?;
+        T::deserialize(ValueDeserializer::from(root.clone()))
+            .map_err(|error| self.explain::<T>(&error, &root, format))
     }
 
     fn fold_keys(
@@ -94,60 +97,16 @@ impl Source {
             _ => Ok(()),
         }
     }
-
-    fn explain(&self, error: &toml::de::Error, format: &Format) -> FileError {
-        let span = error.span().unwrap_or_default();
-        let line = self.text.lines().nth(self.line_number(span.start) - 1).unwrap_or_default();
-        let (key, rest) = line.split_once('=').unwrap_or((line, ""));
-        let message: String = error.message().chars().take(400).collect();
-        let message = message.replace("expected i64", "expected a whole number");
-        let value = rest.split(" #").next().unwrap_or_default().trim();
-        let mistake = Mistake { message: &message, key: fold(key), value };
-        let advice = advise_on_spaces(line).or_else(|| (format.advise)(&mistake));
-        match advice.or_else(|| advise_on_syntax(line, &mistake)) {
-            Some(advice) => self.error(span, format!("{message}; {advice}")),
-            None => self.error(span, message),
-        }
-    }
 }
 
-/// Names a no-break space, which a paste from a forum leaves and nobody can see.
-pub fn advise_on_spaces(line: &str) -> Option<String> {
-    let has_one = outside_quotes(line).contains(['\u{a0}', '\u{2007}', '\u{202f}']);
-    has_one.then(|| "this line has a no-break space; type an ordinary space in its place".into())
+/// The comments of a TOML text, or of a part of one, each from its `#` to the end of its line.
+pub fn comments(text: &str) -> impl Iterator<Item = &str> {
+    tokens(text).filter(|(kind, _)| *kind == TokenKind::Comment).map(|(_, span)| &text[span])
 }
 
-/// The line without its strings and its comment.
-fn outside_quotes(line: &str) -> String {
-    let unquoted: String = line.split(['"', '\'']).step_by(2).collect();
-    unquoted.split('#').next().unwrap_or_default().to_owned()
-}
-
-/// Names the cure for the mistakes that people make in any TOML file.
-fn advise_on_syntax(line: &str, Mistake { message, key, value }: &Mistake<'_>) -> Option<String> {
-    let outside_quotes = &outside_quotes(line);
-    let is_bare = !value.is_empty() && !value.starts_with(['"', '\'', '[', '{']);
-    let is_about_quotes = !message.starts_with("unknown field")
-        && !message.starts_with("duplicate")
-        && (!message.starts_with("invalid type") || message.contains("expected a string"));
-    if outside_quotes.contains(['“', '”', '„', '‘', '’']) {
-        Some("use straight quotes, not typographic ones".into())
-    } else if outside_quotes.contains(';') || outside_quotes.trim_start().starts_with("//") {
-        Some("a comment starts with #".into())
-    } else if is_bare && is_about_quotes {
-        Some(format!("put text in quotes: {key} = {}", quote(value)))
-    } else if message.contains("invalid type: map, expected a string")
-        && has_bare_time(outside_quotes)
-    {
-        Some("put a time in quotes, like \"22:30\"".into())
-    } else {
-        None
-    }
-}
-
-/// TOML's own times, such as 22:30, reach serde as tables.
-fn has_bare_time(text: &str) -> bool {
-    text.as_bytes().windows(3).any(|bytes| matches!(bytes, [b'0'..=b'9', b':', b'0'..=b'9']))
+pub(super) fn tokens(text: &str) -> impl Iterator<Item = (TokenKind, Range<usize>)> {
+    let lexer = toml_parser::Source::new(text).lex();
+    lexer.map(|token| (token.kind(), token.span().start()..token.span().end()))
 }
 
 /// Writes `text` as a TOML string.

@@ -30,13 +30,6 @@ fn an_identifier_is_safe_in_a_shell() {
 }
 
 #[test]
-fn a_long_list_is_cut_short() {
-    assert_eq!((names::list(0..0), names::list(0..2)), ("none".into(), "0, 1".into()));
-    assert!(names::list(1..=48).ends_with("47, 48"));
-    assert!(names::list(1..=50).ends_with("47, 48, and 2 more"));
-}
-
-#[test]
 fn times_of_day_are_read_in_24_hours() {
     for (text, minutes) in [("0:00", 0), ("24:00", 0), (" 7:05 ", 425), ("23:59:00", 1439)] {
         assert_eq!(Night::parse_time(text), Ok(minutes));

@@ -123,7 +123,8 @@ fn a_max7219_is_set_up_whole_and_a_chain_gets_a_word_for_each_chip() {
 fn fd655_never_has_its_current_limit_lifted() {
     for brightness in 0..=8 {
         let sent = transfers("fd655", None, &[0x7f; 5], brightness);
-        assert!(sent.iter().all(|transfer| transfer[0] != 0x48 || transfer[1] & 0x60 != 0x60));
+        let controls = Vec::from_iter(sent.iter().filter(|transfer| transfer[0] == 0x48));
+        assert!(!controls.is_empty() && controls.iter().all(|transfer| transfer[1] & 0x60 != 0x60));
     }
 }
 

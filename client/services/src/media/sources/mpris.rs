@@ -1,18 +1,21 @@
 //! The MPRIS players on one D-Bus bus.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::convert::Infallible;
 use std::io;
 use std::time::Duration;
 
-use frontpanel_support::dbus::{BROKER, DbusConnection, Properties, Remote};
+use frontpanel_support::dbus;
 use frontpanel_support::timer::{self, Alarm};
-use zbus::{Message, Variant};
+use futures_lite::StreamExt;
+use zbus::fdo::{DBusProxy, PropertiesProxy};
+use zbus::{Connection, Message, OwnedVariant, Variant};
 
 use super::{PlayerSource, Reporter, SourceError};
 use crate::media::file::MPRIS_PREFIX;
 use crate::media::model::{Length, Observation, Playback, is_name_of, title_of_file};
 
+const BROKER: &str = "org.freedesktop.DBus";
 const PATH: &str = "/org/mpris/MediaPlayer2";
 const PLAYER: &str = "org.mpris.MediaPlayer2.Player";
 /// A player that hangs holds up the others for no longer than this.
@@ -34,6 +37,8 @@ struct Player {
     seeked_to: Option<Duration>,
 }
 
+type Properties = HashMap<String, OwnedVariant>;
+
 /// They are keyed by their unique names.
 type Players = BTreeMap<String, Player>;
 
@@ -43,8 +48,14 @@ impl PlayerSource for Mpris {
     }
 
     async fn follow(&self, reporter: &mut Reporter) -> Result<Infallible, SourceError> {
-        let (bus, mut signals) =
-            DbusConnection::connect(self.session, 5 * TIMEOUT).await.map_err(io::Error::other)?;
+        let bus = dbus::connect(self.session, 5 * TIMEOUT).await.map_err(io::Error::other)?;
+        let namespace = MPRIS_PREFIX.trim_end_matches('.');
+        let rules = [
+            format!("sender='{BROKER}',member='NameOwnerChanged',arg0namespace='{namespace}'"),
+            format!("path='{PATH}',member='PropertiesChanged',arg0='{PLAYER}'"),
+            format!("path='{PATH}',member='Seeked'"),
+        ];
+        let mut signals = dbus::signals(&bus, &rules).await.map_err(io::Error::other)?;
         let mut players = self.find_players(&bus).await.map_err(io::Error::other)?;
         let mut alarm = Alarm::new()?;
         loop {
@@ -54,11 +65,9 @@ impl PlayerSource for Mpris {
                 player.look_if_needed(&bus, owner, reporter).await;
             }
             tokio::select! {
-                signal = signals.recv() => {
+                signal = signals.next() => {
                     self.handle(&signal.ok_or(io::Error::other("it closed the connection"))?, &mut players, reporter);
-                    while let Ok(signal) = signals.try_recv() {
-                        self.handle(&signal, &mut players, reporter);
-                    }
+                    signals.drain().for_each(|signal| self.handle(&signal, &mut players, reporter)).await;
                 }
                 rang = alarm.wait_until(players.keys().filter_map(|owner| reporter.next_check(owner)).min()) => rang?,
             }
@@ -67,18 +76,11 @@ impl PlayerSource for Mpris {
 }
 
 impl Mpris {
-    async fn find_players(&self, bus: &DbusConnection) -> zbus::Result<Players> {
-        let namespace = MPRIS_PREFIX.trim_end_matches('.');
-        bus.subscribe(&format!(
-            "sender='{BROKER}',member='NameOwnerChanged',arg0namespace='{namespace}'"
-        ))
-        .await?;
-        bus.subscribe(&format!("path='{PATH}',member='PropertiesChanged',arg0='{PLAYER}'")).await?;
-        bus.subscribe(&format!("path='{PATH}',member='Seeked'")).await?;
+    async fn find_players(&self, bus: &Connection) -> zbus::Result<Players> {
         let mut players = Players::new();
-        let names: Vec<String> = bus.ask_bus("ListNames", &()).await?;
+        let names = DBusProxy::new(bus).await?.list_names().await?;
         for name in names.iter().filter(|name| self.is_wanted(name)) {
-            if let Ok(owner) = bus.owner(name).await {
+            if let Ok(owner) = dbus::owner(bus, name).await {
                 add_name(&mut players, &owner, name);
             }
         }
@@ -135,11 +137,13 @@ fn add_name(players: &mut Players, owner: &str, name: &str) {
 }
 
 impl Player {
-    async fn look_if_needed(&mut self, bus: &DbusConnection, owner: &str, reporter: &mut Reporter) {
+    async fn look_if_needed(&mut self, bus: &Connection, owner: &str, reporter: &mut Reporter) {
         if !std::mem::take(&mut self.needs_look) {
             return;
         }
-        let question = bus.properties(Remote { name: owner, path: PATH, interface: PLAYER });
+        let question = async {
+            PropertiesProxy::new(bus, owner, PATH).await?.get_all(PLAYER.try_into()?).await
+        };
         self.seen.position = None;
         if let Ok(Ok(all)) = tokio::time::timeout(TIMEOUT, question).await {
             update(&mut self.seen, &all);

@@ -38,6 +38,7 @@ impl<'a> Conf<'a> {
             let mut rest = options.map_or(text, |options| options.trim_end_matches('\\').trim());
             while !rest.is_empty() && !rest.starts_with('#') {
                 let (name, value, tail) = assignment(rest, options.is_some()).map_err(fail)?;
+                source.check_utf8(&rest[..rest.len() - tail.len()], line)?;
                 settings.push(Setting { name, value, line });
                 rest = tail.trim_start();
                 // A semicolon starts a comment, unless another setting follows as in a shell.

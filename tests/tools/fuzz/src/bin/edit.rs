@@ -1,7 +1,8 @@
-//! `setup`'s editor. It must lose no other panel.
+//! `setup`'s editor. It must lose no other panel, and no comment.
 #![no_main]
 
 use frontpanel_files::config;
+use frontpanel_files::source::comments;
 use frontpanel_setup::edit::Change;
 
 const CHANGES: [&[(&str, &str)]; 2] =
@@ -13,6 +14,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         CHANGES[bytes.len() % 2].iter().map(|&(key, text)| (key, toml_edit::value(text)));
     let change = Change { panel: "main".into(), settings: settings.collect(), decided: Vec::new() };
     if let (Ok(edited), Ok(old)) = (change.apply(&source), config::parse(&source, false)) {
+        assert_eq!(
+            comments(&edited.text).count(),
+            comments(&source.text).count(),
+            "{}",
+            edited.text
+        );
         for panel in old.panels.iter().filter(|panel| panel.name != "main") {
             assert!(edited.config.panels.contains(panel), "{}", edited.text);
         }
