@@ -27,7 +27,7 @@ pub fn parse_arguments() -> Args {
     match unknown_word(&error).filter(|_| takes_text).as_deref() {
         Some("--clear") => warn("an empty text clears the panel: text ''"),
         Some(word) if !word.starts_with('-') => {
-            warn("a text with spaces goes in quotes, as in: show \"Hello World\"")
+            warn("a text with spaces goes in quotes, as in: show \"Hello World\"");
         }
         _ => {}
     }

@@ -1,12 +1,14 @@
 //! Why a value from a user or an app is refused.
 
 use crate::prelude::*;
+use crate::wording::{escape, list, quote, suggestion};
 
 /// Each message names the value and what is allowed, and is safe to print.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ValueError {
-    #[error("unknown {what} {name}{suggestion}; allowed: {allowed}")]
-    UnknownName { what: String, name: String, suggestion: String, allowed: String },
+    /// The costly suggestion is made only when the message is, since a flood of calls may want no replies.
+    #[error("unknown {what} {}{}; allowed: {}", quote(name), suggestion(name, allowed), escape(&list(allowed)))]
+    UnknownName { what: String, name: String, allowed: Vec<String> },
     #[error("{what} is {number}; allowed: {allowed}")]
     OutOfRange { what: String, number: i128, allowed: String },
     /// The value is malformed, or does not suit this chip or board.

@@ -20,6 +20,7 @@ mod prelude;
 pub mod text;
 pub mod time;
 pub mod token_bucket;
+mod wording;
 
 #[doc(hidden)]
 pub use alloc::format as __format;

@@ -11,7 +11,7 @@ use crate::prelude::*;
 const LONGEST_TEXT: usize = 4096;
 const LONGEST_ID: usize = 255;
 /// No chip has more LEDs or keys, so no array needs more items.
-const LONGEST_ARRAY: usize = 128;
+pub const LONGEST_ARRAY: usize = 128;
 
 /// Refuses a text that is longer than the interface allows.
 pub fn check_text(text: &str) -> Result<(), ValueError> {
@@ -25,20 +25,18 @@ pub fn check_id(id: &str) -> Result<(), ValueError> {
 
 /// Too many items for this panel are invalid; too many for any panel are over the limit.
 pub fn check_count(what: &str, count: usize, most: usize) -> Result<(), ValueError> {
-    check_array(what, count)?;
-    if count > most {
-        return Err(invalid!("{what} has {count} items; allowed: up to {most}"));
+    if count > LONGEST_ARRAY {
+        Err(too_many_items(what))
+    } else if count > most {
+        Err(invalid!("{what} has {count} items; allowed: up to {most}"))
+    } else {
+        Ok(())
     }
-    Ok(())
 }
 
-/// Refuses an array that has more items than the interface allows.
-pub fn check_array(what: &str, count: usize) -> Result<(), ValueError> {
-    if count > LONGEST_ARRAY {
-        let message = format!("{what} has {count} items; allowed: up to {LONGEST_ARRAY}");
-        return Err(ValueError::OverLimit(message));
-    }
-    Ok(())
+/// The error for an array that is longer than [`LONGEST_ARRAY`].
+pub fn too_many_items(what: &str) -> ValueError {
+    ValueError::OverLimit(format!("{what} has too many items; allowed: up to {LONGEST_ARRAY}"))
 }
 
 /// The number as a `T`, or an error that says what `what` may be.

@@ -1,13 +1,9 @@
-//! Matching the names that users type, and quoting their text safely in messages.
-
-use core::fmt::{Display, Write};
+//! Matching the names that users type.
 
 use crate::error::ValueError;
 use crate::invalid;
 use crate::prelude::*;
-
-const LONGEST_QUOTE: usize = 60;
-const LONGEST_LIST: usize = 48;
+pub use crate::wording::{escape, list, needs_escape, quote, suggestion};
 
 /// The form in which names are stored and compared.
 pub fn fold(name: &str) -> String {
@@ -34,85 +30,8 @@ pub fn choose<N: AsRef<str>, T>(
 
 /// The error for a name that is not among `allowed`.
 pub fn unknown(what: &str, wanted: &str, allowed: &[impl AsRef<str>]) -> ValueError {
-    ValueError::UnknownName {
-        what: what.to_owned(),
-        name: quote(wanted),
-        suggestion: suggestion(wanted, allowed),
-        allowed: escape(&list(allowed.iter().map(AsRef::as_ref))),
-    }
-}
-
-/// To follow `wanted` in a message: " (did you mean …?)", or nothing.
-pub fn suggestion(wanted: &str, candidates: &[impl AsRef<str>]) -> String {
-    nearest(wanted, candidates)
-        .map(|name| format!(" (did you mean {}?)", quote(name)))
-        .unwrap_or_default()
-}
-
-/// The candidate that `wanted` is most likely a slip of.
-fn nearest<'a>(wanted: &str, candidates: &'a [impl AsRef<str>]) -> Option<&'a str> {
-    let wanted = fold(&wanted.chars().take(LONGEST_QUOTE).collect::<String>());
-    let close = candidates.iter().map(AsRef::as_ref).filter_map(|name| {
-        let percent = percent_different(&wanted, name)?;
-        Some((percent, name))
-    });
-    close.min_by_key(|&(percent, _)| percent).map(|(_, name)| name)
-}
-
-/// How much of the longer name must be retyped to make the two equal, if that is at most half.
-fn percent_different(folded: &str, candidate: &str) -> Option<usize> {
-    let lengths = [folded, candidate.trim()].map(|name| name.chars().count());
-    let longer = lengths[0].max(lengths[1]).max(1);
-    let is_close = |edits: usize| 2 * edits <= longer;
-    // Comparing is costly, and each letter that one name has more than the other takes an edit.
-    if !is_close(lengths[0].abs_diff(lengths[1])) {
-        return None;
-    }
-    let edits = strsim::osa_distance(folded, &fold(candidate));
-    is_close(edits).then_some(100 * edits / longer)
-}
-
-/// Joins items with commas, cutting a long list short.
-pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
-    let mut items = items.into_iter();
-    let Some(first) = items.next() else { return "none".into() };
-    let mut joined = first.to_string();
-    for item in items.by_ref().take(LONGEST_LIST - 1) {
-        _ = write!(joined, ", {item}");
-    }
-    match items.count() {
-        0 => joined,
-        rest => format!("{joined}, and {rest} more"),
-    }
-}
-
-/// Quotes outside text for a message: escaped, and cut short if long.
-pub fn quote(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_QUOTE) {
-        Some((end, _)) => format!("{:?}…", &text[..end]),
-        None => format!("{text:?}"),
-    }
-}
-
-/// Whether a character would steer a terminal or forge a log line.
-pub fn needs_escape(c: char) -> bool {
-    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
-}
-
-/// Spells out the characters that need it.
-pub fn escape(text: &str) -> String {
-    if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
-        return text.to_owned();
-    }
-    let mut escaped = String::with_capacity(text.len());
-    for c in text.chars() {
-        if needs_escape(c) {
-            escaped.extend(c.escape_default());
-        } else {
-            escaped.push(c);
-        }
-    }
-    escaped
+    let allowed = allowed.iter().map(|name| name.as_ref().to_owned()).collect();
+    ValueError::UnknownName { what: what.to_owned(), name: wanted.to_owned(), allowed }
 }
 
 /// Folds the name of a key or indicator, which must be safe in shells and file names.
@@ -138,34 +57,5 @@ mod tests {
             choose("mode", "clokc", choices).unwrap_err().to_string(),
             r#"unknown mode "clokc" (did you mean "clock"?); allowed: text, clock"#
         );
-    }
-
-    #[test]
-    fn the_nearest_name_is_suggested_if_half_of_it_is_right() {
-        let names = ["on", "off", "blink", "blink_indicators"];
-        for (wanted, near) in [
-            ("blnik", Some("blink")),
-            ("Blink-Indicator", Some("blink_indicators")),
-            ("of", Some("off")),
-            ("in", Some("on")),
-            ("bl", None),
-            ("", None),
-        ] {
-            assert_eq!(nearest(wanted, &names), near, "{wanted}");
-        }
-    }
-
-    #[test]
-    fn a_long_list_is_cut_short() {
-        assert_eq!(list(0..0), "none");
-        assert!(list(1..=48).ends_with(", 47, 48"));
-        assert!(list(1..=50).ends_with(", 47, 48, and 2 more"));
-    }
-
-    #[test]
-    fn outside_text_cannot_steer_a_terminal() {
-        assert_eq!(escape("a\x1b[2J\n\u{202e}°"), r"a\u{1b}[2J\n\u{202e}°");
-        assert_eq!(quote("\x1b"), r#""\u{1b}""#);
-        assert!(quote(&"é".repeat(5000)).len() < 200);
     }
 }

@@ -5,6 +5,7 @@
 
 mod announced;
 mod announcer;
+mod arguments;
 mod connection;
 mod dispatch;
 mod error;
@@ -15,7 +16,6 @@ mod outbox;
 mod panel;
 mod properties;
 mod standard;
-mod variants;
 
 pub use announcer::{Announcer, announce_keys};
 pub use connection::{Address, DbusConnection, Incoming};

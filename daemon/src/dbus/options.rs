@@ -1,6 +1,6 @@
 //! The options of `Show`.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use frontpanel_model::error::ValueError;
@@ -9,11 +9,9 @@ use frontpanel_model::names;
 use frontpanel_model::panel::LayerOptions;
 use frontpanel_model::text::{Align, Style};
 use frontpanel_model::time::millis;
-use zbus::Variant;
 
-use super::variants::{self, boolean, items, string};
+use super::arguments::{Dictionary, MOST_ENTRIES, Value};
 
-const MAX_OPTIONS: usize = 32;
 const OPTIONS: [&str; 17] = [
     "priority",
     "timeout_ms",
@@ -34,32 +32,34 @@ const OPTIONS: [&str; 17] = [
     "grids",
 ];
 
-pub fn layer_options(given: &BTreeMap<&str, Variant<'_>>) -> Result<LayerOptions, ValueError> {
-    if given.len() > MAX_OPTIONS {
+pub fn layer_options(Dictionary(given): &Dictionary<'_>) -> Result<LayerOptions, ValueError> {
+    if given.len() > MOST_ENTRIES {
         let (count, allowed) = (given.len(), names::list(OPTIONS));
         return Err(ValueError::OverLimit(format!(
-            "there are {count} options; allowed: {allowed}"
+            "there are {count} or more options; allowed: {allowed}"
         )));
     }
     let mut options = LayerOptions::default();
-    for (&name, value) in given {
+    for (index, &(name, ref value)) in given.iter().enumerate() {
+        // Of an option that is given twice, only the last counts.
+        if given[index + 1..].iter().any(|&(later, _)| later == name) {
+            continue;
+        }
         let duration =
             |least: u32| integer(name, value, least..=u32::MAX).map(|ms| millis(ms.into()));
         match name {
             "priority" => options.priority = integer(name, value, i32::MIN..=i32::MAX)?,
             "timeout_ms" => options.timeout = Some(duration(1)?),
-            "persist" => options.persist = boolean(name, value)?,
-            "once" => options.once = boolean(name, value)?,
-            "cover" => options.cover = boolean(name, value)?,
-            "over_clock" => options.over_clock = boolean(name, value)?,
-            "keep_stronger" => options.keep_stronger = boolean(name, value)?,
-            "align" => options.align = Align::named(string(name, value)?)?,
-            "overflow" => options.rounds = Style::overflow_rounds(string(name, value)?)?,
-            "blink" => options.blink = boolean(name, value)?,
+            "persist" => options.persist = value.boolean(name)?,
+            "once" => options.once = value.boolean(name)?,
+            "cover" => options.cover = value.boolean(name)?,
+            "over_clock" => options.over_clock = value.boolean(name)?,
+            "keep_stronger" => options.keep_stronger = value.boolean(name)?,
+            "align" => options.align = Align::named(value.string(name)?)?,
+            "overflow" => options.rounds = Style::overflow_rounds(value.string(name)?)?,
+            "blink" => options.blink = value.boolean(name)?,
             "scroll_ms" => options.scroll = Some(duration(0)?),
-            "brightness" => {
-                options.brightness = Some(check_brightness(variants::integer(name, value)?)?);
-            }
+            "brightness" => options.brightness = Some(check_brightness(value.integer(name)?)?),
             "indicators" => options.indicators = indicators(name, value)?,
             "blink_indicators" => options.blink_indicators = indicators(name, value)?,
             "dark_indicators" => options.dark_indicators = indicators(name, value)?,
@@ -71,18 +71,23 @@ pub fn layer_options(given: &BTreeMap<&str, Variant<'_>>) -> Result<LayerOptions
     Ok(options)
 }
 
-fn integer<T>(name: &str, value: &Variant<'_>, allowed: RangeInclusive<T>) -> Result<T, ValueError>
+fn integer<T>(name: &str, value: &Value<'_>, allowed: RangeInclusive<T>) -> Result<T, ValueError>
 where
     T: TryFrom<i128> + PartialOrd + std::fmt::Display,
 {
-    check_range(name, variants::integer(name, value)?, allowed)
+    check_range(name, value.integer(name)?, allowed)
 }
 
-fn words(name: &str, value: &Variant<'_>) -> Result<Vec<u16>, ValueError> {
+fn words(name: &str, value: &Value<'_>) -> Result<Vec<u16>, ValueError> {
     let label = format!("an item of {name}");
-    items(name, value)?.iter().map(|item| integer(&label, item, 0..=u16::MAX)).collect()
+    value.items(name)?.iter().map(|item| integer(&label, item, 0..=u16::MAX)).collect()
 }
 
-fn indicators(name: &str, value: &Variant<'_>) -> Result<Vec<String>, ValueError> {
-    items(name, value)?.iter().map(|item| string("an indicator", item).map(str::to_owned)).collect()
+fn indicators(name: &str, value: &Value<'_>) -> Result<Vec<String>, ValueError> {
+    // A board has few indicators, so a long list repeats them, and each need be looked up only once.
+    let mut distinct = BTreeSet::new();
+    for item in value.items(name)? {
+        distinct.insert(item.string("an indicator")?);
+    }
+    Ok(distinct.into_iter().map(str::to_owned).collect())
 }

@@ -1,12 +1,9 @@
 //! The methods of a panel, and of the software chip behind it.
 
-use std::collections::BTreeMap;
-
 use frontpanel_model::error::ValueError;
-use frontpanel_model::limits::check_array;
 use frontpanel_model::panel::{Caller, Panel};
-use zbus::Variant;
 
+use super::arguments::{Array, Dictionary};
 use super::error::CallError;
 use super::interface::{Call, Interface, Reply, method};
 use super::{PANEL_INTERFACE, options};
@@ -21,8 +18,8 @@ pub static PANEL: Interface = Interface {
             edit(call, |panel| panel.set_text(text))
         }),
         method("SetSegments", &[("digits", "aq")], |call| {
-            let digits: Vec<u16> = call.arguments()?;
-            edit(call, |panel| panel.set_segments(digits))
+            let digits: Array<u16> = call.arguments()?;
+            edit(call, |panel| panel.set_segments(digits.items("segments")?.to_vec()))
         }),
         method("SetBrightness", &[("level", "u")], |call| {
             let level: u32 = call.arguments()?;
@@ -79,7 +76,7 @@ fn edit(
 }
 
 fn show(call: &mut Call<'_>) -> Result<Reply, CallError> {
-    let (id, text, given): (&str, &str, BTreeMap<&str, Variant<'_>>) = call.arguments()?;
+    let (id, text, given): (&str, &str, Dictionary<'_>) = call.arguments()?;
     let options = options::layer_options(&given)?;
     let caller = Caller { uid: call.user()?, connection: call.connection() };
     edit(call, |panel| panel.show(caller, id, text, options, clock::now()))
@@ -98,8 +95,8 @@ fn measure(call: &mut Call<'_>) -> Result<Reply, CallError> {
 }
 
 fn grab_keys(call: &mut Call<'_>) -> Result<Reply, CallError> {
-    let (connection, wanted): (&str, Vec<&str>) = (call.connection(), call.arguments()?);
-    check_array("keys", wanted.len())?;
+    let (connection, wanted): (&str, Array<&str>) = (call.connection(), call.arguments()?);
+    let wanted = wanted.items("keys")?;
     let (uid, panel) = (call.user()?, call.panel()?);
     let keys: Vec<String> =
         wanted.iter().map(|key| panel.board().key_name(key)).collect::<Result<_, _>>()?;

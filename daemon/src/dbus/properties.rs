@@ -8,13 +8,13 @@ use frontpanel_model::names;
 use frontpanel_model::panel::Panel;
 use zbus::Variant;
 
+use super::arguments::Value;
 use super::error::CallError;
-use super::variants::{integer, string};
 use crate::panels::RunningPanel;
 
 pub type Values = BTreeMap<&'static str, Variant<'static>>;
 type Reader = fn(&RunningPanel) -> Variant<'static>;
-type Writer = fn(&mut Panel, &Variant<'_>) -> Result<(), ValueError>;
+type Writer = fn(&mut Panel, &Value<'_>) -> Result<(), ValueError>;
 
 pub struct Property {
     pub name: &'static str,
@@ -29,14 +29,14 @@ pub static ALL: &[Property] = &[
     property("DigitSegments", |panel| count(panel.board().face.segment_count())),
     property("Dots", |panel| array(panel.board().digits.iter().map(|digit| digit.dot.is_some()))),
     property("Text", |panel| panel.model().base().text.clone().into())
-        .writable(|panel, value| panel.set_text(string("Text", value)?)),
+        .writable(|panel, value| panel.set_text(value.string("Text")?)),
     property("Brightness", |panel| u32::from(panel.model().base().brightness).into())
-        .writable(|panel, value| panel.set_brightness(integer("brightness", value)?)),
+        .writable(|panel, value| panel.set_brightness(value.integer("brightness")?)),
     property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()),
     property("Mode", |panel| panel.model().base().mode.name().into())
-        .writable(|panel, value| panel.set_mode(string("Mode", value)?)),
+        .writable(|panel, value| panel.set_mode(value.string("Mode")?)),
     property("ScanMode", |panel| panel.model().scan_mode().to_string().into())
-        .writable(|panel, value| panel.set_scan_mode(string("ScanMode", value)?)),
+        .writable(|panel, value| panel.set_scan_mode(value.string("ScanMode")?)),
     property("ScanModes", |panel| {
         array(panel.board().chip.scan_modes().map(|mode| mode.to_string()))
     }),
@@ -94,7 +94,7 @@ impl Property {
         })
     }
 
-    pub fn write(&self, panel: &mut RunningPanel, value: &Variant<'_>) -> Result<(), CallError> {
+    pub fn write(&self, panel: &mut RunningPanel, value: &Value<'_>) -> Result<(), CallError> {
         let write = self.write.ok_or(CallError::ReadOnly(self.name))?;
         Ok(write(panel.edit(), value)?)
     }

@@ -1,10 +1,10 @@
 //! The interfaces that the D-Bus specification gives every object.
 
 use frontpanel_model::invalid;
-use zbus::Variant;
 
 use super::PANEL_INTERFACE;
 use super::announced::note_read;
+use super::arguments::Value;
 use super::error::CallError;
 use super::interface::{Call, Interface, Reply, method};
 use super::properties::{self, Property, Values};
@@ -61,7 +61,7 @@ fn get_all(call: &mut Call<'_>) -> Result<Reply, CallError> {
 }
 
 fn set(call: &mut Call<'_>) -> Result<Reply, CallError> {
-    let (interface, name, value): (&str, &str, Variant<'_>) = call.arguments()?;
+    let (interface, name, value): (&str, &str, Value<'_>) = call.arguments()?;
     let panel = panel_with_properties(call, interface)?;
     Property::named(name)?.write(panel, &value)?;
     Ok(Reply::Empty)

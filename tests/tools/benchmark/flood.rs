@@ -24,27 +24,26 @@ pub async fn measure() {
     };
     let spellings: Vec<String> = (0..16).flat_map(padded).collect();
     let lists = ["indicators", "blink_indicators", "dark_indicators"];
+    let indicators = options(lists.map(|list| (list, spellings.clone().into())));
     for (name, text, given) in [
         ("a short text", String::new(), options([])),
         ("4 kB of digits", "0".repeat(4088), options([])),
         ("4 kB of Chinese, once", chinese, rounded.clone()),
         ("32 bytes of numbers, once", "1.25 3.75 5.25 7.75 9.25".into(), rounded),
         ("keep_stronger", String::new(), stacking),
-        (
-            "384 indicators",
-            String::new(),
-            options(lists.map(|list| (list, spellings.clone().into()))),
-        ),
-        ("a misspelt option, refused", String::new(), options([("blink_indicator", true.into())])),
-        ("2,000 grids, refused", String::new(), options([("grids", vec![0u16; 2000].into())])),
-        ("16,000 grids, refused", String::new(), options([("grids", vec![0u16; 16_000].into())])),
+        ("a misspelt option", String::new(), options([("blink_indicator", true.into())])),
+        ("2,000 grids", String::new(), options([("grids", vec![0u16; 2000].into())])),
+        ("16,000 grids", String::new(), options([("grids", vec![0u16; 16_000].into())])),
+        ("384 indicators", String::new(), indicators.clone()),
     ] {
-        flood(name, text, given).await;
+        flood(name, text, given, u64::MAX).await;
     }
+    flood("the same, 16 at a time", String::new(), indicators, 16).await;
 }
 
-/// The flooder has a thread of its own, and never waits for a reply. No two calls have the same text.
-async fn flood(name: &str, text: String, given: Options) {
+/// The flooder has a thread of its own, and waits for the daemon only after each `batch` of calls.
+/// No two calls have the same text.
+async fn flood(name: &str, text: String, given: Options, batch: u64) {
     let mut panel = led_and_key().await;
     let (address, cpu_before) = (panel.rig.bus.address.clone(), usage(&panel.daemon).0);
     let (stop, mut stopped) = tokio::sync::oneshot::channel::<()>();
@@ -55,6 +54,9 @@ async fn flood(name: &str, text: String, given: Options) {
             while stopped.try_recv().is_err() {
                 calls += 1;
                 peer.post("Show", &("flood", format!("{text}{calls:08}"), &given)).await;
+                if calls % batch == 0 {
+                    peer.call("Hide", &"none").await;
+                }
             }
             peer.call("Hide", &"flood").await;
             calls

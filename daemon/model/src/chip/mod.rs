@@ -74,12 +74,8 @@ impl Chip {
         names::choose("chip", name, spellings).map_err(|_| {
             let all = || CHIPS.iter().map(|chip| chip.name);
             let slips: Vec<&str> = all().filter(|known| is_slip_of(name, known)).collect();
-            ValueError::UnknownName {
-                what: "chip".into(),
-                name: names::quote(name),
-                suggestion: names::suggestion(name, &slips),
-                allowed: names::list(all()),
-            }
+            let (hint, allowed) = (names::suggestion(name, &slips), names::list(all()));
+            invalid!("unknown chip {}{hint}; allowed: {allowed}", names::quote(name))
         })
     }
 
