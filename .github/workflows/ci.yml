@@ -9,9 +9,9 @@ permissions:
   contents: read
 
 jobs:
-  everything:
+  checks:
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 60
     # The test bench needs Debian, and making a fresh root for it needs mounts.
     container:
       image: rust:bookworm

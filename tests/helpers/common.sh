@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Sourced by tests/run and tests/tools/benchmark/run, from the top of the repository.
+# Sourced by the scripts that run tests, from the top of the repository.
 # shellcheck source=packaging/tools.sh
 . packaging/tools.sh
 
@@ -55,6 +55,21 @@ in_parallel() {
     # shellcheck disable=SC2016
     printf '%s\0' "$@" | xargs -0 -n 1 -P "$(nproc)" bash -c \
         'output=$(eval "$0" 2>&1); status=$?; printf -- "--- %s\n%s\n--- status %s after %s s\n" "$0" "$output" "$status" "$SECONDS"; exit "$status"'
+}
+
+# Runs a build with whatever CPU the tests leave idle, and ends it if the script ends first.
+build_in_background() {
+    build_log=$(mktemp)
+    set -m
+    nice -n 19 "$@" >"$build_log" 2>&1 </dev/null &
+    builder=$!
+    set +m
+    trap 'kill -- "-$builder" 2>/dev/null || true; rm -f "$build_log"' EXIT
+}
+
+wait_for_build() {
+    wait "$builder" || { cat "$build_log" && exit 1; }
+    echo "=== the build has ended after $SECONDS s"
 }
 
 # Prints the path of the one test or example that `cargo ARGS` builds.
