@@ -15,8 +15,10 @@ pub struct Document {
 impl Document {
     pub fn parse(source: &Source) -> Result<Document, FileError> {
         let mut toml: DocumentMut = source.text.parse().map_err(|error: TomlError| {
-            let advice = format!("{}; mend that line, or move the file away", error.message());
-            source.error(error.span().unwrap_or_default(), advice)
+            let span = error.span().unwrap_or_default();
+            let advice = source.advise_on_characters(source.line_number(span.start));
+            let advice = advice.unwrap_or("mend that line, or move the file away".into());
+            source.error(span, format!("{}; {advice}", error.message()))
         })?;
         if toml.is_empty() {
             // What stands in a file of nothing but comments is its heading.

@@ -161,6 +161,8 @@ fn quotes_are_advised_where_text_belongs_and_nowhere_else() {
         ("address = '0x71'", "a whole number, without quotes"),
         ("remember = 'true'", "true or false, without quotes"),
         ("text = 'a;b' c", "unexpected"),
+        ("text = a; b", "in quotes: text = \"a; b\""),
+        ("brightness = 4; dim", "a comment starts with #"),
         ("text = “a”", "straight quotes"),
     ] {
         assert!(reason(lines).contains(expected), "{lines}: {}", reason(lines));
@@ -172,6 +174,8 @@ fn quotes_are_advised_where_text_belongs_and_nowhere_else() {
         ("brightness = 05", "leading zero"),
         ("brightness = high", "a whole number"),
         ("brightness = 2.5", "a whole number"),
+        ("brightness = [1]", "a whole number"),
+        ("mode = [1]", "a string"),
         ("night = 22:30", ""),
         ("chip = 'tm1638'\nchip = 5", "duplicate"),
     ] {

@@ -56,13 +56,16 @@ impl Source {
         let is_bare_on_line = |(kind, span): &(TokenKind, Range<usize>)| {
             *kind == TokenKind::Atom && self.line_number(span.start) == line
         };
+        // Elsewhere a semicolon may be part of a shell command that lacks its quotes.
+        let ends_value =
+            |(before, _): (&str, &str)| before.is_empty() || DeValue::parse(before).is_ok();
         let advice = tokens(&self.text).filter(is_bare_on_line).find_map(|(_, span)| {
             let word = &self.text[span];
             if word.contains(['\u{a0}', '\u{2007}', '\u{202f}']) {
                 Some("this line has a no-break space; type an ordinary space in its place")
             } else if word.contains(['“', '”', '„', '‘', '’']) {
                 Some("use straight quotes, not typographic ones")
-            } else if word.contains(';') || word.starts_with("//") {
+            } else if word.starts_with("//") || word.split_once(';').is_some_and(ends_value) {
                 Some("a comment starts with #")
             } else {
                 None
@@ -93,7 +96,7 @@ impl Source {
         let unquote = if is_quoted { ", without quotes" } else { "" };
         match accepted[..] {
             // A quote inside the text is more likely one whose partner is missing.
-            ["''"] if !written.is_empty() && !written.contains(['"', '\'']) => {
+            ["''"] if !written.is_empty() && !written.contains(['"', '\'', '[', '{']) => {
                 let (keys, value) = setting_at(root.get_ref(), position)?;
                 let key = if value.span() == old.span() {
                     format!("{} = ", keys.last()?)
@@ -133,7 +136,7 @@ fn setting_at<'a>(
     })
 }
 
-/// A copy of the tree that has nothing but `new`, in the place of the plain value at `position`.
+/// A copy of the tree that has nothing but `new`, in the place of the value at `position`.
 /// That old value is returned too.
 fn replace_alone<'a>(
     parent: &'a Spanned<DeValue<'a>>,
@@ -141,6 +144,7 @@ fn replace_alone<'a>(
     new: &DeValue<'a>,
 ) -> Option<(Spanned<DeValue<'a>>, &'a Spanned<DeValue<'a>>)> {
     let (copy, old) = match parent.get_ref() {
+        _ if parent.span().start == position => (new.clone(), parent),
         DeValue::Table(table) => table.iter().find_map(|(key, value)| {
             let (copy, old) = replace_alone(value, position, new)?;
             Some((DeValue::Table([(key.clone(), copy)].into_iter().collect()), old))

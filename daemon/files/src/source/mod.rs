@@ -93,7 +93,8 @@ impl Source {
         FileError { position: Some(span.start), ..error }
     }
 
-    fn line_number(&self, position: usize) -> usize {
+    /// The line on which this offset of the text lies, counted from 1.
+    pub fn line_number(&self, position: usize) -> usize {
         self.line_starts().partition_point(|&start| start <= position)
     }
 
