@@ -21,15 +21,14 @@ pub struct Mistake<'a> {
 }
 
 impl Source {
-    /// `root` is as much of the file as the parser could read.
     pub(super) fn explain<T: DeserializeOwned>(
         &self,
         error: &toml::de::Error,
-        root: &Spanned<DeValue<'_>>,
         format: &Format,
     ) -> FileError {
         let span = error.span().unwrap_or_default();
         let message: String = error.message().chars().take(400).collect();
+        let root = &self.recover_up_to(span.start, format);
         let setting = setting_at(root.get_ref(), span.start);
         let advice = self.advise_on_characters(self.line_number(span.start)).or_else(|| {
             let (keys, value) = setting.as_ref()?;

@@ -9,10 +9,13 @@ use frontpanel_model::names::{fold, quote};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
 use serde::de::{self, Deserialize, DeserializeOwned, Deserializer, Visitor};
 use toml::Spanned;
-use toml::de::{DeTable, DeValue, ValueDeserializer};
+use toml::de::{DeTable, DeValue};
 use toml_parser::lexer::TokenKind;
 
 use super::{FileError, Mistake, Source};
+
+/// This many bytes hold the rest of any real setting.
+const RECOVERY_MARGIN: usize = 4096;
 
 /// A table's place in a file, such as `["panel", "*", "glyphs"]`. The `*` stands for any key of a
 /// table whose keys keep their case.
@@ -41,20 +44,26 @@ pub enum StringOr<T> {
 impl Source {
     /// Parses the file. Keys ignore surrounding spaces, and most ignore letter case.
     pub fn parse<T: DeserializeOwned>(&self, format: &Format) -> Result<T, FileError> {
-        for (_, span) in
-            tokens(&self.text).filter(|(kind, _)| self.is_lossy && *kind != TokenKind::Comment)
-        {
-            self.check_utf8(&self.text[span.clone()], self.line_number(span.start))?;
+        if self.is_lossy {
+            for (_, span) in tokens(&self.text).filter(|(kind, _)| *kind != TokenKind::Comment) {
+                self.check_utf8(&self.text[span.clone()], self.line_number(span.start))?;
+            }
         }
-        let (mut table, errors) = DeTable::parse_recoverable(&self.text);
-        let folded = self.fold_keys(table.get_mut(), &[], format.cased);
-        let root = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
-        if let Some(error) = errors.first() {
-            return Err(self.explain::<T>(error, &root, format));
-        }
-        folded?;
-        T::deserialize(ValueDeserializer::from(root.clone()))
-            .map_err(|error| self.explain::<T>(&error, &root, format))
+        let explain = |error: toml::de::Error| self.explain::<T>(&error, format);
+        let mut root = DeTable::parse(&self.text).map_err(explain)?;
+        self.fold_keys(root.get_mut(), &[], format.cased)?;
+        T::deserialize(toml::de::Deserializer::from(root)).map_err(explain)
+    }
+
+    /// As much as can be read of the file, up to a little past `position`. Each further error would cost memory.
+    pub(super) fn recover_up_to(&self, position: usize, format: &Format) -> Spanned<DeValue<'_>> {
+        let cut = (position + RECOVERY_MARGIN..self.text.len())
+            .find(|&at| self.text.is_char_boundary(at));
+        let (mut table, _) =
+            DeTable::parse_recoverable(&self.text[..cut.unwrap_or(self.text.len())]);
+        // A key that is given twice is reported once the first error is mended.
+        _ = self.fold_keys(table.get_mut(), &[], format.cased);
+        Spanned::new(table.span(), DeValue::Table(table.into_inner()))
     }
 
     fn fold_keys(
