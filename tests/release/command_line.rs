@@ -108,7 +108,7 @@ const COMMANDS: &[(&str, Effect)] = &[
     ("mode toggle", Sets("/mode", "\"clock\"")),
     ("show --id b --timeout 1h30 --bar 12,5 --round -- -12.7", Sets("/visible_text", "\"-12.7\"")),
     ("show --id b -5°C", Sets("/visible_text", "\"-5°C\"")),
-    ("timer --id tea 0,001", Nothing),
+    ("timer --id tea 0,01", Nothing),
     ("progress --id copy", Nothing),
     ("import --soc H618 vfd.conf", Prints("clk = \"periphs-banks:64\"")),
     ("bind s1 --send KEY_VOLUMEUP -o c.toml", Writes("c.toml", "s1 = \"KEY_VOLUMEUP\"")),
