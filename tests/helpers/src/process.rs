@@ -132,10 +132,19 @@ impl Process {
         format!("/proc/{}/{entry}", self.child.id())
     }
 
-    /// A figure from `/proc/PID/status`, such as `VmRSS`.
-    pub fn kilobytes(&self, field: &str) -> u64 {
-        let status = fs::read_to_string(self.proc_path("status")).unwrap();
-        let line = status.lines().find(|line| line.starts_with(field)).unwrap();
+    pub fn resident_kilobytes(&self) -> u64 {
+        self.kilobytes("status", "VmRSS")
+    }
+
+    /// The heap and the stacks, counted page by page. `RssAnon` in `status` lags by up to 256 kB for
+    /// each thread, and then leaps.
+    pub fn anonymous_kilobytes(&self) -> u64 {
+        self.kilobytes("smaps_rollup", "Anonymous")
+    }
+
+    fn kilobytes(&self, file: &str, field: &str) -> u64 {
+        let text = fs::read_to_string(self.proc_path(file)).unwrap();
+        let line = text.lines().find(|line| line.starts_with(field)).unwrap();
         line.split_whitespace().nth(1).unwrap().parse().unwrap()
     }
 

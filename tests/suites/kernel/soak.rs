@@ -263,6 +263,6 @@ impl Soak {
             pause(3).await;
             descriptors = descriptors.min(self.panel.daemon.descriptors());
         }
-        (self.panel.daemon.kilobytes("RssAnon"), descriptors)
+        (self.panel.daemon.anonymous_kilobytes(), descriptors)
     }
 }

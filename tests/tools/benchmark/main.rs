@@ -164,5 +164,5 @@ async fn idle_cost(process: &Process) -> String {
 }
 
 fn resident(process: &Process) -> String {
-    format!("{:.2} MB", process.kilobytes("VmRSS") as f64 * 1024.0 / 1e6)
+    format!("{:.2} MB", process.resident_kilobytes() as f64 * 1024.0 / 1e6)
 }

@@ -65,7 +65,7 @@ pub async fn churn() {
         panel.peer.sees_text("1").await;
         format!(
             "{} kB of heap and stack, {} descriptors",
-            panel.daemon.kilobytes("RssAnon"),
+            panel.daemon.anonymous_kilobytes(),
             panel.daemon.descriptors()
         )
     };
