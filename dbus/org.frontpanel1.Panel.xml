@@ -7,7 +7,10 @@
 
     One LED-and-key panel, at /org/frontpanel1/panels/NAME on the bus name org.frontpanel1.
     /org/frontpanel1 is an org.freedesktop.DBus.ObjectManager that lists the panels. A starting
-    daemon announces each with InterfacesAdded, which is the cue to restore layers and grabs.
+    daemon announces each with InterfacesAdded.
+
+    Layers and grabs outlive a restart of the daemon, in their order, and their timeouts run on. A
+    call that fails with NoReply or ServiceUnknown has met a restart, and may be made again.
 
     One connection's calls and property writes take effect in the order sent. They succeed while
     the chip is missing. Names of modes, indicators and keys ignore letter case.
@@ -141,7 +144,10 @@
       GrabKeys:
       Sends the events of these keys (none: all) to the caller alone, neither broadcast nor to the
       input device, until ReleaseKeys or the caller leaves. It replaces the caller's earlier grab.
-      The newest grab wins, and the earlier one resumes after it.
+
+      Among the grabs that name a key, the one whose process has the highest of Layers gets it. A
+      process with no layer counts as having one of priority 0 that is as old as its grab. Within
+      one process the newest grab wins.
 
       If a key changes hands while it is down, whoever saw its press gets a release at once, and
       nobody hears more of it until it is pressed again.
@@ -229,8 +235,14 @@
     <property name="Colons" type="a(ub)" access="read"/>
     <!-- LitIndicators: Those that are lit now. -->
     <property name="LitIndicators" type="as" access="read"/>
-    <!-- Grabs: The uid and the keys of each grab, newest first. No keys means all of them. -->
+    <!-- Grabs: The uid and the keys (none: all) of each, in the order in which they are offered a key. -->
     <property name="Grabs" type="a(uas)" access="read"/>
+    <!-- GrabPids: The process of each of Grabs; 0 if the bus cannot tell. -->
+    <property name="GrabPids" type="au" access="read"/>
+    <!-- KeyRecipients: Each key that is not broadcast now, with the uid and the process that would get it. -->
+    <property name="KeyRecipients" type="a(suu)" access="read"/>
+    <!-- LayerPids: The process that last showed each of Layers; 0 once that has left the bus. -->
+    <property name="LayerPids" type="au" access="read"/>
     <!-- Layers: Id, uid, text and priority of each; top first. -->
     <property name="Layers" type="a(susi)" access="read"/>
   </interface>

@@ -44,7 +44,7 @@ impl BoardChanges {
             Signal::PanelAdded(panel) | Signal::PanelRemoved(panel) => {
                 wanted.as_ref().is_none_or(|wanted| wanted == panel)
             }
-            Signal::BoardChanged(_) => true,
+            Signal::BoardChanged => true,
             _ => false,
         };
         Changes::listen(bus, Some(&rule), matters).await.map(BoardChanges)
@@ -75,6 +75,6 @@ impl Changes {
     }
 
     pub(crate) async fn next(&mut self) -> Result<(), Error> {
-        self.seen.changed().await.map_err(|_| Error::NoBus("the connection closed".into()))
+        self.seen.changed().await.map_err(|_| Error::bus_closed())
     }
 }

@@ -2,12 +2,15 @@
 
 use std::sync::Arc;
 
+use tokio::runtime::Handle;
+use zbus::Connection;
 use zbus::fdo::ObjectManagerProxy;
 
-use crate::connection::{builder, explain_silence, find_daemon};
+use crate::call::{IfAbsent, KnownDaemon};
+use crate::connection::{builder, current_runtime, explain_silence, find_daemon};
 use crate::error::{explain_with, no_bus};
-use crate::holdings::{Holdings, Route};
-use crate::proxy::{self, AnyProxy, ManagerProxy, PANELS, ROOT};
+use crate::handles::Handles;
+use crate::proxy::{self, ManagerProxy, PANELS, ROOT};
 use crate::{BoardChanges, Error, KeyEvents, Panel, Restarts};
 
 /// The panel that is meant when there are several and none is named.
@@ -27,11 +30,23 @@ pub enum Bus {
 }
 
 /// A connection to the daemon, which need not be running yet. Clones share it.
+///
+/// Once a client has reached the daemon, a call that finds it gone waits up to 25 s for its restart.
+/// If that is in vain, later calls fail at once until the daemon is back.
 #[derive(Clone, Debug)]
 pub struct Client {
     pub(crate) bus: Bus,
-    pub(crate) route: Route,
-    pub(crate) holdings: Arc<Holdings>,
+    pub(crate) connection: Connection,
+    pub(crate) if_absent: IfAbsent,
+    pub(crate) shared: Arc<Shared>,
+}
+
+/// What the clones of a client have in common.
+#[derive(Debug)]
+pub(crate) struct Shared {
+    pub runtime: Handle,
+    pub daemon: KnownDaemon,
+    pub handles: Handles,
 }
 
 impl Client {
@@ -47,14 +62,16 @@ impl Client {
     pub async fn connect(bus: Bus) -> Result<Client, Error> {
         // This connection has no stream of messages, so nothing unread can stall it.
         let connection = builder(&bus)?.build().await.map_err(no_bus)?;
-        let route = Route { connection, may_start_daemon: true };
-        Ok(Client { bus, route, holdings: Holdings::new()? })
+        let runtime = current_runtime()?;
+        let shared =
+            Shared { runtime, daemon: KnownDaemon::default(), handles: Handles::default() };
+        Ok(Client { bus, connection, if_absent: IfAbsent::Start, shared: Arc::new(shared) })
     }
 
     /// Connects to the bus, for a program that runs in the background. Its calls fail with
     /// [`Error::NoDaemon`] while the daemon is stopped, where others would have the bus start it.
     pub async fn connect_without_starting(bus: Bus) -> Result<Client, Error> {
-        Ok(Client::connect(bus).await?.without_starting())
+        Ok(Client::connect(bus).await?.with(IfAbsent::Wait))
     }
 
     /// Tells each time that the daemon starts, or gains a panel. This opens a connection.
@@ -70,7 +87,7 @@ impl Client {
 
     /// Has the daemon read its config again, which only root may do. It never starts the daemon.
     pub async fn reload(&self) -> Result<(), Error> {
-        let connection = &self.route.connection;
+        let connection = &self.connection;
         let daemon = match find_daemon(connection).await {
             Err(Error::NoDaemon(_)) => Err(Error::NoDaemon("there is nothing to reload".into())),
             found => found,
@@ -109,18 +126,8 @@ impl Client {
         KeyEvents::listen(&self.bus, None).await
     }
 
-    pub(crate) fn without_starting(mut self) -> Client {
-        self.route.may_start_daemon = false;
-        self
-    }
-
-    /// Calls a method of the object at `path`, again if the daemon has been replaced meanwhile.
-    pub(crate) async fn call<P: AnyProxy, T, F: Future<Output = zbus::Result<T>>>(
-        &self,
-        path: &str,
-        method: impl Fn(P) -> F,
-    ) -> Result<T, Error> {
-        self.holdings.call(&self.route, path, method).await
+    pub(crate) fn with(self, if_absent: IfAbsent) -> Client {
+        Client { if_absent, ..self }
     }
 }
 

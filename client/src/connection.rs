@@ -11,7 +11,7 @@ use crate::error::explain;
 use crate::proxy::{NAME, ROOT};
 use crate::{Bus, Error};
 
-const CALL_TIMEOUT: Duration = Duration::from_secs(25);
+pub const CALL_TIMEOUT: Duration = Duration::from_secs(25);
 
 pub fn builder(bus: &Bus) -> Result<Builder<'_>, Error> {
     current_runtime()?;
@@ -37,14 +37,11 @@ pub async fn find_daemon(connection: &Connection) -> Result<String, Error> {
 
 /// The unique name of the daemon, which the bus starts if need be.
 pub async fn start_daemon(connection: &Connection) -> Result<String, Error> {
-    if let Ok(daemon) = find_daemon(connection).await {
-        return Ok(daemon);
-    }
     async { PeerProxy::new(connection, NAME, ROOT).await?.ping().await }.await.map_err(explain)?;
     find_daemon(connection).await
 }
 
-/// No reply comes either from a slow daemon, or from one that has died or never started.
+/// No reply comes either from a slow daemon, or from one that has not started.
 pub async fn explain_silence(connection: &Connection, error: Error) -> Error {
     let Error::TimedOut(message) = error else { return error };
     match find_daemon(connection).await {

@@ -9,7 +9,7 @@ pub enum Error {
     /// The bus cannot be reached, or the connection to it broke.
     #[error("cannot reach the bus: {0}")]
     NoBus(String),
-    /// The daemon is not running, or could not be started.
+    /// The daemon is not running or could not be started, or it has stopped and not come back in time.
     #[error("frontpaneld is not running or does not answer: {0}")]
     NoDaemon(String),
     /// The daemon is running, but did not answer in time. The call may yet take effect.
@@ -38,6 +38,12 @@ pub enum Error {
     Other(String),
 }
 
+impl Error {
+    pub(crate) fn bus_closed() -> Error {
+        Error::NoBus("the connection closed".into())
+    }
+}
+
 /// Not a `From`, which would make zbus's version part of this crate's interface.
 pub(crate) fn explain(error: zbus::Error) -> Error {
     explain_with(error, |message| Error::Other(format!("Failed: {message}")))
@@ -49,31 +55,42 @@ pub(crate) fn no_bus(error: zbus::Error) -> Error {
 
 /// `failed` makes the error for D-Bus's `Failed`, whose meaning depends on the method.
 pub(crate) fn explain_with(error: zbus::Error, failed: fn(String) -> Error) -> Error {
-    let (name, message) = match &error {
-        zbus::Error::MethodError(name, message, _) => {
-            (name.to_string(), message.clone().unwrap_or_default())
-        }
-        zbus::Error::FDO(standard) => {
-            (standard.name().to_string(), standard.description().unwrap_or_default().to_owned())
-        }
-        zbus::Error::InputOutput(cause) if cause.kind() == std::io::ErrorKind::TimedOut => {
-            return Error::TimedOut("the call timed out".into());
-        }
-        zbus::Error::InputOutput(_) => return no_bus(error),
-        _ => return Error::Other(error.to_string()),
+    let Some((name, message)) = name_and_message(&error) else {
+        return match &error {
+            zbus::Error::InputOutput(cause) if cause.kind() == std::io::ErrorKind::TimedOut => {
+                Error::TimedOut("the call timed out".into())
+            }
+            zbus::Error::InputOutput(_) => no_bus(error),
+            _ => Error::Other(error.to_string()),
+        };
     };
-    match name.trim_start_matches("org.freedesktop.DBus.Error.") {
+    match name.as_str() {
         "InvalidArgs" => Error::InvalidArgs(message),
         "LimitsExceeded" => Error::LimitsExceeded(message),
         "AccessDenied" => Error::AccessDenied(message),
         "UnknownObject" => Error::NoSuchPanel(message),
-        "NoReply" => Error::TimedOut(message),
         // The bus says "TimedOut" when it has failed to start the daemon.
-        "ServiceUnknown" | "NameHasNoOwner" | "TimedOut" => Error::NoDaemon(message),
+        "NoReply" | "ServiceUnknown" | "NameHasNoOwner" | "TimedOut" => Error::NoDaemon(message),
         name if name.starts_with("Spawn.") || name.starts_with("org.freedesktop.systemd1.") => {
             Error::NoDaemon(message)
         }
         "Failed" => failed(message),
         name => Error::Other(format!("{name}: {message}")),
     }
+}
+
+/// Whether the daemon had the call, and left the bus without answering it.
+pub(crate) fn is_hang_up(error: &zbus::Error) -> bool {
+    name_and_message(error).is_some_and(|(name, _)| name == "NoReply")
+}
+
+/// The name and the message of an error that came over the bus. A standard name loses its prefix.
+fn name_and_message(error: &zbus::Error) -> Option<(String, String)> {
+    let (name, message) = match error {
+        zbus::Error::MethodError(name, message, _) => (name.to_string(), message.as_deref()),
+        zbus::Error::FDO(standard) => (standard.name().to_string(), standard.description()),
+        _ => return None,
+    };
+    let name = name.trim_start_matches("org.freedesktop.DBus.Error.");
+    Some((name.to_owned(), message.unwrap_or_default().to_owned()))
 }

@@ -1,17 +1,15 @@
 //! Streams of key events, broadcast or grabbed.
 
 use std::pin::Pin;
-use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
 use futures_lite::Stream;
 use tokio::sync::mpsc::{self, Receiver, Sender};
 
-use crate::holdings::{Holdings, Route};
 use crate::proxy::{panel_path, sendable_list};
 use crate::signals::{Signal, Signals, Task};
-use crate::{Action, Bus, Client, Error};
+use crate::{Action, Bus, Client, Error, Panel};
 
 const BACKLOG: usize = 1024;
 /// Only releases may use this much of the backlog.
@@ -40,14 +38,6 @@ pub struct KeyEvent {
 pub struct KeyEvents {
     events: Receiver<KeyEvent>,
     _reader: Task,
-    _grab: Option<Grab>,
-}
-
-/// The grab is restored for as long as this lives.
-#[derive(Debug)]
-struct Grab {
-    holdings: Arc<Holdings>,
-    handle: u64,
 }
 
 /// Passes events on, and keeps presses and releases paired.
@@ -67,26 +57,19 @@ impl KeyEvents {
     pub(crate) async fn listen(bus: &Bus, panel: Option<&str>) -> Result<KeyEvents, Error> {
         let path = panel.map(panel_path).transpose()?.map(|path| format!(",path='{path}'"));
         let rule = format!("member='KeyEvent'{}", path.unwrap_or_default());
-        Ok(KeyEvents::read(Signals::subscribe(bus, Some(&rule)).await?, None))
+        Ok(KeyEvents::read(Signals::subscribe(bus, Some(&rule)).await?))
     }
 
     /// A grab belongs to a connection, so closing this stream's own connection ends it.
-    pub(crate) async fn grab(
-        client: &Client,
-        panel: &str,
-        keys: &[&str],
-    ) -> Result<KeyEvents, Error> {
-        let Client { bus, holdings, route } = client;
-        let (handle, signals) =
-            (holdings.new_handle(bus).await?, Signals::subscribe(bus, None).await?);
-        let route = Route { connection: signals.connection(), ..route.clone() };
-        let events =
-            KeyEvents::read(signals, Some(Grab { holdings: Arc::clone(holdings), handle }));
-        holdings.grab(&route, handle, panel, sendable_list(keys)).await?;
+    pub(crate) async fn grab(panel: &Panel, keys: &[&str]) -> Result<KeyEvents, Error> {
+        let signals = Signals::subscribe(&panel.client.bus, None).await?;
+        let client = Client { connection: signals.connection(), ..panel.client.clone() };
+        let (events, keys) = (KeyEvents::read(signals), &sendable_list(keys));
+        client.panel(&panel.name).call(|panel| async move { panel.grab_keys(keys).await }).await?;
         Ok(events)
     }
 
-    fn read(mut signals: Signals, grab: Option<Grab>) -> KeyEvents {
+    fn read(mut signals: Signals) -> KeyEvents {
         let (sender, events) = mpsc::channel(BACKLOG);
         let mut relay = Relay { events: sender, down: Vec::new(), skip_click: false };
         let reader = Task::spawn(async move {
@@ -99,7 +82,7 @@ impl KeyEvents {
             }
             relay.release_all();
         });
-        KeyEvents { events, _reader: reader, _grab: grab }
+        KeyEvents { events, _reader: reader }
     }
 }
 
@@ -108,12 +91,6 @@ impl Stream for KeyEvents {
 
     fn poll_next(mut self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Option<KeyEvent>> {
         self.events.poll_recv(context)
-    }
-}
-
-impl Drop for Grab {
-    fn drop(&mut self) {
-        self.holdings.forget_grab(self.handle);
     }
 }
 

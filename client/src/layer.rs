@@ -1,22 +1,26 @@
 //! The handle of a layer.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::pin::pin;
+use std::sync::Mutex;
+use std::task::{Context, Waker};
 
-use crate::holdings::Shown;
-use crate::proxy::sendable;
-use crate::{Client, Error, Options, Panel};
+use crate::call::IfAbsent;
+use crate::error::explain;
+use crate::handles::{Handles, LayerName};
+use crate::proxy::{self, PanelProxy, sendable};
+use crate::{Client, Error, Options, Panel, lock};
 
 /// A layer of text on a panel, which [`Panel::show`] makes.
 ///
 /// The layer hides when this handle is dropped, even if it has a timeout or persists; use
-/// [`detach`](Layer::detach) to leave it. While the handle lives, the layer shows again when the
-/// daemon restarts, unless it has ended by itself.
+/// [`detach`](Layer::detach) to leave it. The daemon keeps the layer across its own restarts.
 #[derive(Debug)]
 #[must_use = "the layer hides when its handle is dropped; call `detach` to leave it to its timeout"]
 pub struct Layer {
-    client: Client,
-    shown: Mutex<Shown>,
+    panel: Panel,
+    name: LayerName,
+    handle: u64,
+    options: Mutex<Options>,
 }
 
 impl Layer {
@@ -26,13 +30,10 @@ impl Layer {
         text: &str,
         options: Options,
     ) -> Result<Layer, Error> {
-        let client = panel.client.clone();
-        let handle = client.holdings.new_handle(&client.bus).await?;
-        let (panel, id) = (panel.name.clone(), sendable(id));
-        let shown = Shown { handle, panel, id, text: String::new(), options, at: Instant::now() };
-        // The handle is made first, so that a cancelled or failed call drops it and leaves nothing behind.
-        let layer = Layer { client, shown: Mutex::new(shown) };
-        layer.set_text(text).await?;
+        let (name, handle) = (panel.layer_name(id)?, panel.client.shared.handles.new_handle());
+        // The handle is made first, so that a cancelled call drops it and leaves nothing behind.
+        let layer = Layer { panel: panel.clone(), name, handle, options: Mutex::default() };
+        layer.update(text, options).await?;
         Ok(layer)
     }
 
@@ -45,14 +46,11 @@ impl Layer {
     /// # Ok(()) }
     /// ```
     pub async fn set_text(&self, text: &str) -> Result<(), Error> {
-        let options = self.shown().options.clone();
+        let options = lock(&self.options).clone();
         self.update(text, options).await
     }
 
     /// Replaces the layer's text and its options.
-    ///
-    /// After [`Error::NoDaemon`] or [`Error::TimedOut`] the update is kept, and shows when the
-    /// daemon is back.
     ///
     /// ```no_run
     /// # async fn example(layer: frontpanel::Layer) -> Result<(), frontpanel::Error> {
@@ -60,26 +58,25 @@ impl Layer {
     /// # Ok(()) }
     /// ```
     pub async fn update(&self, text: &str, options: Options) -> Result<(), Error> {
-        let shown =
-            Shown { text: sendable(text), options, at: Instant::now(), ..self.shown().clone() };
-        let outcome = self.client.holdings.show(&self.client.route, &shown).await;
-        if matches!(outcome, Ok(()) | Err(Error::NoDaemon(_) | Error::TimedOut(_))) {
-            *self.shown() = shown;
+        let earlier_holder = self.handles().set_holder(&self.name, Some(self.handle));
+        let (id, text, values) = (&self.name.id, &sendable(text), &options.values);
+        let outcome =
+            self.panel.call(|panel| async move { panel.show(id, text, values).await }).await;
+        if matches!(outcome, Ok(()) | Err(Error::TimedOut(_))) {
+            *lock(&self.options) = options;
+        } else {
+            self.handles().set_holder(&self.name, earlier_holder);
         }
         outcome
     }
 
     /// Hides the layer, and waits until the daemon has. Dropping the handle does not wait.
     pub async fn hide(self) -> Result<(), Error> {
-        let Shown { handle, panel, id, .. } = self.shown().clone();
-        if !self.client.holdings.has_layer(handle) {
-            return Ok(());
-        }
-        self.client.holdings.hide(&self.client.route, &panel, &id).await
+        if self.has_layer() { self.panel.hide(&self.name.id).await } else { Ok(()) }
     }
 
     /// Gives up the handle, and leaves the layer to its timeout, to `persist`, or else to the end
-    /// of the [`Client`]. The layer is no longer restored.
+    /// of the [`Client`].
     ///
     /// ```no_run
     /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
@@ -88,18 +85,50 @@ impl Layer {
     /// # Ok(()) }
     /// ```
     pub fn detach(self) {
-        let handle = self.shown().handle;
-        self.client.holdings.forget_layer(handle);
+        if self.has_layer() {
+            self.handles().set_holder(&self.name, None);
+        }
     }
 
-    fn shown(&self) -> MutexGuard<'_, Shown> {
-        self.shown.lock().unwrap_or_else(PoisonError::into_inner)
+    fn handles(&self) -> &Handles {
+        &self.panel.client.shared.handles
+    }
+
+    /// Whether no other handle has taken the layer over, and this client has not hidden it.
+    fn has_layer(&self) -> bool {
+        self.handles().holds(&self.name, self.handle)
+    }
+
+    /// Writes a `Hide` before returning, since no task will run if `main` is about to end.
+    fn post_hide(&self) {
+        let (connection, LayerName { path, id }) = (&self.panel.client.connection, &self.name);
+        let sending = pin!(tokio::task::unconstrained(async {
+            let panel: PanelProxy<'_> = proxy::at(connection, proxy::NAME, path).await?;
+            panel.hide_without_reply(id).await
+        }));
+        _ = sending.poll(&mut Context::from_waker(Waker::noop()));
     }
 }
 
 impl Drop for Layer {
     fn drop(&mut self) {
-        let handle = self.shown().handle;
-        self.client.holdings.drop_layer(handle);
+        if !self.has_layer() {
+            return;
+        }
+        self.post_hide();
+        if self.handles().note_dropped(&self.name) {
+            let client = self.panel.client.clone().with(IfAbsent::Wait);
+            self.panel.client.shared.runtime.spawn(confirm_hiding(client));
+        }
+    }
+}
+
+/// The posted `Hide` is lost if the daemon is down, and the next daemon would restore the layer.
+async fn confirm_hiding(client: Client) {
+    while let Ok(daemon) = client.wait_for_daemon().await {
+        let hidden = client.shared.handles.hide_dropped(&client.connection, &daemon).await;
+        if !matches!(hidden.map_err(explain), Err(Error::NoDaemon(_) | Error::TimedOut(_))) {
+            return;
+        }
     }
 }

@@ -1,11 +1,12 @@
 #![doc = include_str!("../README.md")]
 #![warn(missing_docs)]
 
+mod call;
 mod changes;
 mod client;
 mod connection;
 mod error;
-mod holdings;
+mod handles;
 mod keys;
 mod layer;
 mod options;
@@ -15,6 +16,8 @@ mod signals;
 mod status;
 mod words;
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 pub use changes::{BoardChanges, Restarts};
 pub use client::{Bus, Client, DEFAULT_PANEL, default_panel_name};
 pub use error::Error;
@@ -22,8 +25,13 @@ pub use keys::{KeyEvent, KeyEvents};
 pub use layer::Layer;
 pub use options::Options;
 pub use panel::Panel;
-pub use status::{GrabStatus, LayerStatus, Problem, Status, StatusWatch};
+pub use status::{GrabStatus, KeyRecipient, LayerStatus, Problem, Status, StatusWatch};
 pub use words::{Action, Align, IndicatorState, Mode, Overflow, ProblemKind};
 
 /// The bit of a digit's mask that lights the colon after that digit, if the board has one there.
 pub const COLON: u16 = 1 << 15;
+
+/// Ignores poisoning, since no code of this crate panics while it holds a lock.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -18,10 +18,6 @@ use crate::{Align, Overflow};
 #[must_use]
 pub struct Options {
     pub(crate) values: BTreeMap<&'static str, Variant<'static>>,
-    pub(crate) timeout: Option<Duration>,
-    pub(crate) once: bool,
-    pub(crate) persist: bool,
-    pub(crate) keep_stronger: bool,
 }
 
 impl Options {
@@ -38,18 +34,18 @@ impl Options {
     /// Ends the layer this long after its last update. Dropping its handle ends it at once, so
     /// [detach](crate::Layer::detach) the handle to leave a pop-up to its timeout.
     pub fn timeout(self, timeout: Duration) -> Options {
-        Options { timeout: Some(timeout), ..self.with("timeout_ms", whole_millis(timeout)) }
+        self.with("timeout_ms", whole_millis(timeout))
     }
 
     /// Keeps the layer when this program ends, if its handle was [detached](crate::Layer::detach).
     pub fn persist(self, persist: bool) -> Options {
-        Options { persist, ..self.with("persist", persist) }
+        self.with("persist", persist)
     }
 
     /// Ends the layer when its text has scrolled through, or at its timeout if that is later. Text
     /// that fits counts as two seconds. [Detach](crate::Layer::detach) the handle to let it finish.
     pub fn once(self, once: bool) -> Options {
-        Options { once, ..self.with("once", once) }
+        self.with("once", once)
     }
 
     /// With `false`, the layer only lights its indicators, and hides nothing.
@@ -65,7 +61,7 @@ impl Options {
     /// Keeps an earlier layer of the same id if it has a higher priority or would last longer.
     /// Hiding the id, also by dropping a handle, removes them all.
     pub fn keep_stronger(self, keep: bool) -> Options {
-        Options { keep_stronger: keep, ..self.with("keep_stronger", keep) }
+        self.with("keep_stronger", keep)
     }
 
     /// Chooses what happens to text that is longer than the panel.
@@ -116,10 +112,6 @@ impl Options {
     /// Shows a raw word per GRID in place of everything: bit n is SEG n+1.
     pub fn grids(self, words: &[u16]) -> Options {
         self.with("grids", words.to_vec())
-    }
-
-    pub(crate) fn outlives_connection(&self) -> bool {
-        self.persist || self.once || self.timeout.is_some()
     }
 
     fn with(mut self, name: &'static str, value: impl Into<Variant<'static>>) -> Options {

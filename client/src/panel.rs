@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::handles::LayerName;
 use crate::proxy::{PanelProxy, panel_path, sendable};
 use crate::{
     BoardChanges, Client, Error, IndicatorState, KeyEvents, Layer, Mode, Options, Status,
@@ -94,7 +95,6 @@ impl Panel {
     }
 
     /// Creates this user's layer `id`, or takes it over from an older handle or another program.
-    /// A client's first layer or grab opens a connection, on which it hears of restarts.
     ///
     /// ```no_run
     /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
@@ -108,7 +108,10 @@ impl Panel {
 
     /// Removes this user's layer `id`, whichever program showed it. An unknown id is no error.
     pub async fn hide(&self, id: &str) -> Result<(), Error> {
-        self.client.holdings.hide(&self.client.route, &self.name, &sendable(id)).await
+        let layer = &self.layer_name(id)?;
+        self.call(|panel| async move { panel.hide(&layer.id).await }).await?;
+        self.client.shared.handles.set_holder(layer, None);
+        Ok(())
     }
 
     /// Whether the text shows whole, without scrolling.
@@ -148,8 +151,9 @@ impl Panel {
         KeyEvents::listen(&self.client.bus, Some(&self.name)).await
     }
 
-    /// Takes these keys (none: all) away from everyone else until the stream is dropped. The
-    /// newest grab wins, and the earlier one resumes after it. This opens a connection.
+    /// Takes these keys (none: all) away from everyone else until the stream is dropped. Of several
+    /// programs that grab a key, the one with the highest layer gets it, and within a program the
+    /// newest grab. This opens a connection.
     ///
     /// If a later board lacks some of the keys, the grab keeps the others, and takes the missing
     /// ones again when they return. [`board_changes`](Panel::board_changes) tells of such a board.
@@ -161,7 +165,7 @@ impl Panel {
     /// # Ok(()) }
     /// ```
     pub async fn grab_keys(&self, keys: &[&str]) -> Result<KeyEvents, Error> {
-        KeyEvents::grab(&self.client, &self.name, keys).await
+        KeyEvents::grab(self, keys).await
     }
 
     /// All the properties, as of one moment.
@@ -189,7 +193,11 @@ impl Panel {
         StatusWatch::start(self).await
     }
 
-    async fn call<T, F: Future<Output = zbus::Result<T>>>(
+    pub(crate) fn layer_name(&self, id: &str) -> Result<LayerName, Error> {
+        Ok(LayerName { path: panel_path(&self.name)?, id: sendable(id) })
+    }
+
+    pub(crate) async fn call<T, F: Future<Output = zbus::Result<T>>>(
         &self,
         method: impl Fn(PanelProxy<'static>) -> F,
     ) -> Result<T, Error> {

@@ -24,7 +24,7 @@ pub trait Panel {
     fn show(&self, id: &str, text: &str, options: &BTreeMap<&str, Variant<'_>>)
     -> zbus::Result<()>;
     fn hide(&self, id: &str) -> zbus::Result<()>;
-    #[zbus(name = "Hide", no_reply)]
+    #[zbus(name = "Hide", no_reply, no_autostart)]
     fn hide_without_reply(&self, id: &str) -> zbus::Result<()>;
     fn measure(&self, text: &str) -> zbus::Result<(bool, u32)>;
     fn grab_keys(&self, keys: &[String]) -> zbus::Result<()>;

@@ -21,7 +21,7 @@ pub enum Signal {
     /// A starting daemon announces each of its panels.
     PanelAdded(String),
     PanelRemoved(String),
-    BoardChanged(String),
+    BoardChanged,
     Key(KeyEvent),
     Other,
 }
@@ -56,11 +56,6 @@ impl Signals {
         Connection::from(&self.messages)
     }
 
-    /// The unique name that the daemon had at the last signal.
-    pub fn daemon(&self) -> Option<&str> {
-        self.daemon.as_deref()
-    }
-
     /// `None` once the bus is gone.
     pub async fn next(&mut self) -> Option<Signal> {
         loop {
@@ -82,6 +77,11 @@ impl Signals {
             let (_, old, new): (&str, &str, &str) = body.deserialize().ok()?;
             self.daemon = Some(new.to_owned()).filter(|name| !name.is_empty());
             return if old.is_empty() { None } else { Some(Signal::DaemonLeft) };
+        }
+        // The bus has checked a broadcast's sender against the rules. That also tells of a new
+        // daemon if its announcement was dropped, as it is for a program that was long suspended.
+        if header.destination().is_none() && self.daemon.as_deref() != Some(sender) {
+            self.daemon = Some(sender.to_owned());
         }
         // Anyone may address a signal to this connection, and a forged key could run a command.
         if self.daemon.as_deref() != Some(sender) {
@@ -109,7 +109,7 @@ impl Signals {
                 let (path, _): (ObjectPath<'_>, Vec<&str>) = body.deserialize().ok()?;
                 Signal::PanelRemoved(panel_at(&path)?)
             }
-            "BoardChanged" => Signal::BoardChanged(panel_at(header.path()?)?),
+            "BoardChanged" => Signal::BoardChanged,
             _ => Signal::Other,
         })
     }

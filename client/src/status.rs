@@ -1,10 +1,12 @@
 //! A panel's properties, once or as they change.
 
 use std::collections::{BTreeMap, HashMap};
+use std::iter::zip;
 
 use zbus::OwnedVariant;
 use zbus::fdo::PropertiesProxy;
 
+use crate::call::IfAbsent;
 use crate::changes::Changes;
 use crate::proxy::{PANEL, panel_path};
 use crate::{Client, Error, IndicatorState, Mode, Panel, ProblemKind};
@@ -57,12 +59,16 @@ pub struct Status {
     pub lit_indicators: Vec<String>,
     /// Every user's layers, top first.
     pub layers: Vec<LayerStatus>,
-    /// Every grab of keys, newest first.
+    /// Every grab of keys, in the order in which they are offered a key.
     pub grabs: Vec<GrabStatus>,
+    /// Who would get each key now. Everyone hears a key that is not listed.
+    pub key_recipients: Vec<KeyRecipient>,
     /// Why the panel is offline, or what falls short while it is online.
     pub problem: Option<Problem>,
     /// The mode if it is text or clock, and otherwise the one of those that came before.
     pub shown_mode: Mode,
+    /// The daemon's unique name on the bus, which is another after each restart.
+    pub daemon: String,
 }
 
 /// What keeps a panel from working fully.
@@ -81,8 +87,22 @@ pub struct Problem {
 pub struct GrabStatus {
     /// The Unix user who holds the grab.
     pub uid: u32,
+    /// The process that holds the grab, if the bus can tell.
+    pub pid: Option<u32>,
     /// The keys that the grab takes. An empty list means all of them.
     pub keys: Vec<String>,
+}
+
+/// One entry of [`Status::key_recipients`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct KeyRecipient {
+    /// The key's name.
+    pub key: String,
+    /// The Unix user who would get the key.
+    pub uid: u32,
+    /// The process that would get the key, if it is known.
+    pub pid: Option<u32>,
 }
 
 /// One entry of [`Status::layers`].
@@ -93,6 +113,8 @@ pub struct LayerStatus {
     pub id: String,
     /// The Unix user who holds the layer.
     pub uid: u32,
+    /// The process that showed the layer last, until that leaves the bus.
+    pub pid: Option<u32>,
     /// The layer's whole text.
     pub text: String,
     /// The layer's priority; the highest is visible.
@@ -113,16 +135,26 @@ struct Properties(HashMap<String, OwnedVariant>);
 impl Status {
     pub(crate) async fn fetch(client: &Client, panel: &str) -> Result<Status, Error> {
         let get_all = |object: PropertiesProxy<'static>| async move {
-            Ok(object.get_all(PANEL.try_into()?).await?)
+            let reply = object.inner().call_method("GetAll", &PANEL).await?;
+            let daemon = reply.header().sender().map(ToString::to_string).unwrap_or_default();
+            Ok((Properties(reply.body().deserialize()?), daemon))
         };
-        let mut all = Properties(client.call(&panel_path(panel)?, get_all).await?);
+        let (mut all, daemon) = client.call(&panel_path(panel)?, get_all).await?;
         let indicators: HashMap<String, String> = all.take("Indicators")?;
         let state = |word: String| word.parse().unwrap_or(IndicatorState::Unknown);
         let layers: Vec<(String, u32, String, i32)> = all.take("Layers")?;
         let (kind, message): (String, String) = all.take("Problem")?;
         let grabs: Vec<(u32, Vec<String>)> = all.take("Grabs")?;
+        let recipients: Vec<(String, u32, u32)> = all.take("KeyRecipients")?;
         Ok(Status {
-            grabs: grabs.into_iter().map(|(uid, keys)| GrabStatus { uid, keys }).collect(),
+            daemon,
+            grabs: zip(grabs, all.take::<Vec<u32>>("GrabPids")?)
+                .map(|((uid, keys), pid)| GrabStatus { uid, pid: known(pid), keys })
+                .collect(),
+            key_recipients: recipients
+                .into_iter()
+                .map(|(key, uid, pid)| KeyRecipient { key, uid, pid: known(pid) })
+                .collect(),
             problem: (!kind.is_empty())
                 .then(|| Problem { kind: kind.parse().unwrap_or(ProblemKind::Unknown), message }),
             shown_mode: all.take::<String>("ShownMode")?.parse().unwrap_or(Mode::Text),
@@ -147,9 +179,14 @@ impl Status {
             segments: all.take("Segments")?,
             colons: all.take("Colons")?,
             lit_indicators: all.take("LitIndicators")?,
-            layers: layers
-                .into_iter()
-                .map(|(id, uid, text, priority)| LayerStatus { id, uid, text, priority })
+            layers: zip(layers, all.take::<Vec<u32>>("LayerPids")?)
+                .map(|((id, uid, text, priority), pid)| LayerStatus {
+                    id,
+                    uid,
+                    pid: known(pid),
+                    text,
+                    priority,
+                })
                 .collect(),
         })
     }
@@ -159,7 +196,7 @@ impl StatusWatch {
     pub(crate) async fn start(panel: &Panel) -> Result<StatusWatch, Error> {
         let rule = format!("member='PropertiesChanged',path='{}'", panel_path(&panel.name)?);
         let changes = Changes::listen(&panel.client.bus, Some(&rule), |_| true).await?;
-        let panel = panel.client.clone().without_starting().panel(&panel.name);
+        let panel = panel.client.clone().with(IfAbsent::Fail).panel(&panel.name);
         Ok(StatusWatch { panel, changes, change_is_pending: true })
     }
 
@@ -184,4 +221,9 @@ impl Properties {
             Error::Other(format!("the daemon's property {name} is missing or has the wrong type"))
         })
     }
+}
+
+/// The daemon gives 0 for a process that it does not know.
+fn known(pid: u32) -> Option<u32> {
+    (pid != 0).then_some(pid)
 }

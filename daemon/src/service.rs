@@ -22,7 +22,7 @@ use crate::args::Args;
 use crate::config;
 use crate::dbus::{self, Address, Announcer, Answer, DbusConnection, Incoming};
 use crate::failure::Failure;
-use crate::panels::{DriverReport, PanelSet, RunningPanel};
+use crate::panels::{DriverReport, PanelSet, RunningPanel, RuntimeFolder};
 use crate::simulator::{self, Console, PrivateBus};
 use crate::system::clock;
 use crate::system::signals::{self, StopSignals};
@@ -72,12 +72,14 @@ pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
     };
     let (sender, events) = mpsc::unbounded_channel();
     let reports = sender.clone();
+    let send_report = move |report| _ = reports.send(Event::Driver(report));
+    let runtime_folder = RuntimeFolder::find(address.runtime_folder(&bus.bus_id), &bus.bus_id);
     let mut service = Service {
         args,
         address,
         bus,
         announcer: Announcer::default(),
-        panels: PanelSet::new(move |report| _ = reports.send(Event::Driver(report))),
+        panels: PanelSet::new(runtime_folder, send_report),
         console: None,
         watchdog: Watchdog::from_environment(),
         sender: sender.clone(),
@@ -165,6 +167,7 @@ impl Service {
             if !panel.is_resting(now) {
                 panel.update_scene(now, wall_clock);
             }
+            panel.hand_over_keys(now);
             // A release that is waiting in the queue may predate the next hold or repeat.
             if self.events.is_empty() {
                 panel.gestures.tick(now);
@@ -175,7 +178,7 @@ impl Service {
             deadline =
                 earliest([deadline, announcement, panel.next_deadline(), panel.save_if_due(now)]);
         }
-        deadline
+        earliest([deadline, self.bus.probe_if_due(now)])
     }
 
     fn stop_waiting_for_chips_if_due(&mut self, now: Time) {
@@ -192,15 +195,15 @@ impl Service {
     }
 
     async fn handle_messages(&mut self, first: Incoming) -> Result<(), Failure> {
-        self.handle_message(first);
+        self.handle_message(first).await?;
         for _ in 1..CALLS_PER_TURN {
             let Some(incoming) = self.bus.next_if_ready().await? else { break };
-            self.handle_message(incoming);
+            self.handle_message(incoming).await?;
         }
         Ok(())
     }
 
-    fn handle_message(&mut self, incoming: Incoming) {
+    async fn handle_message(&mut self, incoming: Incoming) -> Result<(), Failure> {
         match incoming {
             Incoming::Call(call) => {
                 match dbus::answer(&call, &mut self.bus, &mut self.panels, &mut self.announcer) {
@@ -223,7 +226,29 @@ impl Service {
                     self.draw();
                 }
             }
+            Incoming::Probed { is_stalled: false } => {}
+            Incoming::Probed { is_stalled: true } => Box::pin(self.recover_from_stall()).await?,
         }
+        Ok(())
+    }
+
+    /// To clients this looks like a restart that loses nothing. The loop may wait for the bus
+    /// here, since the probe has just seen it answer.
+    async fn recover_from_stall(&mut self) -> Result<(), Failure> {
+        warn!(
+            "the bus has stopped reading from this daemon, because some program leaves its messages \
+             unread; going on with a new connection"
+        );
+        self.bus.replace(&self.address).await?;
+        self.reload_callers.clear();
+        for panel in &mut self.panels.running {
+            panel.edit().end_lost_connections(|name| self.bus.callers.is_connected(name));
+            panel.gestures.interrupt(clock::now());
+        }
+        self.bus.callers.learn_owners(&self.panels.running);
+        self.announcer = Announcer::default();
+        self.announcer.announce_panels(&mut self.bus, &self.panels.running);
+        Ok(())
     }
 
     fn handle_event(&mut self, event: Event) {
@@ -290,9 +315,11 @@ impl Service {
     }
 
     fn configure(&mut self, panels: Vec<PanelConfig>) -> Result<(), Failure> {
-        for (panel, releases) in self.panels.configure(panels) {
+        let is_connected = |name: &str| self.bus.callers.is_connected(name);
+        for (panel, releases) in self.panels.configure(panels, is_connected) {
             dbus::announce_keys(&mut self.bus, &panel, releases);
         }
+        self.bus.callers.learn_owners(&self.panels.running);
         Ok(self.panels.start_drivers()?)
     }
 

@@ -41,7 +41,7 @@ pub trait Service: Default {
     fn adopt(&mut self, settings: &Self::Settings, path: &Path);
 
     /// It is cancelled and called anew when the file or a board changes, and after any failure of
-    /// the daemon.
+    /// a call.
     async fn run(
         &mut self,
         settings: &Self::Settings,
@@ -128,7 +128,7 @@ async fn follow_daemon<S: Service>(
     loop {
         let failure = tokio::select! {
             Err(failure) = service.run(settings, client, target) => failure,
-            changed = boards.next() => {
+            changed = board_change(client, boards) => {
                 changed?;
                 continue;
             }
@@ -157,6 +157,30 @@ async fn follow_daemon<S: Service>(
             _ => return Err(failure),
         }
     }
+}
+
+/// Waits until a panel has other digits, icons or keys. A restart of the daemon with the same boards
+/// is no reason to start over, which would move the service's layers above others of their priority.
+async fn board_change(client: &Client, boards: &mut BoardChanges) -> Result<(), Error> {
+    let before = boards_now(client).await;
+    loop {
+        boards.next().await?;
+        if before.is_none() || boards_now(client).await != before {
+            return Ok(());
+        }
+    }
+}
+
+/// What services lay out their texts by, or `None` if the daemon cannot say.
+async fn boards_now(client: &Client) -> Option<Vec<impl PartialEq + use<>>> {
+    let mut boards = Vec::new();
+    for name in client.panel_names().await.ok()? {
+        let status = client.panel(&name).status().await.ok()?;
+        let colons: Vec<u32> = status.colons.iter().map(|&(after, _)| after).collect();
+        let icons: Vec<String> = status.indicators.into_keys().collect();
+        boards.push((name, status.digit_segments, status.dots, colons, icons, status.keys));
+    }
+    Some(boards)
 }
 
 impl WatchedFile {

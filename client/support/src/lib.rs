@@ -8,6 +8,7 @@ pub mod dbus;
 pub mod failure;
 pub mod forms;
 pub mod input;
+pub mod programs;
 pub mod readers;
 pub mod signals;
 pub mod slot;

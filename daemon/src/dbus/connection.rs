@@ -1,84 +1,112 @@
 //! The daemon's place on the bus: connecting, owning the name, and knowing who calls.
 
-use std::collections::HashMap;
 use std::future::poll_fn;
 use std::num::{NonZeroU32, NonZeroUsize};
 use std::task::{Context, Poll, ready};
 
 use frontpanel_model::names::escape;
-use frontpanel_model::time::millis;
+use frontpanel_model::time::{Time, millis};
 use futures_lite::future::BoxedLocal;
 use futures_lite::{StreamExt, future};
 use tracing::{debug, warn};
-use zbus::connection::Builder;
 use zbus::fdo::{DBusProxy, NameLost, NameOwnerChanged, RequestNameFlags, RequestNameReply};
 use zbus::message::{Flags, Header, Type};
 use zbus::names::WellKnownName;
 use zbus::{Connection, Message, MessageStream};
 
 use super::NAME;
+use super::address::Address;
+use super::callers::{Callers, Credentials};
 use super::error::CallError;
 use super::interface::Reply;
 use super::outbox::Outbox;
+use super::stall::{self, StallDetector};
 use crate::failure::Failure;
-use crate::system::CALL_TIMEOUT;
 
 /// Only a few messages are read ahead, because each may be huge.
 const READ_AHEAD: NonZeroUsize = NonZeroUsize::new(16).unwrap();
+const NAME_ON_BUS: WellKnownName<'static> = WellKnownName::from_static_str_unchecked(NAME);
 const BROKER: &str = "org.freedesktop.DBus";
 const DEPARTURES: &str =
     "type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg2=''";
-
-pub enum Address {
-    System,
-    Session,
-    Private(String),
-}
 
 pub enum Incoming {
     Call(Message),
     Departure(String),
     NameOwned,
+    /// A probe has had its result. After a stall, the connection must be replaced.
+    Probed {
+        is_stalled: bool,
+    },
 }
 
 pub struct DbusConnection {
+    /// Tells this life of the bus from any other.
+    pub bus_id: String,
+    pub callers: Callers,
     messages: MessageStream,
     outbox: Outbox,
     /// It carries questions to the bus, whose answers must not queue behind a flood of calls.
     side_channel: DBusProxy<'static>,
-    uids: HashMap<String, u32>,
     /// A call that waits for the bus to name its user. Later calls wait behind it, to keep order.
-    user_lookup: Option<BoxedLocal<(Message, zbus::Result<u32>)>>,
+    user_lookup: Option<BoxedLocal<(Message, zbus::Result<Credentials>)>>,
+    name_flags: RequestNameFlags,
     name_request: Option<NonZeroU32>,
+    stall_detector: StallDetector,
 }
 
 impl DbusConnection {
     /// Fails if the name is taken, so that a second daemon stops before it touches a line.
     pub async fn connect(address: &Address) -> Result<DbusConnection, Failure> {
-        let attempt = async {
-            let side_channel = DBusProxy::new(&address.builder().build().await?).await?;
-            let messages = address.builder().max_queued(READ_AHEAD).build_message_stream().await?;
-            let connection = Connection::from(&messages);
-            DBusProxy::new(&connection).await?.add_match_rule(DEPARTURES.try_into()?).await?;
-            let outbox = Outbox::new(connection);
-            Ok(DbusConnection {
-                messages,
-                outbox,
-                side_channel,
-                uids: HashMap::new(),
-                user_lookup: None,
-                name_request: None,
-            })
-        };
-        let bus = attempt.await.map_err(|error: zbus::Error| address.unreachable(&error))?;
-        match bus
-            .side_channel
-            .get_connection_unix_process_id(WellKnownName::from_static_str_unchecked(NAME).into())
-            .await
-        {
-            Ok(pid) => Err(name_taken(&format!(" (process {pid})"))),
-            Err(_) => Ok(bus),
+        let opened = DbusConnection::open(address).await;
+        let mut bus = opened.map_err(|error| address.unreachable(&error))?;
+        if let Ok(pid) = bus.side_channel.get_connection_unix_process_id(NAME_ON_BUS.into()).await {
+            if !stall::is_left_over(&bus.side_channel, pid).await {
+                return Err(name_taken(&format!(" (process {pid})")));
+            }
+            bus.name_flags |= RequestNameFlags::REPLACE_EXISTING;
         }
+        Ok(bus)
+    }
+
+    /// Replaces a connection that the bus has stopped reading. The name passes to the new one
+    /// without a gap, and the calls that the old one owed a reply fail.
+    pub async fn replace(&mut self, address: &Address) -> Result<(), Failure> {
+        let replacement = async {
+            let new = DbusConnection::open(address).await?;
+            let flags = new.name_flags | RequestNameFlags::REPLACE_EXISTING;
+            let broker = DBusProxy::new(&Connection::from(&new.messages)).await?;
+            let reply = broker.request_name(NAME_ON_BUS, flags).await?;
+            let DbusConnection { messages, outbox, .. } = std::mem::replace(self, new);
+            drop(outbox);
+            stall::abort(messages, &self.side_channel).await?;
+            Ok(reply)
+        };
+        match replacement.await.map_err(|error: zbus::Error| lost(&error))? {
+            RequestNameReply::PrimaryOwner => Ok(()),
+            _ => Err(name_taken("")),
+        }
+    }
+
+    async fn open(address: &Address) -> zbus::Result<DbusConnection> {
+        let side_channel = DBusProxy::new(&address.builder().build().await?).await?;
+        let messages = address.builder().max_queued(READ_AHEAD).build_message_stream().await?;
+        let connection = Connection::from(&messages);
+        // The list comes after the rule, so that no departure falls between the two.
+        DBusProxy::new(&connection).await?.add_match_rule(DEPARTURES.try_into()?).await?;
+        let names = side_channel.list_names().await?;
+        Ok(DbusConnection {
+            bus_id: side_channel.get_id().await?.to_string(),
+            callers: Callers::new(names.iter().map(ToString::to_string)),
+            messages,
+            outbox: Outbox::new(connection),
+            side_channel,
+            user_lookup: None,
+            // A stalled connection cannot give the name up, so its successor has to take it.
+            name_flags: RequestNameFlags::DO_NOT_QUEUE | RequestNameFlags::ALLOW_REPLACEMENT,
+            name_request: None,
+            stall_detector: StallDetector::default(),
+        })
     }
 
     /// The answer comes as [`Incoming::NameOwned`], since calls that waited for the name precede it.
@@ -86,9 +114,9 @@ impl DbusConnection {
         let call = Message::method_call(self.side_channel.inner().path(), "RequestName")
             .destination(BROKER)
             .interface(BROKER);
-        let call = call.build(&(NAME, RequestNameFlags::DO_NOT_QUEUE));
+        let call = call.build(&(NAME, self.name_flags));
         self.name_request = call.as_ref().ok().map(|call| call.primary_header().serial_num());
-        self.send(call);
+        self.push(call);
     }
 
     /// Waits for the next message, and meanwhile sends what is in the outbox. It is cancel safe.
@@ -105,11 +133,29 @@ impl DbusConnection {
         future::poll_once(poll_fn(|context| self.poll_incoming(context))).await.transpose()
     }
 
+    /// Sends a message that somebody waits for, such as a reply or a key event.
     pub fn send(&mut self, message: zbus::Result<Message>) {
-        match message {
-            Ok(message) => self.outbox.push(message),
-            Err(error) => warn!("a D-Bus message could not be built: {error}"),
+        self.stall_detector.note_awaited_message();
+        self.push(message);
+    }
+
+    pub fn send_change_signal(&mut self, signal: zbus::Result<Message>) {
+        self.stall_detector.note_change_signal();
+        self.push(signal);
+    }
+
+    /// Checks that the bus still reads what is sent. Returns the time at which to call again.
+    pub fn probe_if_due(&mut self, now: Time) -> Option<Time> {
+        if self.is_congested() {
+            // Calls are not read meanwhile, so their replies cannot cause the probe.
+            self.stall_detector.note_awaited_message();
         }
+        if self.stall_detector.due()? <= now {
+            let sender = Connection::from(&self.messages).unique_name().cloned();
+            let probe = self.stall_detector.start_probe(sender, self.side_channel.clone());
+            self.push(probe);
+        }
+        self.stall_detector.due()
     }
 
     pub fn is_congested(&self) -> bool {
@@ -141,8 +187,8 @@ impl DbusConnection {
     }
 
     /// A caller whose user is known is reported when it leaves.
-    pub(super) fn known_user(&self, call: &Header<'_>) -> Option<u32> {
-        self.uids.get(call.sender()?.as_str()).copied()
+    pub(super) fn known_user(&self, call: &Header<'_>) -> Option<Credentials> {
+        self.callers.credentials(call.sender()?)
     }
 
     /// Asks the bus for the caller's user, and then delivers the call again. A call from a
@@ -151,20 +197,33 @@ impl DbusConnection {
         let side_channel = self.side_channel.clone();
         self.user_lookup = Some(Box::pin(async move {
             let lookup = async {
-                Ok(side_channel.get_connection_unix_user(sender(&call).try_into()?).await?)
+                let all =
+                    side_channel.get_connection_credentials(sender(&call).try_into()?).await?;
+                let uid = all.unix_user_id().ok_or(zbus::Error::Unsupported)?;
+                Ok(Credentials { uid, pid: all.process_id().filter(|&pid| pid != 0) })
             };
-            let uid = lookup.await;
-            (call, uid)
+            let credentials = lookup.await;
+            (call, credentials)
         }));
     }
 
+    fn push(&mut self, message: zbus::Result<Message>) {
+        match message {
+            Ok(message) => self.outbox.push(message),
+            Err(error) => warn!("a D-Bus message could not be built: {error}"),
+        }
+    }
+
     fn poll_incoming(&mut self, context: &mut Context<'_>) -> Poll<Result<Incoming, Failure>> {
+        if let Poll::Ready(is_stalled) = self.stall_detector.poll_is_stalled(context) {
+            return Poll::Ready(Ok(Incoming::Probed { is_stalled }));
+        }
         if let Some(lookup) = &mut self.user_lookup {
-            let (call, uid) = ready!(lookup.as_mut().poll(context));
+            let (call, credentials) = ready!(lookup.as_mut().poll(context));
             self.user_lookup = None;
-            match uid {
-                Ok(uid) => {
-                    self.uids.insert(sender(&call), uid);
+            match credentials {
+                Ok(credentials) => {
+                    self.callers.insert(sender(&call), credentials);
                     return Poll::Ready(Ok(Incoming::Call(call)));
                 }
                 Err(error) => {
@@ -202,8 +261,7 @@ impl DbusConnection {
             && let Ok(change) = change.args()
             && change.new_owner.is_none()
         {
-            let known = self.uids.remove_entry(change.name.as_str());
-            return Ok(known.map(|(name, _)| Incoming::Departure(name)));
+            return Ok(self.callers.remove(&change.name).map(Incoming::Departure));
         }
         if self.name_request.is_none() || header.reply_serial() != self.name_request {
             return Ok(None);
@@ -217,30 +275,6 @@ impl DbusConnection {
                  /usr/share/dbus-1/system.d and run as the user that it names, or use --session"
             ))),
         }
-    }
-}
-
-impl Address {
-    pub async fn is_reachable(&self) -> bool {
-        self.builder().build().await.is_ok()
-    }
-
-    fn builder(&self) -> Builder<'_> {
-        let builder = match self {
-            Address::System => Builder::system(),
-            Address::Session => Builder::session(),
-            Address::Private(address) => Builder::address(address.as_str()),
-        };
-        builder.method_timeout(CALL_TIMEOUT)
-    }
-
-    fn unreachable(&self, error: &zbus::Error) -> Failure {
-        Failure::Unavailable(match self {
-            Address::System => {
-                format!("cannot reach the system bus: {error}; start dbus, or use --session")
-            }
-            _ => format!("cannot reach the session bus: {error}; check DBUS_SESSION_BUS_ADDRESS"),
-        })
     }
 }
 

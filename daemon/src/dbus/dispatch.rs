@@ -29,9 +29,9 @@ pub fn answer(
     announcer: &mut Announcer,
 ) -> Answer {
     let (header, body) = (message.header(), message.body());
-    let uid = bus.known_user(&header);
+    let credentials = bus.known_user(&header);
     let outcome = match find_method(&header, &body, &panels.running) {
-        Ok((_, method)) if method.needs_user && uid.is_none() => {
+        Ok((_, method)) if method.needs_user && credentials.is_none() => {
             bus.redeliver_with_user(message.clone());
             return Answer::Done;
         }
@@ -41,7 +41,7 @@ pub fn answer(
             object: &object,
             panels,
             announced: &mut announcer.panels,
-            uid,
+            credentials,
         }),
         Err(error) => Err(error),
     };

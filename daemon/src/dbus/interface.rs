@@ -1,11 +1,13 @@
 //! How an interface is declared. One declaration serves both dispatch and introspection.
 
 use frontpanel_model::names;
+use frontpanel_model::panel::Caller;
 use serde::{Deserialize, Serialize};
 use zbus::message::{Body, Header};
 use zbus::{DynamicType, Message, Type};
 
 use super::announced::AnnouncedPanels;
+use super::callers::Credentials;
 use super::error::CallError;
 use crate::panels::{PanelSet, RunningPanel};
 
@@ -42,8 +44,8 @@ pub struct Call<'a> {
     pub object: &'a Object,
     pub panels: &'a mut PanelSet,
     pub announced: &'a mut AnnouncedPanels,
-    /// The caller's user. It is known for every method that is declared to need it.
-    pub uid: Option<u32>,
+    /// The caller's user and process, which are known for every method that is declared to need them.
+    pub credentials: Option<Credentials>,
 }
 
 pub enum Reply {
@@ -131,8 +133,10 @@ impl<'a> Call<'a> {
         self.header.sender().map_or("", |name| name.as_str())
     }
 
-    pub fn user(&self) -> Result<u32, CallError> {
-        self.uid.ok_or(CallError::UnknownUser(zbus::Error::Unsupported))
+    pub fn caller(&self) -> Result<Caller<'a>, CallError> {
+        let Credentials { uid, pid } =
+            self.credentials.ok_or(CallError::UnknownUser(zbus::Error::Unsupported))?;
+        Ok(Caller { uid, pid, connection: self.connection() })
     }
 
     pub fn panel(&mut self) -> Result<&mut RunningPanel, CallError> {

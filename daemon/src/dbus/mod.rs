@@ -3,9 +3,11 @@
 //! Calls are read from one stream and dispatched by hand. zbus's object server would run property
 //! writes out of order, and could show a client's departure before its calls.
 
+mod address;
 mod announced;
 mod announcer;
 mod arguments;
+mod callers;
 mod connection;
 mod dispatch;
 mod error;
@@ -15,10 +17,12 @@ mod options;
 mod outbox;
 mod panel;
 mod properties;
+mod stall;
 mod standard;
 
+pub use address::Address;
 pub use announcer::{Announcer, announce_keys};
-pub use connection::{Address, DbusConnection, Incoming};
+pub use connection::{DbusConnection, Incoming};
 pub use dispatch::{Answer, answer, answer_reload};
 
 pub const NAME: &str = "org.frontpanel1";

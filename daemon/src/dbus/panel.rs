@@ -1,7 +1,7 @@
 //! The methods of a panel, and of the software chip behind it.
 
 use frontpanel_model::error::ValueError;
-use frontpanel_model::panel::{Caller, Panel};
+use frontpanel_model::panel::Panel;
 
 use super::arguments::{Array, Dictionary};
 use super::error::CallError;
@@ -15,31 +15,31 @@ pub static PANEL: Interface = Interface {
     methods: &[
         method("SetText", &[("text", "s")], |call| {
             let text: &str = call.arguments()?;
-            edit(call, |panel| panel.set_text(text))
+            edit_base(call, |panel| panel.set_text(text))
         }),
         method("SetSegments", &[("digits", "aq")], |call| {
             let digits: Array<u16> = call.arguments()?;
-            edit(call, |panel| panel.set_segments(digits.items("segments")?.to_vec()))
+            edit_base(call, |panel| panel.set_segments(digits.items("segments")?.to_vec()))
         }),
         method("SetBrightness", &[("level", "u")], |call| {
             let level: u32 = call.arguments()?;
-            edit(call, |panel| panel.set_brightness(level.into()))
+            edit_base(call, |panel| panel.set_brightness(level.into()))
         }),
         method("StepBrightness", &[("delta", "i")], |call| {
             let delta: i32 = call.arguments()?;
-            edit(call, |panel| panel.step_brightness(delta))
+            edit_base(call, |panel| panel.step_brightness(delta))
         }),
         method("SetMode", &[("mode", "s")], |call| {
             let mode: &str = call.arguments()?;
-            edit(call, |panel| panel.set_mode(mode))
+            edit_base(call, |panel| panel.set_mode(mode))
         }),
         method("SetScanMode", &[("mode", "s")], |call| {
             let mode: &str = call.arguments()?;
-            edit(call, |panel| panel.set_scan_mode(mode))
+            edit_base(call, |panel| panel.set_scan_mode(mode))
         }),
         method("SetIndicator", &[("name", "s"), ("state", "s")], |call| {
             let (name, state): (&str, &str) = call.arguments()?;
-            edit(call, |panel| panel.set_indicator(name, state))
+            edit_base(call, |panel| panel.set_indicator(name, state))
         }),
         method("Show", &[("id", "s"), ("text", "s"), ("options", "a{sv}")], show).needing_user(),
         method("Hide", &[("id", "s")], hide).needing_user(),
@@ -67,24 +67,25 @@ pub static SIMULATOR: Interface = Interface {
     signals: &[],
 };
 
-fn edit(
+fn edit_base(
     call: &mut Call<'_>,
     change: impl FnOnce(&mut Panel) -> Result<(), ValueError>,
 ) -> Result<Reply, CallError> {
-    change(call.panel()?.edit())?;
+    change(call.panel()?.edit_base())?;
     Ok(Reply::Empty)
 }
 
 fn show(call: &mut Call<'_>) -> Result<Reply, CallError> {
     let (id, text, given): (&str, &str, Dictionary<'_>) = call.arguments()?;
-    let options = options::layer_options(&given)?;
-    let caller = Caller { uid: call.user()?, connection: call.connection() };
-    edit(call, |panel| panel.show(caller, id, text, options, clock::now()))
+    let (caller, options) = (call.caller()?, options::layer_options(&given)?);
+    call.panel()?.edit().show(caller, id, text, options, clock::now())?;
+    Ok(Reply::Empty)
 }
 
 fn hide(call: &mut Call<'_>) -> Result<Reply, CallError> {
-    let (uid, id): (u32, &str) = (call.user()?, call.arguments()?);
-    edit(call, |panel| panel.hide(uid, id))
+    let (uid, id): (u32, &str) = (call.caller()?.uid, call.arguments()?);
+    call.panel()?.edit().hide(uid, id)?;
+    Ok(Reply::Empty)
 }
 
 fn measure(call: &mut Call<'_>) -> Result<Reply, CallError> {
@@ -95,19 +96,14 @@ fn measure(call: &mut Call<'_>) -> Result<Reply, CallError> {
 }
 
 fn grab_keys(call: &mut Call<'_>) -> Result<Reply, CallError> {
-    let (connection, wanted): (&str, Array<&str>) = (call.connection(), call.arguments()?);
-    let wanted = wanted.items("keys")?;
-    let (uid, panel) = (call.user()?, call.panel()?);
-    let keys: Vec<String> =
-        wanted.iter().map(|key| panel.board().key_name(key)).collect::<Result<_, _>>()?;
-    panel.gestures.grab(connection, uid, keys, clock::now());
-    panel.needs_announcing = true;
+    let (caller, keys): (_, Array<&str>) = (call.caller()?, call.arguments()?);
+    call.panel()?.edit().grab(caller, keys.items("keys")?)?;
     Ok(Reply::Empty)
 }
 
 fn release_keys(call: &mut Call<'_>) -> Result<Reply, CallError> {
     let connection = call.connection();
-    call.panel()?.release_keys(connection);
+    call.panel()?.edit().release_keys(connection);
     Ok(Reply::Empty)
 }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use frontpanel_model::error::ValueError;
 use frontpanel_model::frame::MAX_BRIGHTNESS;
 use frontpanel_model::names;
-use frontpanel_model::panel::Panel;
+use frontpanel_model::panel::{Owner, Panel};
 use zbus::Variant;
 
 use super::arguments::Value;
@@ -70,7 +70,19 @@ pub static ALL: &[Property] = &[
         array(lit.map(|(name, _)| name.to_owned()))
     }),
     property("Grabs", |panel| {
-        array(panel.gestures.grabs().map(|(uid, keys)| (uid, keys.to_vec())))
+        array(panel.model().grabs().iter().map(|grab| (grab.uid, grab.keys.clone())))
+    }),
+    property("GrabPids", |panel| {
+        array(panel.model().grabs().iter().map(|grab| pid(Some(&grab.owner))))
+    }),
+    property("KeyRecipients", |panel| {
+        array(panel.board().keys.iter().filter_map(|(key, _)| {
+            let grab = panel.model().recipient(key)?;
+            Some((key.clone(), grab.uid, pid(Some(&grab.owner))))
+        }))
+    }),
+    property("LayerPids", |panel| {
+        array(panel.model().layers().iter().map(|layer| pid(layer.owner.as_ref())))
     }),
     property("Layers", |panel| {
         let layers = panel.model().layers().iter();
@@ -96,7 +108,7 @@ impl Property {
 
     pub fn write(&self, panel: &mut RunningPanel, value: &Value<'_>) -> Result<(), CallError> {
         let write = self.write.ok_or(CallError::ReadOnly(self.name))?;
-        Ok(write(panel.edit(), value)?)
+        Ok(write(panel.edit_base(), value)?)
     }
 
     pub fn xml(&self, panel: &RunningPanel) -> String {
@@ -112,6 +124,10 @@ impl Property {
 
 const fn property(name: &'static str, read: Reader) -> Property {
     Property { name, read, write: None }
+}
+
+fn pid(owner: Option<&Owner>) -> u32 {
+    owner.and_then(|owner| owner.pid).unwrap_or_default()
 }
 
 fn count(count: usize) -> Variant<'static> {

@@ -1,8 +1,12 @@
 //! The panels that the daemon is running.
 
-mod remember;
+mod folders;
+mod lasting_file;
 mod running;
+mod runtime_file;
 mod set;
+mod state_file;
 
 pub use running::RunningPanel;
+pub use runtime_file::RuntimeFolder;
 pub use set::{DriverReport, PanelSet};

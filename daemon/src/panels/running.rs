@@ -14,7 +14,8 @@ use frontpanel_model::time::{Time, earliest, millis};
 use tokio::sync::Notify;
 use tracing::debug;
 
-use super::remember::Remembered;
+use super::lasting_file::LastingFile;
+use super::runtime_file::{RuntimeFile, RuntimeFolder};
 use crate::hardware::{
     Devices, DriverSettings, DriverThread, LinkError, Report, SoftwareChip, Start,
 };
@@ -44,17 +45,24 @@ pub struct RunningPanel {
     scene_is_stale: bool,
     resting_until: Time,
     input: InputDevice,
-    remembered: Option<Remembered>,
+    /// There is one while the config has `remember`.
+    lasting_file: Option<LastingFile>,
+    runtime_file: Option<RuntimeFile>,
     driver: Option<DriverThread>,
 }
 
 impl RunningPanel {
-    pub fn new(config: PanelConfig) -> RunningPanel {
+    /// The panel starts with what an earlier daemon has left for it.
+    pub fn new(
+        config: PanelConfig,
+        folder: Option<&RuntimeFolder>,
+        is_connected: impl Fn(&str) -> bool,
+    ) -> RunningPanel {
         let mut model = Panel::new(config.display.clone());
-        let mut remembered = None;
-        if config.remember {
-            remembered.insert(Remembered::new(&config, &model)).restore(&mut model);
-        }
+        let lasting_file = config.remember.then(|| LastingFile::restore(&config, &mut model));
+        // This file has the whole base, and so overrides the other.
+        let runtime_file =
+            folder.map(|folder| RuntimeFile::restore(folder, &config, &mut model, is_connected));
         RunningPanel {
             input: InputDevice::new(&config.name, &config.keymap),
             gestures: Gestures::new(config.gestures),
@@ -67,7 +75,8 @@ impl RunningPanel {
             problem: None,
             software_chip: None,
             driver: None,
-            remembered,
+            lasting_file,
+            runtime_file,
             model,
             config,
         }
@@ -88,10 +97,16 @@ impl RunningPanel {
     /// Lends the model out to be changed. The change shows at the next update of the scene.
     pub fn edit(&mut self) -> &mut Panel {
         self.mark_scene_stale();
-        if let Some(remembered) = &mut self.remembered {
-            remembered.note_change();
-        }
         &mut self.model
+    }
+
+    /// Does what [`RunningPanel::edit`] does, for a change that `remember` keeps.
+    pub fn edit_base(&mut self) -> &mut Panel {
+        if let Some(lasting_file) = &mut self.lasting_file {
+            lasting_file.note_change();
+            self.runtime_file.iter_mut().for_each(RuntimeFile::note_change_of_base);
+        }
+        self.edit()
     }
 
     pub fn scroll_time(&mut self, text: &str) -> Result<Option<Duration>, ValueError> {
@@ -104,7 +119,11 @@ impl RunningPanel {
 
     /// Returns the time at which to call again.
     pub fn save_if_due(&mut self, now: Time) -> Option<Time> {
-        self.remembered.as_mut()?.save_if_due(&self.model, now)
+        let (model, keeps_base) = (&self.model, self.config.remember);
+        earliest([
+            self.lasting_file.as_mut().and_then(|file| file.save_if_due(model, now)),
+            self.runtime_file.as_mut().and_then(|file| file.save_if_due(model, keeps_base, now)),
+        ])
     }
 
     pub fn scene(&self) -> &Scene {
@@ -146,8 +165,11 @@ impl RunningPanel {
     /// Releases the keys, and leaves the panel dark or showing `stop_text`.
     pub fn stop(&mut self, stopping: &Latch) {
         self.stop_driver(self.model.last_frame(), stopping);
-        if let Some(remembered) = self.remembered.take() {
-            remembered.finish(&self.model, stopping);
+        if let Some(file) = &mut self.runtime_file {
+            file.save(&self.model, self.config.remember);
+        }
+        if let Some(file) = self.lasting_file.take() {
+            file.finish(&self.model, stopping);
         }
     }
 
@@ -178,12 +200,10 @@ impl RunningPanel {
         }
         self.gestures.times = new.gestures;
         if new.remember != self.config.remember {
-            match self.remembered.take() {
-                Some(remembered) => remembered.abandon(stopping),
-                None => self.remembered = Some(Remembered::replacing(&new)),
-            }
+            self.lasting_file = new.remember.then(|| LastingFile::replacing(&new));
+            self.runtime_file.iter_mut().for_each(RuntimeFile::note_change_of_base);
         }
-        self.edit().reconfigure(new.display.clone());
+        self.edit_base().reconfigure(new.display.clone());
         self.config = new;
         releases
     }
@@ -201,20 +221,20 @@ impl RunningPanel {
             Report::Keys { down, time } => {
                 let keys = self.model.board().keys.iter().filter(|(_, pin)| down & pin.mask() != 0);
                 let names: Vec<&str> = keys.map(|(name, _)| name.as_str()).collect();
-                self.gestures.update(&names, time);
+                self.gestures.update(&names, time, |key| self.model.audience(key));
             }
         }
     }
 
     pub fn connection_left(&mut self, connection: &str) {
-        self.scene_is_stale |= self.model.connection_left(connection);
-        self.release_keys(connection);
+        let revision = self.model.revision();
+        self.model.connection_left(connection);
+        self.scene_is_stale |= self.model.revision() != revision;
     }
 
-    pub fn release_keys(&mut self, connection: &str) {
-        let grabs_before = self.gestures.grabs().count();
-        self.gestures.ungrab(connection, clock::now());
-        self.needs_announcing |= self.gestures.grabs().count() != grabs_before;
+    /// Ends the presses whose keys have changed hands, as any change of a layer or a grab may cause.
+    pub fn hand_over_keys(&mut self, now: Time) {
+        self.gestures.hand_over(now, |key| self.model.audience(key));
     }
 
     pub fn is_resting(&self, now: Time) -> bool {

@@ -11,6 +11,7 @@ use tokio::sync::Notify;
 use tracing::info;
 
 use super::running::RunningPanel;
+use super::runtime_file::RuntimeFolder;
 use crate::hardware::{Devices, Report, Start};
 use crate::system::clock;
 use crate::system::latch::Latch;
@@ -37,13 +38,17 @@ pub struct PanelSet {
     /// Each panel's current driver. What a stopped one still reports is out of date.
     driver_numbers: HashMap<String, u64>,
     drivers_started: u64,
+    runtime_folder: Option<RuntimeFolder>,
     stopping: Latch,
     asleep: bool,
     send_report: Arc<dyn Fn(DriverReport) + Send + Sync>,
 }
 
 impl PanelSet {
-    pub fn new(send_report: impl Fn(DriverReport) + Send + Sync + 'static) -> PanelSet {
+    pub fn new(
+        runtime_folder: Option<RuntimeFolder>,
+        send_report: impl Fn(DriverReport) + Send + Sync + 'static,
+    ) -> PanelSet {
         PanelSet {
             running: Vec::new(),
             wall_clock: SystemWallClock::new(),
@@ -51,19 +56,26 @@ impl PanelSet {
             display_changed: Arc::default(),
             driver_numbers: HashMap::new(),
             drivers_started: 0,
+            runtime_folder,
             stopping: Latch::default(),
             asleep: false,
             send_report: Arc::new(send_report),
         }
     }
 
-    /// Keeps the panels whose names stay, stops the others, and adds the new ones.
-    pub fn configure(&mut self, configs: Vec<PanelConfig>) -> Releases {
+    /// Keeps the panels whose names stay, stops the others, and adds the new ones. Those
+    /// get back what an earlier daemon kept for the connections that are still there.
+    pub fn configure(
+        &mut self,
+        configs: Vec<PanelConfig>,
+        is_connected: impl Fn(&str) -> bool,
+    ) -> Releases {
         let mut releases = Releases::new();
         let mut previous = std::mem::take(&mut self.running);
         for config in configs {
             let Some(index) = previous.iter().position(|panel| panel.name() == config.name) else {
-                self.running.push(RunningPanel::new(config));
+                let folder = self.runtime_folder.as_ref();
+                self.running.push(RunningPanel::new(config, folder, &is_connected));
                 continue;
             };
             let mut panel = previous.remove(index);

@@ -37,6 +37,13 @@ impl TestBus {
         TestBus::launch(folder, &CONFIG.replace("<auth>", &services), false).await
     }
 
+    /// A dbus-daemon that stops reading from a sender whose unread messages reach 64 kB, not 127 MB.
+    pub async fn small(folder: &Path) -> TestBus {
+        let limit = |name: &str| format!("<limit name=\"{name}\">65536</limit>");
+        let limits = limit("max_incoming_bytes") + &limit("max_outgoing_bytes") + "<auth>";
+        TestBus::launch(folder, &CONFIG.replace("<auth>", &limits), false).await
+    }
+
     async fn launch(folder: &Path, settings: &str, broker: bool) -> TestBus {
         let (config, socket) = (folder.join("bus.conf"), folder.join("bus"));
         std::fs::write(&config, settings).unwrap();

@@ -57,6 +57,17 @@ impl Peer {
         }
     }
 
+    /// A peer for calls from another task. It hears nothing.
+    pub fn sharing_its_connection(&self) -> Peer {
+        Peer {
+            connection: self.connection.clone(),
+            path: self.path.clone(),
+            incoming: mpsc::unbounded_channel().1,
+            unclaimed: VecDeque::new(),
+            reader: tokio::spawn(async {}),
+        }
+    }
+
     pub fn on_panel(mut self, name: &str) -> Peer {
         self.path = format!("/org/frontpanel1/panels/{name}");
         self
@@ -112,6 +123,10 @@ impl Peer {
         let value: OwnedVariant =
             self.call("Get", &(PANEL, property)).await.body().deserialize().unwrap();
         value.try_into().unwrap()
+    }
+
+    pub async fn get_all(&self) -> HashMap<String, OwnedVariant> {
+        self.call("GetAll", &PANEL).await.body().deserialize().unwrap()
     }
 
     pub async fn sees<T: TryFrom<OwnedVariant, Error: Debug> + Debug + PartialEq>(

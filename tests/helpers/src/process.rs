@@ -84,6 +84,10 @@ impl Process {
         Process { child: child.unwrap_or_else(|error| panic!("{command:?}: {error}")), output, log }
     }
 
+    pub fn id(&self) -> u32 {
+        self.child.id()
+    }
+
     pub fn output(&self) -> String {
         String::from_utf8_lossy(&fs::read(&self.output).unwrap()).into()
     }

@@ -9,7 +9,7 @@ use std::process::Command;
 use rustix::process::Signal;
 use tempfile::TempDir;
 
-use crate::{Finished, NAME, Notifications, PANEL, Peer, Process, TestBus, program};
+use crate::{Finished, NAME, Notifications, PANEL, Peer, Process, TestBus, program, until};
 
 pub const NOBODY: u32 = 65_534;
 const SIMULATE: &str = "--simulate";
@@ -31,6 +31,12 @@ impl Rig {
         Rig::new("--session", settings).await
     }
 
+    /// A simulator on a bus with small limits.
+    pub async fn on_a_small_bus(settings: &str) -> Rig {
+        let folder = TempDir::new().unwrap();
+        Rig::on(TestBus::small(folder.path()).await, folder, SIMULATE, settings)
+    }
+
     /// A simulator that the bus starts for any call, and that every user can reach.
     pub async fn activatable(settings: &str) -> Rig {
         let folder = TempDir::new().unwrap();
@@ -42,9 +48,7 @@ impl Rig {
             daemon.display()
         );
         std::fs::write(folder.path().join(format!("{NAME}.service")), service).unwrap();
-        let rig = Rig { bus: TestBus::activating(folder.path()).await, folder, flag: SIMULATE };
-        rig.configure(settings);
-        rig
+        Rig::on(TestBus::activating(folder.path()).await, folder, SIMULATE, settings)
     }
 
     /// `frontpanelctl` as the user nobody, which takes root. It is a copy, since home folders are closed to that user.
@@ -69,9 +73,21 @@ impl Rig {
 
     async fn new(flag: &'static str, settings: &str) -> Rig {
         let folder = TempDir::new().unwrap();
-        let rig = Rig { bus: TestBus::start(folder.path()).await, folder, flag };
+        Rig::on(TestBus::start(folder.path()).await, folder, flag, settings)
+    }
+
+    fn on(bus: TestBus, folder: TempDir, flag: &'static str, settings: &str) -> Rig {
+        let rig = Rig { bus, folder, flag };
         rig.configure(settings);
         rig
+    }
+
+    /// Ends the bus, and starts a new one at the same address.
+    pub async fn restart_bus(&mut self) {
+        self.bus.process.stop(Signal::TERM).await;
+        // dbus-daemon removes its socket, and dbus-broker does not.
+        _ = std::fs::remove_file(self.path("bus"));
+        self.bus = TestBus::start(self.folder.path()).await;
     }
 
     pub fn configure(&self, settings: &str) {
@@ -90,6 +106,11 @@ impl Rig {
     /// Empty if there is no such file.
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap_or_default()
+    }
+
+    /// Waits until the runtime file of the panel `main` has this text, so that a kill keeps it.
+    pub async fn saves(&self, text: &str) {
+        until("a save", async || self.read("run/main.toml"), |saved| saved.contains(text)).await;
     }
 
     /// Runs in the rig's folder, and reaches no bus but the rig's.

@@ -79,19 +79,14 @@ async fn layers_and_grabs_come_back_after_a_crash() {
     peer.set_key("s1", true).await;
     hears(&mut grab, "s1", &[Action::Press]).await;
 
+    rig.saves("[[grab]]").await;
     daemon.stop(Signal::KILL).await;
     hears(&mut grab, "s1", &[Action::Release]).await;
-    assert!(matches!(over.set_text("3").await, Err(Error::NoDaemon(_))));
-    let _daemon = rig.daemon().await;
-    peer.sees_text("3").await;
+    let (updated, _daemon) = zip(over.set_text("3"), rig.daemon()).await;
+    assert_eq!((updated, peer.get::<String>("VisibleText").await), (Ok(()), "3".into()));
     assert_eq!(peer.layer_ids().await, ["over", "under"]);
-    // The grab returns on its own connection, maybe later than the layers.
-    let tap = async || {
-        peer.tap("s1").await;
-        poll_once(grab.next()).await.flatten().map(|event| event.action)
-    };
-    until_equal(Some(Action::Press), tap).await;
-    hears(&mut grab, "s1", &[Action::Release, Action::Click]).await;
+    peer.tap("s1").await;
+    hears(&mut grab, "s1", &[Action::Press, Action::Release, Action::Click]).await;
 
     let mut public = rig.listener().await;
     public.tap("s1").await;
@@ -187,17 +182,10 @@ async fn the_default_panel_is_main_or_the_only_one() {
 }
 
 #[tokio::test]
-async fn a_daemon_that_cannot_start_or_dies_in_a_call_is_no_daemon_and_a_lost_bus_is_no_bus() {
+async fn a_daemon_that_cannot_start_is_no_daemon_and_a_lost_bus_is_no_bus() {
     let mut rig = Rig::activatable("chip = 'none'").await;
     let panel = panel(&rig).await;
     assert!(matches!(panel.set_text("1").await, Err(Error::NoDaemon(_))));
-
-    let mut mute = rig.peer().await;
-    mute.ask_bus("RequestName", &(NAME, 4u32)).await.unwrap();
-    let dies = async move { _ = mute.next("SetText").await };
-    let (outcome, ()) = zip(panel.set_text("1"), dies).await;
-    assert!(matches!(outcome, Err(Error::NoDaemon(_))), "{outcome:?}");
-
     rig.bus.process.stop(Signal::KILL).await;
     let outcome = panel.set_text("1").await;
     assert!(matches!(outcome, Err(Error::NoBus(_))), "{outcome:?}");

@@ -36,14 +36,13 @@ async fn with_still_text_and_no_keys_every_thread_falls_asleep() {
 }
 
 #[tokio::test]
-async fn the_name_is_neither_taken_nor_given_up() {
+async fn a_second_daemon_does_not_take_the_name_even_from_a_suspended_one() {
     let rig = Rig::simulated("board = 'led-and-key'\ntext = '1'").await;
-    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let (daemon, peer) = (rig.daemon().await, rig.peer().await);
     rig.failed_daemon().await.fails(69, &["another daemon", NAME]);
-    let (replace_existing_and_do_not_queue, exists) = (6u32, 3u32);
-    let reply =
-        peer.ask_bus("RequestName", &(NAME, replace_existing_and_do_not_queue)).await.unwrap();
-    assert_eq!(reply.body().deserialize::<u32>().unwrap(), exists);
+    daemon.signal(Signal::STOP);
+    rig.failed_daemon().await.fails(69, &["another daemon", NAME]);
+    daemon.signal(Signal::CONT);
     peer.sees_text("1").await;
 }
 

@@ -53,12 +53,13 @@ async fn a_grab_whose_keys_are_all_gone_takes_no_others_and_returns_with_them() 
     let rig = Rig::simulated(LED_AND_KEY).await;
     let (mut daemon, peer, client) = (rig.daemon().await, rig.peer().await, client(&rig).await);
     let _grab = client.panel("main").grab_keys(&["S8"]).await.unwrap();
-    daemon.stop(Signal::KILL).await;
+    daemon.stop(Signal::TERM).await.ok();
     rig.configure("board = 'tm1637-6-keys'");
     let daemon = rig.daemon().await;
-    assert_eq!(client.panel("main").status().await.unwrap().grabs, []);
+    assert_eq!(client.panel("main").status().await.unwrap().key_recipients, []);
     rig.reload(&daemon, LED_AND_KEY).await;
-    peer.sees("Grabs", vec![(rustix::process::getuid().as_raw(), vec!["s8".to_owned()])]).await;
+    let uid = rustix::process::getuid().as_raw();
+    peer.sees("KeyRecipients", vec![("s8".to_owned(), uid, std::process::id())]).await;
 }
 
 #[tokio::test]

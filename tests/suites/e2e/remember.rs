@@ -13,19 +13,14 @@ async fn a_crash_keeps_everything_a_reboot_the_settings_and_a_changed_config_win
     peer.call("SetText", &"a \"42\"\u{1b}").await;
     peer.call("Show", &("passing", "1", options([]))).await;
     peer.call("Show", &("kept", "2", options([("persist", true.into())]))).await;
-    until(
-        "the layer to be saved",
-        async || rig.read("run/main.toml"),
-        |saved| saved.contains("kept"),
-    )
-    .await;
+    rig.saves("kept").await;
     let text = peer.get::<String>("Text").await;
     daemon.stop(Signal::KILL).await;
 
     daemon = rig.daemon().await;
     assert_eq!(
         (peer.get::<String>("Text").await, peer.layer_ids().await),
-        (text, vec!["kept".into()])
+        (text, vec!["kept".into(), "passing".into()])
     );
     peer.call("SetMode", &"clock").await;
     daemon.stop(Signal::TERM).await.ok();
@@ -64,7 +59,7 @@ async fn text_never_reaches_flash_and_without_the_setting_nothing_is_saved() {
 async fn a_damaged_foreign_or_unwritable_state_is_logged_and_passed_over() {
     for (path, contents, logged) in [
         ("state/main.toml", &b"\xff\x00["[..], "ignoring the saved state"),
-        ("run/main.toml", b"version = 2", "only version 1"),
+        ("run/main.toml", b"version = 3", "only versions 1 to 2"),
         ("run", b"a file where the folder should be", "cannot save"),
     ] {
         let rig = Rig::simulated(SETTINGS).await;
@@ -82,7 +77,7 @@ async fn what_was_hidden_while_the_setting_was_off_does_not_come_back() {
     let rig = Rig::simulated(SETTINGS).await;
     let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
     rig.ctl(&["show", "--id", "alarm", "ALARM"]).await.ok();
-    until("a save", async || rig.read("run/main.toml"), |saved| saved.contains("ALARM")).await;
+    rig.saves("ALARM").await;
     rig.reload(&daemon, "board = 'led-and-key'").await;
     rig.ctl(&["hide", "alarm"]).await.ok();
     rig.reload(&daemon, SETTINGS).await;

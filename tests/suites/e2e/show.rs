@@ -99,7 +99,7 @@ async fn followed_input_returns_with_the_daemon_and_a_layer_ends_with_it() {
         let mut follower = rig.start_ctl(&arguments);
         follower.type_in("10%\r\x1b[32m30%\x1b[0m\r");
         peer.sees_text("30%").await;
-        daemon.stop(Signal::KILL).await;
+        daemon.stop(Signal::TERM).await.ok();
         let _daemon = rig.daemon().await;
         peer.sees_text("30%").await;
         follower.finish().await.ok();

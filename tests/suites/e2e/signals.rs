@@ -1,6 +1,6 @@
 //! What is announced, for clients that never ask.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::time::{Duration, Instant};
 
 use frontpanel_tests::*;
@@ -31,7 +31,8 @@ async fn the_end_of_a_grab_or_of_a_connection_is_announced_and_nothing_else_with
     app.call("GrabKeys", &vec!["s1"]).await;
     change_of(&mut watcher, "Grabs").await;
     app.call("ReleaseKeys", &()).await;
-    assert_eq!(Vec::from_iter(change_of(&mut watcher, "Grabs").await.into_keys()), ["Grabs"]);
+    let changed = BTreeSet::from_iter(change_of(&mut watcher, "Grabs").await.into_keys());
+    assert_eq!(Vec::from_iter(changed), ["GrabPids", "Grabs", "KeyRecipients"]);
     drop(app);
     let changed = change_of(&mut watcher, "VisibleText").await;
     assert_eq!(changed["VisibleText"].downcast_ref::<&str>().unwrap(), "");

@@ -23,13 +23,8 @@ async fn a_stopwatch_outlasts_the_daemon_and_ctrl_c_is_no_success() {
     peer.sees_text("0:02").await;
     daemon.stop(Signal::KILL).await;
     let _daemon = rig.daemon().await;
-    let reading = until(
-        "the timer",
-        async || peer.get::<String>("VisibleText").await,
-        |text| !text.is_empty(),
-    )
-    .await;
-    assert!(reading.as_str() >= "0:02", "{reading}");
+    let reading = async || peer.get::<String>("VisibleText").await;
+    until("the timer to go on", reading, |text| text.as_str() > "0:02").await;
     assert_ne!(timer.stop(Signal::INT).await.code, Some(0));
     until_equal(Vec::<String>::new(), async || peer.layer_ids().await).await;
 }

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use frontpanel::{Error, Restarts};
+use frontpanel::{Client, Error, Restarts};
 use frontpanel_model::names::escape;
 
 use frontpanel_support::failure::Failure;
@@ -10,12 +10,20 @@ use frontpanel_support::input::input_lines;
 use frontpanel_support::stdio::warn;
 
 /// A line of input, and when it came.
-#[derive(Clone)]
 pub struct Line {
     pub text: String,
     pub read_at: Instant,
-    /// It is sent again, because the daemon has restarted.
+    /// The line is sent again, because a daemon has started.
     pub is_repeat: bool,
+}
+
+/// What the lines are shown on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Surface {
+    /// The daemon keeps a layer across its restarts.
+    Layer,
+    /// The daemon forgets the base, so the last line is sent again after each restart.
+    Base,
 }
 
 impl Line {
@@ -24,41 +32,53 @@ impl Line {
     }
 }
 
-/// A pipeline runs for days, so neither a bad line nor a restart of the daemon ends it. The last
-/// line is offered again after each of `restarts`.
+/// A pipeline runs for days, so neither a bad line nor a stopped daemon ends it. A line that no
+/// daemon has taken is sent again when one starts.
 pub async fn follow_input(
-    mut restarts: Restarts,
+    client: &Client,
+    surface: Surface,
     mut send: impl AsyncFnMut(&Line) -> Result<(), Error>,
 ) -> Result<(), Failure> {
     let mut lines = input_lines();
-    let mut current: Option<Line> = None;
+    let mut restarts: Option<Restarts> =
+        if surface == Surface::Base { Some(client.restarts().await?) } else { None };
+    let mut to_repeat: Option<Line> = None;
     let mut last_outcome: Result<(), Error> = Ok(());
     loop {
         let line = tokio::select! {
+            restarted = next_restart(client, &mut restarts), if to_repeat.is_some() => {
+                restarted?;
+                let Some(line) = to_repeat.take() else { continue };
+                Line { is_repeat: true, ..line }
+            }
             line = lines.recv() => match line {
                 Some(line) => Line::new(line?),
                 None => return Ok(last_outcome?),
             },
-            restarted = restarts.next(), if current.is_some() => {
-                restarted?;
-                let Some(line) = current.clone() else { continue };
-                Line { is_repeat: true, ..line }
-            }
         };
         let outcome = send(&line).await;
         match &outcome {
+            Ok(()) => to_repeat = (surface == Surface::Base).then_some(line),
             Err(Error::NoBus(_) | Error::AccessDenied(_)) => return Ok(outcome?),
-            Err(error) if outcome != last_outcome => {
-                warn(&escape(&format!("this line does not show: {error}")));
+            Err(error) => {
+                if outcome != last_outcome {
+                    warn(&escape(&format!("this line does not show: {error}")));
+                }
+                if matches!(error, Error::NoDaemon(_) | Error::NoSuchPanel(_) | Error::TimedOut(_))
+                {
+                    to_repeat = Some(line);
+                }
             }
-            _ => {}
-        }
-        if matches!(
-            outcome,
-            Ok(()) | Err(Error::NoDaemon(_) | Error::NoSuchPanel(_) | Error::TimedOut(_))
-        ) {
-            current = Some(line);
         }
         last_outcome = outcome;
+    }
+}
+
+/// Subscribing takes a connection, so it is put off until it is needed. The call that subscribes
+/// returns at once, since the daemon may have started just before.
+async fn next_restart(client: &Client, restarts: &mut Option<Restarts>) -> Result<(), Error> {
+    match restarts {
+        Some(restarts) => restarts.next().await,
+        None => client.restarts().await.map(|subscription| *restarts = Some(subscription)),
     }
 }

@@ -9,7 +9,7 @@ use frontpanel_support::slot::Slot;
 use frontpanel_support::stdio::warn;
 use frontpanel_support::target::Target;
 
-use super::follow::{Line, follow_input};
+use super::follow::{Line, Surface, follow_input};
 use super::visibility::{Change, warn_if_hidden};
 use crate::args::LayerArgs;
 
@@ -50,5 +50,5 @@ pub async fn run(target: &Target, layer: &LayerArgs) -> Result<(), Failure> {
         }
         Ok(())
     };
-    follow_input(client.restarts().await?, show).await
+    follow_input(&client, Surface::Layer, show).await
 }

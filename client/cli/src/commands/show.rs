@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 
 use frontpanel::{IndicatorState, Layer, Options, Overflow, Panel};
 
-use super::follow::{Line, follow_input};
+use super::follow::{Line, Surface, follow_input};
 use super::visibility::{Change, warn_if_hidden};
 use crate::args::{DEFAULT_ID, ShowArgs};
 use frontpanel_support::bar::Bar;
@@ -25,13 +25,12 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
     };
     let mut layer: Option<Layer> = None;
     let mut show = async |line: &Line| {
-        let is_stale = args.timeout.is_some_and(|timeout| line.read_at.elapsed() >= timeout);
-        match &layer {
-            // The crate restores a layer by itself, and knows whether it has ended.
-            Some(_) if line.is_repeat => return Ok(()),
-            Some(layer) => return layer.set_text(&line.text).await,
-            None if line.is_repeat && is_stale => return Ok(()),
-            None => {}
+        // A line that has waited for the daemon for longer than it would have shown is out of date.
+        if line.is_repeat && args.timeout.is_some_and(|timeout| line.read_at.elapsed() >= timeout) {
+            return Ok(());
+        }
+        if let Some(layer) = &layer {
+            return layer.set_text(&line.text).await;
         }
         layer = Some(panel.show(&id, &line.text, options.clone()).await?);
         warn_if_hidden(&panel, change(&args, &id, &line.text)).await;
@@ -48,7 +47,7 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
         }
         return Ok(());
     }
-    let (interrupted, restarts) = (interruption()?, client.restarts().await?);
+    let interrupted = interruption()?;
     if let Some(first) = args.text.as_deref()
         && first != "-"
     {
@@ -56,13 +55,14 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
     }
     let input_has_ended = tokio::select! {
         () = interrupted => false,
-        outcome = follow_input(restarts, show) => outcome.map(|()| true)?,
+        outcome = follow_input(&client, Surface::Layer, show) => outcome.map(|()| true)?,
     };
-    match layer {
-        // The last line gets its whole time.
-        Some(layer) if input_has_ended && (args.timeout.is_some() || args.once) => layer.detach(),
-        Some(layer) => layer.hide().await?,
-        None => {}
+    // The last line gets its whole time. Otherwise the layer hides as it is dropped.
+    if let Some(layer) = layer
+        && input_has_ended
+        && (args.timeout.is_some() || args.once)
+    {
+        layer.detach();
     }
     Ok(())
 }

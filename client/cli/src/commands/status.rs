@@ -1,12 +1,14 @@
 //! `status`
 
 use std::collections::BTreeMap;
+use std::iter::{once, repeat};
 
-use frontpanel::{LayerStatus, Panel, Status};
+use frontpanel::{KeyRecipient, LayerStatus, Panel, Status};
 use frontpanel_model::names::{escape, list};
 use serde_json::{Value, json};
 
 use frontpanel_support::failure::Failure;
+use frontpanel_support::programs::program_name;
 use frontpanel_support::stdio::{say, say_json};
 use frontpanel_support::users::user_name;
 
@@ -41,14 +43,17 @@ pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
     for (label, value) in rows[..1].iter().chain(&problem).chain(&rows[1..]) {
         say(&format!("{label:<12}{}", escape(value)))?;
     }
-    for LayerStatus { id, uid, text, priority, .. } in &status.layers {
-        let holder = holder(*uid);
+    for LayerStatus { id, uid, pid, text, priority, .. } in &status.layers {
+        let holder = holder(*uid, *pid);
         say(&escape(&format!("  {id:?}, priority {priority}, held by {holder}: {text:?}")))?;
     }
     say(&format!("{:<12}{}", "Grabs", status.grabs.len()))?;
     for grab in &status.grabs {
         let keys = if grab.keys.is_empty() { "all keys".into() } else { list(&grab.keys) };
-        say(&escape(&format!("  {keys}, held by {}", holder(grab.uid))))?;
+        say(&escape(&format!("  {keys}, held by {}", holder(grab.uid, grab.pid))))?;
+    }
+    for (line, label) in recipients(&status).iter().zip(once("Keys go to").chain(repeat(""))) {
+        say(&format!("{label:<12}{}", escape(line)))?;
     }
     Ok(())
 }
@@ -56,18 +61,17 @@ pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
 fn as_json(panel: &str, status: &Status) -> Value {
     let indicators = status.indicators.iter().map(|(name, state)| (name, state.as_str()));
     let layers = status.layers.iter().map(|layer| {
-        json!({
-            "id": layer.id,
-            "uid": layer.uid,
-            "user": user_name(layer.uid),
-            "text": layer.text,
-            "priority": layer.priority,
-        })
+        let fields = json!({ "id": layer.id, "text": layer.text, "priority": layer.priority });
+        with_holder(fields, layer.uid, layer.pid)
     });
     let grabs = status
         .grabs
         .iter()
-        .map(|grab| json!({ "uid": grab.uid, "user": user_name(grab.uid), "keys": grab.keys }));
+        .map(|grab| with_holder(json!({ "keys": grab.keys }), grab.uid, grab.pid));
+    let recipients = status
+        .key_recipients
+        .iter()
+        .map(|recipient| (&recipient.key, with_holder(json!({}), recipient.uid, recipient.pid)));
     json!({
         "panel": panel,
         "chip": status.chip,
@@ -88,11 +92,47 @@ fn as_json(panel: &str, status: &Status) -> Value {
         "segments": status.segments,
         "layers": layers.collect::<Vec<Value>>(),
         "grabs": grabs.collect::<Vec<Value>>(),
+        "key_recipients": recipients.collect::<BTreeMap<_, _>>(),
         "visible_brightness": status.visible_brightness,
         "problem": status.problem.as_ref().map(|problem| json!({ "kind": problem.kind.as_str(), "message": problem.message })),
     })
 }
 
-fn holder(uid: u32) -> String {
-    user_name(uid).map_or(format!("uid {uid}"), |name| format!("{name} (uid {uid})"))
+fn with_holder(mut object: Value, uid: u32, pid: Option<u32>) -> Value {
+    object["uid"] = uid.into();
+    object["user"] = user_name(uid).into();
+    object["pid"] = pid.into();
+    object["program"] = pid.and_then(program_name).into();
+    object
+}
+
+/// A line for each recipient, with the keys that it would get now.
+fn recipients(status: &Status) -> Vec<String> {
+    let mut groups: Vec<(String, Vec<&str>)> = Vec::new();
+    for key in &status.keys {
+        let recipient = status.key_recipients.iter().find(|recipient| recipient.key == *key);
+        let name = recipient.map_or("everyone".into(), describe);
+        match groups.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, keys)) => keys.push(key),
+            None => groups.push((name, vec![key])),
+        }
+    }
+    match &groups[..] {
+        [(only, _)] => vec![only.clone()],
+        _ => groups.iter().map(|(name, keys)| format!("{name}: {}", list(keys))).collect(),
+    }
+}
+
+fn describe(recipient: &KeyRecipient) -> String {
+    holder(recipient.uid, recipient.pid)
+}
+
+/// Such as `ann (uid 1000) in alarm.py (process 321)`.
+fn holder(uid: u32, pid: Option<u32>) -> String {
+    let user = user_name(uid).map_or(format!("uid {uid}"), |name| format!("{name} (uid {uid})"));
+    match pid.map(|pid| (pid, program_name(pid))) {
+        Some((pid, Some(program))) => format!("{user} in {program} (process {pid})"),
+        Some((pid, None)) => format!("{user} in process {pid}"),
+        None => user,
+    }
 }

@@ -1,6 +1,6 @@
 //! `text`
 
-use super::follow::{Line, follow_input};
+use super::follow::{Line, Surface, follow_input};
 use super::visibility::{Change, warn_if_hidden};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::target::Target;
@@ -17,7 +17,7 @@ pub async fn run(target: &Target, text: &str) -> Result<(), Failure> {
         Ok(())
     };
     if text == "-" {
-        follow_input(client.restarts().await?, set_text).await
+        follow_input(&client, Surface::Base, set_text).await
     } else {
         Ok(set_text(&Line::new(text.into())).await?)
     }

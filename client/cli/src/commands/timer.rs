@@ -56,8 +56,8 @@ struct Face<'a> {
     id: &'a str,
     priority: i32,
     slot: Slot<'a>,
-    /// The text that the daemon is known to have taken.
-    shown: Option<String>,
+    /// The daemon that is known to have taken a text, and that text.
+    shown: Option<(String, String)>,
 }
 
 impl Face<'_> {
@@ -94,15 +94,19 @@ impl Face<'_> {
     async fn show(&mut self, forms: &[String], fitter: &mut Fitter<'_>) -> Result<(), Failure> {
         let text = fitter.first_that_fits(forms).await?;
         // The watcher hears late of a `hide`, which the next update would undo.
-        self.check_is_wanted(&self.panel.status().await?)?;
+        let status = self.panel.status().await?;
+        self.check_is_wanted(&status)?;
         self.slot.show(text, Options::new().priority(self.priority).align(Align::Right)).await?;
-        self.shown = Some(text.to_owned());
+        self.shown = Some((status.daemon, text.to_owned()));
         Ok(())
     }
 
-    /// The crate restores the layer before it asks for a status, so a restart never looks like this.
+    /// A daemon that was killed may have lost the last text, which is no reason to stop.
     fn check_is_wanted(&mut self, status: &Status) -> Result<(), Failure> {
-        let Some(shown) = &self.shown else { return Ok(()) };
+        let Some((_, shown)) = self.shown.as_ref().filter(|(daemon, _)| *daemon == status.daemon)
+        else {
+            return Ok(());
+        };
         let own = status
             .layers
             .iter()

@@ -39,12 +39,10 @@ pub struct GestureTimes {
     pub repeat: Duration,
 }
 
-/// Turns keys that go down and up into events, and gives each to the grab that owns its key.
+/// Turns keys that go down and up into events, and keeps each press with the audience that saw it begin.
 pub struct Gestures {
     pub times: GestureTimes,
     presses: Vec<Press>,
-    /// Oldest first.
-    grabs: Vec<Grab>,
     events: Vec<KeyEvent>,
 }
 
@@ -56,26 +54,14 @@ struct Press {
     next_action: Time,
 }
 
-struct Grab {
-    connection: String,
-    uid: u32,
-    /// Empty for all keys.
-    keys: Vec<String>,
-}
-
 impl Gestures {
     pub fn new(times: GestureTimes) -> Gestures {
-        Gestures { times, presses: Vec::new(), grabs: Vec::new(), events: Vec::new() }
+        Gestures { times, presses: Vec::new(), events: Vec::new() }
     }
 
     /// The names of the keys that are down.
     pub fn pressed(&self) -> impl Iterator<Item = &str> {
         self.presses.iter().map(|press| press.key.as_str())
-    }
-
-    /// Each grab's user and keys, newest first.
-    pub fn grabs(&self) -> impl Iterator<Item = (u32, &[String])> {
-        self.grabs.iter().rev().map(|grab| (grab.uid, grab.keys.as_slice()))
     }
 
     /// The events since the last call, oldest first.
@@ -89,8 +75,8 @@ impl Gestures {
         reported.map(|press| press.next_action).min()
     }
 
-    /// Takes the set of keys that are down.
-    pub fn update(&mut self, down: &[&str], now: Time) {
+    /// Takes the set of keys that are down. `route` says who is to hear of each new press.
+    pub fn update(&mut self, down: &[&str], now: Time, mut route: impl FnMut(&str) -> Audience) {
         self.tick(now);
         for press in self.presses.extract_if(.., |press| !down.contains(&press.key.as_str())) {
             self.events.extend(press.event(Action::Release, now));
@@ -100,7 +86,7 @@ impl Gestures {
         }
         for &key in down {
             if self.pressed().all(|pressed| pressed != key) {
-                let audience = Some(audience(&self.grabs, key));
+                let audience = Some(route(key));
                 let next_action = now + self.times.hold;
                 let press = Press { key: key.to_owned(), audience, held: false, next_action };
                 self.events.extend(press.event(Action::Press, now));
@@ -136,33 +122,14 @@ impl Gestures {
         self.presses.clear();
     }
 
-    /// Replaces the connection's grab, and makes it the newest.
-    pub fn grab(&mut self, connection: &str, uid: u32, keys: Vec<String>, now: Time) {
-        self.grabs.retain(|grab| grab.connection != connection);
-        self.grabs.push(Grab { connection: connection.to_owned(), uid, keys });
-        self.hand_over(now);
-    }
-
-    /// Ends that connection's grab, if it has one.
-    pub fn ungrab(&mut self, connection: &str, now: Time) {
-        self.grabs.retain(|grab| grab.connection != connection);
-        self.hand_over(now);
-    }
-
-    /// A press whose key changes hands ends for the old owner, and never starts for the new one.
-    fn hand_over(&mut self, now: Time) {
+    /// A press whose key has changed hands ends for the old audience, and never starts for the new one.
+    pub fn hand_over(&mut self, now: Time, audience: impl Fn(&str) -> Audience) {
         for press in &mut self.presses {
-            if press.audience != Some(audience(&self.grabs, &press.key)) {
+            if press.audience != Some(audience(&press.key)) {
                 self.events.extend(press.cut_short(now));
             }
         }
     }
-}
-
-fn audience(grabs: &[Grab], key: &str) -> Audience {
-    let covers = |grab: &&Grab| grab.keys.is_empty() || grab.keys.iter().any(|name| name == key);
-    let newest = grabs.iter().rfind(covers);
-    newest.map_or(Audience::Everyone, |grab| Audience::Connection(grab.connection.clone()))
 }
 
 impl Press {
@@ -199,6 +166,10 @@ mod tests {
         Gestures::new(GestureTimes { hold: millis(600), repeat: millis(100) })
     }
 
+    fn everyone(_: &str) -> Audience {
+        Audience::Everyone
+    }
+
     fn events(gestures: &mut Gestures) -> String {
         let describe = |event: KeyEvent| {
             let to = match event.audience {
@@ -213,12 +184,12 @@ mod tests {
     #[test]
     fn short_presses_click_and_long_ones_hold_and_repeat() {
         let mut keys = gestures();
-        keys.update(&["a", "b"], millis(0));
-        keys.update(&["b"], millis(599));
+        keys.update(&["a", "b"], millis(0), everyone);
+        keys.update(&["b"], millis(599), everyone);
         for _ in 0..3 {
             keys.tick(keys.next_action().unwrap());
         }
-        keys.update(&[], millis(850));
+        keys.update(&[], millis(850), everyone);
         assert_eq!(
             events(&mut keys),
             "a:press@0 b:press@0 a:release@599 a:click@599 b:hold@600 b:repeat@700 b:repeat@800 b:release@850"
@@ -227,33 +198,22 @@ mod tests {
     }
 
     #[test]
-    fn a_grab_during_a_press_leaves_no_key_stuck() {
+    fn a_key_that_changes_hands_during_a_press_is_not_left_stuck() {
+        let menu_has_a = |key: &str| match key {
+            "a" => Audience::Connection("menu".into()),
+            _ => Audience::Everyone,
+        };
         let mut keys = gestures();
-        keys.update(&["a", "b"], millis(0));
-        keys.grab("menu", 0, vec!["a".into()], millis(1));
-        keys.update(&[], millis(2));
-        keys.update(&["a"], millis(3));
-        keys.ungrab("menu", millis(4));
+        keys.update(&["a", "b"], millis(0), everyone);
+        keys.hand_over(millis(1), menu_has_a);
+        keys.update(&[], millis(2), menu_has_a);
+        keys.update(&["a"], millis(3), menu_has_a);
+        keys.hand_over(millis(4), everyone);
         keys.tick(millis(1000));
-        keys.update(&[], millis(1001));
+        keys.update(&[], millis(1001), everyone);
         assert_eq!(
             events(&mut keys),
             "a:press@0 b:press@0 a:release@1 b:release@2 b:click@2 a:press@3>menu a:release@4>menu"
-        );
-    }
-
-    #[test]
-    fn the_newest_grab_wins_and_the_earlier_one_resumes() {
-        let mut keys = gestures();
-        keys.grab("old", 0, vec![], millis(0));
-        keys.grab("new", 0, vec!["a".into()], millis(0));
-        keys.update(&["a", "b"], millis(1));
-        keys.reset(millis(2));
-        keys.ungrab("new", millis(3));
-        keys.update(&["a"], millis(4));
-        assert_eq!(
-            events(&mut keys),
-            "a:press@1>new b:press@1>old a:release@2>new b:release@2>old a:press@4>old"
         );
     }
 }

@@ -3,6 +3,7 @@
 use core::cmp::Reverse;
 use core::time::Duration;
 
+use super::owner::{Caller, Owner};
 use crate::error::ValueError;
 use crate::prelude::*;
 use crate::text::Align;
@@ -12,13 +13,6 @@ use crate::time::Time;
 pub const LAYERS_PER_USER: usize = 64;
 /// A `once` layer that is covered midway starts over one time, so that pop-ups cannot keep it alive.
 const MOST_PASSES: u8 = 2;
-
-/// The user and the connection that a call comes from.
-#[derive(Clone, Copy, Debug)]
-pub struct Caller<'a> {
-    pub uid: u32,
-    pub connection: &'a str,
-}
 
 /// The options of `Show`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -49,25 +43,27 @@ pub struct LayerOptions {
 }
 
 /// One app's text and icons, which lie over the base.
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layer {
     pub id: String,
     pub uid: u32,
+    /// Who showed the layer last. A layer that has outlasted its process has no owner.
+    pub owner: Option<Owner>,
     pub text: String,
     pub options: LayerOptions,
     /// The order of creation, which updates leave alone.
     pub serial: u64,
-    /// How many times it has come into view since its last `Show`.
-    appearances: u8,
-    shown_at: Time,
-    end: End,
+    /// How many times a `once` layer has come into view since its last `Show`.
+    pub appearances: u8,
+    pub shown_at: Time,
+    pub deadline: Option<Time>,
 }
 
 #[derive(Debug, PartialEq)]
-enum End {
+enum End<'a> {
     OnlyWhenHidden,
     At(Time),
-    WithConnection(String),
+    WithOwner(Option<&'a Owner>),
 }
 
 impl Default for LayerOptions {
@@ -106,18 +102,39 @@ impl LayerOptions {
 pub struct Stack {
     top_first: Vec<Layer>,
     created: u64,
+    /// How many times a layer has begun, changed or ended.
+    pub changes: u64,
 }
 
 impl Stack {
+    /// New layers and grabs come after these layers, and after the grab of that serial.
+    pub fn restored(mut layers: Vec<Layer>, last_grab: u64) -> Stack {
+        layers.sort_by_key(|layer| Reverse(layer.rank()));
+        let created = layers.iter().map(|layer| layer.serial).fold(last_grab, u64::max);
+        Stack { top_first: layers, created, changes: 0 }
+    }
+
     pub fn all(&self) -> &[Layer] {
         &self.top_first
     }
 
     /// The top layer that covers the base.
-    pub fn visible(&mut self, base_is_clock: bool) -> Option<&mut Layer> {
+    pub fn visible(&self, base_is_clock: bool) -> Option<&Layer> {
         let covers =
             |options: &LayerOptions| options.cover && (base_is_clock || !options.over_clock);
-        self.top_first.iter_mut().find(|layer| covers(&layer.options))
+        self.top_first.iter().find(|layer| covers(&layer.options))
+    }
+
+    /// Notes that this layer is visible. If it has `once` and is owed a whole pass, it now ends at
+    /// `end_of_pass`.
+    pub fn note_visible(&mut self, serial: u64, has_just_appeared: bool, end_of_pass: Time) {
+        let found = self.top_first.iter_mut().find(|layer| layer.serial == serial);
+        let Some(layer) = found.filter(|layer| layer.options.once) else { return };
+        if layer.appearances == 0 || (has_just_appeared && layer.appearances < MOST_PASSES) {
+            layer.appearances += 1;
+            layer.end_after_scrolling(end_of_pass);
+            self.changes += 1;
+        }
     }
 
     /// Adds a layer or updates its namesake, within the user's limit.
@@ -129,32 +146,49 @@ impl Stack {
             None => return Ok(()),
         };
         new.id = self.free_id(&new);
-        let rank = |layer: &Layer| Reverse((layer.options.priority, layer.serial));
-        let place = self.top_first.partition_point(|above| rank(above) < rank(&new));
+        let place = self.top_first.partition_point(|above| above.rank() > new.rank());
         self.top_first.insert(place, new);
+        self.changes += 1;
         Ok(())
     }
 
     /// Removes that user's layers of this id.
     pub fn hide(&mut self, uid: u32, id: &str) {
-        self.top_first.retain(|layer| !layer.has_id(uid, id));
+        self.remove(|layer| layer.has_id(uid, id));
     }
 
-    /// Removes the layers that end with this connection, and returns whether there were any.
-    pub fn connection_left(&mut self, connection: &str) -> bool {
-        let before = self.top_first.len();
-        self.top_first
-            .retain(|layer| !matches!(&layer.end, End::WithConnection(c) if c == connection));
-        self.top_first.len() != before
+    /// Removes the layers that end with this connection. Its other layers pass to one of `heirs`
+    /// in the same process, or else lose their owner, since the process id may be used again.
+    pub fn connection_left<'a>(
+        &mut self,
+        connection: &str,
+        heirs: impl Iterator<Item = &'a Owner> + Clone,
+    ) {
+        let is_leaving = |owner: &Owner| owner.connection == connection;
+        self.remove(
+            |layer| matches!(layer.end(), End::WithOwner(Some(owner)) if is_leaving(owner)),
+        );
+        for layer in &mut self.top_first {
+            if let Some(owner) = layer.owner.take_if(|owner| is_leaving(owner)) {
+                layer.owner = heirs.clone().find(|heir| heir.is_same_process(&owner)).cloned();
+                self.changes += 1;
+            }
+        }
     }
 
     /// Removes the layers whose time is up.
     pub fn expire(&mut self, now: Time) {
-        self.top_first.retain(|layer| layer.deadline().is_none_or(|deadline| deadline > now));
+        self.remove(|layer| layer.deadline.is_some_and(|deadline| deadline <= now));
     }
 
     pub fn next_expiry(&self) -> Option<Time> {
-        self.top_first.iter().filter_map(Layer::deadline).min()
+        self.top_first.iter().filter_map(|layer| layer.deadline).min()
+    }
+
+    fn remove(&mut self, ends: impl Fn(&Layer) -> bool) {
+        for _ in self.top_first.extract_if(.., |layer| ends(layer)) {
+            self.changes += 1;
+        }
     }
 
     /// The layer's id, or if a stronger layer has that, the first of `ID~2`, `ID~3` and so on that is free.
@@ -170,7 +204,7 @@ impl Stack {
         format!("{}~{}", new.id, number.unwrap_or_default())
     }
 
-    fn next_serial(&mut self) -> u64 {
+    pub fn next_serial(&mut self) -> u64 {
         self.created += 1;
         self.created
     }
@@ -185,7 +219,7 @@ impl Stack {
         match self.least_missed(new) {
             Some(old) if !old.outlasts(new) => {
                 let serial = old.serial;
-                self.top_first.retain(|layer| layer.serial != serial);
+                self.remove(|layer| layer.serial == serial);
                 Ok(true)
             }
             Some(_) if new.options.keep_stronger => Ok(false),
@@ -203,12 +237,12 @@ impl Stack {
                 .iter()
                 .filter(|layer| layer.uid == new.uid && layer.options.keep_stronger)
         };
-        let pop_ups = piled_up().filter(|layer| layer.deadline().is_some());
-        if let Some(first_to_end) = pop_ups.min_by_key(|layer| (layer.deadline(), layer.serial)) {
+        let pop_ups = piled_up().filter(|layer| layer.deadline.is_some());
+        if let Some(first_to_end) = pop_ups.min_by_key(|layer| (layer.deadline, layer.serial)) {
             return Some(first_to_end);
         }
         let lowest_namesake = piled_up().rfind(|layer| layer.has_id(new.uid, &new.id));
-        lowest_namesake.filter(|_| new.end == End::OnlyWhenHidden)
+        lowest_namesake.filter(|_| new.end() == End::OnlyWhenHidden)
     }
 }
 
@@ -226,25 +260,27 @@ impl Layer {
         options: LayerOptions,
         now: Time,
     ) -> Layer {
-        let end = match options.timeout {
-            Some(timeout) => End::At(now + timeout),
-            None if options.persist => End::OnlyWhenHidden,
-            None => End::WithConnection(caller.connection.to_owned()),
-        };
-        let (id, text) = (id.to_owned(), text.to_owned());
-        Layer { id, uid: caller.uid, text, options, serial: 0, appearances: 0, shown_at: now, end }
+        Layer {
+            id: id.to_owned(),
+            uid: caller.uid,
+            owner: Some(caller.owner()),
+            text: text.to_owned(),
+            serial: 0,
+            appearances: 0,
+            shown_at: now,
+            deadline: options.timeout.map(|timeout| now + timeout),
+            options,
+        }
     }
 
-    /// Notes that the layer is visible, and returns whether it is owed a whole pass from now on.
-    pub(super) fn starts_a_pass(&mut self, has_just_appeared: bool) -> bool {
-        let starts = self.appearances == 0 || (has_just_appeared && self.appearances < MOST_PASSES);
-        self.appearances += u8::from(starts);
-        starts && self.options.once
+    /// A layer lies over those of a lower rank.
+    pub(super) fn rank(&self) -> (i32, u64) {
+        (self.options.priority, self.serial)
     }
 
     /// Ends the layer at that time, or at its timeout if that is later.
     pub(super) fn end_after_scrolling(&mut self, time: Time) {
-        self.end = End::At(time.max(self.shown_at + self.options.timeout.unwrap_or_default()));
+        self.deadline = Some(time.max(self.shown_at + self.options.timeout.unwrap_or_default()));
     }
 
     /// A layer that was shown with `keep_stronger` as `ID~2` still has the id `ID`.
@@ -257,7 +293,7 @@ impl Layer {
         if !self.options.keep_stronger {
             return (self.uid, &self.id) == (old.uid, &old.id);
         }
-        let lasts_as_long = match (&self.end, &old.end) {
+        let lasts_as_long = match (self.end(), old.end()) {
             (End::OnlyWhenHidden, _) => true,
             (End::At(new), End::At(old)) => new >= old,
             (new, old) => new == old,
@@ -270,13 +306,14 @@ impl Layer {
 
     /// Whether both layers have a deadline, and this one's is the later.
     fn outlasts(&self, other: &Layer) -> bool {
-        self.deadline().zip(other.deadline()).is_some_and(|(own, others)| own > others)
+        self.deadline.zip(other.deadline).is_some_and(|(own, others)| own > others)
     }
 
-    fn deadline(&self) -> Option<Time> {
-        match self.end {
-            End::At(deadline) => Some(deadline),
-            _ => None,
+    fn end(&self) -> End<'_> {
+        match self.deadline {
+            Some(deadline) => End::At(deadline),
+            None if self.options.persist => End::OnlyWhenHidden,
+            None => End::WithOwner(self.owner.as_ref()),
         }
     }
 }
@@ -330,7 +367,7 @@ mod tests {
             for (number, step) in steps.into_iter().enumerate() {
                 match step {
                     Step::Show { connection, id, priority, timeout, persist } => {
-                        let caller = Caller { uid: user(connection), connection: &connection.to_string() };
+                        let caller = Caller { uid: user(connection), pid: None, connection: &connection.to_string() };
                         let options = LayerOptions { priority, timeout: timeout.map(millis), persist, ..Default::default() };
                         stack.show(Layer::new(caller, &id.to_string(), &number.to_string(), options, now)).unwrap();
                         let key = (user(connection), id);
@@ -342,7 +379,7 @@ mod tests {
                         model.remove(&(user(connection), id));
                     }
                     Step::Leave(connection) => {
-                        stack.connection_left(&connection.to_string());
+                        stack.connection_left(&connection.to_string(), [].iter());
                         model.retain(|_, layer| layer.persist || layer.ms_left.is_some() || layer.last_shown_by != connection);
                     }
                     Step::Wait(ms) => {

@@ -1,16 +1,20 @@
-//! What a panel shows: the base, and the layers over it.
+//! What a panel shows, and who gets its keys: the base, the layers over it, and the grabs.
 
 mod clock;
+mod grabs;
 mod layers;
 mod marquee;
 mod memory;
+mod owner;
 mod scene;
 mod settings;
 
 pub use clock::{ClockFormat, Night, WallClock};
-pub use layers::{Caller, LAYERS_PER_USER, Layer, LayerOptions, is_numbered_id};
+pub use grabs::Grab;
+pub use layers::{LAYERS_PER_USER, Layer, LayerOptions, is_numbered_id};
 pub use marquee::DEFAULT_STEP;
-pub use memory::{Memory, SavedLayer};
+pub use memory::Memory;
+pub use owner::{Caller, Owner};
 pub use scene::Scene;
 pub use settings::{Base, IndicatorState, Mode, Settings};
 
@@ -34,7 +38,7 @@ const PAUSE_PER_TIMED_BYTE: Duration = Duration::from_micros(60);
 /// A text this short is cheap to lay out, and its caller most likely wants to know whether it fits.
 const LONGEST_TEXT_ALWAYS_TIMED: u32 = 32;
 
-/// One panel's base and layers. It decides what shows, and is told the time.
+/// One panel's base, layers and grabs. It decides what shows and who gets a key, and is told the time.
 pub struct Panel {
     settings: Settings,
     /// The board as text is laid out on it.
@@ -46,6 +50,9 @@ pub struct Panel {
     /// What the base showed before the mode became off or test.
     mode_before: Mode,
     layers: layers::Stack,
+    grabs: Vec<Grab>,
+    /// How many times a grab has begun or ended.
+    grab_changes: u64,
     marquee: marquee::Marquee,
     timed_bytes: TokenBucket,
 }
@@ -59,6 +66,8 @@ impl Panel {
             chosen_mode: settings.base.mode,
             mode_before: if settings.base.mode == Mode::Clock { Mode::Clock } else { Mode::Text },
             layers: layers::Stack::default(),
+            grabs: Vec::new(),
+            grab_changes: 0,
             marquee: marquee::Marquee::new(settings.scroll),
             timed_bytes: TokenBucket::new(TIMED_BYTES_IN_A_BURST, PAUSE_PER_TIMED_BYTE),
             settings,
@@ -201,9 +210,18 @@ impl Panel {
         Ok(())
     }
 
-    /// Ends the layers that lived by this connection. Returns whether there were any.
-    pub fn connection_left(&mut self, connection: &str) -> bool {
-        self.layers.connection_left(connection)
+    /// Ends this connection's grab, and the layers that lived by it.
+    pub fn connection_left(&mut self, connection: &str) {
+        self.release_keys(connection);
+        let grabbers = self.grabs.iter().map(|grab| &grab.owner);
+        self.layers.connection_left(connection, grabbers);
+    }
+
+    /// The user and the owner of each layer and grab that has one.
+    pub fn owners(&self) -> impl Iterator<Item = (u32, &Owner)> {
+        let layers = self.layers().iter();
+        let of_layers = layers.filter_map(|layer| Some((layer.uid, layer.owner.as_ref()?)));
+        of_layers.chain(self.grabs.iter().map(|grab| (grab.uid, &grab.owner)))
     }
 
     /// The state of each LED that is named. The top layer that names it decides, or else the base.

@@ -4,7 +4,7 @@ use core::time::Duration;
 
 use super::Panel;
 use super::clock::{ClockFace, WallClock};
-use super::layers::LayerOptions;
+use super::layers::{Layer, LayerOptions};
 use super::marquee::Source;
 use super::settings::{IndicatorState, Mode};
 use crate::board::Picture;
@@ -65,20 +65,21 @@ impl Panel {
     }
 
     fn compose(&mut self, scene: &mut Scene, now: Time, wall: &mut dyn WallClock) {
-        let Panel { settings, board, base, marquee, .. } = self;
+        let Panel { settings, board, base, layers, marquee, .. } = self;
         let mut base_options = LayerOptions {
             align: settings.align,
             rounds: settings.rounds,
             ..LayerOptions::default()
         };
         let (mut colons_lit, mut is_pm) = (true, false);
-        let options = match self.layers.visible(base.mode == Mode::Clock) {
+        if let Some(Layer { serial, text, options, .. }) = layers.visible(base.mode == Mode::Clock)
+        {
+            let appears =
+                marquee.show(Source::Layer { serial: *serial }, text, options, board, now);
+            layers.note_visible(*serial, appears, marquee.end_of_pass(now));
+        }
+        let options = match layers.visible(base.mode == Mode::Clock) {
             Some(layer) => {
-                let source = Source::Layer { serial: layer.serial };
-                let appears = marquee.show(source, &layer.text, &layer.options, board, now);
-                if layer.starts_a_pass(appears) {
-                    layer.end_after_scrolling(marquee.end_of_pass(now));
-                }
                 scene.layer.clone_from(&layer.id);
                 &layer.options
             }

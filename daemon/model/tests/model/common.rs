@@ -8,7 +8,7 @@ use frontpanel_model::time::millis;
 use jiff::ZonedDateTime;
 use jiff::tz::TimeZone;
 
-pub const APP: Caller = Caller { uid: 1000, connection: ":1.5" };
+pub const APP: Caller = Caller { uid: 1000, pid: Some(500), connection: ":1.5" };
 
 pub fn chip(name: &str) -> &'static Chip {
     Chip::named(name).unwrap()

@@ -458,8 +458,11 @@ fn segments_take_the_place_of_a_layers_text() {
 fn a_leaving_connection_takes_only_its_own_layers() {
     let mut panel = panel("board = 'x96-max'");
     show(&mut panel, "1", LayerOptions::default(), 0);
-    let left = [":1.6", APP.connection, APP.connection].map(|name| panel.connection_left(name));
-    assert_eq!(left, [false, true, false]);
+    let left = [":1.6", APP.connection, APP.connection].map(|name| {
+        panel.connection_left(name);
+        panel.layers().len()
+    });
+    assert_eq!(left, [1, 0, 0]);
 }
 
 #[test]

@@ -1,33 +1,30 @@
-//! Apps, scripts and users share a panel at random while the daemon reloads and restarts, and a
-//! reference model says what must show and who must get each key.
+//! Apps, scripts and users share a panel at random while the daemon reloads, stops and is killed,
+//! and the bus restarts. A reference model says what must show and who must get each key.
 //!
-//! `FRONTPANEL_SHARING_SEEDS=500` runs it for longer. The second user takes root.
+//! `FRONTPANEL_SHARING_SEEDS=500` runs it for longer, and `100..200` those seeds. The second user takes root.
 
+mod app;
 mod model;
 
-use std::collections::BTreeMap;
-use std::time::Duration;
+use std::iter::zip;
 
+use app::{App, Kind, Order};
 use fastrand::Rng;
-use frontpanel::{Action, Client, KeyEvents, Options};
 use frontpanel_tests::*;
-use model::{Grab, Holder, Layer, Lifetime, Listed, Model};
-use rustix::process::{Pid, Signal, getuid, kill_process};
+use model::{Grab, Layer, Lifetime, Listing, Model};
+use rustix::process::{Signal, getuid};
 
-const STEPS: usize = 60;
-const APPS: usize = 2;
+const STEPS: u32 = 60;
+const APPS: [Kind; 3] = [Kind::Crate, Kind::Crate, Kind::Plain];
 const SCRIPT_ID: &str = "frontpanelctl";
-
-struct App {
-    client: Client,
-    layers: BTreeMap<String, frontpanel::Layer>,
-    grabs: Vec<(Vec<String>, KeyEvents)>,
-}
 
 struct World {
     rig: Rig,
+    daemon: Process,
     rng: Rng,
     model: Model,
+    /// The states since the last one that is known to be saved. A kill may go back to any of them.
+    unsaved: Vec<Model>,
     apps: Vec<App>,
     follower: Option<Process>,
     /// It hears broadcast keys.
@@ -35,14 +32,15 @@ struct World {
     remembers: bool,
     /// How many keys the board has, from `s1` on.
     keys: u8,
-    texts_shown: u32,
+    /// Counts what is shown and grabbed, which gives each text and each age.
+    count: u32,
 }
 
 #[tokio::test]
 async fn the_panel_agrees_with_the_manual() {
-    let seeds: u64 =
-        std::env::var("FRONTPANEL_SHARING_SEEDS").map_or(6, |count| count.parse().unwrap());
-    for seed in 0..seeds {
+    let seeds = std::env::var("FRONTPANEL_SHARING_SEEDS").unwrap_or("6".into());
+    let (first, end) = seeds.split_once("..").unwrap_or(("0", &seeds));
+    for seed in first.parse().unwrap()..end.parse().unwrap() {
         let mut world = World::new(seed).await;
         for number in 0..STEPS {
             eprint!("seed {seed}, step {number}: ");
@@ -63,130 +61,152 @@ fn settings(keys: u8, remembers: bool) -> String {
     )
 }
 
-impl App {
-    async fn start(rig: &Rig) -> App {
-        let client = crate::client(rig).await;
-        App { client, layers: BTreeMap::new(), grabs: Vec::new() }
-    }
+fn own_uid() -> u32 {
+    getuid().as_raw()
 }
 
 impl World {
     async fn new(seed: u64) -> World {
         let remembers = seed % 2 == 1;
-        let rig = Rig::activatable(&settings(5, remembers)).await;
-        let (apps, public) =
-            (vec![App::start(&rig).await, App::start(&rig).await], rig.listener().await);
-        public.sees("Online", true).await;
-        let (rng, model) = (Rng::with_seed(seed), Model::default());
-        World { rig, rng, model, apps, follower: None, public, remembers, keys: 5, texts_shown: 0 }
+        let rig = Rig::simulated(&settings(5, remembers)).await;
+        let (daemon, public) = (rig.daemon().await, rig.listener().await);
+        let mut apps = Vec::new();
+        for kind in APPS {
+            apps.push(App::start(&rig, kind).await);
+        }
+        World {
+            rig,
+            daemon,
+            rng: Rng::with_seed(seed),
+            model: Model::default(),
+            unsaved: vec![Model::default()],
+            apps,
+            follower: None,
+            public,
+            remembers,
+            keys: 5,
+            count: 0,
+        }
     }
 
     async fn step(&mut self) {
-        let app = self.rng.usize(..APPS);
-        match self.rng.u8(..26) {
-            0..7 => self.show(app).await,
-            7 => self.time_out(app).await,
-            8 => self.drop_layer(app),
-            9..12 => self.grab(app).await,
-            12 => self.release(app),
-            13 => self.leave(app).await,
-            14..17 => self.run_script().await,
-            17..19 => self.follow(),
-            19..21 => self.tap().await,
-            21..23 => self.reload().await,
-            _ => self.restart(app).await,
+        let app = self.rng.usize(..APPS.len());
+        match self.rng.u8(..40) {
+            0..9 => self.show(app),
+            9 => self.time_out(app),
+            10..12 => self.drop_layer(app),
+            12..18 => self.grab(app),
+            18 => self.release(app),
+            19 => self.leave(app).await,
+            20..23 => self.run_script().await,
+            23..25 => self.follow().await,
+            25..32 => self.tap().await,
+            32..34 => self.reload().await,
+            34..38 => self.restart(app).await,
+            38 => self.kill_at_once().await,
+            _ => self.restart_bus().await,
         }
+        // A crate's app must have met the daemon to wait for the next.
+        self.apps[app].post(&Order::Call);
+        self.apps[app].finishes_orders().await;
     }
 
-    fn new_text(&mut self) -> String {
-        self.texts_shown += 1;
-        self.texts_shown.to_string()
+    fn next_count(&mut self) -> u32 {
+        self.count += 1;
+        self.count
     }
 
     fn own_id(&mut self, app: usize) -> String {
-        format!("app{app}-{}", self.rng.u8(..4))
+        format!("app{app}-{}", self.rng.u8(..3))
     }
 
-    async fn send(&mut self, app: usize, id: &str, text: &str, options: Options) {
-        let App { client, layers, .. } = &mut self.apps[app];
-        if let Some(layer) = layers.get(id) {
-            layer.update(text, options).await.unwrap();
-        } else {
-            layers
-                .insert(id.to_owned(), client.panel("main").show(id, text, options).await.unwrap());
+    /// A layer with a text of its own, which the caller is about to show.
+    fn new_layer(&mut self, pid: u32, id: &str, lifetime: Lifetime) -> Layer {
+        let born = self.next_count();
+        Layer {
+            pid,
+            uid: own_uid(),
+            id: id.into(),
+            text: born.to_string(),
+            priority: 0,
+            lifetime,
+            born,
         }
     }
 
-    async fn show(&mut self, app: usize) {
-        let (id, text) = (self.own_id(app), self.new_text());
-        let priority = i32::from(id.ends_with('3'));
+    fn show(&mut self, app: usize) {
+        let (id, priority) = (self.own_id(app), self.rng.i32(-1..=1));
         let lifetimes = [Lifetime::Connection, Lifetime::Timeout, Lifetime::Persist];
         let lifetime = self.rng.choice(lifetimes).unwrap();
-        eprintln!("show {id} {text}, priority {priority}, {lifetime:?}");
-        let mut options = Options::new().priority(priority).persist(lifetime == Lifetime::Persist);
-        if lifetime == Lifetime::Timeout {
-            options = options.timeout(Duration::from_secs(3600));
-        }
-        // A layer that a departed app left has a place that the new handle cannot know.
-        if !self.apps[app].layers.contains_key(&id) {
-            self.apps[app].client.panel("main").hide(&id).await.unwrap();
-            self.model.hide(getuid().as_raw(), &id);
-        }
-        self.send(app, &id, &text, options).await;
-        let (holder, uid) = (Holder::App(app), getuid().as_raw());
-        self.model.show(Layer { holder, uid, id, text, priority, lifetime });
+        let layer = self.new_layer(self.apps[app].process.id(), &id, lifetime);
+        self.apps[app].post(&Order::Show { id, text: layer.text.clone(), priority, lifetime });
+        self.model.show(Layer { priority, ..layer });
     }
 
-    async fn time_out(&mut self, app: usize) {
+    fn time_out(&mut self, app: usize) {
         let id = self.own_id(app);
-        eprintln!("{id} times out");
-        self.send(app, &id, "0", Options::new().timeout(Duration::from_millis(1))).await;
-        self.model.hide(getuid().as_raw(), &id);
+        self.model.hide(own_uid(), &id);
+        self.apps[app].post(&Order::Flash(id));
     }
 
     fn drop_layer(&mut self, app: usize) {
-        let id = self.own_id(app);
-        eprintln!("drop {id}");
-        if self.apps[app].layers.remove(&id).is_some() {
-            self.model.hide(getuid().as_raw(), &id);
+        let (id, pid) = (self.own_id(app), self.apps[app].process.id());
+        if self.model.layers.iter().any(|layer| (layer.pid, &layer.id) == (pid, &id)) {
+            self.model.hide(own_uid(), &id);
+            self.apps[app].post(&Order::Drop(id));
         }
     }
 
-    async fn grab(&mut self, app: usize) {
-        let mut keys: Vec<String> = (1..=4).map(|key| format!("s{key}")).collect();
+    fn grab(&mut self, app: usize) {
+        let mut keys: Vec<String> = (1..=self.keys).map(|key| format!("s{key}")).collect();
         self.rng.shuffle(&mut keys);
-        keys.truncate(2);
-        if self.model.grabs.iter().any(|grab| grab.keys[..2] == keys) {
-            return eprintln!("nothing");
+        keys.truncate(self.rng.usize(..4));
+        let (pid, born) = (self.apps[app].process.id(), self.next_count());
+        if self.apps[app].kind == Kind::Plain {
+            self.model.grabs.retain(|grab| grab.pid != pid);
         }
-        keys.extend((self.keys == 5 && self.rng.bool()).then(|| "s5".to_owned()));
-        eprintln!("app{app} grabs {keys:?}");
-        let names: Vec<&str> = keys.iter().map(String::as_str).collect();
-        let events = self.apps[app].client.panel("main").grab_keys(&names).await.unwrap();
-        self.apps[app].grabs.push((keys.clone(), events));
-        self.model.grabs.push(Grab { app, keys });
+        self.apps[app].post(&Order::Grab(keys.clone()));
+        self.model.grabs.push(Grab { pid, keys, born });
     }
 
     fn release(&mut self, app: usize) {
-        eprintln!("app{app} ends its oldest grab");
-        if !self.apps[app].grabs.is_empty() {
-            let (keys, _) = self.apps[app].grabs.remove(0);
-            self.model.grabs.retain(|grab| grab.keys != keys);
+        let pid = self.apps[app].process.id();
+        let Some(oldest) = self.model.grabs.iter().position(|grab| grab.pid == pid) else { return };
+        let born = self.model.grabs.remove(oldest).born;
+        self.apps[app].post(&Order::ReleaseOldest);
+        if self.apps[app].kind == Kind::Crate {
+            // The grab's connection is closed, so no older state can bring it back.
+            self.unsaved.iter_mut().for_each(|state| state.grabs.retain(|grab| grab.born != born));
         }
     }
 
+    fn process_ended(&mut self, pid: u32) {
+        eprintln!("process {pid} ends");
+        self.unsaved.iter_mut().chain([&mut self.model]).for_each(|state| state.process_ended(pid));
+    }
+
+    /// The app is killed, and another takes its place.
     async fn leave(&mut self, app: usize) {
-        eprintln!("app{app} leaves");
-        let old = std::mem::replace(&mut self.apps[app], App::start(&self.rig).await);
-        old.layers.into_values().for_each(frontpanel::Layer::detach);
-        self.model.leave(app);
+        self.apps[app].process.stop(Signal::KILL).await;
+        self.process_ended(self.apps[app].process.id());
+        self.apps[app] = App::start(&self.rig, APPS[app]).await;
+    }
+
+    async fn everybody_leaves(&mut self) {
+        for app in 0..APPS.len() {
+            self.leave(app).await;
+        }
+        if let Some(follower) = self.follower.take() {
+            self.process_ended(follower.id());
+        }
     }
 
     async fn run_script(&mut self) {
         let is_other_user = self.rng.bool() && getuid().is_root();
-        let uid = if is_other_user { NOBODY } else { getuid().as_raw() };
-        let (text, hides) = (self.new_text(), self.rng.u8(..3) == 0);
-        let words: &[&str] = if hides { &["hide"] } else { &["show", &text] };
+        let uid = if is_other_user { NOBODY } else { own_uid() };
+        let layer = Layer { uid, ..self.new_layer(0, SCRIPT_ID, Lifetime::Persist) };
+        let hides = self.rng.u8(..3) == 0;
+        let words: &[&str] = if hides { &["hide"] } else { &["show", &layer.text] };
         eprintln!("user {uid} runs {words:?}");
         let mut command =
             if is_other_user { self.rig.ctl_as_nobody(words) } else { self.rig.ctl_command(words) };
@@ -194,125 +214,119 @@ impl World {
         if hides {
             self.model.hide(uid, SCRIPT_ID);
         } else {
-            let (holder, lifetime) = (Holder::Script, Lifetime::Persist);
-            self.model.show(Layer {
-                holder,
-                uid,
-                id: SCRIPT_ID.into(),
-                text,
-                priority: 0,
-                lifetime,
-            });
+            self.model.show(layer);
         }
     }
 
-    fn follow(&mut self) {
-        let text = self.new_text();
-        eprintln!("the follower reads {text}");
-        let follower =
-            self.follower.get_or_insert_with(|| self.rig.start_ctl(&["show", "--follow"]));
-        follower.type_in(format!("{text}\n"));
-        let (holder, uid, lifetime) = (Holder::Follower, getuid().as_raw(), Lifetime::Connection);
-        self.model.show(Layer { holder, uid, id: "follower".into(), text, priority: 0, lifetime });
+    async fn follow(&mut self) {
+        let mut follower =
+            self.follower.take().unwrap_or_else(|| self.rig.start_ctl(&["show", "--follow"]));
+        let id = format!("{SCRIPT_ID}~follow{}", follower.id());
+        let layer = self.new_layer(follower.id(), &id, Lifetime::Connection);
+        eprintln!("the follower reads {}", layer.text);
+        follower.type_in(format!("{}\n", layer.text));
+        self.model.show(layer);
+        self.follower = Some(follower);
+        self.check().await;
     }
 
     async fn tap(&mut self) {
         let key = format!("s{}", self.rng.u8(1..=self.keys));
         eprintln!("tap {key}");
-        self.public.sees("Online", true).await;
         self.public.tap(&key).await;
-        let Some(Grab { app, keys }) = self.model.owner(&key) else {
+        let Some(Grab { pid, .. }) = self.model.recipient(&key) else {
             return self.public.hears_tap(&key).await;
         };
-        let (_, events) = self.apps[*app].grabs.iter_mut().find(|(own, _)| own == keys).unwrap();
-        for action in [Action::Press, Action::Release, Action::Click] {
-            let event = patiently(events.next()).await.unwrap();
-            assert_eq!((event.key, event.action), (key.clone(), action));
-        }
+        let app = self.apps.iter_mut().find(|app| app.process.id() == *pid).unwrap();
+        app.due_events
+            .extend(["press", "release", "click"].map(|action| format!("{key} {action}")));
     }
 
     async fn reload(&mut self) {
         self.keys = if self.keys == 5 { 4 } else { 5 };
         eprintln!("reload with {} keys", self.keys);
         self.rig.configure(&settings(self.keys, self.remembers));
-        self.apps[0].client.reload().await.unwrap();
-        self.settle_race().await;
+        self.rig.ctl(&["reload"]).await.ok();
     }
 
-    /// The call that starts the daemon again is the app's own, or a stranger's.
+    /// Shows a layer under all others, and waits until the daemon has saved it and all before it.
+    async fn wait_for_save(&mut self) {
+        let layer = Layer { priority: -9, ..self.new_layer(0, "mark", Lifetime::Persist) };
+        let text = format!("mark{}", layer.text);
+        self.rig.ctl(&["show", "--id", "mark", "--priority", "-9", &text]).await.ok();
+        self.rig.saves(&format!("\"{text}\"")).await;
+        self.model.show(Layer { text, ..layer });
+    }
+
+    /// Nothing may be lost, whatever the app does meanwhile.
     async fn restart(&mut self, app: usize) {
-        eprintln!("restart");
-        let daemon = async || -> Option<u32> {
-            self.public
-                .ask_bus("GetConnectionUnixProcessID", &NAME)
-                .await
-                .ok()?
-                .body()
-                .deserialize()
-                .ok()
-        };
-        let pid = daemon().await.unwrap();
-        kill_process(Pid::from_raw(pid.cast_signed()).unwrap(), Signal::TERM).unwrap();
-        // A call that was on its way may start the next one at once.
-        until("the daemon to end", daemon, |now| *now != Some(pid)).await;
-        self.model.stop_daemon(self.remembers);
-        match self.rng.u8(..4) {
-            0 => self.grab(app).await,
-            1 => self.drop_layer(app),
-            2 => self.show(app).await,
-            _ => {}
+        let signal = if self.rng.bool() { Signal::TERM } else { Signal::KILL };
+        eprintln!("restart by {signal:?}");
+        self.apps[app].post(&Order::Call);
+        self.apps[app].finishes_orders().await;
+        if signal == Signal::KILL {
+            self.wait_for_save().await;
         }
-        self.settle_race().await;
-    }
-
-    async fn layers(&self) -> Vec<Listed> {
-        let mut layers: Vec<Listed> = self.public.get("Layers").await;
-        for layer in layers.iter_mut().filter(|layer| layer.0.contains("follow")) {
-            layer.0 = "follower".into();
+        self.daemon.stop(signal).await;
+        match self.rng.u8(..if self.apps[app].kind == Kind::Crate { 6 } else { 2 }) {
+            0 => {}
+            1 => self.leave(app).await,
+            2 => self.grab(app),
+            3 => self.release(app),
+            4 => self.drop_layer(app),
+            _ => self.show(app),
         }
-        layers
+        self.unsaved.clear();
+        self.daemon = self.rig.daemon().await;
+        self.apps[app].finishes_orders().await;
+        self.wait_for_save().await;
     }
 
-    /// The keys of each grab that the board has, newest first.
-    async fn grabs(&self) -> Vec<Vec<String>> {
-        let grabs: Vec<(u32, Vec<String>)> = self.public.get("Grabs").await;
-        grabs.into_iter().map(|(_, keys)| self.on_board(&keys)).collect()
+    /// The state that returns must be one that there has been. The apps cannot know which, so they go.
+    async fn kill_at_once(&mut self) {
+        eprintln!("kill");
+        self.daemon.stop(Signal::KILL).await;
+        self.daemon = self.rig.daemon().await;
+        let listing = self.listing().await;
+        let state = self.unsaved.iter().rfind(|state| state.listing() == listing);
+        self.model = state.unwrap_or_else(|| panic!("{listing:?} never was")).clone();
+        self.everybody_leaves().await;
+        self.unsaved.clear();
+        self.wait_for_save().await;
     }
 
-    fn on_board(&self, keys: &[String]) -> Vec<String> {
-        keys.iter().filter(|key| self.keys == 5 || *key != "s5").cloned().collect()
+    /// The new apps come before the daemon, so that the bus has given the old ones' names out again.
+    async fn restart_bus(&mut self) {
+        eprintln!("the bus restarts");
+        self.rig.restart_bus().await;
+        self.daemon.finish().await.fails(69, &["lost the bus"]);
+        self.public = self.rig.listener().await;
+        self.everybody_leaves().await;
+        self.daemon = self.rig.daemon().await;
+        self.unsaved.clear();
     }
 
-    fn expected(&self) -> (Vec<Listed>, Vec<Vec<String>>) {
-        (
-            self.model.top_first(),
-            self.model.grabs.iter().rev().map(|grab| self.on_board(&grab.keys)).collect(),
-        )
+    async fn listing(&self) -> Listing {
+        let mut all = self.public.get_all().await;
+        let mut take = |name: &str| all.remove(name).unwrap();
+        let (layers, grabs): (Vec<_>, Vec<(u32, Vec<String>)>) =
+            (take("Layers").try_into().unwrap(), take("Grabs").try_into().unwrap());
+        let [layer_pids, grab_pids] =
+            ["LayerPids", "GrabPids"].map(|name| Vec::<u32>::try_from(take(name)).unwrap());
+        Listing {
+            layers: zip(layers, layer_pids).collect(),
+            grabs: zip(grabs.into_iter().map(|(_, keys)| keys), grab_pids).collect(),
+        }
     }
 
-    /// Waits until everything is back, in whatever order.
-    async fn settle_race(&mut self) {
-        let sorted = |(mut layers, mut grabs): (Vec<Listed>, Vec<Vec<String>>)| {
-            layers.sort();
-            grabs.sort();
-            (layers, grabs)
-        };
-        until_equal(sorted(self.expected()), async || {
-            sorted((self.layers().await, self.grabs().await))
-        })
-        .await;
-        // A call of each app waits for the rest of its restoring.
+    async fn check(&mut self) {
+        until_equal(self.model.listing(), async || self.listing().await).await;
+        let top = self.model.top_first().first().map(|layer| layer.text.clone());
+        self.public.sees_text(&top.unwrap_or_default()).await;
         for app in &self.apps {
-            app.client.panel_names().await.unwrap();
+            until_equal(app.due_events.clone(), async || app.heard()).await;
         }
-        let grabs: Vec<Vec<String>> =
-            self.grabs().await.into_iter().map(|keys| keys[..2].to_vec()).collect();
-        self.model.follow_race(&self.layers().await, &grabs);
-    }
-
-    async fn check(&self) {
-        until_equal(self.expected(), async || (self.layers().await, self.grabs().await)).await;
-        let top = self.model.top_first().into_iter().next();
-        self.public.sees_text(&top.map(|layer| layer.2).unwrap_or_default()).await;
+        assert!(self.public.take("KeyEvent").is_none(), "a grabbed key was broadcast");
+        self.unsaved.push(self.model.clone());
     }
 }

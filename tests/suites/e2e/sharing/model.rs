@@ -1,15 +1,10 @@
 //! What `docs/sharing.md` promises, written plainly. It shares no code with the daemon or the crate.
 
-/// The program that keeps a layer or a grab. Only the things of one holder keep their order in a restart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Holder {
-    App(usize),
-    Follower,
-    /// A command that has ended. Its layer persists, and nobody restores it.
-    Script,
-}
+use std::cmp::Reverse;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Lifetime {
     Connection,
     Timeout,
@@ -18,26 +13,32 @@ pub enum Lifetime {
 
 #[derive(Clone, Debug)]
 pub struct Layer {
-    pub holder: Holder,
+    /// The process that showed it, or 0 once that has ended.
+    pub pid: u32,
     pub uid: u32,
     pub id: String,
     pub text: String,
     pub priority: i32,
     pub lifetime: Lifetime,
+    /// The number of the step that made it.
+    pub born: u32,
 }
 
 #[derive(Clone, Debug)]
 pub struct Grab {
-    pub app: usize,
-    /// The first two tell it from every other grab, and are on both boards.
+    pub pid: u32,
     pub keys: Vec<String>,
+    pub born: u32,
 }
 
-/// An entry of the property `Layers`.
-pub type Listed = (String, u32, String, i32);
+/// What the properties `Layers` and `Grabs` say, each entry with its process.
+#[derive(Debug, PartialEq)]
+pub struct Listing {
+    pub layers: Vec<((String, u32, String, i32), u32)>,
+    pub grabs: Vec<(Vec<String>, u32)>,
+}
 
-/// Both lists have the oldest first.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Model {
     pub layers: Vec<Layer>,
     pub grabs: Vec<Grab>,
@@ -47,7 +48,7 @@ impl Model {
     /// An update keeps its place, and anything else is the newest.
     pub fn show(&mut self, new: Layer) {
         match self.layers.iter_mut().find(|old| (old.uid, &old.id) == (new.uid, &new.id)) {
-            Some(old) => *old = new,
+            Some(old) => *old = Layer { born: old.born, ..new },
             None => self.layers.push(new),
         }
     }
@@ -56,60 +57,47 @@ impl Model {
         self.layers.retain(|layer| (layer.uid, layer.id.as_str()) != (uid, id));
     }
 
-    /// The app has detached its layers, and closed its connections.
-    pub fn leave(&mut self, app: usize) {
-        self.grabs.retain(|grab| grab.app != app);
-        self.layers.retain(|layer| {
-            layer.holder != Holder::App(app) || layer.lifetime != Lifetime::Connection
-        });
-        for layer in self.layers.iter_mut().filter(|layer| layer.holder == Holder::App(app)) {
-            layer.holder = Holder::Script;
-        }
-    }
-
-    pub fn stop_daemon(&mut self, remembers: bool) {
-        self.layers.retain(|layer| {
-            layer.holder != Holder::Script || (remembers && layer.lifetime == Lifetime::Persist)
-        });
+    pub fn process_ended(&mut self, pid: u32) {
+        self.grabs.retain(|grab| grab.pid != pid);
+        self.layers.retain(|layer| layer.pid != pid || layer.lifetime != Lifetime::Connection);
+        self.layers.iter_mut().filter(|layer| layer.pid == pid).for_each(|layer| layer.pid = 0);
     }
 
     /// The highest priority comes first, and among equals the newest.
-    pub fn top_first(&self) -> Vec<Listed> {
-        let mut layers: Vec<Listed> = self.layers.iter().rev().map(Layer::listed).collect();
-        layers.sort_by_key(|layer| -layer.3);
+    pub fn top_first(&self) -> Vec<&Layer> {
+        let mut layers: Vec<&Layer> = self.layers.iter().collect();
+        layers.sort_by_key(|layer| Reverse((layer.priority, layer.born)));
         layers
     }
 
+    /// Going down the layers, each process's first one brings in its grabs, newest first. A grab
+    /// whose process has no layer stands among them as a layer of priority 0.
+    pub fn ranked_grabs(&self) -> Vec<&Grab> {
+        let mut places: Vec<((i32, u32), Vec<&Grab>)> = Vec::new();
+        let mut waiting: Vec<&Grab> = self.grabs.iter().rev().collect();
+        for layer in self.top_first() {
+            let own = waiting.extract_if(.., |grab| grab.pid == layer.pid).collect();
+            places.push(((layer.priority, layer.born), own));
+        }
+        places.extend(waiting.into_iter().map(|grab| ((0, grab.born), vec![grab])));
+        places.sort_by_key(|(place, _)| Reverse(*place));
+        places.into_iter().flat_map(|(_, grabs)| grabs).collect()
+    }
+
     /// The grab that gets a key. Without one, everybody does.
-    pub fn owner(&self, key: &str) -> Option<&Grab> {
-        self.grabs.iter().rfind(|grab| grab.keys.iter().any(|own| own == key))
+    pub fn recipient(&self, key: &str) -> Option<&Grab> {
+        let names_it =
+            |grab: &&Grab| grab.keys.is_empty() || grab.keys.iter().any(|own| own == key);
+        self.ranked_grabs().into_iter().find(names_it)
     }
 
-    /// Holders race to restore, so any order among them is right. It is taken from the daemon, and
-    /// each holder's own things then fill that holder's places in their first order.
-    pub fn follow_race(&mut self, layers: &[Listed], grabs: &[Vec<String>]) {
-        let mut waiting = self.layers.clone();
-        let mut settled: Vec<Layer> = Vec::new();
-        for seen in layers.iter().rev() {
-            let found = self.layers.iter().find(|layer| layer.listed() == *seen).unwrap();
-            let is_its_place =
-                |layer: &Layer| (layer.holder, layer.priority) == (found.holder, found.priority);
-            settled.push(waiting.remove(waiting.iter().position(is_its_place).unwrap()));
+    pub fn listing(&self) -> Listing {
+        let listed = |Layer { id, uid, text, priority, pid, .. }: &Layer| {
+            ((id.clone(), *uid, text.clone(), *priority), *pid)
+        };
+        Listing {
+            layers: self.top_first().into_iter().map(listed).collect(),
+            grabs: self.ranked_grabs().iter().map(|grab| (grab.keys.clone(), grab.pid)).collect(),
         }
-        self.layers = settled;
-
-        let mut waiting = self.grabs.clone();
-        let mut settled: Vec<Grab> = Vec::new();
-        for seen in grabs.iter().rev() {
-            let app = self.grabs.iter().find(|grab| grab.keys[..2] == seen[..]).unwrap().app;
-            settled.push(waiting.remove(waiting.iter().position(|grab| grab.app == app).unwrap()));
-        }
-        self.grabs = settled;
-    }
-}
-
-impl Layer {
-    fn listed(&self) -> Listed {
-        (self.id.clone(), self.uid, self.text.clone(), self.priority)
     }
 }

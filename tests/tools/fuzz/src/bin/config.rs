@@ -5,7 +5,6 @@ use frontpanel_files::source::Source;
 use frontpanel_files::{board, config, state};
 use frontpanel_fuzz::{draw, source};
 use frontpanel_model::panel::Panel;
-use frontpanel_model::time::Time;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(source) = source(bytes) else { return };
@@ -19,10 +18,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if source.text.contains("version") {
         let config = Source::new("config", "panel.main.board = 'led-and-key'");
         let mut panel = Panel::new(config::parse(&config, true).unwrap().panels.remove(0).display);
-        if let Ok(memory) = state::parse(&source, panel.base()) {
-            panel.restore(memory, Time::ZERO);
+        if let Ok(saved) = state::parse(&source, panel.base()) {
+            _ = saved.memory.map(|memory| panel.restore_base(memory));
+            panel.restore_layers_and_grabs(saved.layers, saved.grabs, |_| true);
             draw(&mut panel);
-            for text in [state::whole_toml(&panel.memory()), state::lasting_toml(&panel.memory())] {
+            let runtime = state::runtime_toml(&saved.origin, &panel, true).unwrap();
+            for text in [runtime, state::lasting_toml(&panel.memory())] {
                 state::parse(&Source::new("written", &text), panel.base()).unwrap();
             }
         }

@@ -1,0 +1,49 @@
+//! The files in which the daemon keeps a panel's state.
+//!
+//! The lasting file outlives a reboot, and holds the brightness and the mode for `remember`. The
+//! runtime file outlives only the daemon. It holds the layers and grabs, and for `remember` the base.
+
+mod read;
+mod write;
+
+pub use read::parse;
+pub use write::{lasting_toml, runtime_toml};
+
+use frontpanel_model::panel::{Grab, Layer, LayerOptions, Memory};
+
+/// Every user may have 64 layers, each with 4 kB of text that may need escaping.
+pub const LARGEST_FILE: u64 = 16 << 20;
+const LASTING_VERSION: i64 = 1;
+/// Version 1 of the runtime file had only `persist` layers, oldest first, and no grabs.
+const RUNTIME_VERSION: i64 = 2;
+
+/// What a state file holds.
+#[derive(Debug, PartialEq)]
+pub struct SavedState {
+    pub origin: Origin,
+    pub memory: Option<Memory>,
+    pub layers: Vec<Layer>,
+    pub grabs: Vec<Grab>,
+}
+
+/// The boot and the bus on which a state was saved. Either is empty if it is unknown.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Origin {
+    /// Times are on the monotonic clock, which starts over at each boot.
+    pub boot_id: String,
+    /// A bus that has restarted gives out its connections' names again.
+    pub bus_id: String,
+}
+
+/// An option that a file lists by name if it is true, with the ways to get and to set it.
+type Flag = (&'static str, fn(&LayerOptions) -> bool, fn(&mut LayerOptions, bool));
+
+const FLAGS: [Flag; 7] = [
+    ("persist", |options| options.persist, |options, on| options.persist = on),
+    ("once", |options| options.once, |options, on| options.once = on),
+    ("cover", |options| options.cover, |options, on| options.cover = on),
+    ("over_clock", |options| options.over_clock, |options, on| options.over_clock = on),
+    ("keep_stronger", |options| options.keep_stronger, |options, on| options.keep_stronger = on),
+    ("round", |options| options.rounds, |options, on| options.rounds = on),
+    ("blink", |options| options.blink, |options, on| options.blink = on),
+];
