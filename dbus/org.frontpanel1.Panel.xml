@@ -108,6 +108,10 @@
         scroll_ms         u   The step for text longer than the panel. By default the panel's
                               scroll_ms, and never under 20. With 0 the text is cut off.
         brightness        u   Holds while this layer is visible, by night too.
+        max_brightness    u   While the layer exists, visible or not, the panel is no brighter than
+                              this, unless the visible layer has its own brightness. 0 is dark.
+        dismiss           b   While the layer is visible, a press of any key ends it. Nobody else
+                              hears that key.
         indicators        as  Lit while the layer exists, visible or not.
         blink_indicators  as  Like indicators, but blinking.
         dark_indicators   as  Dark while the layer exists, unless a higher layer names them.
@@ -129,6 +133,42 @@
     </method>
 
     <!--
+      Clear:
+      Removes this user's layers, pop-ups and questions; from root, everybody's. An Ask that it
+      removes returns an empty key.
+    -->
+    <method name="Clear"/>
+
+    <!--
+      Popup:
+      Shows a layer at priority 30 that outlasts its caller. With a timeout_ms of 0 it shows for 2 s,
+      or scrolls through once. It replaces this user's earlier pop-up, and nothing else. Its id is
+      (popup).
+    -->
+    <method name="Popup">
+      <arg name="text" type="s" direction="in"/>
+      <arg name="timeout_ms" type="u" direction="in"/>
+    </method>
+
+    <!--
+      Ask:
+      Shows a layer at priority 60, and returns the first of these keys (none: any) that is pressed
+      while it is visible. Nobody else hears any event of that key. At timeout_ms the key is empty;
+      0 means no timeout. Your D-Bus library's own timeout must be longer.
+
+      With an empty text it covers nothing, and takes keys as a grab would whose process has this
+      layer. The question ends when its caller leaves, and the caller's later calls do not wait for
+      it. It does not outlive the daemon: the call then fails with NoReply, and may be made again.
+      A panel without keys refuses it. Its id is (question), with ~2 and so on for a user's further ones.
+    -->
+    <method name="Ask">
+      <arg name="text" type="s" direction="in"/>
+      <arg name="keys" type="as" direction="in"/>
+      <arg name="timeout_ms" type="u" direction="in"/>
+      <arg name="key" type="s" direction="out"/>
+    </method>
+
+    <!--
       Measure:
       Tells whether a text fits this panel without scrolling. If it does not, scroll_ms is how long
       one pass takes at the panel's scroll_ms. During a flood of over 64 kB of text, the answer for a
@@ -145,6 +185,7 @@
       Sends the events of these keys (none: all) to the caller alone, neither broadcast nor to the
       input device, until ReleaseKeys or the caller leaves. It replaces the caller's earlier grab.
 
+      A key goes first to the visible layer, if that has dismiss or is an Ask that names the key.
       Among the grabs that name a key, the one whose process has the highest of Layers gets it. A
       process with no layer counts as having one of priority 0 that is as old as its grab. Within
       one process the newest grab wins.
@@ -239,8 +280,12 @@
     <property name="Grabs" type="a(uas)" access="read"/>
     <!-- GrabPids: The process of each of Grabs; 0 if the bus cannot tell. -->
     <property name="GrabPids" type="au" access="read"/>
-    <!-- KeyRecipients: Each key that is not broadcast now, with the uid and the process that would get it. -->
-    <property name="KeyRecipients" type="a(suu)" access="read"/>
+    <!--
+      KeyRecipients:
+      Each key that is not broadcast now, with the uid and the process that would get it, and the id
+      of the layer that it would answer or dismiss. That id is empty for a grab.
+    -->
+    <property name="KeyRecipients" type="a(suus)" access="read"/>
     <!-- LayerPids: The process that last showed each of Layers; 0 once that has left the bus. -->
     <property name="LayerPids" type="au" access="read"/>
     <!-- Layers: Id, uid, text and priority of each; top first. -->

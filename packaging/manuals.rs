@@ -48,7 +48,7 @@ fn with_completions(mut command: Command) -> Command {
     let boards: Vec<&str> = BUILT_IN.iter().map(|(name, _)| *name).collect();
     for (subcommand, argument, words) in [
         ("mode", "mode", vec!["text", "clock", "off", "test", "toggle"]),
-        ("indicator", "state", vec!["on", "off", "blink"]),
+        ("indicator", "state", vec!["on", "off", "blink", "toggle"]),
         ("show", "align", vec!["left", "right", "center"]),
         ("bind", "on", vec!["click", "hold", "double", "press", "release", "repeat"]),
         ("boards", "name", boards.clone()),

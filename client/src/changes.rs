@@ -4,7 +4,7 @@ use tokio::sync::watch;
 
 use crate::proxy::panel_path;
 use crate::signals::{Signal, Signals, Task};
-use crate::{Bus, Error};
+use crate::{Bus, Error, Panel};
 
 /// Tells when the daemon starts or gains a panel, which is the time to set the base again.
 #[derive(Debug)]
@@ -57,6 +57,12 @@ impl BoardChanges {
 }
 
 impl Changes {
+    /// Any change of the panel's properties, and any coming or going of the daemon.
+    pub(crate) async fn of_properties(panel: &Panel) -> Result<Changes, Error> {
+        let rule = format!("member='PropertiesChanged',path='{}'", panel_path(&panel.name)?);
+        Changes::listen(&panel.client.bus, Some(&rule), |_| true).await
+    }
+
     pub(crate) async fn listen(
         bus: &Bus,
         rule: Option<&str>,

@@ -14,13 +14,16 @@ use crate::{Bus, Error};
 pub const CALL_TIMEOUT: Duration = Duration::from_secs(25);
 
 pub fn builder(bus: &Bus) -> Result<Builder<'_>, Error> {
+    Ok(builder_without_timeout(bus)?.method_timeout(CALL_TIMEOUT))
+}
+
+pub fn builder_without_timeout(bus: &Bus) -> Result<Builder<'_>, Error> {
     current_runtime()?;
-    let builder = match bus {
+    Ok(match bus {
         Bus::System => Builder::system(),
         Bus::Session => Builder::session(),
         Bus::Address(address) => Builder::address(address.as_str()),
-    };
-    Ok(builder.method_timeout(CALL_TIMEOUT))
+    })
 }
 
 pub fn current_runtime() -> Result<Handle, Error> {

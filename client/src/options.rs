@@ -6,7 +6,7 @@ use std::time::Duration;
 use zbus::Variant;
 
 use crate::proxy::sendable_list;
-use crate::{Align, Overflow};
+use crate::{Align, Error, Overflow};
 
 /// How a layer shows and when it ends.
 ///
@@ -89,6 +89,17 @@ impl Options {
         self.with("brightness", level)
     }
 
+    /// While the layer exists, visible or not, the panel is no brighter than this, unless the
+    /// visible layer has its own [`brightness`](Options::brightness). 0 is dark.
+    pub fn max_brightness(self, level: u32) -> Options {
+        self.with("max_brightness", level)
+    }
+
+    /// While the layer is visible, a press of any key ends it. Nobody else hears that key.
+    pub fn dismiss(self, dismiss: bool) -> Options {
+        self.with("dismiss", dismiss)
+    }
+
     /// Indicators to light while the layer exists, visible or not.
     pub fn indicators(self, names: &[impl AsRef<str>]) -> Options {
         self.with("indicators", sendable_list(names))
@@ -123,4 +134,12 @@ impl Options {
 /// Rounds up, since zero has a meaning of its own. The daemon refuses what is too long.
 fn whole_millis(time: Duration) -> u64 {
     time.as_nanos().div_ceil(1_000_000).try_into().unwrap_or(u64::MAX)
+}
+
+/// The timeout of a pop-up or a question, for which the daemon takes 0 to mean none.
+pub(crate) fn timeout_ms(timeout: Option<Duration>) -> Result<u32, Error> {
+    let ms = timeout.map_or(0, |timeout| whole_millis(timeout).max(1));
+    ms.try_into().map_err(|_| {
+        Error::InvalidArgs(format!("the timeout is {ms} ms; allowed: up to {} ms", u32::MAX))
+    })
 }

@@ -3,10 +3,11 @@
 use std::time::Duration;
 
 use crate::handles::LayerName;
+use crate::options::timeout_ms;
 use crate::proxy::{PanelProxy, panel_path, sendable};
 use crate::{
-    BoardChanges, Client, Error, IndicatorState, KeyEvents, Layer, Mode, Options, Status,
-    StatusWatch,
+    BoardChanges, Client, Error, IndicatorState, KeyEvents, Layer, MenuOptions, Mode, Options,
+    Status, StatusWatch, menu, question,
 };
 
 /// One of the daemon's panels.
@@ -112,6 +113,64 @@ impl Panel {
         self.call(|panel| async move { panel.hide(&layer.id).await }).await?;
         self.client.shared.handles.set_holder(layer, None);
         Ok(())
+    }
+
+    /// Removes all of this user's layers, or as root everybody's.
+    pub async fn clear(&self) -> Result<(), Error> {
+        self.call(|panel| async move { panel.clear().await }).await
+    }
+
+    /// Shows a message over the usual layers, in place of this user's earlier pop-up. It outlasts
+    /// this program. Without a timeout it shows for two seconds, or scrolls through once.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// panel.popup("SAVED", None).await?;
+    /// # Ok(()) }
+    /// ```
+    pub async fn popup(&self, text: &str, timeout: Option<Duration>) -> Result<(), Error> {
+        let timeout_ms = timeout_ms(timeout)?;
+        self.call(|panel| async move { panel.popup(&sendable(text), timeout_ms).await }).await
+    }
+
+    /// Shows a question, and returns the first of these keys (none: any) that is pressed while it
+    /// is visible. Nobody else hears that key. It returns `None` at the timeout, or if the question
+    /// is [cleared](Panel::clear). Dropping the future ends the question. This opens a connection.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// let ten_seconds = Some(std::time::Duration::from_secs(10));
+    /// let is_sure = panel.ask("SURE?", &["s1"], ten_seconds).await?.is_some();
+    /// # Ok(()) }
+    /// ```
+    pub async fn ask(
+        &self,
+        text: &str,
+        keys: &[&str],
+        timeout: Option<Duration>,
+    ) -> Result<Option<String>, Error> {
+        Box::pin(question::ask(self, text, keys, timeout)).await
+    }
+
+    /// Shows one item at a time, and returns the index of the chosen one. It returns `None` if the
+    /// menu is cancelled, times out or is [cleared](Panel::clear). While it is covered, its keys do
+    /// nothing. Dropping the future ends the menu. This opens two connections.
+    ///
+    /// ```no_run
+    /// # async fn example(panel: frontpanel::Panel) -> Result<(), frontpanel::Error> {
+    /// let items = ["TEA", "EGGS"];
+    /// if let Some(chosen) = panel.menu(&items, frontpanel::MenuOptions::new()).await? {
+    ///     println!("{}", items[chosen]);
+    /// }
+    /// # Ok(()) }
+    /// ```
+    pub async fn menu(
+        &self,
+        items: &[impl AsRef<str>],
+        options: MenuOptions,
+    ) -> Result<Option<usize>, Error> {
+        let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
+        Box::pin(menu::run(self, &items, options)).await
     }
 
     /// Whether the text shows whole, without scrolling.

@@ -26,6 +26,9 @@ pub trait Panel {
     fn hide(&self, id: &str) -> zbus::Result<()>;
     #[zbus(name = "Hide", no_reply, no_autostart)]
     fn hide_without_reply(&self, id: &str) -> zbus::Result<()>;
+    fn clear(&self) -> zbus::Result<()>;
+    fn popup(&self, text: &str, timeout_ms: u32) -> zbus::Result<()>;
+    fn ask(&self, text: &str, keys: &[String], timeout_ms: u32) -> zbus::Result<String>;
     fn measure(&self, text: &str) -> zbus::Result<(bool, u32)>;
     fn grab_keys(&self, keys: &[String]) -> zbus::Result<()>;
 }

@@ -103,6 +103,8 @@ pub struct KeyRecipient {
     pub uid: u32,
     /// The process that would get the key, if it is known.
     pub pid: Option<u32>,
+    /// The id of the layer that the key would answer or dismiss. It is `None` for a grab.
+    pub layer: Option<String>,
 }
 
 /// One entry of [`Status::layers`].
@@ -145,7 +147,7 @@ impl Status {
         let layers: Vec<(String, u32, String, i32)> = all.take("Layers")?;
         let (kind, message): (String, String) = all.take("Problem")?;
         let grabs: Vec<(u32, Vec<String>)> = all.take("Grabs")?;
-        let recipients: Vec<(String, u32, u32)> = all.take("KeyRecipients")?;
+        let recipients: Vec<(String, u32, u32, String)> = all.take("KeyRecipients")?;
         Ok(Status {
             daemon,
             grabs: zip(grabs, all.take::<Vec<u32>>("GrabPids")?)
@@ -153,7 +155,12 @@ impl Status {
                 .collect(),
             key_recipients: recipients
                 .into_iter()
-                .map(|(key, uid, pid)| KeyRecipient { key, uid, pid: known(pid) })
+                .map(|(key, uid, pid, layer)| KeyRecipient {
+                    key,
+                    uid,
+                    pid: known(pid),
+                    layer: Some(layer).filter(|id| !id.is_empty()),
+                })
                 .collect(),
             problem: (!kind.is_empty())
                 .then(|| Problem { kind: kind.parse().unwrap_or(ProblemKind::Unknown), message }),
@@ -194,8 +201,7 @@ impl Status {
 
 impl StatusWatch {
     pub(crate) async fn start(panel: &Panel) -> Result<StatusWatch, Error> {
-        let rule = format!("member='PropertiesChanged',path='{}'", panel_path(&panel.name)?);
-        let changes = Changes::listen(&panel.client.bus, Some(&rule), |_| true).await?;
+        let changes = Changes::of_properties(panel).await?;
         let panel = panel.client.clone().with(IfAbsent::Fail).panel(&panel.name);
         Ok(StatusWatch { panel, changes, change_is_pending: true })
     }

@@ -20,7 +20,7 @@ use zbus::Message;
 
 use crate::args::Args;
 use crate::config;
-use crate::dbus::{self, Address, Announcer, Answer, DbusConnection, Incoming};
+use crate::dbus::{self, Address, Announcer, Answer, DbusConnection, Incoming, Questions};
 use crate::failure::Failure;
 use crate::panels::{DriverReport, PanelSet, RunningPanel, RuntimeFolder};
 use crate::simulator::{self, Console, PrivateBus};
@@ -49,6 +49,7 @@ struct Service {
     address: Address,
     bus: DbusConnection,
     announcer: Announcer,
+    questions: Questions,
     panels: PanelSet,
     console: Option<Console>,
     watchdog: Watchdog,
@@ -79,6 +80,7 @@ pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
         address,
         bus,
         announcer: Announcer::default(),
+        questions: Questions::default(),
         panels: PanelSet::new(runtime_folder, send_report),
         console: None,
         watchdog: Watchdog::from_environment(),
@@ -174,6 +176,7 @@ impl Service {
             }
             let events = panel.take_key_events();
             dbus::announce_keys(&mut self.bus, panel.name(), events);
+            self.questions.send_answers(&mut self.bus, panel);
             let announcement = self.announcer.announce_changes(&mut self.bus, panel, now);
             deadline =
                 earliest([deadline, announcement, panel.next_deadline(), panel.save_if_due(now)]);
@@ -206,7 +209,8 @@ impl Service {
     async fn handle_message(&mut self, incoming: Incoming) -> Result<(), Failure> {
         match incoming {
             Incoming::Call(call) => {
-                match dbus::answer(&call, &mut self.bus, &mut self.panels, &mut self.announcer) {
+                let Service { bus, panels, announcer, questions, .. } = self;
+                match dbus::answer(&call, bus, panels, announcer, questions) {
                     Answer::Done => {}
                     Answer::NeedsReload => self.start_reload(Some(call)),
                 }
@@ -240,9 +244,12 @@ impl Service {
              unread; going on with a new connection"
         );
         self.bus.replace(&self.address).await?;
+        // The bus has failed the calls that waited, and their callers may make them again.
         self.reload_callers.clear();
+        self.questions = Questions::default();
         for panel in &mut self.panels.running {
             panel.edit().end_lost_connections(|name| self.bus.callers.is_connected(name));
+            panel.edit().abandon_questions();
             panel.gestures.interrupt(clock::now());
         }
         self.bus.callers.learn_owners(&self.panels.running);
@@ -311,7 +318,9 @@ impl Service {
 
     fn apply(&mut self, config: Config) -> Result<(), Failure> {
         self.panels.devices.take_over.follow_config(&config.panels);
-        self.configure(config.panels)
+        let outcome = self.configure(config.panels);
+        self.questions.fail_without_panel(&mut self.bus, &self.panels.running);
+        outcome
     }
 
     fn configure(&mut self, panels: Vec<PanelConfig>) -> Result<(), Failure> {

@@ -9,8 +9,8 @@ use frontpanel_support::readers;
 pub const DEFAULT_ID: &str = "frontpanelctl";
 
 const AFTER_HELP: &str = "\
-Exit status: 0 on success, 1 if a value was refused, 2 for a bad command line, 69 if the daemon or
-the panel is absent, 77 if access is denied, 78 for a bad file.";
+Exit status: 0 on success, 1 if a value was refused or nobody answered, 2 for a bad command line,
+69 if the daemon or the panel is absent, 77 if access is denied, 78 for a bad file.";
 
 const ABOUT_SERVICES: &str = "\
 The file is read again when it is saved, and on SIGHUP. If it then has a mistake, the old settings
@@ -72,7 +72,7 @@ pub enum Command {
     Indicator {
         /// One of those that status lists
         name: String,
-        /// on, off or blink
+        /// on, off or blink; toggle switches it off, or else on
         state: String,
     },
     /// Show text on a layer, over the base, until it is hidden or times out
@@ -82,7 +82,19 @@ pub enum Command {
         /// The id given to show; by default, every layer that was shown without one
         #[arg(default_value = DEFAULT_ID, hide_default_value = true)]
         id: String,
+        /// Remove all of your layers, pop-ups and questions; as root, everybody's
+        #[arg(long, conflicts_with = "id")]
+        all: bool,
     },
+    /// Show a question, and print the key that answers it; at the timeout, exit with 1
+    ///
+    /// Nobody else hears that key. While another layer covers the question, it takes no key.
+    Ask(AskArgs),
+    /// Show one item at a time, and print the chosen one; if none is, exit with 1
+    ///
+    /// By default it takes the board's keys with such names as up, down, ok and back. Otherwise the
+    /// first key steps on and the second selects. With a single key, a click steps and a hold selects.
+    Menu(MenuArgs),
     /// Count down, and exit with 0 at zero; without a time, count up
     Timer {
         /// Such as 90s, 3m, 1h30m or 2:30; a plain number is seconds
@@ -99,7 +111,11 @@ pub enum Command {
     /// Print key events as they come
     Keys(KeysArgs),
     /// Draw the panel live in the terminal
-    Watch,
+    Watch {
+        /// Instead, print a line of `status --json` now and whenever it changes
+        #[arg(long)]
+        json: bool,
+    },
     /// Run commands when keys are pressed
     ///
     /// The file is ~/.config/frontpanel/actions.toml by default. Each [[action]] in it names a key, an
@@ -234,6 +250,7 @@ pub struct ServiceArgs {
 
 #[derive(Debug, clap::Args)]
 #[expect(clippy::struct_excessive_bools, reason = "each is a flag")]
+#[command(group(ArgGroup::new("covering").args(["text", "follow"]).multiple(true)))]
 pub struct ShowArgs {
     /// Names the layer, to replace or hide it later. Without one, the layer never replaces one
     /// that has a higher priority or would last longer
@@ -266,14 +283,20 @@ pub struct ShowArgs {
     /// The brightness while the layer is visible, 0 to 8
     #[arg(long, value_name = "N")]
     pub brightness: Option<u32>,
+    /// The panel's highest brightness while the layer lasts, visible or not; 0 is dark
+    #[arg(long, value_name = "N")]
+    pub max_brightness: Option<u32>,
+    /// End the layer when a key is pressed while it is visible; nobody else hears that key
+    #[arg(long, requires = "covering")]
+    pub dismiss: bool,
     /// Light this indicator while the layer lasts; may be repeated
     #[arg(long, value_name = "NAME")]
     pub indicator: Vec<String>,
     /// Light this much of a row of numbered indicators, such as led1 to led8
     #[arg(long, value_parser = percent, value_name = "PERCENT")]
     pub bar: Option<f64>,
-    /// The text. Without one, the layer only lights indicators
-    #[arg(allow_hyphen_values = true, required_unless_present_any = ["follow", "indicator", "bar"])]
+    /// The text. Without one, the layer only lights indicators or limits the brightness
+    #[arg(allow_hyphen_values = true, required_unless_present_any = ["follow", "indicator", "bar", "max_brightness"])]
     pub text: Option<String>,
 }
 
@@ -329,6 +352,9 @@ pub struct SetupArgs {
 
 #[derive(Debug, clap::Args)]
 pub struct KeysArgs {
+    /// Only these keys [default: all]
+    #[arg(value_name = "KEY")]
+    pub keys: Vec<String>,
     /// As a JSON object per line
     #[arg(long)]
     pub json: bool,
@@ -338,6 +364,44 @@ pub struct KeysArgs {
     /// Exit after this many events
     #[arg(long, value_name = "N")]
     pub count: Option<u64>,
+    /// Exit after this long; with 1 if --count has not been reached by then
+    #[arg(long, value_parser = readers::duration, value_name = "TIME")]
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct AskArgs {
+    /// The question. Without one, the panel goes on showing what it shows
+    #[arg(allow_hyphen_values = true)]
+    pub text: Option<String>,
+    /// Only these keys answer [default: any]
+    #[arg(long, value_delimiter = ',', value_name = "A,B")]
+    pub keys: Vec<String>,
+    /// Give up after this long, such as 10s [default: never]
+    #[arg(long, value_parser = readers::duration, value_name = "TIME")]
+    pub timeout: Option<Duration>,
+}
+
+#[derive(Debug, clap::Args)]
+pub struct MenuArgs {
+    /// The items [default: each line of standard input]
+    #[arg(allow_negative_numbers = true, value_name = "ITEM")]
+    pub items: Vec<String>,
+    /// Give up after this long with no key, such as 30s [default: never]
+    #[arg(long, value_parser = readers::duration, value_name = "TIME")]
+    pub timeout: Option<Duration>,
+    /// The key that steps on
+    #[arg(long, value_name = "KEY")]
+    pub next: Option<String>,
+    /// The key that steps back
+    #[arg(long, value_name = "KEY")]
+    pub previous: Option<String>,
+    /// The key that chooses; if it also steps on, it is held to choose
+    #[arg(long, value_name = "KEY")]
+    pub select: Option<String>,
+    /// The key that leaves without a choice
+    #[arg(long, value_name = "KEY")]
+    pub cancel: Option<String>,
 }
 
 fn address(text: &str) -> Result<u32, &'static str> {

@@ -8,7 +8,9 @@ mod typos;
 use std::process::ExitCode;
 
 use args::{Args, BindArgs, Command, InternalCommand, ServiceArgs, SetupArgs};
-use commands::{boards, boxes, hide, keys, progress, settings, show, status, text, timer, watch};
+use commands::{
+    ask, boards, boxes, hide, keys, menu, progress, settings, show, status, text, timer, watch,
+};
 use frontpanel_services::Service;
 use frontpanel_services::actions::Actions;
 use frontpanel_services::dashboard::Dashboard;
@@ -42,11 +44,14 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
             settings::indicator(&target.panel().await?, &name, &state).await
         }
         Command::Show(args) => show::run(target, args).await,
-        Command::Hide { id } => hide::run(&target.panel().await?, &id).await,
+        Command::Hide { all: true, .. } => Ok(target.panel().await?.clear().await?),
+        Command::Hide { id, .. } => hide::run(&target.panel().await?, &id).await,
+        Command::Ask(args) => ask::run(&target.panel().await?, args).await,
+        Command::Menu(args) => menu::run(target, args).await,
         Command::Timer { time, layer } => timer::run(target, time, &layer).await,
         Command::Progress { layer } => progress::run(target, &layer).await,
         Command::Keys(args) => keys::run(&target.panel().await?, args).await,
-        Command::Watch => watch::run(&target.panel().await?).await,
+        Command::Watch { json } => watch::run(&target.panel().await?, json).await,
         Command::Reload => settings::reload(target).await,
         Command::Boards { name } => boards::run(name),
         Command::Boxes { words } => boxes::run(&words),

@@ -4,15 +4,19 @@ use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
 use frontpanel_support::stdio::{tell, warn};
 
-use crate::args::{Args, Command, ShowArgs};
+use crate::args::{Args, AskArgs, Command, ShowArgs};
+
+const WITH_TEXT: [&str; 3] = ["show", "text", "ask"];
 
 /// Parses the command line, and exits if it is wrong.
 pub fn parse_arguments() -> Args {
     let parsed = Args::try_parse();
     let may_have_typo = match parsed.as_ref().map(|args| &args.command) {
-        Ok(Command::Text { text } | Command::Show(ShowArgs { text: Some(text), .. })) => {
-            looks_like_flag(text)
-        }
+        Ok(
+            Command::Text { text }
+            | Command::Show(ShowArgs { text: Some(text), .. })
+            | Command::Ask(AskArgs { text: Some(text), .. }),
+        ) => looks_like_flag(text),
         Ok(_) => false,
         Err(error) => error.kind() == ErrorKind::UnknownArgument,
     };
@@ -23,7 +27,7 @@ pub fn parse_arguments() -> Args {
         Err(error) => error,
     };
     tell(&error.to_string());
-    let takes_text = std::env::args_os().any(|word| word == "show" || word == "text");
+    let takes_text = std::env::args_os().any(|word| WITH_TEXT.iter().any(|name| word == *name));
     match unknown_word(&error).filter(|_| takes_text).as_deref() {
         Some("--clear") => warn("an empty text clears the panel: text ''"),
         Some(word) if !word.starts_with('-') => {
@@ -38,7 +42,9 @@ pub fn parse_arguments() -> Args {
 fn mistyped_flag() -> Option<clap::Error> {
     let strict =
         |command: clap::Command| command.mut_arg("text", |text| text.allow_hyphen_values(false));
-    let program = Args::command().mut_subcommand("show", strict).mut_subcommand("text", strict);
+    let program = WITH_TEXT
+        .iter()
+        .fold(Args::command(), |program, name| program.mut_subcommand(name, strict));
     let error = program.try_get_matches().err()?;
     looks_like_flag(&unknown_word(&error)?).then_some(error)
 }

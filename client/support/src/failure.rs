@@ -39,6 +39,9 @@ pub enum Failure {
     Offline(String),
     #[error("stopped; everything is as it was")]
     Cancelled,
+    /// Nobody at the panel has answered, which is an outcome and needs no message.
+    #[error("there was no answer")]
+    Unanswered,
     #[error("{0}")]
     Refused(String),
 }
@@ -54,6 +57,7 @@ impl Failure {
             Failure::System(error) if error.kind() == io::ErrorKind::BrokenPipe => {
                 return ExitCode::SUCCESS;
             }
+            Failure::Unanswered => return ExitCode::FAILURE,
             Failure::Panel(Error::NoBus(_) | Error::NoDaemon(_)) if session => {
                 (69, format!("{plain}\n{NO_SIMULATOR}"))
             }

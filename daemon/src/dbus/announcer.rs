@@ -88,12 +88,10 @@ impl Announcer {
             return Some(announced.quiet_until);
         }
         panel.needs_announcing = false;
-        let before = std::mem::replace(&mut announced.values, properties::read_all(panel));
-        let changed: BTreeMap<_, _> = announced
-            .values
-            .iter()
-            .filter(|(name, value)| before.get(*name) != Some(value))
-            .collect();
+        let has_new_board = announced.board != *panel.board();
+        let changed = properties::refresh(&mut announced.values, panel, has_new_board);
+        let changed: BTreeMap<_, _> =
+            changed.into_iter().map(|name| (name, &announced.values[name])).collect();
         announced.quiet_until = now + QUIET_TIME;
         if !changed.is_empty() {
             let signal =
@@ -103,7 +101,7 @@ impl Announcer {
             announced.quiet_until += QUIET_TIME_PER_BYTE * u32::try_from(bytes).unwrap_or(u32::MAX);
             bus.send_change_signal(signal);
         }
-        if announced.board != *panel.board() {
+        if has_new_board {
             announced.board = panel.board().clone();
             bus.send(
                 Message::signal(panel_path(panel.name()), PANEL_INTERFACE, "BoardChanged")

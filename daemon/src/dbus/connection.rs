@@ -177,7 +177,7 @@ impl DbusConnection {
         }
         self.send(match outcome {
             Ok(Reply::Message(reply)) => Ok(reply),
-            Ok(Reply::Empty | Reply::AfterReload) => {
+            Ok(Reply::Empty | Reply::AfterReload | Reply::AfterAnswer(_)) => {
                 Message::method_return(&call.header()).build(&())
             }
             Err(error) => {

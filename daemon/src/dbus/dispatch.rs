@@ -10,6 +10,7 @@ use super::connection::DbusConnection;
 use super::error::CallError;
 use super::interface::{Call, Method, Object, Reply};
 use super::objects;
+use super::questions::Questions;
 use crate::failure::Failure;
 use crate::panels::{PanelSet, RunningPanel};
 
@@ -27,6 +28,7 @@ pub fn answer(
     bus: &mut DbusConnection,
     panels: &mut PanelSet,
     announcer: &mut Announcer,
+    questions: &mut Questions,
 ) -> Answer {
     let (header, body) = (message.header(), message.body());
     let credentials = bus.known_user(&header);
@@ -45,10 +47,11 @@ pub fn answer(
         }),
         Err(error) => Err(error),
     };
-    if matches!(outcome, Ok(Reply::AfterReload)) {
-        return Answer::NeedsReload;
+    match outcome {
+        Ok(Reply::AfterReload) => return Answer::NeedsReload,
+        Ok(Reply::AfterAnswer(question)) => questions.add(question, message.clone()),
+        outcome => bus.reply(message, outcome),
     }
-    bus.reply(message, outcome);
     Answer::Done
 }
 

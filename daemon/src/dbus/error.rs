@@ -12,6 +12,8 @@ pub enum CallError {
     UnreadableArguments(zbus::Error),
     #[error("no object at {path}; the panels in {} are: {panels}", super::PANELS)]
     UnknownObject { path: String, panels: String },
+    #[error("a reload has removed the panel {0}")]
+    PanelRemoved(String),
     #[error(transparent)]
     UnknownInterface(ValueError),
     #[error(transparent)]
@@ -34,7 +36,7 @@ impl CallError {
         let name = match self {
             CallError::Value(ValueError::OverLimit(_)) => "LimitsExceeded",
             CallError::Value(_) | CallError::UnreadableArguments(_) => "InvalidArgs",
-            CallError::UnknownObject { .. } => "UnknownObject",
+            CallError::UnknownObject { .. } | CallError::PanelRemoved(_) => "UnknownObject",
             CallError::UnknownInterface(_) => "UnknownInterface",
             CallError::UnknownMethod(_) => "UnknownMethod",
             CallError::UnknownProperty(_) => "UnknownProperty",

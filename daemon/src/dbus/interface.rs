@@ -9,6 +9,7 @@ use zbus::{DynamicType, Message, Type};
 use super::announced::AnnouncedPanels;
 use super::callers::Credentials;
 use super::error::CallError;
+use super::questions::QuestionId;
 use crate::panels::{PanelSet, RunningPanel};
 
 /// Each argument's name and D-Bus type.
@@ -54,6 +55,8 @@ pub enum Reply {
     Message(Message),
     /// The config is to be reloaded, and the reply is to give the result.
     AfterReload,
+    /// The reply is to give the answer to this question.
+    AfterAnswer(QuestionId),
 }
 
 pub const fn method(name: &'static str, inputs: Arguments, handler: Handler) -> Method {

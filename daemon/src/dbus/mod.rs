@@ -17,6 +17,7 @@ mod options;
 mod outbox;
 mod panel;
 mod properties;
+mod questions;
 mod stall;
 mod standard;
 
@@ -24,6 +25,7 @@ pub use address::Address;
 pub use announcer::{Announcer, announce_keys};
 pub use connection::{DbusConnection, Incoming};
 pub use dispatch::{Answer, answer, answer_reload};
+pub use questions::Questions;
 
 pub const NAME: &str = "org.frontpanel1";
 const ROOT: &str = "/org/frontpanel1";

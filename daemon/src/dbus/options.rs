@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 
 use frontpanel_model::error::ValueError;
+use frontpanel_model::frame::MAX_BRIGHTNESS;
 use frontpanel_model::limits::{check_brightness, check_range};
 use frontpanel_model::names;
 use frontpanel_model::panel::LayerOptions;
@@ -12,7 +13,7 @@ use frontpanel_model::time::millis;
 
 use super::arguments::{Dictionary, MOST_ENTRIES, Value};
 
-const OPTIONS: [&str; 17] = [
+const OPTIONS: [&str; 19] = [
     "priority",
     "timeout_ms",
     "persist",
@@ -25,6 +26,8 @@ const OPTIONS: [&str; 17] = [
     "blink",
     "scroll_ms",
     "brightness",
+    "max_brightness",
+    "dismiss",
     "indicators",
     "blink_indicators",
     "dark_indicators",
@@ -60,6 +63,10 @@ pub fn layer_options(Dictionary(given): &Dictionary<'_>) -> Result<LayerOptions,
             "blink" => options.blink = value.boolean(name)?,
             "scroll_ms" => options.scroll = Some(duration(0)?),
             "brightness" => options.brightness = Some(check_brightness(value.integer(name)?)?),
+            "max_brightness" => {
+                options.max_brightness = Some(integer(name, value, 0..=MAX_BRIGHTNESS)?);
+            }
+            "dismiss" => options.dismiss = value.boolean(name)?,
             "indicators" => options.indicators = indicators(name, value)?,
             "blink_indicators" => options.blink_indicators = indicators(name, value)?,
             "dark_indicators" => options.dark_indicators = indicators(name, value)?,

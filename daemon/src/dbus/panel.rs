@@ -1,11 +1,15 @@
 //! The methods of a panel, and of the software chip behind it.
 
+use std::time::Duration;
+
 use frontpanel_model::error::ValueError;
 use frontpanel_model::panel::Panel;
+use frontpanel_model::time::millis;
 
 use super::arguments::{Array, Dictionary};
 use super::error::CallError;
 use super::interface::{Call, Interface, Reply, method};
+use super::questions::QuestionId;
 use super::{PANEL_INTERFACE, options};
 use crate::hardware::SoftwareChip;
 use crate::system::clock;
@@ -43,6 +47,11 @@ pub static PANEL: Interface = Interface {
         }),
         method("Show", &[("id", "s"), ("text", "s"), ("options", "a{sv}")], show).needing_user(),
         method("Hide", &[("id", "s")], hide).needing_user(),
+        method("Clear", &[], clear).needing_user(),
+        method("Popup", &[("text", "s"), ("timeout_ms", "u")], popup).needing_user(),
+        method("Ask", &[("text", "s"), ("keys", "as"), ("timeout_ms", "u")], ask)
+            .returning(&[("key", "s")])
+            .needing_user(),
         method("Measure", &[("text", "s")], measure)
             .returning(&[("fits", "b"), ("scroll_ms", "u")]),
         method("GrabKeys", &[("keys", "as")], grab_keys).needing_user(),
@@ -86,6 +95,29 @@ fn hide(call: &mut Call<'_>) -> Result<Reply, CallError> {
     let (uid, id): (u32, &str) = (call.caller()?.uid, call.arguments()?);
     call.panel()?.edit().hide(uid, id)?;
     Ok(Reply::Empty)
+}
+
+fn clear(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let uid = call.caller()?.uid;
+    call.panel()?.edit().clear(uid);
+    Ok(Reply::Empty)
+}
+
+fn popup(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let (caller, (text, timeout_ms)) = (call.caller()?, call.arguments()?);
+    call.panel()?.edit().popup(caller, text, unless_zero(timeout_ms), clock::now())?;
+    Ok(Reply::Empty)
+}
+
+fn ask(call: &mut Call<'_>) -> Result<Reply, CallError> {
+    let (text, keys, timeout_ms): (&str, Array<&str>, u32) = call.arguments()?;
+    let (caller, keys, panel) = (call.caller()?, keys.items("keys")?, call.panel()?);
+    let serial = panel.edit().ask(caller, text, keys, unless_zero(timeout_ms), clock::now())?;
+    Ok(Reply::AfterAnswer(QuestionId { panel: panel.name().to_owned(), serial }))
+}
+
+fn unless_zero(timeout_ms: u32) -> Option<Duration> {
+    (timeout_ms != 0).then(|| millis(timeout_ms.into()))
 }
 
 fn measure(call: &mut Call<'_>) -> Result<Reply, CallError> {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use frontpanel_model::error::ValueError;
 use frontpanel_model::frame::MAX_BRIGHTNESS;
 use frontpanel_model::names;
-use frontpanel_model::panel::{Owner, Panel};
+use frontpanel_model::panel::{Owner, Panel, Recipient};
 use zbus::Variant;
 
 use super::arguments::Value;
@@ -20,24 +20,28 @@ pub struct Property {
     pub name: &'static str,
     pub read: Reader,
     write: Option<Writer>,
+    /// The value changes only with the board.
+    follows_board: bool,
 }
 
 pub static ALL: &[Property] = &[
-    property("Chip", |panel| panel.board().chip.name.into()),
-    property("Board", |panel| panel.board().name.clone().into()),
-    property("Digits", |panel| count(panel.board().digits.len())),
-    property("DigitSegments", |panel| count(panel.board().face.segment_count())),
-    property("Dots", |panel| array(panel.board().digits.iter().map(|digit| digit.dot.is_some()))),
+    board_property("Chip", |panel| panel.board().chip.name.into()),
+    board_property("Board", |panel| panel.board().name.clone().into()),
+    board_property("Digits", |panel| count(panel.board().digits.len())),
+    board_property("DigitSegments", |panel| count(panel.board().face.segment_count())),
+    board_property("Dots", |panel| {
+        array(panel.board().digits.iter().map(|digit| digit.dot.is_some()))
+    }),
     property("Text", |panel| panel.model().base().text.clone().into())
         .writable(|panel, value| panel.set_text(value.string("Text")?)),
     property("Brightness", |panel| u32::from(panel.model().base().brightness).into())
         .writable(|panel, value| panel.set_brightness(value.integer("brightness")?)),
-    property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()),
+    board_property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()),
     property("Mode", |panel| panel.model().base().mode.name().into())
         .writable(|panel, value| panel.set_mode(value.string("Mode")?)),
     property("ScanMode", |panel| panel.model().scan_mode().to_string().into())
         .writable(|panel, value| panel.set_scan_mode(value.string("ScanMode")?)),
-    property("ScanModes", |panel| {
+    board_property("ScanModes", |panel| {
         array(panel.board().chip.scan_modes().map(|mode| mode.to_string()))
     }),
     property("Indicators", |panel| {
@@ -45,7 +49,7 @@ pub static ALL: &[Property] = &[
             panel.model().indicators().map(|(name, state)| (name.to_owned(), state.name()));
         states.collect::<HashMap<String, &str>>().into()
     }),
-    property("Keys", |panel| array(panel.board().keys.iter().map(|(name, _)| name.clone()))),
+    board_property("Keys", |panel| array(panel.board().keys.iter().map(|(name, _)| name.clone()))),
     property("PressedKeys", |panel| array(panel.gestures.pressed().map(str::to_owned))),
     property("Online", |panel| panel.online.unwrap_or(false).into()),
     property("Problem", |panel| match (&panel.problem, panel.online) {
@@ -77,8 +81,12 @@ pub static ALL: &[Property] = &[
     }),
     property("KeyRecipients", |panel| {
         array(panel.board().keys.iter().filter_map(|(key, _)| {
-            let grab = panel.model().recipient(key)?;
-            Some((key.clone(), grab.uid, pid(Some(&grab.owner))))
+            let recipient = panel.model().recipient(key)?;
+            let layer = match recipient {
+                Recipient::Layer(layer) => layer.id.clone(),
+                Recipient::Grab(_) => String::new(),
+            };
+            Some((key.clone(), recipient.uid(), pid(recipient.owner()), layer))
         }))
     }),
     property("LayerPids", |panel| {
@@ -96,6 +104,27 @@ pub static ALL: &[Property] = &[
 
 pub fn read_all(panel: &RunningPanel) -> Values {
     ALL.iter().map(|property| (property.name, (property.read)(panel))).collect()
+}
+
+/// Brings `values` up to date, and returns the names of those that have changed or were missing.
+/// Reading is much of a call's cost, so the board's are read only if `has_new_board`.
+pub fn refresh(
+    values: &mut Values,
+    panel: &RunningPanel,
+    has_new_board: bool,
+) -> Vec<&'static str> {
+    let mut changed = Vec::new();
+    for property in ALL {
+        let known = values.get(property.name);
+        if known.is_none() || has_new_board || !property.follows_board {
+            let value = (property.read)(panel);
+            if known != Some(&value) {
+                values.insert(property.name, value);
+                changed.push(property.name);
+            }
+        }
+    }
+    changed
 }
 
 impl Property {
@@ -123,7 +152,11 @@ impl Property {
 }
 
 const fn property(name: &'static str, read: Reader) -> Property {
-    Property { name, read, write: None }
+    Property { name, read, write: None, follows_board: false }
+}
+
+const fn board_property(name: &'static str, read: Reader) -> Property {
+    Property { follows_board: true, ..property(name, read) }
 }
 
 fn pid(owner: Option<&Owner>) -> u32 {

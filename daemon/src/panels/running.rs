@@ -9,7 +9,7 @@ use frontpanel_model::board::{Board, Picture};
 use frontpanel_model::error::ValueError;
 use frontpanel_model::frame::Frame;
 use frontpanel_model::keys::{Audience, Gestures, KeyEvent};
-use frontpanel_model::panel::{Panel, Scene, WallClock};
+use frontpanel_model::panel::{Answer, Panel, Scene, WallClock};
 use frontpanel_model::time::{Time, earliest, millis};
 use tokio::sync::Notify;
 use tracing::debug;
@@ -219,9 +219,12 @@ impl RunningPanel {
             }
             Report::KeysLost => self.gestures.reset(clock::now()),
             Report::Keys { down, time } => {
-                let keys = self.model.board().keys.iter().filter(|(_, pin)| down & pin.mask() != 0);
+                let keys =
+                    self.config.display.board.keys.iter().filter(|(_, pin)| down & pin.mask() != 0);
                 let names: Vec<&str> = keys.map(|(name, _)| name.as_str()).collect();
-                self.gestures.update(&names, time, |key| self.model.audience(key));
+                let revision = self.model.revision();
+                self.gestures.update(&names, time, |key| self.model.press(key, time));
+                self.scene_is_stale |= self.model.revision() != revision;
             }
         }
     }
@@ -235,6 +238,10 @@ impl RunningPanel {
     /// Ends the presses whose keys have changed hands, as any change of a layer or a grab may cause.
     pub fn hand_over_keys(&mut self, now: Time) {
         self.gestures.hand_over(now, |key| self.model.audience(key));
+    }
+
+    pub fn take_answers(&mut self) -> Vec<Answer> {
+        self.model.take_answers()
     }
 
     pub fn is_resting(&self, now: Time) -> bool {

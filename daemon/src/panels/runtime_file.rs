@@ -16,7 +16,7 @@ use super::{folders, state_file};
 use crate::system::clock;
 
 /// Changes of layers and grabs are gathered for this long. A kill may cost the last 50 ms.
-const LAYERS_DELAY: Time = millis(35);
+const LAYERS_DELAY: Time = millis(40);
 const BASE_DELAY: Time = millis(1000);
 
 /// Where this daemon's runtime files are, and the boot and the bus that they are written on.

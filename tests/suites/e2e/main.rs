@@ -9,6 +9,7 @@ mod clock;
 mod command_line;
 mod dashboard;
 mod device_tree;
+mod dialogs;
 mod examples;
 mod files;
 mod grabs;

@@ -59,7 +59,8 @@ async fn a_grab_whose_keys_are_all_gone_takes_no_others_and_returns_with_them() 
     assert_eq!(client.panel("main").status().await.unwrap().key_recipients, []);
     rig.reload(&daemon, LED_AND_KEY).await;
     let uid = rustix::process::getuid().as_raw();
-    peer.sees("KeyRecipients", vec![("s8".to_owned(), uid, std::process::id())]).await;
+    peer.sees("KeyRecipients", vec![("s8".to_owned(), uid, std::process::id(), String::new())])
+        .await;
 }
 
 #[tokio::test]

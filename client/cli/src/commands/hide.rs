@@ -1,18 +1,27 @@
 //! `hide`
 
-use frontpanel::Panel;
+use frontpanel::{LayerStatus, Panel};
 use frontpanel_files::host;
 use frontpanel_model::names::{escape, quote};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::stdio::warn;
 use frontpanel_support::users::{own_uid, user_name};
 
+use super::show::FOLLOWER_ID;
 use super::visibility::has_id;
+use crate::args::DEFAULT_ID;
 
 pub async fn run(panel: &Panel, id: &str) -> Result<(), Failure> {
     let mut named = panel.status().await?.layers;
-    named.retain(|layer| has_id(layer, id));
+    // A follower that has ended may have left its last line, which was shown without an id too.
+    let is_left_over = |layer: &LayerStatus| {
+        id == DEFAULT_ID && layer.id.starts_with(FOLLOWER_ID) && layer.pid.is_none()
+    };
+    named.retain(|layer| has_id(layer, id) || is_left_over(layer));
     panel.hide(id).await?;
+    for layer in named.iter().filter(|layer| is_left_over(layer)) {
+        panel.hide(&layer.id).await?;
+    }
     if let Some(layer) = named.first()
         && named.iter().all(|layer| layer.uid != own_uid())
     {

@@ -1,10 +1,12 @@
 //! The commands that do one thing and end. Each has a module.
 
+pub mod ask;
 pub mod boards;
 pub mod boxes;
 mod follow;
 pub mod hide;
 pub mod keys;
+pub mod menu;
 pub mod progress;
 pub mod settings;
 pub mod show;
@@ -13,3 +15,10 @@ pub mod text;
 pub mod timer;
 mod visibility;
 pub mod watch;
+
+use std::time::Duration;
+
+/// As for the method `Ask`, a timeout of 0 is none.
+fn unless_zero(timeout: Option<Duration>) -> Option<Duration> {
+    timeout.filter(|timeout| !timeout.is_zero())
+}

@@ -1,7 +1,7 @@
 //! `brightness`, `mode`, `scan-mode` and `indicator`: each prints its setting, or changes it.
 //! `reload` has the daemon read all of its settings again.
 
-use frontpanel::{Error, Mode, Panel};
+use frontpanel::{Error, IndicatorState, Mode, Panel};
 use frontpanel_model::names::{escape, fold, quote};
 use frontpanel_support::target::Target;
 
@@ -42,7 +42,13 @@ pub async fn mode(panel: &Panel, mode: Option<String>) -> Result<(), Failure> {
 }
 
 pub async fn indicator(panel: &Panel, name: &str, state: &str) -> Result<(), Failure> {
-    let state = state.parse()?;
+    let state = if fold(state) == "toggle" {
+        let is_off =
+            panel.status().await?.indicators.get(&fold(name)) == Some(&IndicatorState::Off);
+        if is_off { IndicatorState::On } else { IndicatorState::Off }
+    } else {
+        state.parse()?
+    };
     panel.set_indicator(name, state).await?;
     warn_if_hidden(panel, Change::Indicators { names: &[name.to_owned()], state }).await;
     Ok(())

@@ -13,6 +13,9 @@ use frontpanel_support::signals::interruption;
 use frontpanel_support::stdio::warn;
 use frontpanel_support::target::Target;
 
+/// The id of `show --follow` is this and its process id, unless it is given one.
+pub const FOLLOWER_ID: &str = "frontpanelctl~follow";
+
 pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
     let client = target.client().await?;
     let panel = target.panel_of(&client).await?;
@@ -20,7 +23,7 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
     let id = match &args.id {
         Some(id) => id.clone(),
         // A follower hides its id when it ends, so it cannot share one with other commands.
-        None if args.follow => format!("{DEFAULT_ID}~follow{}", std::process::id()),
+        None if args.follow => format!("{FOLLOWER_ID}{}", std::process::id()),
         None => DEFAULT_ID.into(),
     };
     let mut layer: Option<Layer> = None;
@@ -33,7 +36,10 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
             return layer.set_text(&line.text).await;
         }
         layer = Some(panel.show(&id, &line.text, options.clone()).await?);
-        warn_if_hidden(&panel, change(&args, &id, &line.text)).await;
+        // Whoever asks for a dark panel needs no note that it is dark.
+        if args.max_brightness != Some(0) {
+            warn_if_hidden(&panel, change(&args, &id, &line.text)).await;
+        }
         Ok(())
     };
 
@@ -110,6 +116,7 @@ async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
         .blink(args.blink && covers(args))
         .cover(covers(args))
         .once(args.once)
+        .dismiss(args.dismiss)
         .dark_indicators(&dark)
         .persist(args.timeout.is_none() && !args.once && !args.follow)
         .keep_stronger(is_namesake(args));
@@ -126,6 +133,9 @@ async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
     }
     if let Some(level) = args.brightness {
         options = options.brightness(level);
+    }
+    if let Some(level) = args.max_brightness {
+        options = options.max_brightness(level);
     }
     Ok(options)
 }

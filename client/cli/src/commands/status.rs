@@ -58,7 +58,7 @@ pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
     Ok(())
 }
 
-fn as_json(panel: &str, status: &Status) -> Value {
+pub fn as_json(panel: &str, status: &Status) -> Value {
     let indicators = status.indicators.iter().map(|(name, state)| (name, state.as_str()));
     let layers = status.layers.iter().map(|layer| {
         let fields = json!({ "id": layer.id, "text": layer.text, "priority": layer.priority });
@@ -68,10 +68,12 @@ fn as_json(panel: &str, status: &Status) -> Value {
         .grabs
         .iter()
         .map(|grab| with_holder(json!({ "keys": grab.keys }), grab.uid, grab.pid));
-    let recipients = status
-        .key_recipients
-        .iter()
-        .map(|recipient| (&recipient.key, with_holder(json!({}), recipient.uid, recipient.pid)));
+    let recipients = status.key_recipients.iter().map(|recipient| {
+        (
+            &recipient.key,
+            with_holder(json!({ "layer": recipient.layer }), recipient.uid, recipient.pid),
+        )
+    });
     json!({
         "panel": panel,
         "chip": status.chip,
@@ -124,7 +126,11 @@ fn recipients(status: &Status) -> Vec<String> {
 }
 
 fn describe(recipient: &KeyRecipient) -> String {
-    holder(recipient.uid, recipient.pid)
+    let holder = holder(recipient.uid, recipient.pid);
+    match &recipient.layer {
+        Some(id) => format!("the layer {id:?} of {holder}"),
+        None => holder,
+    }
 }
 
 /// Such as `ann (uid 1000) in alarm.py (process 321)`.

@@ -101,11 +101,14 @@ fn overridden_brightness(status: &Status) -> Option<String> {
         return None;
     }
     let layer = quote(&status.visible_layer);
-    Some(match (status.visible_layer.is_empty(), level < status.brightness) {
-        (true, _) => format!("the config's night caps the brightness at {level}"),
-        (false, true) => {
-            format!("the config's night, or the layer {layer}, holds the brightness at {level}")
-        }
-        (false, false) => format!("the layer {layer} holds the brightness at {level}"),
+    Some(if level > status.brightness {
+        format!("the layer {layer} holds the brightness at {level}")
+    } else if status.layers.is_empty() {
+        format!("the config's night caps the brightness at {level}")
+    } else {
+        let layers = list(status.layers.iter().map(|layer| quote(&layer.id)));
+        format!(
+            "the config's night, or a layer, holds the brightness at {level}; the layers are {layers}"
+        )
     })
 }

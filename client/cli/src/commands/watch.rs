@@ -2,21 +2,44 @@
 
 use std::sync::Arc;
 
-use frontpanel::{Error, Panel, Status};
+use frontpanel::{Error, Panel, Status, StatusWatch};
 use frontpanel_model::font::Face;
 use frontpanel_terminal::{Screen, View};
+use serde_json::Value;
 use tokio::signal::unix::SignalKind;
 use tokio::sync::Notify;
 
+use super::status::as_json;
 use frontpanel_support::failure::Failure;
 use frontpanel_support::signals::{Signals, interruption};
-use frontpanel_support::stdio::{output_closed, say};
+use frontpanel_support::stdio::{output_closed, say, say_json};
 
-pub async fn run(panel: &Panel) -> Result<(), Failure> {
+pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
     tokio::select! {
         () = interruption()? => Ok(()),
         () = output_closed() => Ok(()),
-        outcome = follow(panel) => outcome,
+        outcome = follow(panel), if !json => outcome,
+        outcome = print_json(panel), if json => outcome,
+    }
+}
+
+/// The next status, or `None` while the daemon or the panel is away.
+async fn next_status(statuses: &mut StatusWatch) -> Result<Option<Status>, Error> {
+    match statuses.next().await {
+        Err(Error::NoDaemon(_) | Error::NoSuchPanel(_) | Error::TimedOut(_)) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}
+
+async fn print_json(panel: &Panel) -> Result<(), Failure> {
+    let (mut statuses, mut printed) = (panel.watch().await?, Value::Null);
+    loop {
+        let status = next_status(&mut statuses).await?;
+        let line = status.map(|status| as_json(panel.name(), &status));
+        if let Some(line) = line.filter(|line| *line != printed) {
+            say_json(&line)?;
+            printed = line;
+        }
     }
 }
 
@@ -34,11 +57,9 @@ async fn follow(panel: &Panel) -> Result<(), Failure> {
     let (mut shown, mut printed): (Option<View>, Vec<String>) = (None, Vec::new());
     loop {
         tokio::select! {
-            status = statuses.next() => match status {
-                Ok(status) => shown = Some(view(panel.name(), status)),
-                Err(Error::NoDaemon(_) | Error::NoSuchPanel(_) | Error::TimedOut(_)) => shown = None,
-                Err(error) => return Err(error.into()),
-            },
+            status = next_status(&mut statuses) => {
+                shown = status?.map(|status| view(panel.name(), status));
+            }
             () = resized.next() => {
                 if let Some(screen) = &screen {
                     screen.clear();

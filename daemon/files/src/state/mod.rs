@@ -38,7 +38,7 @@ pub struct Origin {
 /// An option that a file lists by name if it is true, with the ways to get and to set it.
 type Flag = (&'static str, fn(&LayerOptions) -> bool, fn(&mut LayerOptions, bool));
 
-const FLAGS: [Flag; 7] = [
+const FLAGS: [Flag; 8] = [
     ("persist", |options| options.persist, |options, on| options.persist = on),
     ("once", |options| options.once, |options, on| options.once = on),
     ("cover", |options| options.cover, |options, on| options.cover = on),
@@ -46,4 +46,5 @@ const FLAGS: [Flag; 7] = [
     ("keep_stronger", |options| options.keep_stronger, |options, on| options.keep_stronger = on),
     ("round", |options| options.rounds, |options, on| options.rounds = on),
     ("blink", |options| options.blink, |options, on| options.blink = on),
+    ("dismiss", |options| options.dismiss, |options, on| options.dismiss = on),
 ];

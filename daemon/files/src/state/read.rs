@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::limits::{check_brightness, check_id, check_text};
 use frontpanel_model::panel::{
-    Base, Grab, IndicatorState, Layer, LayerOptions, Memory, Mode, Owner,
+    Base, Grab, IndicatorState, Kind, Layer, LayerOptions, Memory, Mode, Owner,
 };
 use frontpanel_model::text::Align;
 use frontpanel_model::time::millis;
@@ -50,6 +50,8 @@ struct BaseTable {
 #[derive(Deserialize)]
 struct LayerTable {
     serial: Option<u64>,
+    #[serde(default)]
+    popup: bool,
     uid: u32,
     connection: Option<String>,
     pid: Option<u32>,
@@ -64,6 +66,7 @@ struct LayerTable {
     dark_indicators: Option<Vec<String>>,
     scroll_ms: Option<u32>,
     brightness: Option<Spanned<i64>>,
+    max_brightness: Option<Spanned<i64>>,
     segments: Option<Vec<u16>>,
     grids: Option<Vec<u16>>,
     timeout_ms: Option<u32>,
@@ -155,6 +158,7 @@ impl LayerTable {
             align: align.unwrap_or(Align::Left),
             scroll: self.scroll_ms.map(|ms| millis(ms.into())),
             brightness: source.check_optional(&self.brightness, brightness)?,
+            max_brightness: source.check_optional(&self.max_brightness, brightness)?,
             indicators: self.indicators.unwrap_or_default(),
             blink_indicators: self.blink_indicators.unwrap_or_default(),
             dark_indicators: self.dark_indicators.unwrap_or_default(),
@@ -168,6 +172,7 @@ impl LayerTable {
         // Version 1 does not list `persist`, which all of its layers have.
         options.persist |= self.serial.is_none();
         Ok(Layer {
+            kind: if self.popup { Kind::Popup } else { Kind::Shown },
             id: self.id.into_inner(),
             uid: self.uid,
             owner: self.connection.map(|connection| Owner { connection, pid: self.pid }),

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use frontpanel_model::panel::{Base, Layer, Memory, Mode, Owner, Panel};
+use frontpanel_model::panel::{Base, Kind, Layer, Memory, Mode, Owner, Panel};
 use frontpanel_model::text::Align;
 use toml_writer::WriteTomlValue;
 
@@ -25,7 +25,8 @@ pub fn lasting_toml(memory: &Memory) -> String {
 
 /// The file that outlives only the daemon, or `None` if there is nothing to keep in it.
 pub fn runtime_toml(origin: &Origin, panel: &Panel, keeps_base: bool) -> Option<String> {
-    let (layers, grabs) = (panel.layers(), panel.grabs());
+    let layers: Vec<&Layer> = panel.layers().iter().filter(|layer| !layer.is_question()).collect();
+    let grabs = panel.grabs();
     if !keeps_base && layers.is_empty() && grabs.is_empty() {
         return None;
     }
@@ -68,6 +69,7 @@ impl Toml {
     fn layer(&mut self, layer: &Layer) {
         let options = &layer.options;
         self.owned_table("[[layer]]", layer.serial, layer.uid, layer.owner.as_ref());
+        self.set_optional("popup", (layer.kind == Kind::Popup).then_some(true));
         self.set("id", &layer.id);
         self.set("text", &layer.text);
         self.set("priority", options.priority);
@@ -83,6 +85,7 @@ impl Toml {
         }
         self.set_millis("scroll_ms", options.scroll);
         self.set_optional("brightness", options.brightness);
+        self.set_optional("max_brightness", options.max_brightness);
         self.set_optional("segments", options.segments.as_ref());
         self.set_optional("grids", options.grids.as_ref());
         self.set_millis("deadline_ms", layer.deadline);

@@ -48,7 +48,7 @@ pub struct Gestures {
 
 struct Press {
     key: String,
-    /// Who saw the press. `None` once they have had their release while the key is still down.
+    /// Who saw the press. `None` if nobody did, or once they have had their release while the key is still down.
     audience: Option<Audience>,
     held: bool,
     next_action: Time,
@@ -75,8 +75,13 @@ impl Gestures {
         reported.map(|press| press.next_action).min()
     }
 
-    /// Takes the set of keys that are down. `route` says who is to hear of each new press.
-    pub fn update(&mut self, down: &[&str], now: Time, mut route: impl FnMut(&str) -> Audience) {
+    /// Takes the set of keys that are down. `route` says who is to hear of each new press, if anyone.
+    pub fn update(
+        &mut self,
+        down: &[&str],
+        now: Time,
+        mut route: impl FnMut(&str) -> Option<Audience>,
+    ) {
         self.tick(now);
         for press in self.presses.extract_if(.., |press| !down.contains(&press.key.as_str())) {
             self.events.extend(press.event(Action::Release, now));
@@ -86,7 +91,7 @@ impl Gestures {
         }
         for &key in down {
             if self.pressed().all(|pressed| pressed != key) {
-                let audience = Some(route(key));
+                let audience = route(key);
                 let next_action = now + self.times.hold;
                 let press = Press { key: key.to_owned(), audience, held: false, next_action };
                 self.events.extend(press.event(Action::Press, now));
@@ -123,9 +128,9 @@ impl Gestures {
     }
 
     /// A press whose key has changed hands ends for the old audience, and never starts for the new one.
-    pub fn hand_over(&mut self, now: Time, audience: impl Fn(&str) -> Audience) {
+    pub fn hand_over(&mut self, now: Time, audience: impl Fn(&str) -> Option<Audience>) {
         for press in &mut self.presses {
-            if press.audience != Some(audience(&press.key)) {
+            if press.audience != audience(&press.key) {
                 self.events.extend(press.cut_short(now));
             }
         }
@@ -166,8 +171,9 @@ mod tests {
         Gestures::new(GestureTimes { hold: millis(600), repeat: millis(100) })
     }
 
-    fn everyone(_: &str) -> Audience {
-        Audience::Everyone
+    #[expect(clippy::unnecessary_wraps, reason = "it stands in for the panel")]
+    fn everyone(_: &str) -> Option<Audience> {
+        Some(Audience::Everyone)
     }
 
     fn events(gestures: &mut Gestures) -> String {
@@ -200,8 +206,8 @@ mod tests {
     #[test]
     fn a_key_that_changes_hands_during_a_press_is_not_left_stuck() {
         let menu_has_a = |key: &str| match key {
-            "a" => Audience::Connection("menu".into()),
-            _ => Audience::Everyone,
+            "a" => Some(Audience::Connection("menu".into())),
+            _ => Some(Audience::Everyone),
         };
         let mut keys = gestures();
         keys.update(&["a", "b"], millis(0), everyone);

@@ -3,11 +3,13 @@
 use core::cmp::Reverse;
 
 use super::Panel;
-use super::layers::Layer;
+use super::layers::{Kind, Layer};
 use super::owner::{Caller, Owner};
+use super::settings::Mode;
 use crate::error::ValueError;
 use crate::keys::Audience;
 use crate::prelude::*;
+use crate::time::Time;
 
 /// A connection's claim to hear some keys alone.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +20,37 @@ pub struct Grab {
     pub keys: Vec<String>,
     /// The order of creation, counted together with that of the layers.
     pub serial: u64,
+}
+
+/// What takes a key for itself.
+#[derive(Clone, Copy, Debug)]
+pub enum Recipient<'a> {
+    /// The press answers this question, or dismisses this layer.
+    Layer(&'a Layer),
+    Grab(&'a Grab),
+}
+
+impl<'a> Recipient<'a> {
+    pub fn uid(self) -> u32 {
+        match self {
+            Recipient::Layer(layer) => layer.uid,
+            Recipient::Grab(grab) => grab.uid,
+        }
+    }
+
+    pub fn owner(self) -> Option<&'a Owner> {
+        match self {
+            Recipient::Layer(layer) => layer.owner.as_ref(),
+            Recipient::Grab(grab) => Some(&grab.owner),
+        }
+    }
+
+    fn serial(self) -> u64 {
+        match self {
+            Recipient::Layer(layer) => layer.serial,
+            Recipient::Grab(grab) => grab.serial,
+        }
+    }
 }
 
 impl Panel {
@@ -45,19 +78,45 @@ impl Panel {
         grabs
     }
 
-    /// The grab that would get this key now. Without one, everyone does.
-    pub fn recipient(&self, key: &str) -> Option<&Grab> {
-        let claims = self.grabs.iter().filter(|grab| names_key(&grab.keys, key));
-        claims.max_by_key(|grab| self.rank(&grab.owner, grab.serial))
+    /// What would take this key now. Without a recipient, everyone hears it.
+    pub fn recipient(&self, key: &str) -> Option<Recipient<'_>> {
+        let is_asked =
+            |layer: &Layer| matches!(&layer.kind, Kind::Question { keys } if names_key(keys, key));
+        let mode = self.base.mode;
+        let visible = self.layers.visible(mode == Mode::Clock).filter(|_| mode.shows_base());
+        if let Some(layer) = visible.filter(|layer| layer.options.dismiss || is_asked(layer)) {
+            return Some(Recipient::Layer(layer));
+        }
+        let grabs = self.grabs.iter().filter(|grab| names_key(&grab.keys, key));
+        // A question without a text is never visible, and competes as a grab does.
+        let questions =
+            self.layers().iter().filter(|layer| !layer.options.cover && is_asked(layer));
+        let claims = grabs.map(Recipient::Grab).chain(questions.map(Recipient::Layer));
+        claims.max_by_key(|claim| claim.owner().map(|owner| self.rank(owner, claim.serial())))
     }
 
-    /// Who is to hear of this key's events.
-    pub fn audience(&self, key: &str) -> Audience {
-        let owner = |grab: &Grab| Audience::Connection(grab.owner.connection.clone());
-        self.recipient(key).map_or(Audience::Everyone, owner)
+    /// Who is to hear of this key's events. Nobody hears a key that a layer would take.
+    pub fn audience(&self, key: &str) -> Option<Audience> {
+        match self.recipient(key) {
+            None => Some(Audience::Everyone),
+            Some(Recipient::Grab(grab)) => {
+                Some(Audience::Connection(grab.owner.connection.clone()))
+            }
+            Some(Recipient::Layer(_)) => None,
+        }
     }
 
-    fn key_names(&self, keys: &[&str]) -> Result<Vec<String>, ValueError> {
+    /// Ends the layer that this press answers or dismisses. If there is none, returns who is to hear of it.
+    pub fn press(&mut self, key: &str, now: Time) -> Option<Audience> {
+        self.layers.expire(now);
+        let Some(Recipient::Layer(&Layer { serial, .. })) = self.recipient(key) else {
+            return self.audience(key);
+        };
+        self.layers.remove_by_key(Some(key), |layer| layer.serial == serial);
+        None
+    }
+
+    pub(super) fn key_names(&self, keys: &[&str]) -> Result<Vec<String>, ValueError> {
         keys.iter().map(|key| self.board.key_name(key)).collect()
     }
 

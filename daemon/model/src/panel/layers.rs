@@ -35,6 +35,10 @@ pub struct LayerOptions {
     /// Zero cuts long text off.
     pub scroll: Option<Duration>,
     pub brightness: Option<u8>,
+    /// This holds while the layer exists, unless the visible layer has a brightness of its own.
+    pub max_brightness: Option<u8>,
+    /// While the layer is visible, a press of any key ends it.
+    pub dismiss: bool,
     pub indicators: Vec<String>,
     pub blink_indicators: Vec<String>,
     pub dark_indicators: Vec<String>,
@@ -45,6 +49,7 @@ pub struct LayerOptions {
 /// One app's text and icons, which lie over the base.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layer {
+    pub kind: Kind,
     pub id: String,
     pub uid: u32,
     /// Who showed the layer last. A layer that has outlasted its process has no owner.
@@ -57,6 +62,26 @@ pub struct Layer {
     pub appearances: u8,
     pub shown_at: Time,
     pub deadline: Option<Time>,
+}
+
+/// The method that made a layer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Shown,
+    Popup,
+    /// Any of these keys answers it, or any at all if there are none.
+    Question {
+        keys: Vec<String>,
+    },
+}
+
+/// How a question has ended.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Answer {
+    /// The serial of the question's layer.
+    pub serial: u64,
+    /// There is no key if the question timed out or was removed.
+    pub key: Option<String>,
 }
 
 #[derive(Debug, PartialEq)]
@@ -81,6 +106,8 @@ impl Default for LayerOptions {
             blink: false,
             scroll: None,
             brightness: None,
+            max_brightness: None,
+            dismiss: false,
             indicators: Vec::new(),
             blink_indicators: Vec::new(),
             dark_indicators: Vec::new(),
@@ -104,6 +131,7 @@ pub struct Stack {
     created: u64,
     /// How many times a layer has begun, changed or ended.
     pub changes: u64,
+    pub answers: Vec<Answer>,
 }
 
 impl Stack {
@@ -111,7 +139,7 @@ impl Stack {
     pub fn restored(mut layers: Vec<Layer>, last_grab: u64) -> Stack {
         layers.sort_by_key(|layer| Reverse(layer.rank()));
         let created = layers.iter().map(|layer| layer.serial).fold(last_grab, u64::max);
-        Stack { top_first: layers, created, changes: 0 }
+        Stack { top_first: layers, created, ..Stack::default() }
     }
 
     pub fn all(&self) -> &[Layer] {
@@ -139,9 +167,10 @@ impl Stack {
 
     /// Adds a layer or updates its namesake, within the user's limit.
     pub fn show(&mut self, mut new: Layer) -> Result<(), ValueError> {
-        let replaced = self.top_first.extract_if(.., |old| new.replaces(old));
-        new.serial = match replaced.map(|old| old.serial).max() {
-            Some(serial) => serial,
+        new.serial = match self.remove(|old| new.replaces(old)) {
+            Some(serial) if new.kind == Kind::Shown => serial,
+            // A pop-up is news, and so takes no older one's place.
+            Some(_) => self.next_serial(),
             None if self.make_room(&new)? => self.next_serial(),
             None => return Ok(()),
         };
@@ -165,9 +194,10 @@ impl Stack {
         heirs: impl Iterator<Item = &'a Owner> + Clone,
     ) {
         let is_leaving = |owner: &Owner| owner.connection == connection;
-        self.remove(
-            |layer| matches!(layer.end(), End::WithOwner(Some(owner)) if is_leaving(owner)),
-        );
+        self.remove(|layer| {
+            layer.owner.as_ref().is_some_and(is_leaving)
+                && (layer.is_question() || matches!(layer.end(), End::WithOwner(_)))
+        });
         for layer in &mut self.top_first {
             if let Some(owner) = layer.owner.take_if(|owner| is_leaving(owner)) {
                 layer.owner = heirs.clone().find(|heir| heir.is_same_process(&owner)).cloned();
@@ -185,10 +215,26 @@ impl Stack {
         self.top_first.iter().filter_map(|layer| layer.deadline).min()
     }
 
-    fn remove(&mut self, ends: impl Fn(&Layer) -> bool) {
-        for _ in self.top_first.extract_if(.., |layer| ends(layer)) {
+    /// Returns the highest serial among the layers that have ended.
+    pub fn remove(&mut self, ends: impl Fn(&Layer) -> bool) -> Option<u64> {
+        self.remove_by_key(None, ends)
+    }
+
+    /// Does the same, and answers the questions among those layers with the key.
+    pub fn remove_by_key(
+        &mut self,
+        key: Option<&str>,
+        ends: impl Fn(&Layer) -> bool,
+    ) -> Option<u64> {
+        let mut highest = None;
+        for layer in self.top_first.extract_if(.., |layer| ends(layer)) {
+            if layer.is_question() {
+                self.answers.push(Answer { serial: layer.serial, key: key.map(str::to_owned) });
+            }
+            highest = highest.max(Some(layer.serial));
             self.changes += 1;
         }
+        highest
     }
 
     /// The layer's id, or if a stronger layer has that, the first of `ID~2`, `ID~3` and so on that is free.
@@ -202,6 +248,10 @@ impl Stack {
             suffixes.iter().filter_map(|suffix| suffix.strip_prefix('~')?.parse().ok()).collect();
         let number = (2..=taken.len() + 2).find(|number| !taken.contains(number));
         format!("{}~{}", new.id, number.unwrap_or_default())
+    }
+
+    pub fn last_serial(&self) -> u64 {
+        self.created
     }
 
     pub fn next_serial(&mut self) -> u64 {
@@ -255,12 +305,14 @@ pub fn is_numbered_id(listed: &str, id: &str) -> bool {
 impl Layer {
     pub(super) fn new(
         caller: Caller<'_>,
+        kind: Kind,
         id: &str,
         text: &str,
         options: LayerOptions,
         now: Time,
     ) -> Layer {
         Layer {
+            kind,
             id: id.to_owned(),
             uid: caller.uid,
             owner: Some(caller.owner()),
@@ -271,6 +323,11 @@ impl Layer {
             deadline: options.timeout.map(|timeout| now + timeout),
             options,
         }
+    }
+
+    /// A question lives by a call that waits for it, and so cannot outlive the daemon.
+    pub fn is_question(&self) -> bool {
+        matches!(self.kind, Kind::Question { .. })
     }
 
     /// A layer lies over those of a lower rank.
@@ -290,6 +347,9 @@ impl Layer {
     }
 
     fn replaces(&self, old: &Layer) -> bool {
+        if self.kind != Kind::Shown {
+            return self.kind == Kind::Popup && old.kind == Kind::Popup && self.uid == old.uid;
+        }
         if !self.options.keep_stronger {
             return (self.uid, &self.id) == (old.uid, &old.id);
         }
@@ -369,7 +429,7 @@ mod tests {
                     Step::Show { connection, id, priority, timeout, persist } => {
                         let caller = Caller { uid: user(connection), pid: None, connection: &connection.to_string() };
                         let options = LayerOptions { priority, timeout: timeout.map(millis), persist, ..Default::default() };
-                        stack.show(Layer::new(caller, &id.to_string(), &number.to_string(), options, now)).unwrap();
+                        stack.show(Layer::new(caller, Kind::Shown, &id.to_string(), &number.to_string(), options, now)).unwrap();
                         let key = (user(connection), id);
                         let created_in_step = model.get(&key).map_or(number, |old| old.created_in_step);
                         model.insert(key, Modelled { priority, created_in_step, shown_in_step: number, last_shown_by: connection, ms_left: timeout, persist });

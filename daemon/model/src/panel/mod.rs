@@ -1,6 +1,7 @@
 //! What a panel shows, and who gets its keys: the base, the layers over it, and the grabs.
 
 mod clock;
+mod dialogs;
 mod grabs;
 mod layers;
 mod marquee;
@@ -10,8 +11,8 @@ mod scene;
 mod settings;
 
 pub use clock::{ClockFormat, Night, WallClock};
-pub use grabs::Grab;
-pub use layers::{LAYERS_PER_USER, Layer, LayerOptions, is_numbered_id};
+pub use grabs::{Grab, Recipient};
+pub use layers::{Answer, Kind, LAYERS_PER_USER, Layer, LayerOptions, is_numbered_id};
 pub use marquee::DEFAULT_STEP;
 pub use memory::Memory;
 pub use owner::{Caller, Owner};
@@ -194,20 +195,18 @@ impl Panel {
         options.indicators = self.board.indicator_leds(&options.indicators)?;
         options.blink_indicators = self.board.indicator_leds(&options.blink_indicators)?;
         options.dark_indicators = self.board.indicator_leds(&options.dark_indicators)?;
-        let mut layer = Layer::new(caller, id, text, options, now);
-        if layer.options.once {
-            // This counts only while it is covered. Once it shows, its own pass ends it.
-            let pass = self.pass_time(text, &layer.options, now).unwrap_or(marquee::STILL_PASS);
-            layer.end_after_scrolling(now + pass);
-        }
-        self.layers.expire(now);
-        self.layers.show(layer)
+        self.add_layer(Layer::new(caller, Kind::Shown, id, text, options, now), now)
     }
 
     pub fn hide(&mut self, uid: u32, id: &str) -> Result<(), ValueError> {
         check_id(id)?;
         self.layers.hide(uid, id);
         Ok(())
+    }
+
+    /// Removes this user's layers, or for root everybody's.
+    pub fn clear(&mut self, uid: u32) {
+        self.layers.remove(|layer| uid == 0 || layer.uid == uid);
     }
 
     /// Ends this connection's grab, and the layers that lived by it.
@@ -222,6 +221,16 @@ impl Panel {
         let layers = self.layers().iter();
         let of_layers = layers.filter_map(|layer| Some((layer.uid, layer.owner.as_ref()?)));
         of_layers.chain(self.grabs.iter().map(|grab| (grab.uid, &grab.owner)))
+    }
+
+    fn add_layer(&mut self, mut layer: Layer, now: Time) -> Result<(), ValueError> {
+        if layer.options.once {
+            // This counts only while it is covered. Once it shows, its own pass ends it.
+            let pass = self.pass_time(&layer.text, &layer.options, now);
+            layer.end_after_scrolling(now + pass.unwrap_or(marquee::STILL_PASS));
+        }
+        self.layers.expire(now);
+        self.layers.show(layer)
     }
 
     /// The state of each LED that is named. The top layer that names it decides, or else the base.

@@ -40,6 +40,8 @@ impl Panel {
             scene.frame.brightness = self.base.brightness.min(cap);
             scene.changes_at(Some(now + holds_for));
         }
+        let limits = self.layers().iter().filter_map(|layer| layer.options.max_brightness);
+        scene.frame.brightness = limits.fold(scene.frame.brightness, u8::min);
         match self.base.mode {
             Mode::Off => scene.frame.brightness = 0,
             Mode::Test => scene.frame.grids = self.scan_mode.mask(&[u16::MAX; 32]),

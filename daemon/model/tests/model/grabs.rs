@@ -13,7 +13,7 @@ fn show_at(panel: &mut Panel, caller: Caller, priority: i32) {
 }
 
 fn gets(panel: &Panel, key: &str) -> String {
-    match panel.audience(key) {
+    match panel.audience(key).unwrap() {
         Audience::Connection(name) => name,
         Audience::Everyone => "everyone".into(),
     }

@@ -34,7 +34,7 @@ fn a_change_awaits_a_second_read_unless_the_chip_confirms_a_press() {
 #[test]
 fn missed_repeats_are_not_made_up_for() {
     let mut keys = gestures();
-    keys.update(&["a"], millis(0), |_| Audience::Everyone);
+    keys.update(&["a"], millis(0), |_| Some(Audience::Everyone));
     for (now, next) in [(630, 700), (5000, 5100), (5200, 5300)] {
         keys.tick(millis(now));
         assert_eq!(keys.next_action(), Some(millis(next)));
@@ -45,10 +45,10 @@ fn missed_repeats_are_not_made_up_for() {
 #[test]
 fn an_interrupted_key_stays_silent_until_it_is_pressed_again() {
     let mut keys = gestures();
-    keys.update(&["a"], millis(0), |_| Audience::Everyone);
+    keys.update(&["a"], millis(0), |_| Some(Audience::Everyone));
     keys.interrupt(millis(1));
-    keys.update(&["a"], millis(2), |_| Audience::Everyone);
+    keys.update(&["a"], millis(2), |_| Some(Audience::Everyone));
     assert_eq!((Vec::from_iter(keys.pressed()), keys.next_action()), (vec!["a"], None));
-    keys.update(&[], millis(3), |_| Audience::Everyone);
+    keys.update(&[], millis(3), |_| Some(Audience::Everyone));
     assert_eq!(actions(&mut keys), [Action::Press, Action::Release]);
 }

@@ -3,6 +3,7 @@
 mod boards;
 mod chips;
 mod common;
+mod dialogs;
 mod grabs;
 mod keys;
 mod memory;

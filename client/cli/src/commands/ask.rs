@@ -1,0 +1,15 @@
+//! `ask`. A signal ends it as it ends any program, which also ends its question.
+
+use frontpanel::Panel;
+use frontpanel_model::names::escape;
+use frontpanel_support::failure::Failure;
+use frontpanel_support::stdio::say;
+
+use super::unless_zero;
+use crate::args::AskArgs;
+
+pub async fn run(panel: &Panel, args: AskArgs) -> Result<(), Failure> {
+    let keys: Vec<&str> = args.keys.iter().map(String::as_str).collect();
+    let key = panel.ask(&args.text.unwrap_or_default(), &keys, unless_zero(args.timeout)).await?;
+    Ok(say(&escape(&key.ok_or(Failure::Unanswered)?))?)
+}
