@@ -9,7 +9,6 @@ use zbus::{DynamicType, Message, Type};
 use super::announced::AnnouncedPanels;
 use super::callers::Credentials;
 use super::error::CallError;
-use super::questions::QuestionId;
 use crate::panels::{PanelSet, RunningPanel};
 
 /// Each argument's name and D-Bus type.
@@ -57,6 +56,13 @@ pub enum Reply {
     AfterReload,
     /// The reply is to give the answer to this question.
     AfterAnswer(QuestionId),
+}
+
+/// Which question a call waits for.
+#[derive(PartialEq)]
+pub struct QuestionId {
+    pub panel: String,
+    pub serial: u64,
 }
 
 pub const fn method(name: &'static str, inputs: Arguments, handler: Handler) -> Method {

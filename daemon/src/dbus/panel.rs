@@ -8,8 +8,7 @@ use frontpanel_model::time::millis;
 
 use super::arguments::{Array, Dictionary};
 use super::error::CallError;
-use super::interface::{Call, Interface, Reply, method};
-use super::questions::QuestionId;
+use super::interface::{Call, Interface, QuestionId, Reply, method};
 use super::{PANEL_INTERFACE, options};
 use crate::hardware::SoftwareChip;
 use crate::system::clock;

@@ -1,6 +1,6 @@
 //! The panel's properties: how each is read, and how the writable ones are written.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use frontpanel_model::error::ValueError;
 use frontpanel_model::frame::MAX_BRIGHTNESS;
@@ -47,7 +47,7 @@ pub static ALL: &[Property] = &[
     property("Indicators", |panel| {
         let states =
             panel.model().indicators().map(|(name, state)| (name.to_owned(), state.name()));
-        states.collect::<HashMap<String, &str>>().into()
+        states.collect::<BTreeMap<String, &str>>().into()
     }),
     board_property("Keys", |panel| array(panel.board().keys.iter().map(|(name, _)| name.clone()))),
     property("PressedKeys", |panel| array(panel.gestures.pressed().map(str::to_owned))),

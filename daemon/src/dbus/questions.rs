@@ -5,15 +5,8 @@ use zbus::Message;
 
 use super::connection::DbusConnection;
 use super::error::CallError;
-use super::interface::Reply;
+use super::interface::{QuestionId, Reply};
 use crate::panels::RunningPanel;
-
-/// Which question a call waits for.
-#[derive(PartialEq)]
-pub struct QuestionId {
-    pub panel: String,
-    pub serial: u64,
-}
 
 #[derive(Default)]
 pub struct Questions(Vec<(QuestionId, Message)>);

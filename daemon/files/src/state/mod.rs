@@ -38,6 +38,9 @@ pub struct Origin {
 /// An option that a file lists by name if it is true, with the ways to get and to set it.
 type Flag = (&'static str, fn(&LayerOptions) -> bool, fn(&mut LayerOptions, bool));
 
+/// The only flag of a layer that lists none.
+const DEFAULT_FLAG: &str = "cover";
+
 const FLAGS: [Flag; 8] = [
     ("persist", |options| options.persist, |options, on| options.persist = on),
     ("once", |options| options.once, |options, on| options.once = on),

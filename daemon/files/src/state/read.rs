@@ -11,7 +11,7 @@ use frontpanel_model::text::Align;
 use frontpanel_model::time::millis;
 use serde::Deserialize;
 
-use super::{FLAGS, Origin, RUNTIME_VERSION, SavedState};
+use super::{DEFAULT_FLAG, FLAGS, Origin, RUNTIME_VERSION, SavedState};
 use crate::source::{Entries, FileError, Format, Source, Spanned, Text};
 
 const FORMAT: Format = Format { cased: &[], advise: |_| None };
@@ -57,10 +57,11 @@ struct LayerTable {
     pid: Option<u32>,
     id: Text,
     text: Text,
+    #[serde(default)]
     priority: i32,
     align: Option<Text>,
     /// The names of the options that are true.
-    flags: Vec<String>,
+    flags: Option<Vec<String>>,
     indicators: Option<Vec<String>>,
     blink_indicators: Option<Vec<String>>,
     dark_indicators: Option<Vec<String>>,
@@ -166,8 +167,9 @@ impl LayerTable {
             grids: self.grids,
             ..LayerOptions::default()
         };
+        let flags = self.flags.unwrap_or_else(|| vec![DEFAULT_FLAG.to_owned()]);
         for (name, _, set) in FLAGS {
-            set(&mut options, self.flags.iter().any(|listed| listed == name));
+            set(&mut options, flags.iter().any(|listed| listed == name));
         }
         // Version 1 does not list `persist`, which all of its layers have.
         options.persist |= self.serial.is_none();

@@ -8,7 +8,7 @@ use frontpanel_model::panel::{Base, Kind, Layer, Memory, Mode, Owner, Panel};
 use frontpanel_model::text::Align;
 use toml_writer::WriteTomlValue;
 
-use super::{FLAGS, LASTING_VERSION, Origin, RUNTIME_VERSION};
+use super::{DEFAULT_FLAG, FLAGS, LASTING_VERSION, Origin, RUNTIME_VERSION};
 
 #[derive(Default)]
 struct Toml(String);
@@ -72,9 +72,11 @@ impl Toml {
         self.set_optional("popup", (layer.kind == Kind::Popup).then_some(true));
         self.set("id", &layer.id);
         self.set("text", &layer.text);
-        self.set("priority", options.priority);
+        self.set_optional("priority", Some(options.priority).filter(|&priority| priority != 0));
         let flags = FLAGS.iter().filter(|(_, get, _)| get(options)).map(|(name, ..)| *name);
-        self.set("flags", flags.collect::<Vec<&str>>());
+        if flags.clone().ne([DEFAULT_FLAG]) {
+            self.set("flags", flags.collect::<Vec<&str>>());
+        }
         self.set_optional("align", (options.align != Align::Left).then(|| options.align.name()));
         for (key, names) in [
             ("indicators", &options.indicators),

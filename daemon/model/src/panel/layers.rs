@@ -174,7 +174,10 @@ impl Stack {
             None if self.make_room(&new)? => self.next_serial(),
             None => return Ok(()),
         };
-        new.id = self.free_id(&new);
+        // Any other layer has just replaced the one that had its id.
+        if new.options.keep_stronger || new.kind != Kind::Shown {
+            new.id = self.free_id(&new);
+        }
         let place = self.top_first.partition_point(|above| above.rank() > new.rank());
         self.top_first.insert(place, new);
         self.changes += 1;
