@@ -31,7 +31,7 @@ pub enum Error {
     #[error("{0}")]
     LimitsExceeded(String),
     /// A call that opens a connection was made outside a tokio runtime.
-    #[error("this call needs a tokio runtime, such as #[tokio::main] makes")]
+    #[error("this call needs a tokio runtime; use #[tokio::main], or frontpanel::blocking")]
     NoRuntime,
     /// Anything else, with the bus's own name for the error.
     #[error("{0}")]

@@ -4,6 +4,7 @@ mod actions;
 mod arguments;
 mod base;
 mod bind;
+mod blocking;
 mod client;
 mod clock;
 mod command_line;
