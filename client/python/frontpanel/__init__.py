@@ -1,5 +1,7 @@
 """Shows text on a front panel that frontpaneld serves, and hears its keys."""
 
+from ._blocking import KeyEvents, Panel
+from ._core import COLON
 from ._errors import (
     AccessDenied,
     Error,
@@ -10,8 +12,7 @@ from ._errors import (
     NoSuchPanel,
     TimedOut,
 )
-from ._keys import KeyEvent, KeyEvents
-from ._panel import COLON, Panel
+from ._keys import KeyEvent
 
 __all__ = [
     "COLON",

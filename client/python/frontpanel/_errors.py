@@ -12,7 +12,11 @@ class NoBus(Error):
 
 
 class NoDaemon(Error):
-    """The daemon is not running, or could not be started."""
+    """The daemon is not running or could not be started, or it has not come back in time."""
+
+
+class HungUp(NoDaemon):
+    """The daemon had the call, and left the bus without answering it."""
 
 
 class TimedOut(Error):
@@ -63,6 +67,6 @@ def from_dbus(name: str, reason: str, session: bool) -> Error:
         "InvalidArgs": InvalidArgs,
         "LimitsExceeded": LimitsExceeded,
         "UnknownObject": NoSuchPanel,
-        "NoReply": TimedOut,
+        "NoReply": HungUp,
     }
     return kinds[name](reason) if name in kinds else Failed(f"{name}: {reason}")

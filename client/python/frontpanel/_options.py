@@ -21,8 +21,15 @@ def sendable(value: object) -> str:
     return str(value).replace("\0", " ").encode(errors="replace").decode()
 
 
-def names(given: str | Iterable[str]) -> list[str]:
-    return [sendable(name) for name in ([given] if isinstance(given, str) else given)]
+def listed(name: str, given: object) -> list[Any]:
+    """A text alone is one item, and not its letters."""
+    if not isinstance(given, Iterable):
+        raise InvalidArgs(f"{name} is {given!r}; allowed: a list")
+    return [given] if isinstance(given, str) else list(given)
+
+
+def names(given: object) -> list[str]:
+    return [sendable(name) for name in listed("the list of names", given)]
 
 
 def whole_numbers(name: str, values: Any) -> list[int]:
@@ -37,6 +44,19 @@ def milliseconds(name: str, seconds: Any) -> Variant:
         raise InvalidArgs(f"{name} is {seconds!r}; allowed: a number of seconds")
     # It rounds up, since zero has a meaning of its own.
     return ("x", math.ceil(round(seconds * 1000, 6)))
+
+
+def optional_seconds(name: str, seconds: object) -> float | None:
+    """A time that has passed, as a program's own deadline may give, counts as zero."""
+    if seconds is None or seconds == math.inf:
+        return None
+    _, whole = milliseconds(name, seconds)
+    return max(int(whole), 0) / 1000
+
+
+def timeout_ms(seconds: float | None) -> int:
+    """The timeout of a pop-up or a question, for which the daemon takes 0 to mean none."""
+    return 0 if seconds is None else max(int(milliseconds("timeout", seconds)[1]), 1)
 
 
 def variant(name: str, value: Any) -> Variant:

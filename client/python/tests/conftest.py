@@ -6,10 +6,12 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from signal import SIGTERM
 
 import pytest
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
+PACKAGE = Path(__file__).parents[1]
+sys.path.insert(0, str(PACKAGE))
 
 PROGRAMS = Path(os.environ.get("FRONTPANEL_BIN", Path(__file__).parents[3] / "target/debug"))
 OBJECT = ["org.frontpanel1", "/org/frontpanel1/panels/main"]
@@ -37,8 +39,8 @@ class Simulator:
         self.daemon = subprocess.Popen(command, stdout=subprocess.DEVNULL)
         wait_for(lambda: self.status().get("online"), True)
 
-    def kill(self):
-        self.daemon.kill()
+    def stop(self, signal=SIGTERM):
+        self.daemon.send_signal(signal)
         self.daemon.wait()
         wait_for(self.status, {})
 
@@ -48,6 +50,10 @@ class Simulator:
 
     def status(self):
         return json.loads(self.ctl("status", "--json") or "{}")
+
+    def saved(self):
+        file = self.config.parent / "run/main.toml"
+        return file.read_text() if file.exists() else ""
 
     def layers(self):
         return [layer["text"] for layer in self.status()["layers"]]
@@ -62,6 +68,13 @@ class Simulator:
     def chip(self):
         return json.loads(self.call("ReadChip"))["data"][0]
 
+    def tap(self, key):
+        self.set_key(key, True)
+        self.set_key(key, False)
+
+    def shows(self, text):
+        wait_for(lambda: self.status().get("visible_text"), text)
+
     def set_key(self, key, down):
         self.call("SetKey", "sb", key, str(down).lower())
         wait_for(lambda: key in self.status()["pressed_keys"], down)
@@ -75,6 +88,8 @@ def simulator(tmp_path, monkeypatch):
         bus.stdout.readline()
         monkeypatch.setenv("DBUS_SESSION_BUS_ADDRESS", address)
         monkeypatch.setenv("DBUS_SYSTEM_BUS_ADDRESS", address)
+        monkeypatch.setenv("RUNTIME_DIRECTORY", str(tmp_path / "run"))
+        monkeypatch.setenv("PYTHONPATH", str(PACKAGE))
         simulator = Simulator(tmp_path, bus)
         try:
             simulator.start()

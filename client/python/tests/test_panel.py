@@ -2,6 +2,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from signal import SIGKILL
 
 import pytest
 from conftest import wait_for
@@ -15,7 +16,7 @@ def heard(events, count):
 
 
 def test_text_numbers_and_segments_reach_the_chip(simulator):
-    simulator.kill()
+    simulator.stop()
     simulator.configure("tm1637-clock")
     simulator.start()
     with Panel(session=True) as panel:
@@ -67,6 +68,13 @@ def test_properties_and_the_end_of_layers(simulator):
         (lambda panel: panel.segments(["a"]), frontpanel.InvalidArgs, "whole numbers"),
         (lambda panel: panel.number("warm"), frontpanel.InvalidArgs, "not a number"),
         (lambda panel: panel.keys(grab=["s9"]), frontpanel.InvalidArgs, "s8"),
+        (lambda panel: panel.show("x" * 1_000_000), frontpanel.LimitsExceeded, "4096"),
+        (lambda panel: panel.keys(grab=5), frontpanel.InvalidArgs, "a list"),
+        (lambda panel: panel.keys().get("1s"), frontpanel.InvalidArgs, "seconds"),
+        (lambda panel: panel.popup("1", timeout=1e12), frontpanel.InvalidArgs, "cannot take"),
+        (lambda panel: panel.ask("1", keys=["s9"]), frontpanel.InvalidArgs, "s8"),
+        (lambda panel: panel.menu([]), frontpanel.InvalidArgs, "no items"),
+        (lambda panel: panel.menu(None), frontpanel.InvalidArgs, "a list"),
         (lambda panel: Panel("rear"), frontpanel.NoSuchPanel, "one of main"),
     ],
 )
@@ -78,7 +86,7 @@ def test_errors_carry_the_reason(simulator, mistake, kind, reason):
 
 
 def test_without_a_daemon_or_a_bus_the_message_says_what_to_do(simulator, monkeypatch):
-    simulator.kill()
+    simulator.stop()
     with pytest.raises(frontpanel.NoDaemon, match="frontpanelctl setup"):
         Panel()
     monkeypatch.delenv("DBUS_SESSION_BUS_ADDRESS")
@@ -86,32 +94,63 @@ def test_without_a_daemon_or_a_bus_the_message_says_what_to_do(simulator, monkey
         Panel(session=True)
 
 
-def test_layers_and_grabs_return_in_their_first_order_while_the_program_sleeps(simulator):
-    with Panel() as panel:
-        panel.show("gone", id="a", timeout=0.001)
-        wait_for(simulator.layers, [])
+def test_a_call_that_meets_a_restart_waits_and_the_daemon_keeps_the_rest(simulator):
+    with ThreadPoolExecutor() as pool, Panel() as panel:
         for id in ("b", "a", "c", "b"):
             panel.show(id, id=id)
-        panel.show("ended", id="d", timeout=0.001)
         older, newer = panel.keys(grab=["s1", "s8"]), panel.keys(grab=["s1"])
         simulator.set_key("s1", True)
-        simulator.kill()
+        wait_for(lambda: "[[grab]]" in simulator.saved().partition("[[grab]]")[2], True)
+        simulator.stop(SIGKILL)
         assert heard(newer, 2) == ["s1 press", "s1 release"]
-        with pytest.raises(frontpanel.NoDaemon):
-            panel.show("new", id="a")
+        update = pool.submit(panel.show, "new", id="a")
 
-        simulator.configure("tm1637-6-keys")
         simulator.start()
-        wait_for(simulator.grabs, [["s1"], ["s1"]])
-        assert simulator.layers() == ["c", "new", "b"]
-        simulator.configure("led-and-key")
-        simulator.ctl("reload")
-        wait_for(simulator.grabs, [["s1"], ["s1", "s8"]])
-
+        update.result()
+        assert (simulator.layers(), simulator.grabs()) == (
+            ["c", "new", "b"],
+            [["s1"], ["s1", "s8"]],
+        )
         del newer
         wait_for(simulator.grabs, [["s1", "s8"]])
         simulator.set_key("s1", True)
         assert heard(older, 1) == ["s1 press"]
+
+
+def test_a_daemon_that_stays_away_holds_up_only_one_call(simulator, monkeypatch):
+    with Panel() as panel:
+        simulator.stop()
+        for timeout in (0.2, 3600):
+            monkeypatch.setattr(frontpanel._bus, "TIMEOUT_SECONDS", timeout)
+            with pytest.raises(frontpanel.NoDaemon):
+                panel.show("1")
+        simulator.start()
+        panel.show("2")
+        assert simulator.layers() == ["2"]
+
+
+def test_the_state_of_the_panel(simulator):
+    with Panel() as panel:
+        simulator.set_key("s2", True)
+        assert (panel.pressed_keys, panel.online) == (["s2"], True)
+        assert panel.key_names == [f"s{number}" for number in range(1, 9)]
+        assert panel.indicator_names == [f"led{number}" for number in range(1, 9)]
+
+
+def test_a_wait_for_a_key_times_out_and_loses_nothing(simulator):
+    with Panel() as panel, panel.keys() as keys:
+        assert [keys.get(0), keys.get(timeout=0.01), keys.get(-1)] == [None] * 3
+        simulator.tap("s1")
+        assert [keys.get(timeout=40).action for _ in range(3)] == ["press", "release", "click"]
+        simulator.set_key("s2", True)
+        wait_for(lambda: getattr(keys.get(0), "key", None), "s2")
+
+
+def test_a_reply_that_is_larger_than_the_socket_arrives_whole(simulator):
+    with Panel() as panel:
+        for id in range(64):
+            panel.show("x" * 4096, id=str(id))
+        Panel().close()
 
 
 def test_two_threads_show_while_a_third_waits_for_keys(simulator):
