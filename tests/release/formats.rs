@@ -99,6 +99,30 @@ async fn saved_states_open_whole() {
 }
 
 #[tokio::test]
+async fn the_second_runtime_state_opens_whole() {
+    let rig = Rig::simulated("board = 'led-and-key'\nremember = true").await;
+    let mut peer = rig.peer().await;
+    let bus_id: String = peer.ask_bus("GetId", &()).await.unwrap().body().deserialize().unwrap();
+    let boot_id = std::fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap();
+    // The sample is made out to be of this boot and this bus, and to name this peer.
+    let state = sample("runtime-state-2.toml")
+        .replace("00000000-0000-4000-8000-000000000001", boot_id.trim())
+        .replace("00000000000000000000000000000002", &bus_id)
+        .replace(":1.42", peer.connection.unique_name().unwrap());
+    rig.write("run/main.toml", state);
+    let _daemon = rig.daemon().await;
+    assert_eq!(peer.layer_ids().await, ["alarm", "(popup)", "dim", "app"]);
+    until_equal((vec![0x100, 0, 0, 0, 0, 0, 0, 0x07], 2), async || peer.chip().await).await;
+    peer.tap("s1").await;
+    peer.sees_text("SAVED").await;
+    peer.tap("s1").await;
+    assert_eq!(
+        (peer.next_key().await, peer.get::<String>("Text").await),
+        ("s1 press".into(), "42".into())
+    );
+}
+
+#[tokio::test]
 async fn the_dashboard_file_opens_whole() {
     let rig = Rig::simulated("board = 'led-and-key'\nmode = 'clock'").await;
     rig.write("dashboard.toml", sample("dashboard.toml"));

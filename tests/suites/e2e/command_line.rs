@@ -62,8 +62,8 @@ async fn text_follows_its_input_through_bad_lines_and_restarts() {
     peer.sees_text("\u{fffd} 2").await;
     daemon.stop(Signal::TERM).await;
     follower.type_in("3\n");
-    follower.logs("not running").await;
     let _daemon = rig.daemon().await;
+    peer.sees_text("3").await;
     follower.type_in("4");
     follower.finish().await.ok();
     peer.sees_text("4").await;

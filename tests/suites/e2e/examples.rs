@@ -1,5 +1,8 @@
 //! The examples, run as their comments say.
 
+use std::os::unix::process::CommandExt;
+use std::time::Duration;
+
 use frontpanel_tests::*;
 use rustix::process::Signal;
 
@@ -86,4 +89,45 @@ async fn the_rust_pop_up_sensor_and_watcher() {
         |text| text.parse::<f64>().is_ok(),
     )
     .await;
+}
+
+#[tokio::test]
+async fn the_shell_power_menu_asks_again_before_it_acts() {
+    let rig = Rig::simulated("board = 'led-and-key'\nhold_ms = 50\nrepeat_ms = 60000").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    // These stand in for the real programs, which the script must never reach here.
+    let stand_ins = "reboot() { echo rebooting; }; poweroff() { echo powering off; }
+        systemctl() { echo \"$@\"; }
+        ip() { echo '2: eth0    inet 192.0.2.7/24 brd 192.0.2.255 scope global eth0'; }";
+    let script = source_path("client/examples/power-menu.sh");
+    let mut shell = rig.shell(&format!(
+        "exec 3<&0; {{ read -r _ <&3; kill 0; }} &\n{stand_ins}\nset -- s1 --session\n. '{script}'"
+    ));
+    let mut menu = Process::start(shell.process_group(0));
+    let choose = async |steps: &[&str]| {
+        // The script may not be listening yet, so the key is held until the menu opens.
+        let hold = async || {
+            peer.set_key("s1", true).await;
+            let opens =
+                tokio::time::timeout(Duration::from_secs(5), peer.sees_text("REBOOT")).await;
+            peer.set_key("s1", false).await;
+            opens.is_ok()
+        };
+        until_equal(true, hold).await;
+        for item in steps {
+            peer.tap("s1").await;
+            peer.sees_text(item).await;
+        }
+        peer.tap("s2").await;
+    };
+    choose(&[]).await;
+    peer.sees_text("SURE?").await;
+    peer.call("Clear", &()).await;
+    choose(&["OFF"]).await;
+    peer.sees_text("SURE?").await;
+    peer.tap("s1").await;
+    assert_eq!(menu.prints("\n").await, "powering off\n");
+    choose(&["OFF", "IP"]).await;
+    peer.sees_text("192.0.2.7").await;
+    menu.finish().await;
 }

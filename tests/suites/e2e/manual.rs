@@ -68,6 +68,56 @@ async fn the_busctl_recipes() {
 }
 
 #[tokio::test]
+async fn the_recipes_that_talk_to_the_person_at_the_panel() {
+    let (rig, _daemon) = start().await;
+    let (mut peer, set_up) = (rig.listener().await, block("docs/dbus.md", "panel="));
+    for page in ["docs/dbus.md", "docs/frontpanelctl.md"] {
+        let block = block(page, "SURE?");
+        let mut commands = commands(&block);
+        commands.retain(|command| *command != set_up.lines().next().unwrap());
+        let first = set_up.lines().next().unwrap();
+        let start = |command: &str| Process::start(&mut rig.shell(&format!("{first}\n{command}")));
+        check_each(&rig, first, &commands[..1], &[("VisibleText", "SAVED")]).await;
+
+        for (answers, printed) in [(true, "confirmed\n"), (false, "")] {
+            let mut confirmation = start(commands[1]);
+            peer.sees_text("SURE?").await;
+            if answers {
+                peer.tap("s1").await;
+            } else {
+                peer.call("Clear", &()).await;
+            }
+            assert_eq!(confirmation.finish().await.output, printed, "{page}");
+        }
+
+        start(commands[2]).finish().await.ok();
+        peer.sees_text("ALARM").await;
+        peer.tap("s1").await;
+        peer.sees_text("").await;
+        assert!(peer.take("KeyEvent").is_none());
+        assert_eq!(commands.len(), 3, "{page}");
+    }
+}
+
+#[tokio::test]
+async fn the_recipes_for_menus() {
+    let rig = Rig::simulated(crate::LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let block = block("docs/frontpanelctl.md", "EGGS");
+    ["Music/a b", "Music/c"].iter().for_each(|name| rig.write(name, ""));
+    let cases = [(["TEA", "EGGS"], "s1", "EGGS\n"), (["a b", "c"], "s4", "c\n")];
+    assert_eq!(commands(&block).len(), cases.len());
+    for (command, ([first, second], step, printed)) in commands(&block).into_iter().zip(cases) {
+        let mut menu = Process::start(rig.shell(command).env("HOME", rig.path("")));
+        for (item, key) in [(first, step), (second, "s2")] {
+            peer.sees_text(item).await;
+            peer.tap(key).await;
+        }
+        assert_eq!(menu.finish().await.ok(), printed);
+    }
+}
+
+#[tokio::test]
 async fn the_recipe_that_taps_a_simulated_key() {
     let (rig, _daemon) = start().await;
     let mut peer = rig.listener().await;
@@ -82,9 +132,8 @@ async fn the_recipe_that_taps_a_simulated_key() {
 
 #[tokio::test]
 async fn the_recipes_that_end_at_once() {
-    let ((rig, _daemon), block) = (start().await, block("docs/frontpanelctl.md", "a pop-up"));
+    let ((rig, _daemon), block) = (start().await, block("docs/frontpanelctl.md", "--bar"));
     let effects = [
-        ("VisibleText", "\"75\""),
         ("VisibleText", "Backup finished"),
         ("VisibleText", "ALARM"),
         ("Layers", "a(susi) 0"),
@@ -92,6 +141,8 @@ async fn the_recipes_that_end_at_once() {
         ("LitIndicators", "as 0"),
         ("LitIndicators", "as 1 \"led1\""),
         ("Segments", "aq 4 64 6 79 0"),
+        ("VisibleBrightness", "u 1"),
+        ("Layers", "a(susi) 0"),
     ];
     let (commands, lasting) =
         (commands(&block), ["frontpanelctl timer", "pv", "python3", "sensor", "mosquitto_sub"]);
@@ -110,7 +161,7 @@ async fn the_recipes_for_a_timer_and_a_sensor() {
         .await;
     timer.finish().await;
 
-    let block = block("docs/frontpanelctl.md", "a pop-up");
+    let block = block("docs/frontpanelctl.md", "--bar");
     let sensor = commands(&block).into_iter().find(|command| command.starts_with("sensor"));
     check_each(&rig, "sensor() { echo 20; echo 21; }", &[sensor.unwrap()], &[("Text", "\"21\"")])
         .await;

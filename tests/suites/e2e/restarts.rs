@@ -225,3 +225,21 @@ async fn a_services_layers_keep_their_place() {
     until_equal(2, async || peer.get::<Vec<String>>("LitIndicators").await.len()).await;
     assert_eq!(peer.layer_ids().await, ["later", "dashboard-icons"]);
 }
+
+#[tokio::test]
+async fn a_followed_line_that_has_waited_in_vain_shows_when_the_daemon_is_back() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let mut followers = [["show", "--follow"], ["text", "-"]].map(|words| rig.start_ctl(&words));
+    followers.iter_mut().for_each(|follower| follower.type_in("OPEN\n"));
+    peer.sees("Text", "OPEN".to_owned()).await;
+    until_equal(1, async || peer.layer_ids().await.len()).await;
+    daemon.stop(Signal::TERM).await.ok();
+    followers.iter_mut().for_each(|follower| follower.type_in("SHUT\n"));
+    for follower in &followers {
+        follower.logs("not running").await;
+    }
+    let _daemon = rig.daemon().await;
+    peer.sees_text("SHUT").await;
+    peer.sees("Text", "SHUT".to_owned()).await;
+}

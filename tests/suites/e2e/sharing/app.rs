@@ -30,6 +30,7 @@ pub enum Order {
         text: String,
         priority: i32,
         lifetime: Lifetime,
+        dismiss: bool,
     },
     /// A `Show` with a timeout of 1 ms.
     Flash(String),
@@ -102,8 +103,8 @@ async fn use_crate(address: String, mut orders: mpsc::UnboundedReceiver<Order>) 
     report("ready");
     while let Some(order) = orders.recv().await {
         match order {
-            Order::Show { id, text, priority, lifetime } => {
-                let options = Options::new().priority(priority);
+            Order::Show { id, text, priority, lifetime, dismiss } => {
+                let options = Options::new().priority(priority).dismiss(dismiss);
                 let options = match lifetime {
                     Lifetime::Connection => options,
                     Lifetime::Timeout => options.timeout(Duration::from_millis(HOUR_MS.into())),
@@ -145,8 +146,9 @@ async fn use_bus(address: String, mut orders: mpsc::UnboundedReceiver<Order>) {
     report("ready");
     while let Some(order) = orders.recv().await {
         match order {
-            Order::Show { id, text, priority, lifetime } => {
-                let mut given = options([("priority", priority.into())]);
+            Order::Show { id, text, priority, lifetime, dismiss } => {
+                let mut given =
+                    options([("priority", priority.into()), ("dismiss", dismiss.into())]);
                 given.extend(match lifetime {
                     Lifetime::Connection => None,
                     Lifetime::Timeout => Some(("timeout_ms", HOUR_MS.into())),

@@ -11,7 +11,7 @@ use std::iter::zip;
 use app::{App, Kind, Order};
 use fastrand::Rng;
 use frontpanel_tests::*;
-use model::{Grab, Layer, Lifetime, Listing, Model};
+use model::{Grab, Layer, Lifetime, Listing, Model, Recipient, Takes};
 use rustix::process::{Signal, getuid};
 
 const STEPS: u32 = 60;
@@ -27,6 +27,8 @@ struct World {
     unsaved: Vec<Model>,
     apps: Vec<App>,
     follower: Option<Process>,
+    /// A `frontpanelctl ask` that waits.
+    asker: Option<Process>,
     /// It hears broadcast keys.
     public: Peer,
     remembers: bool,
@@ -82,6 +84,7 @@ impl World {
             unsaved: vec![Model::default()],
             apps,
             follower: None,
+            asker: None,
             public,
             remembers,
             keys: 5,
@@ -91,7 +94,7 @@ impl World {
 
     async fn step(&mut self) {
         let app = self.rng.usize(..APPS.len());
-        match self.rng.u8(..40) {
+        match self.rng.u8(..48) {
             0..9 => self.show(app),
             9 => self.time_out(app),
             10..12 => self.drop_layer(app),
@@ -104,7 +107,10 @@ impl World {
             32..34 => self.reload().await,
             34..38 => self.restart(app).await,
             38 => self.kill_at_once().await,
-            _ => self.restart_bus().await,
+            39 => self.restart_bus().await,
+            40..44 => self.ask().await,
+            44..46 => self.pop_up().await,
+            _ => self.clear().await,
         }
         // A crate's app must have met the daemon to wait for the next.
         self.apps[app].post(&Order::Call);
@@ -131,16 +137,25 @@ impl World {
             priority: 0,
             lifetime,
             born,
+            takes: Takes::NoKey,
         }
     }
 
     fn show(&mut self, app: usize) {
-        let (id, priority) = (self.own_id(app), self.rng.i32(-1..=1));
+        let (id, priority) = (self.own_id(app), self.rng.choice([-1, 0, 0, 1, 70]).unwrap());
+        let dismiss = self.rng.u8(..5) == 0;
         let lifetimes = [Lifetime::Connection, Lifetime::Timeout, Lifetime::Persist];
         let lifetime = self.rng.choice(lifetimes).unwrap();
         let layer = self.new_layer(self.apps[app].process.id(), &id, lifetime);
-        self.apps[app].post(&Order::Show { id, text: layer.text.clone(), priority, lifetime });
-        self.model.show(Layer { priority, ..layer });
+        self.apps[app].post(&Order::Show {
+            id,
+            text: layer.text.clone(),
+            priority,
+            lifetime,
+            dismiss,
+        });
+        let takes = if dismiss { Takes::AnyKey } else { Takes::NoKey };
+        self.model.show(Layer { priority, takes, ..layer });
     }
 
     fn time_out(&mut self, app: usize) {
@@ -157,10 +172,17 @@ impl World {
         }
     }
 
-    fn grab(&mut self, app: usize) {
-        let mut keys: Vec<String> = (1..=self.keys).map(|key| format!("s{key}")).collect();
+    /// All boards have these, so that a question can be asked again after any restart.
+    fn some_keys(&mut self) -> Vec<String> {
+        let mut keys: Vec<String> = (1..=4).map(|key| format!("s{key}")).collect();
         self.rng.shuffle(&mut keys);
         keys.truncate(self.rng.usize(..4));
+        keys
+    }
+
+    fn grab(&mut self, app: usize) {
+        let mut keys = self.some_keys();
+        keys.extend((self.keys == 5 && self.rng.bool()).then(|| "s5".to_owned()));
         let (pid, born) = (self.apps[app].process.id(), self.next_count());
         if self.apps[app].kind == Kind::Plain {
             self.model.grabs.retain(|grab| grab.pid != pid);
@@ -199,18 +221,76 @@ impl World {
         if let Some(follower) = self.follower.take() {
             self.process_ended(follower.id());
         }
+        self.kill_asker().await;
+    }
+
+    async fn kill_asker(&mut self) {
+        if let Some(mut asker) = self.asker.take() {
+            asker.stop(Signal::KILL).await;
+            self.process_ended(asker.id());
+        }
+    }
+
+    async fn ask(&mut self) {
+        self.kill_asker().await;
+        self.check().await;
+        let (keys, mut layer) =
+            (self.some_keys(), self.new_layer(0, "(question)", Lifetime::Connection));
+        if self.rng.u8(..3) == 0 {
+            layer.text.clear();
+        }
+        let mut words = vec!["ask", &layer.text];
+        words.extend(keys.iter().flat_map(|key| ["--keys", key]));
+        eprintln!("{words:?}");
+        let pid = self.asker.insert(self.rig.start_ctl(&words)).id();
+        self.model.show(Layer { pid, priority: 60, takes: Takes::Answers(keys), ..layer });
+    }
+
+    /// The asker must have ended, with this output.
+    async fn question_has_ended(&mut self, output: &str) {
+        let mut asker = self.asker.take().unwrap();
+        assert_eq!(asker.finish().await.output, output);
+        self.process_ended(asker.id());
+    }
+
+    async fn pop_up(&mut self) {
+        let (layer, lasts) = (self.new_layer(0, "(popup)", Lifetime::Timeout), self.rng.bool());
+        eprintln!("pop-up {}, which lasts: {lasts}", layer.text);
+        let timeout_ms = if lasts { "3600000" } else { "1" };
+        self.rig.busctl("call", &["Popup", "su", &layer.text, timeout_ms]).await.ok();
+        self.model.hide(layer.uid, &layer.id);
+        self.model.layers.extend(lasts.then_some(Layer { priority: 30, ..layer }));
+    }
+
+    async fn clear(&mut self) {
+        let uid = self.some_user();
+        self.run_as(uid, &["hide", "--all"]).await;
+        self.model.clear(uid);
+        if uid == own_uid() && self.asker.is_some() {
+            self.question_has_ended("").await;
+        }
+    }
+
+    fn some_user(&mut self) -> u32 {
+        if self.rng.bool() && getuid().is_root() { NOBODY } else { own_uid() }
+    }
+
+    async fn run_as(&self, uid: u32, words: &[&str]) {
+        eprintln!("user {uid} runs {words:?}");
+        let mut command = if uid == own_uid() {
+            self.rig.ctl_command(words)
+        } else {
+            self.rig.ctl_as_nobody(words)
+        };
+        Process::start(&mut command).finish().await.ok();
     }
 
     async fn run_script(&mut self) {
-        let is_other_user = self.rng.bool() && getuid().is_root();
-        let uid = if is_other_user { NOBODY } else { own_uid() };
+        let uid = self.some_user();
         let layer = Layer { uid, ..self.new_layer(0, SCRIPT_ID, Lifetime::Persist) };
         let hides = self.rng.u8(..3) == 0;
         let words: &[&str] = if hides { &["hide"] } else { &["show", &layer.text] };
-        eprintln!("user {uid} runs {words:?}");
-        let mut command =
-            if is_other_user { self.rig.ctl_as_nobody(words) } else { self.rig.ctl_command(words) };
-        Process::start(&mut command).finish().await.ok();
+        self.run_as(uid, words).await;
         if hides {
             self.model.hide(uid, SCRIPT_ID);
         } else {
@@ -234,12 +314,18 @@ impl World {
         let key = format!("s{}", self.rng.u8(1..=self.keys));
         eprintln!("tap {key}");
         self.public.tap(&key).await;
-        let Some(Grab { pid, .. }) = self.model.recipient(&key) else {
-            return self.public.hears_tap(&key).await;
-        };
-        let app = self.apps.iter_mut().find(|app| app.process.id() == *pid).unwrap();
-        app.due_events
-            .extend(["press", "release", "click"].map(|action| format!("{key} {action}")));
+        match self.model.recipient(&key) {
+            Recipient::Everyone => self.public.hears_tap(&key).await,
+            Recipient::Grab(Grab { pid, .. }) => {
+                let app = self.apps.iter_mut().find(|app| app.process.id() == *pid).unwrap();
+                let events = ["press", "release", "click"].map(|action| format!("{key} {action}"));
+                app.due_events.extend(events);
+            }
+            Recipient::Layer(Layer { takes: Takes::Answers(_), .. }) => {
+                self.question_has_ended(&format!("{key}\n")).await;
+            }
+            Recipient::Layer(Layer { uid, id, .. }) => self.model.hide(*uid, &id.clone()),
+        }
     }
 
     async fn reload(&mut self) {
@@ -285,6 +371,7 @@ impl World {
     /// The state that returns must be one that there has been. The apps cannot know which, so they go.
     async fn kill_at_once(&mut self) {
         eprintln!("kill");
+        self.kill_asker().await;
         self.daemon.stop(Signal::KILL).await;
         self.daemon = self.rig.daemon().await;
         let listing = self.listing().await;
@@ -321,7 +408,7 @@ impl World {
 
     async fn check(&mut self) {
         until_equal(self.model.listing(), async || self.listing().await).await;
-        let top = self.model.top_first().first().map(|layer| layer.text.clone());
+        let top = self.model.visible().map(|layer| layer.text.clone());
         self.public.sees_text(&top.unwrap_or_default()).await;
         for app in &self.apps {
             until_equal(app.due_events.clone(), async || app.heard()).await;

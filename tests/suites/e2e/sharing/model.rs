@@ -1,6 +1,7 @@
 //! What `docs/sharing.md` promises, written plainly. It shares no code with the daemon or the crate.
 
 use std::cmp::Reverse;
+use std::iter::repeat;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +10,22 @@ pub enum Lifetime {
     Connection,
     Timeout,
     Persist,
+}
+
+/// The keys that end a layer.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Takes {
+    NoKey,
+    /// The layer has `dismiss`.
+    AnyKey,
+    /// The layer is a question. No keys means all of them.
+    Answers(Vec<String>),
+}
+
+pub enum Recipient<'a> {
+    Layer(&'a Layer),
+    Grab(&'a Grab),
+    Everyone,
 }
 
 #[derive(Clone, Debug)]
@@ -20,8 +37,9 @@ pub struct Layer {
     pub text: String,
     pub priority: i32,
     pub lifetime: Lifetime,
-    /// The number of the step that made it.
+    /// A later layer or grab has a higher number.
     pub born: u32,
+    pub takes: Takes,
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +75,15 @@ impl Model {
         self.layers.retain(|layer| (layer.uid, layer.id.as_str()) != (uid, id));
     }
 
+    pub fn clear(&mut self, uid: u32) {
+        self.layers.retain(|layer| uid != 0 && layer.uid != uid);
+    }
+
+    /// Only a question may have no text here, and then it covers nothing.
+    pub fn visible(&self) -> Option<&Layer> {
+        self.top_first().into_iter().find(|layer| !layer.text.is_empty())
+    }
+
     pub fn process_ended(&mut self, pid: u32) {
         self.grabs.retain(|grab| grab.pid != pid);
         self.layers.retain(|layer| layer.pid != pid || layer.lifetime != Lifetime::Connection);
@@ -72,7 +99,7 @@ impl Model {
 
     /// Going down the layers, each process's first one brings in its grabs, newest first. A grab
     /// whose process has no layer stands among them as a layer of priority 0.
-    pub fn ranked_grabs(&self) -> Vec<&Grab> {
+    fn ranked_grabs(&self) -> Vec<((i32, u32), &Grab)> {
         let mut places: Vec<((i32, u32), Vec<&Grab>)> = Vec::new();
         let mut waiting: Vec<&Grab> = self.grabs.iter().rev().collect();
         for layer in self.top_first() {
@@ -81,14 +108,28 @@ impl Model {
         }
         places.extend(waiting.into_iter().map(|grab| ((0, grab.born), vec![grab])));
         places.sort_by_key(|(place, _)| Reverse(*place));
-        places.into_iter().flat_map(|(_, grabs)| grabs).collect()
+        places.into_iter().flat_map(|(place, grabs)| repeat(place).zip(grabs)).collect()
     }
 
-    /// The grab that gets a key. Without one, everybody does.
-    pub fn recipient(&self, key: &str) -> Option<&Grab> {
-        let names_it =
-            |grab: &&Grab| grab.keys.is_empty() || grab.keys.iter().any(|own| own == key);
-        self.ranked_grabs().into_iter().find(names_it)
+    pub fn recipient(&self, key: &str) -> Recipient<'_> {
+        let names_it = |keys: &[String]| keys.is_empty() || keys.iter().any(|own| own == key);
+        let takes_it = |layer: &&Layer| match &layer.takes {
+            Takes::NoKey => false,
+            Takes::AnyKey => true,
+            Takes::Answers(keys) => names_it(keys),
+        };
+        if let Some(layer) = self.visible().filter(takes_it) {
+            return Recipient::Layer(layer);
+        }
+        let unseen_question =
+            self.layers.iter().filter(takes_it).find(|layer| layer.text.is_empty());
+        let grab = self.ranked_grabs().into_iter().find(|(_, grab)| names_it(&grab.keys));
+        match (unseen_question, grab) {
+            (Some(layer), Some((place, _))) if (60, layer.born) > place => Recipient::Layer(layer),
+            (_, Some((_, grab))) => Recipient::Grab(grab),
+            (Some(layer), None) => Recipient::Layer(layer),
+            (None, None) => Recipient::Everyone,
+        }
     }
 
     pub fn listing(&self) -> Listing {
@@ -97,7 +138,11 @@ impl Model {
         };
         Listing {
             layers: self.top_first().into_iter().map(listed).collect(),
-            grabs: self.ranked_grabs().iter().map(|grab| (grab.keys.clone(), grab.pid)).collect(),
+            grabs: self
+                .ranked_grabs()
+                .iter()
+                .map(|(_, grab)| (grab.keys.clone(), grab.pid))
+                .collect(),
         }
     }
 }
