@@ -14,7 +14,8 @@ use crate::lookup::bitbang::{Bitbang, Fit, TAKEN};
 use crate::sysfs::{entries, name};
 
 /// The daemon asks for [`reconcile`] by writing this file in its runtime folder.
-pub const REQUEST_FILE: &str = "take-over";
+/// It has a folder of its own, so that systemd is not woken by each save of the layers.
+pub const REQUEST_FILE: &str = "requests/take-over";
 /// After a reload, the daemon may need this long to let go of its lines.
 const TIME_TO_LET_GO: Duration = Duration::from_secs(3);
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use frontpanel_model::board::Board;
+use frontpanel_model::panel::IndicatorState;
 use frontpanel_model::time::Time;
 
 use super::properties::Values;
@@ -15,6 +16,7 @@ pub struct Announced {
     /// A property that is missing here is announced with the next signal, whatever its value.
     pub values: Values,
     pub board: Board,
+    pub indicator_states: Vec<IndicatorState>,
     pub quiet_until: Time,
 }
 

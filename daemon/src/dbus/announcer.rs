@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use frontpanel_model::keys::{Action, Audience, KeyEvent};
+use frontpanel_model::panel::IndicatorState;
 use frontpanel_model::time::{Time, millis};
 use zbus::{Message, ObjectPath};
 
 use super::announced::{Announced, AnnouncedPanels};
 use super::connection::DbusConnection;
 use super::objects::{self, OBJECT_MANAGER};
-use super::properties;
+use super::properties::{self, Source};
 use super::standard::PROPERTIES;
 use super::{PANEL_INTERFACE, ROOT, panel_path};
 use crate::panels::RunningPanel;
@@ -64,6 +65,7 @@ impl Announcer {
                     interfaces: interfaces.into_keys().collect(),
                     values,
                     board: panel.board().clone(),
+                    indicator_states: indicator_states(panel),
                     quiet_until: Time::ZERO,
                 }
             });
@@ -89,7 +91,11 @@ impl Announcer {
         }
         panel.needs_announcing = false;
         let has_new_board = announced.board != *panel.board();
-        let changed = properties::refresh(&mut announced.values, panel, has_new_board);
+        let states = std::mem::replace(&mut announced.indicator_states, indicator_states(panel));
+        let changed = properties::refresh(&mut announced.values, panel, |source| match source {
+            Source::Board => has_new_board,
+            Source::IndicatorStates => has_new_board || states != announced.indicator_states,
+        });
         let changed: BTreeMap<_, _> =
             changed.into_iter().map(|name| (name, &announced.values[name])).collect();
         announced.quiet_until = now + QUIET_TIME;
@@ -110,4 +116,8 @@ impl Announcer {
         }
         None
     }
+}
+
+fn indicator_states(panel: &RunningPanel) -> Vec<IndicatorState> {
+    panel.model().indicators().map(|(_, state)| state).collect()
 }

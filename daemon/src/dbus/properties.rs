@@ -20,36 +20,45 @@ pub struct Property {
     pub name: &'static str,
     pub read: Reader,
     write: Option<Writer>,
-    /// The value changes only with the board.
-    follows_board: bool,
+    /// The value changes only with this. Reading is much of a call's cost, so it is often spared.
+    source: Option<Source>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Source {
+    Board,
+    IndicatorStates,
 }
 
 pub static ALL: &[Property] = &[
-    board_property("Chip", |panel| panel.board().chip.name.into()),
-    board_property("Board", |panel| panel.board().name.clone().into()),
-    board_property("Digits", |panel| count(panel.board().digits.len())),
-    board_property("DigitSegments", |panel| count(panel.board().face.segment_count())),
-    board_property("Dots", |panel| {
-        array(panel.board().digits.iter().map(|digit| digit.dot.is_some()))
-    }),
+    property("Chip", |panel| panel.board().chip.name.into()).following(Source::Board),
+    property("Board", |panel| panel.board().name.clone().into()).following(Source::Board),
+    property("Digits", |panel| count(panel.board().digits.len())).following(Source::Board),
+    property("DigitSegments", |panel| count(panel.board().face.segment_count()))
+        .following(Source::Board),
+    property("Dots", |panel| array(panel.board().digits.iter().map(|digit| digit.dot.is_some())))
+        .following(Source::Board),
     property("Text", |panel| panel.model().base().text.clone().into())
         .writable(|panel, value| panel.set_text(value.string("Text")?)),
     property("Brightness", |panel| u32::from(panel.model().base().brightness).into())
         .writable(|panel, value| panel.set_brightness(value.integer("brightness")?)),
-    board_property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()),
+    property("MaxBrightness", |_| u32::from(MAX_BRIGHTNESS).into()).following(Source::Board),
     property("Mode", |panel| panel.model().base().mode.name().into())
         .writable(|panel, value| panel.set_mode(value.string("Mode")?)),
     property("ScanMode", |panel| panel.model().scan_mode().to_string().into())
         .writable(|panel, value| panel.set_scan_mode(value.string("ScanMode")?)),
-    board_property("ScanModes", |panel| {
+    property("ScanModes", |panel| {
         array(panel.board().chip.scan_modes().map(|mode| mode.to_string()))
-    }),
+    })
+    .following(Source::Board),
     property("Indicators", |panel| {
         let states =
             panel.model().indicators().map(|(name, state)| (name.to_owned(), state.name()));
         states.collect::<BTreeMap<String, &str>>().into()
-    }),
-    board_property("Keys", |panel| array(panel.board().keys.iter().map(|(name, _)| name.clone()))),
+    })
+    .following(Source::IndicatorStates),
+    property("Keys", |panel| array(panel.board().keys.iter().map(|(name, _)| name.clone())))
+        .following(Source::Board),
     property("PressedKeys", |panel| array(panel.gestures.pressed().map(str::to_owned))),
     property("Online", |panel| panel.online.unwrap_or(false).into()),
     property("Problem", |panel| match (&panel.problem, panel.online) {
@@ -107,16 +116,15 @@ pub fn read_all(panel: &RunningPanel) -> Values {
 }
 
 /// Brings `values` up to date, and returns the names of those that have changed or were missing.
-/// Reading is much of a call's cost, so the board's are read only if `has_new_board`.
 pub fn refresh(
     values: &mut Values,
     panel: &RunningPanel,
-    has_new_board: bool,
+    has_changed: impl Fn(Source) -> bool,
 ) -> Vec<&'static str> {
     let mut changed = Vec::new();
     for property in ALL {
         let known = values.get(property.name);
-        if known.is_none() || has_new_board || !property.follows_board {
+        if known.is_none() || property.source.is_none_or(&has_changed) {
             let value = (property.read)(panel);
             if known != Some(&value) {
                 values.insert(property.name, value);
@@ -146,17 +154,17 @@ impl Property {
         format!("  <property name=\"{}\" type=\"{kind}\" access=\"{access}\"/>\n", self.name)
     }
 
+    const fn following(self, source: Source) -> Property {
+        Property { source: Some(source), ..self }
+    }
+
     const fn writable(self, write: Writer) -> Property {
         Property { write: Some(write), ..self }
     }
 }
 
 const fn property(name: &'static str, read: Reader) -> Property {
-    Property { name, read, write: None, follows_board: false }
-}
-
-const fn board_property(name: &'static str, read: Reader) -> Property {
-    Property { follows_board: true, ..property(name, read) }
+    Property { name, read, write: None, source: None }
 }
 
 fn pid(owner: Option<&Owner>) -> u32 {

@@ -3,7 +3,7 @@
 //! The packaged daemon has no right to do that itself. It writes a request file, and systemd then
 //! runs `frontpanelctl take-over` as root. A daemon that is started in any other way does the work.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 use frontpanel_files::config::PanelConfig;
@@ -22,6 +22,10 @@ pub struct TakeOver {
 impl TakeOver {
     /// Makes a request if a panel has the setting, or if lines may be left to give back.
     pub fn follow_config(&self, panels: &[PanelConfig]) {
+        if let Some(folder) = request_file().as_deref().and_then(Path::parent) {
+            // If this fails, so does a request, which says why.
+            _ = std::fs::create_dir(folder);
+        }
         let taking: Vec<PanelConfig> =
             panels.iter().filter(|panel| panel.wiring.take_over).cloned().collect();
         let is_wanted = !taking.is_empty();

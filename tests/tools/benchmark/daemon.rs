@@ -1,11 +1,12 @@
 //! The daemon's delays.
 
 use fastrand::Rng;
-use frontpanel_tests::BenchPanel;
+use frontpanel_tests::{BenchPanel, numerals, options};
+use rustix::process::Signal;
 
 use crate::{
-    SEED, Samples, idle_cost, led_and_key, pause_micros, report, resident, time_key, time_keys,
-    time_tap, time_text, time_text_as,
+    SEED, Samples, idle_cost, led_and_key, now_ns, pause_micros, report, resident, time_key,
+    time_keys, time_tap, time_text, time_text_as,
 };
 
 pub async fn measure() {
@@ -19,6 +20,13 @@ pub async fn measure() {
     report("Key down to KeyEvent", time_keys(&mut panel, 200).await.describe());
     report("Idle, with keys", idle_cost(&panel.daemon).await);
     report("Resident memory", resident(&panel.daemon));
+    report("Key down to the answer of Ask", time_answers(&panel).await.describe());
+    let mut asker = panel.rig.start_ctl(&["ask", "SURE", "--timeout", "1h"]);
+    panel.peer.sees_text("SURE").await;
+    pause_micros(3_000_000).await;
+    report("Idle, while a question waits", idle_cost(&panel.daemon).await);
+    asker.stop(Signal::TERM).await;
+    report("Show to LEDs, one digit", time_layers(&panel).await.describe());
     report("Violations", panel.chip.get("violations"));
     drop(panel);
 
@@ -54,6 +62,42 @@ pub async fn measure() {
         report(&format!("Key down to KeyEvent, {chip}"), Samples(delays).describe());
         panel.chip.assert_no_violations();
     }
+}
+
+/// From the contact closing to the reply's arrival, at random moments.
+async fn time_answers(panel: &BenchPanel) -> Samples {
+    let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
+    for _ in 0..200 {
+        let answer = async {
+            panel.peer.call("Ask", &("SURE", vec!["s1"], 0u32)).await;
+            now_ns()
+        };
+        let tap = async {
+            pause_micros(random.u64(60_000..90_000)).await;
+            panel.chip.control("press 1 3");
+            let pressed_at = panel.chip.get("key_at");
+            pause_micros(40_000).await;
+            panel.chip.control("release 1 3");
+            pressed_at
+        };
+        let (answered_at, pressed_at) = tokio::join!(answer, tap);
+        delays.push(answered_at - pressed_at);
+    }
+    Samples(delays)
+}
+
+/// Does what [`time_texts`] does with a layer, which the daemon also has to save.
+async fn time_layers(panel: &BenchPanel) -> Samples {
+    let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
+    for text in ["12345670", "12345671"].iter().cycle().take(301) {
+        pause_micros(random.u64(30_000..60_000)).await;
+        let start = now_ns();
+        panel.peer.call("Show", &("a", text, options([]))).await;
+        pause_micros(10_000).await;
+        panel.chip.shows(&numerals(text)).await;
+        delays.push(panel.chip.get("changed_at") - start);
+    }
+    Samples(delays.split_off(1))
 }
 
 async fn one_digit_on_a_max7219() -> Samples {
