@@ -119,7 +119,7 @@
         grids             aq  In place of everything: a raw word per GRID, in which bit n is SEG n+1.
 
       Wait for the reply: the bus cannot name the user of a connection that has closed, so a first
-      Show or Hide from one is refused.
+      Show, Hide, Popup or Clear from one is refused.
     -->
     <method name="Show">
       <arg name="id" type="s" direction="in"/>

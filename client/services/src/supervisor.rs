@@ -50,6 +50,17 @@ pub trait Service: Default {
     ) -> Result<Infallible, Failure>;
 }
 
+/// What services rely on of a panel.
+#[derive(PartialEq)]
+struct Board {
+    panel: String,
+    digit_segments: u32,
+    dots: Vec<bool>,
+    colons: Vec<u32>,
+    icons: Vec<String>,
+    keys: Vec<String>,
+}
+
 struct WatchedFile {
     path: PathBuf,
     saves: FileWatch,
@@ -126,9 +137,10 @@ async fn follow_daemon<S: Service>(
 ) -> Result<Infallible, Failure> {
     let mut last_logged = String::new();
     loop {
+        let before = boards_now(client).await;
         let failure = tokio::select! {
             Err(failure) = service.run(settings, client, target) => failure,
-            changed = board_change(client, boards) => {
+            changed = board_change(client, boards, before) => {
                 changed?;
                 continue;
             }
@@ -161,8 +173,11 @@ async fn follow_daemon<S: Service>(
 
 /// Waits until a panel has other digits, icons or keys. A restart of the daemon with the same boards
 /// is no reason to start over, which would move the service's layers above others of their priority.
-async fn board_change(client: &Client, boards: &mut BoardChanges) -> Result<(), Error> {
-    let before = boards_now(client).await;
+async fn board_change(
+    client: &Client,
+    boards: &mut BoardChanges,
+    before: Option<Vec<Board>>,
+) -> Result<(), Error> {
     loop {
         boards.next().await?;
         if before.is_none() || boards_now(client).await != before {
@@ -171,14 +186,19 @@ async fn board_change(client: &Client, boards: &mut BoardChanges) -> Result<(), 
     }
 }
 
-/// What services lay out their texts by, or `None` if the daemon cannot say.
-async fn boards_now(client: &Client) -> Option<Vec<impl PartialEq + use<>>> {
+/// Each panel's board, or `None` if the daemon cannot say.
+async fn boards_now(client: &Client) -> Option<Vec<Board>> {
     let mut boards = Vec::new();
     for name in client.panel_names().await.ok()? {
         let status = client.panel(&name).status().await.ok()?;
-        let colons: Vec<u32> = status.colons.iter().map(|&(after, _)| after).collect();
-        let icons: Vec<String> = status.indicators.into_keys().collect();
-        boards.push((name, status.digit_segments, status.dots, colons, icons, status.keys));
+        boards.push(Board {
+            panel: name,
+            digit_segments: status.digit_segments,
+            dots: status.dots,
+            colons: status.colons.iter().map(|&(after, _)| after).collect(),
+            icons: status.indicators.into_keys().collect(),
+            keys: status.keys,
+        });
     }
     Some(boards)
 }

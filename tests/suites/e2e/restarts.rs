@@ -243,3 +243,16 @@ async fn a_followed_line_that_has_waited_in_vain_shows_when_the_daemon_is_back()
     peer.sees_text("SHUT").await;
     peer.sees("Text", "SHUT".to_owned()).await;
 }
+
+#[tokio::test]
+async fn a_follower_that_is_interrupted_just_after_a_restart_takes_its_timed_layer_along() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let mut follower = rig.start_ctl(&["show", "--follow", "--timeout", "1h", "LIVE"]);
+    peer.sees_text("LIVE").await;
+    daemon.stop(Signal::TERM).await.ok();
+    let _daemon = rig.daemon().await;
+    follower.signal(Signal::INT);
+    peer.sees_text("").await;
+    follower.finish().await.ok();
+}

@@ -1,6 +1,7 @@
 //! `show`
 
 use std::io::{self, IsTerminal};
+use std::time::Duration;
 
 use frontpanel::{IndicatorState, Layer, Options, Overflow, Panel};
 
@@ -15,6 +16,8 @@ use frontpanel_support::target::Target;
 
 /// The id of `show --follow` is this and its process id, unless it is given one.
 pub const FOLLOWER_ID: &str = "frontpanelctl~follow";
+/// After Ctrl-C this is long enough for a daemon that restarts, and short enough for one that has stopped.
+const HIDE_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
     let client = target.client().await?;
@@ -63,12 +66,14 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
         () = interrupted => false,
         outcome = follow_input(&client, Surface::Layer, show) => outcome.map(|()| true)?,
     };
-    // The last line gets its whole time. Otherwise the layer hides as it is dropped.
-    if let Some(layer) = layer
-        && input_has_ended
-        && (args.timeout.is_some() || args.once)
-    {
-        layer.detach();
+    // Any other layer ends with this program.
+    if let Some(layer) = layer.filter(|_| args.timeout.is_some() || args.once) {
+        if input_has_ended {
+            // The last line gets its whole time.
+            layer.detach();
+        } else {
+            tokio::time::timeout(HIDE_TIMEOUT, layer.hide()).await.unwrap_or(Ok(()))?;
+        }
     }
     Ok(())
 }

@@ -112,7 +112,7 @@ impl World {
             44..46 => self.pop_up().await,
             _ => self.clear().await,
         }
-        // A crate's app must have met the daemon to wait for the next.
+        // The crate confirms the hiding of a dropped layer before its next call.
         self.apps[app].post(&Order::Call);
         self.apps[app].finishes_orders().await;
     }
@@ -348,6 +348,7 @@ impl World {
     async fn restart(&mut self, app: usize) {
         let signal = if self.rng.bool() { Signal::TERM } else { Signal::KILL };
         eprintln!("restart by {signal:?}");
+        // The crate waits only for a daemon that it has met.
         self.apps[app].post(&Order::Call);
         self.apps[app].finishes_orders().await;
         if signal == Signal::KILL {
