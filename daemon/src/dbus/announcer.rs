@@ -105,7 +105,7 @@ impl Announcer {
             let signal = signal.build(&(PANEL_INTERFACE, changed, Vec::<&str>::new()));
             let bytes = signal.as_ref().map_or(0, |signal| signal.body().len());
             announced.quiet_until += QUIET_TIME_PER_BYTE * u32::try_from(bytes).unwrap_or(u32::MAX);
-            bus.send_change_signal(signal);
+            bus.send_unprobed(signal);
         }
         if has_new_board {
             announced.board = panel.board().clone();

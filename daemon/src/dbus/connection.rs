@@ -116,7 +116,7 @@ impl DbusConnection {
             .interface(BROKER);
         let call = call.build(&(NAME, self.name_flags));
         self.name_request = call.as_ref().ok().map(|call| call.primary_header().serial_num());
-        self.push(call);
+        self.send_unprobed(call);
     }
 
     /// Waits for the next message, and meanwhile sends what is in the outbox. It is cancel safe.
@@ -136,24 +136,28 @@ impl DbusConnection {
     /// Sends a message that somebody waits for, such as a reply or a key event.
     pub fn send(&mut self, message: zbus::Result<Message>) {
         self.stall_detector.note_awaited_message();
-        self.push(message);
+        self.send_unprobed(message);
     }
 
-    pub fn send_change_signal(&mut self, signal: zbus::Result<Message>) {
-        self.stall_detector.note_change_signal();
-        self.push(signal);
+    /// Sends a message that needs no probe. A blinking colon sends change signals for ever, and
+    /// probing those would cost an idle daemon wake-ups.
+    pub fn send_unprobed(&mut self, message: zbus::Result<Message>) {
+        match message {
+            Ok(message) => self.outbox.push(message),
+            Err(error) => warn!("a D-Bus message could not be built: {error}"),
+        }
     }
 
     /// Checks that the bus still reads what is sent. Returns the time at which to call again.
     pub fn probe_if_due(&mut self, now: Time) -> Option<Time> {
-        if self.is_congested() {
-            // Calls are not read meanwhile, so their replies cannot cause the probe.
+        if self.outbox.is_blocked() {
+            // Change signals alone have filled the socket, and soon no call would be read.
             self.stall_detector.note_awaited_message();
         }
         if self.stall_detector.due()? <= now {
             let sender = Connection::from(&self.messages).unique_name().cloned();
             let probe = self.stall_detector.start_probe(sender, self.side_channel.clone());
-            self.push(probe);
+            self.send_unprobed(probe);
         }
         self.stall_detector.due()
     }
@@ -205,13 +209,6 @@ impl DbusConnection {
             let credentials = lookup.await;
             (call, credentials)
         }));
-    }
-
-    fn push(&mut self, message: zbus::Result<Message>) {
-        match message {
-            Ok(message) => self.outbox.push(message),
-            Err(error) => warn!("a D-Bus message could not be built: {error}"),
-        }
     }
 
     fn poll_incoming(&mut self, context: &mut Context<'_>) -> Poll<Result<Incoming, Failure>> {

@@ -30,6 +30,11 @@ impl Outbox {
         self.waiting_bytes >= ROOM_BYTES
     }
 
+    /// Whether the socket has refused some of what was last sent.
+    pub fn is_blocked(&self) -> bool {
+        self.sending.is_some()
+    }
+
     pub fn poll_flush(&mut self, context: &mut Context<'_>) -> Poll<zbus::Result<()>> {
         loop {
             if let Some(sending) = &mut self.sending {

@@ -19,9 +19,7 @@ use super::{NAME, ROOT};
 use crate::system::clock;
 
 /// One probe covers all the replies and key events of this long.
-const PROBE_DELAY: Time = millis(2000);
-/// Nobody waits for a change signal, and a blinking colon sends them for ever, so few are probed.
-const CHANGE_SIGNALS_PER_PROBE: u32 = 200;
+const PROBE_DELAY: Time = millis(800);
 /// The probe counts as stuck once the bus has answered this many questions on the side channel,
 /// each after a pause. A bus that is slow for everybody is thus no stall.
 const ROUNDS: u32 = 4;
@@ -31,7 +29,6 @@ const PING_TIMEOUT: Time = millis(1000);
 #[derive(Default)]
 pub struct StallDetector {
     due: Option<Time>,
-    change_signals: u32,
     /// Tells whether the probe that is under way has arrived.
     arrival: Option<BoxedLocal<bool>>,
 }
@@ -40,13 +37,6 @@ impl StallDetector {
     /// Somebody waits for a message that has just been sent.
     pub fn note_awaited_message(&mut self) {
         self.due.get_or_insert_with(|| clock::now() + PROBE_DELAY);
-    }
-
-    pub fn note_change_signal(&mut self) {
-        self.change_signals += 1;
-        if self.change_signals >= CHANGE_SIGNALS_PER_PROBE {
-            self.due = Some(Time::ZERO);
-        }
     }
 
     /// When the next probe is due. There is only one at a time.
@@ -60,7 +50,7 @@ impl StallDetector {
         sender: Option<OwnedUniqueName>,
         side_channel: DBusProxy<'static>,
     ) -> zbus::Result<Message> {
-        (self.due, self.change_signals) = (None, 0);
+        self.due = None;
         let receiver = side_channel.inner().connection();
         let probe = probe_for(receiver)?;
         let mut messages = MessageStream::from(receiver);

@@ -20,10 +20,14 @@ pub async fn measure() {
     report("Key down to KeyEvent", time_keys(&mut panel, 200).await.describe());
     report("Idle, with keys", idle_cost(&panel.daemon).await);
     report("Resident memory", resident(&panel.daemon));
-    report("Key down to the answer of Ask", time_answers(&panel).await.describe());
+    let mut listener = panel.rig.listener().await;
+    let event = async || while listener.next_key().await != "s1 press" {};
+    report("Evenly spread presses to KeyEvent", time_presses(&panel, event).await.describe());
+    drop(listener);
+    let answer = async || drop(panel.peer.call("Ask", &("SURE", vec!["s1"], 0u32)).await);
+    report("The same to the answer of Ask", time_presses(&panel, answer).await.describe());
     let mut asker = panel.rig.start_ctl(&["ask", "SURE", "--timeout", "1h"]);
     panel.peer.sees_text("SURE").await;
-    pause_micros(3_000_000).await;
     report("Idle, while a question waits", idle_cost(&panel.daemon).await);
     asker.stop(Signal::TERM).await;
     report("Show to LEDs, one digit", time_layers(&panel).await.describe());
@@ -64,24 +68,24 @@ pub async fn measure() {
     }
 }
 
-/// From the contact closing to the reply's arrival, at random moments.
-async fn time_answers(panel: &BenchPanel) -> Samples {
+/// From the contact closing until `heard` ends, at any moment between two readings of the keys.
+async fn time_presses(panel: &BenchPanel, mut heard: impl AsyncFnMut()) -> Samples {
     let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
     for _ in 0..200 {
-        let answer = async {
-            panel.peer.call("Ask", &("SURE", vec!["s1"], 0u32)).await;
+        let hear = async {
+            heard().await;
             now_ns()
         };
         let tap = async {
-            pause_micros(random.u64(60_000..90_000)).await;
+            pause_micros(random.u64(60_000..100_000)).await;
             panel.chip.control("press 1 3");
             let pressed_at = panel.chip.get("key_at");
             pause_micros(40_000).await;
             panel.chip.control("release 1 3");
             pressed_at
         };
-        let (answered_at, pressed_at) = tokio::join!(answer, tap);
-        delays.push(answered_at - pressed_at);
+        let (heard_at, pressed_at) = tokio::join!(hear, tap);
+        delays.push(heard_at - pressed_at);
     }
     Samples(delays)
 }
