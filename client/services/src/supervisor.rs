@@ -41,24 +41,13 @@ pub trait Service: Default {
     fn adopt(&mut self, settings: &Self::Settings, path: &Path);
 
     /// It is cancelled and called anew when the file or a board changes, and after any failure of
-    /// a call.
+    /// the daemon.
     async fn run(
         &mut self,
         settings: &Self::Settings,
         client: &Client,
         target: &Target,
     ) -> Result<Infallible, Failure>;
-}
-
-/// What services rely on of a panel.
-#[derive(PartialEq)]
-struct Board {
-    panel: String,
-    digit_segments: u32,
-    dots: Vec<bool>,
-    colons: Vec<u32>,
-    icons: Vec<String>,
-    keys: Vec<String>,
 }
 
 struct WatchedFile {
@@ -137,10 +126,9 @@ async fn follow_daemon<S: Service>(
 ) -> Result<Infallible, Failure> {
     let mut last_logged = String::new();
     loop {
-        let before = boards_now(client).await;
         let failure = tokio::select! {
             Err(failure) = service.run(settings, client, target) => failure,
-            changed = board_change(client, boards, before) => {
+            changed = boards.next() => {
                 changed?;
                 continue;
             }
@@ -169,38 +157,6 @@ async fn follow_daemon<S: Service>(
             _ => return Err(failure),
         }
     }
-}
-
-/// Waits until a panel has other digits, icons or keys. A restart of the daemon with the same boards
-/// is no reason to start over, which would move the service's layers above others of their priority.
-async fn board_change(
-    client: &Client,
-    boards: &mut BoardChanges,
-    before: Option<Vec<Board>>,
-) -> Result<(), Error> {
-    loop {
-        boards.next().await?;
-        if before.is_none() || boards_now(client).await != before {
-            return Ok(());
-        }
-    }
-}
-
-/// Each panel's board, or `None` if the daemon cannot say.
-async fn boards_now(client: &Client) -> Option<Vec<Board>> {
-    let mut boards = Vec::new();
-    for name in client.panel_names().await.ok()? {
-        let status = client.panel(&name).status().await.ok()?;
-        boards.push(Board {
-            panel: name,
-            digit_segments: status.digit_segments,
-            dots: status.dots,
-            colons: status.colons.iter().map(|&(after, _)| after).collect(),
-            icons: status.indicators.into_keys().collect(),
-            keys: status.keys,
-        });
-    }
-    Some(boards)
 }
 
 impl WatchedFile {

@@ -1,6 +1,13 @@
 //! A layer that comes and goes. It ends with this program.
 
+use std::time::Duration;
+
 use frontpanel::{Error, Layer, Options, Panel};
+use tokio::runtime::Handle;
+
+/// A service starts over after a reload or a restart of the daemon. Its layers wait this long to be
+/// taken over by the new run, so that they neither flicker nor lose their place among their equals.
+const HANDOVER_TIME: Duration = Duration::from_millis(500);
 
 pub struct Slot<'a> {
     panel: &'a Panel,
@@ -41,6 +48,17 @@ impl<'a> Slot<'a> {
         match self.layer.take() {
             Some(layer) => layer.hide().await,
             None => Ok(()),
+        }
+    }
+}
+
+impl Drop for Slot<'_> {
+    fn drop(&mut self) {
+        if let (Some(layer), Ok(runtime)) = (self.layer.take(), Handle::try_current()) {
+            runtime.spawn(async move {
+                tokio::time::sleep(HANDOVER_TIME).await;
+                drop(layer);
+            });
         }
     }
 }

@@ -193,3 +193,14 @@ async fn mistakes_name_their_line_and_their_cure() {
         rig.ctl(&["media", "--check", "media.toml"]).await.fails(78, &["media.toml:2", cure]);
     }
 }
+
+#[tokio::test]
+async fn a_title_that_is_still_scrolling_ends_with_the_service() {
+    let rig = Rig::simulated(&format!("{CLOCK}\nscroll_ms = 5000")).await;
+    let (_daemon, peer, mut media) = (rig.daemon().await, rig.peer().await, start(&rig, ""));
+    let title = "A TITLE THAT TAKES MINUTES TO SCROLL THROUGH";
+    let _player = MprisPlayer::start(&rig.bus.address, &["vlc"], Track::titled(title)).await;
+    peer.sees_text(title).await;
+    media.stop(rustix::process::Signal::TERM).await.ok();
+    peer.sees_text("CLOCK").await;
+}

@@ -209,7 +209,7 @@ async fn a_client_in_the_background_waits_for_a_daemon_that_it_has_met_and_never
 }
 
 #[tokio::test]
-async fn a_services_layers_keep_their_place() {
+async fn a_services_layers_keep_their_place_and_return_even_if_the_state_is_lost() {
     let rig = Rig::simulated("board = 'x96-max'").await;
     let (mut daemon, peer) = (rig.daemon().await, rig.peer().await);
     rig.write(
@@ -220,10 +220,15 @@ async fn a_services_layers_keep_their_place() {
     peer.sees("LitIndicators", vec!["usb".to_owned()]).await;
     peer.call("Show", &("later", "1", options([("priority", i32::MIN.into())]))).await;
     daemon.stop(Signal::TERM).await.ok();
-    let _daemon = rig.daemon().await;
+    daemon = rig.daemon().await;
     rig.write("card", "");
     until_equal(2, async || peer.get::<Vec<String>>("LitIndicators").await.len()).await;
     assert_eq!(peer.layer_ids().await, ["later", "dashboard-icons"]);
+
+    daemon.stop(Signal::KILL).await;
+    std::fs::remove_file(rig.path("run/main.toml")).unwrap();
+    let _daemon = rig.daemon().await;
+    until_equal(2, async || peer.get::<Vec<String>>("LitIndicators").await.len()).await;
 }
 
 #[tokio::test]
