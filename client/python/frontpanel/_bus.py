@@ -103,9 +103,15 @@ class Connection:
 
     async def read(self, deadline: float) -> None:
         """Waits until something has been read, or the time is up."""
-        if not self._take_messages():
+        if self._take_messages():
+            return
+        try:
             await self.socket.exchange(deadline)
-            self._take_messages()
+        except NoBus:
+            # Another thread may have closed the socket just now, and stored what was left in it.
+            if not self._take_messages():
+                raise
+        self._take_messages()
 
     def _absence(self) -> NoDaemon:
         return NoDaemon(f"frontpaneld is not running. {how_to_start(self._session)}")

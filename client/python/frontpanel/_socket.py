@@ -7,6 +7,7 @@ yet accounted for would spoil the connection, and with it the layers that live b
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import socket
 import weakref
@@ -94,16 +95,16 @@ class BufferedSocket:
 
     def _receive(self) -> bool:
         """Returns whether anything has come."""
-        if self._socket.fileno() < 0:
-            return False
         before = len(self.incoming)
         try:
             # As in `_send`, nothing comes between the reading and the storing.
             any(map(self.incoming.extend, map(self._socket.recv, [CHUNK_BYTES])))
         except BlockingIOError:
             return False
-        except ConnectionError:
-            pass
+        except OSError as error:
+            # The thread that closes and the one that it wakes may both get here.
+            if error.errno not in (errno.ECONNRESET, errno.EBADF):
+                raise
         has_grown = len(self.incoming) > before
         self.is_closed |= not has_grown
         return has_grown

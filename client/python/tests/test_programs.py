@@ -91,6 +91,21 @@ def test_a_child_does_not_keep_its_dead_parents_layer_and_hears_keys_itself(simu
         assert parent.stdout.readline() == "s8\n"
 
 
+def test_a_stream_may_be_closed_at_any_moment_of_another_threads_wait(simulator):
+    program = """
+        sys.setswitchinterval(1e-6)
+        panel = Panel()
+        for _ in range(1500):
+            keys = panel.keys()
+            reader = threading.Thread(target=list, args=[keys])
+            reader.start()
+            keys.close()
+            reader.join()
+        print("closed")
+    """
+    assert output_of(program) == "closed\n"
+
+
 def test_a_signal_handler_may_call_whatever_it_interrupts(simulator):
     assert (
         output_of("""
