@@ -4,7 +4,7 @@ mod roles;
 
 use std::time::Duration;
 
-use tokio::time::{Instant, timeout_at};
+use tokio::time::timeout;
 
 use crate::call::IfAbsent;
 use crate::changes::Changes;
@@ -84,12 +84,8 @@ pub(crate) async fn run(
 ) -> Result<Option<usize>, Error> {
     let mut menu = Menu::open(panel, items, &options).await?;
     loop {
-        // A time that is too long to add is as good as none.
-        let deadline = options.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        let role = match deadline {
-            Some(deadline) => {
-                timeout_at(deadline, menu.next_role()).await.unwrap_or(Ok(Role::Cancel))
-            }
+        let role = match options.timeout {
+            Some(limit) => timeout(limit, menu.next_role()).await.unwrap_or(Ok(Role::Cancel)),
             None => menu.next_role().await,
         };
         let step = match role? {

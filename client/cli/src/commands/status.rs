@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::iter::{once, repeat};
 
-use frontpanel::{KeyRecipient, LayerStatus, Panel, Status};
+use frontpanel::{LayerStatus, Panel, Status};
 use frontpanel_model::names::{escape, list};
 use serde_json::{Value, json};
 
@@ -11,6 +11,9 @@ use frontpanel_support::failure::Failure;
 use frontpanel_support::programs::program_name;
 use frontpanel_support::stdio::{say, say_json};
 use frontpanel_support::users::user_name;
+
+/// The user and the process that would get a key, and the layer that it would end.
+type Recipient<'a> = (u32, Option<u32>, Option<&'a str>);
 
 pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
     let status = panel.status().await?;
@@ -110,26 +113,29 @@ fn with_holder(mut object: Value, uid: u32, pid: Option<u32>) -> Value {
 
 /// A line for each recipient, with the keys that it would get now.
 fn recipients(status: &Status) -> Vec<String> {
-    let mut groups: Vec<(String, Vec<&str>)> = Vec::new();
+    // The keys are grouped first, since naming a recipient reads files.
+    let mut groups: Vec<(Option<Recipient<'_>>, Vec<&str>)> = Vec::new();
     for key in &status.keys {
-        let recipient = status.key_recipients.iter().find(|recipient| recipient.key == *key);
-        let name = recipient.map_or("everyone".into(), describe);
-        match groups.iter_mut().find(|(known, _)| *known == name) {
+        let listed = status.key_recipients.iter().find(|recipient| recipient.key == *key);
+        let recipient = listed.map(|listed| (listed.uid, listed.pid, listed.layer.as_deref()));
+        match groups.iter_mut().find(|(known, _)| *known == recipient) {
             Some((_, keys)) => keys.push(key),
-            None => groups.push((name, vec![key])),
+            None => groups.push((recipient, vec![key])),
         }
     }
+    let line =
+        |(recipient, keys): &(_, Vec<&str>)| format!("{}: {}", describe(*recipient), list(keys));
     match &groups[..] {
-        [(only, _)] => vec![only.clone()],
-        _ => groups.iter().map(|(name, keys)| format!("{name}: {}", list(keys))).collect(),
+        [(only, _)] => vec![describe(*only)],
+        _ => groups.iter().map(line).collect(),
     }
 }
 
-fn describe(recipient: &KeyRecipient) -> String {
-    let holder = holder(recipient.uid, recipient.pid);
-    match &recipient.layer {
-        Some(id) => format!("the layer {id:?} of {holder}"),
-        None => holder,
+fn describe(recipient: Option<Recipient<'_>>) -> String {
+    match recipient {
+        None => "everyone".into(),
+        Some((uid, pid, None)) => holder(uid, pid),
+        Some((uid, pid, Some(id))) => format!("the layer {id:?} of {}", holder(uid, pid)),
     }
 }
 
