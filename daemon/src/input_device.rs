@@ -4,7 +4,7 @@ use std::io;
 
 use evdev::uinput::VirtualDevice;
 use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId, KeyCode};
-use frontpanel_files::config::Binding;
+use frontpanel_files::config::{Binding, Combination};
 use frontpanel_model::keys::Action;
 use tracing::{info, warn};
 
@@ -12,21 +12,40 @@ const UP: i32 = 0;
 const DOWN: i32 = 1;
 const AGAIN: i32 = 2;
 
-/// When it is dropped, or the daemon dies, the kernel releases its keys.
-pub struct InputDevice {
+/// Sends what a keymap says. When it is dropped, or the daemon dies, the kernel releases its keys.
+pub struct Keyboard {
     panel: String,
     keymap: Vec<(String, Binding)>,
-    device: Option<VirtualDevice>,
+    devices: Vec<InputDevice>,
+}
+
+/// One uinput device, which sends some of the keymap's codes.
+struct InputDevice {
+    name: String,
+    codes: AttributeSet<KeyCode>,
+    /// `None` while the device could not be created, or has failed.
+    uinput: Option<VirtualDevice>,
     /// A code is here once for each panel key that holds it down.
     down: Vec<KeyCode>,
 }
 
-impl InputDevice {
+impl Keyboard {
     /// An empty keymap makes no device.
-    pub fn new(panel: &str, keymap: &[(String, Binding)]) -> InputDevice {
-        let (panel, keymap) = (panel.to_owned(), keymap.to_vec());
-        let mut input = InputDevice { panel, keymap, device: None, down: Vec::new() };
-        if let Err(error) = input.create() {
+    pub fn new(panel: &str, keymap: &[(String, Binding)]) -> Keyboard {
+        // CoreELEC and LibreELEC leave a device to logind only if KEY_POWER is its sole key.
+        let codes = keymap.iter().flat_map(|(_, binding)| binding.codes());
+        let (power, others): (Vec<KeyCode>, Vec<KeyCode>) =
+            codes.partition(|&code| code == KeyCode::KEY_POWER);
+        let groups =
+            [(format!("frontpanel {panel}"), others), (format!("frontpanel {panel} power"), power)];
+        let devices =
+            groups.into_iter().filter(|(_, codes)| !codes.is_empty()).map(InputDevice::new);
+        let mut keyboard = Keyboard {
+            panel: panel.to_owned(),
+            keymap: keymap.to_vec(),
+            devices: devices.collect(),
+        };
+        if let Err(error) = keyboard.create_devices() {
             let cure = match error.kind() {
                 io::ErrorKind::PermissionDenied => {
                     "give this user write access to it, as the package's udev rule does"
@@ -34,70 +53,84 @@ impl InputDevice {
                 _ => "load the module with `modprobe uinput`",
             };
             warn!(
-                "panel {}: the keymap is idle because /dev/uinput failed: {error}; {cure}, then \
-                 restart the daemon",
-                input.panel
+                "panel {panel}: the keymap is idle because /dev/uinput failed: {error}; {cure}, \
+                 then restart the daemon"
             );
         }
-        input
+        keyboard
     }
 
     pub fn forward(&mut self, key: &str, action: Action) {
-        let Some(&(_, binding)) = self.keymap.iter().find(|(name, _)| name == key) else { return };
         // /dev/uinput may have appeared since; its absence has been logged.
-        if action == Action::Press && self.create().is_err() {
+        if action == Action::Press && self.create_devices().is_err() {
             return;
         }
-        match (binding, action) {
-            (Binding::Follow(code), Action::Press) => self.press(code),
-            (Binding::Follow(code), Action::Hold | Action::Repeat) => self.emit(code, AGAIN),
-            (Binding::Follow(code), Action::Release) => self.release(code),
-            (Binding::Tap { click: Some(code), .. }, Action::Click)
-            | (Binding::Tap { hold: Some(code), .. }, Action::Hold) => {
-                self.press(code);
-                self.release(code);
+        let Some((_, binding)) = self.keymap.iter().find(|(name, _)| name == key) else { return };
+        for (code, value) in steps(binding, action) {
+            if let Some(device) = self.devices.iter_mut().find(|own| own.codes.contains(code)) {
+                device.send(code, value);
             }
-            _ => {}
         }
     }
 
-    fn create(&mut self) -> io::Result<()> {
-        if self.device.is_some() || self.keymap.is_empty() {
-            return Ok(());
+    fn create_devices(&mut self) -> io::Result<()> {
+        for device in self.devices.iter_mut().filter(|device| device.uinput.is_none()) {
+            let builder = VirtualDevice::builder()?.name(&device.name).input_id(InputId::new(
+                BusType::BUS_HOST,
+                0,
+                0,
+                1,
+            ));
+            device.uinput = Some(builder.with_keys(&device.codes)?.build()?);
+            device.down.clear();
+            info!("panel {}: its keys are the input device {:?}", self.panel, device.name);
         }
-        let codes = self.keymap.iter().flat_map(|(_, binding)| binding.codes());
-        let name = format!("frontpanel {}", self.panel);
-        let device = VirtualDevice::builder()?
-            .name(&name)
-            .input_id(InputId::new(BusType::BUS_HOST, 0, 0, 1))
-            .with_keys(&codes.collect::<AttributeSet<KeyCode>>())?
-            .build()?;
-        info!("panel {}: its keys are the input device {name:?}", self.panel);
-        self.device = Some(device);
         Ok(())
     }
+}
 
-    fn press(&mut self, code: KeyCode) {
-        if !self.down.contains(&code) {
-            self.emit(code, DOWN);
+/// What a keyboard would send: presses from left to right, releases from right to left, and
+/// repeats of the last key alone.
+fn steps(binding: &Binding, action: Action) -> Vec<(KeyCode, i32)> {
+    let all = |keys: &Combination, value: i32| -> Vec<(KeyCode, i32)> {
+        keys.codes().iter().map(|&code| (code, value)).collect()
+    };
+    let release = |keys: &Combination| Vec::from_iter(all(keys, UP).into_iter().rev());
+    match (binding, action) {
+        (Binding::Follow(keys), Action::Press) => all(keys, DOWN),
+        (Binding::Follow(keys), Action::Hold | Action::Repeat) => {
+            Vec::from_iter(all(keys, AGAIN).pop())
         }
-        self.down.push(code);
+        (Binding::Follow(keys), Action::Release) => release(keys),
+        (Binding::Tap { click: Some(keys), .. }, Action::Click)
+        | (Binding::Tap { hold: Some(keys), .. }, Action::Hold) => {
+            [all(keys, DOWN), release(keys)].concat()
+        }
+        _ => Vec::new(),
+    }
+}
+
+impl InputDevice {
+    fn new((name, codes): (String, Vec<KeyCode>)) -> InputDevice {
+        InputDevice { name, codes: codes.into_iter().collect(), uinput: None, down: Vec::new() }
     }
 
-    fn release(&mut self, code: KeyCode) {
-        if let Some(place) = self.down.iter().position(|&down| down == code) {
-            self.down.swap_remove(place);
+    /// A code that several panel keys hold goes down with the first, and up with the last.
+    fn send(&mut self, code: KeyCode, value: i32) {
+        let holders = self.down.iter().filter(|&&down| down == code).count();
+        let place = self.down.iter().position(|&down| down == code);
+        match (value, place) {
+            (DOWN, _) => self.down.push(code),
+            (UP, Some(place)) => _ = self.down.swap_remove(place),
+            _ => {}
         }
-        if !self.down.contains(&code) {
-            self.emit(code, UP);
+        if !matches!((value, holders), (DOWN, 0) | (UP, 1) | (AGAIN, 1..)) {
+            return;
         }
-    }
-
-    fn emit(&mut self, code: KeyCode, value: i32) {
         let event = InputEvent::new(EventType::KEY.0, code.code(), value);
-        if let Some(Err(error)) = self.device.as_mut().map(|device| device.emit(&[event])) {
-            warn!("panel {}: the input device failed and will be made anew: {error}", self.panel);
-            self.device = None;
+        if let Some(Err(error)) = self.uinput.as_mut().map(|uinput| uinput.emit(&[event])) {
+            warn!("the input device {:?} failed and will be made anew: {error}", self.name);
+            self.uinput = None;
         }
     }
 }

@@ -199,3 +199,20 @@ async fn the_files_of_version_0_1_3_open_whole() {
     let _player = MprisPlayer::start(&rig.bus.address, &["mpv"], track).await;
     rear.sees_text("A - T").await;
 }
+
+#[tokio::test]
+async fn combinations_and_hold_times_open_whole() {
+    let rig = Rig::simulated("").await;
+    for (file, bindings) in [
+        (
+            "config-5.toml",
+            "s1 sends ctrl+alt+t\ns2 sends super+l\ns3 on click sends KEY_PLAYPAUSE\n\
+             s3 on hold sends alt+f4\ns8 on hold for 3 s sends KEY_POWER\n",
+        ),
+        ("actions-3.toml", "s8 on hold for 3 s runs touch ran-hold\n"),
+    ] {
+        rig.write("file", sample(file));
+        let listed = rig.ctl(&["bind", "--list", "--output", "file"]).await.ok();
+        assert_eq!(listed.replace("  (file)", ""), bindings);
+    }
+}

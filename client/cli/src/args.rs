@@ -209,8 +209,8 @@ pub struct BindArgs {
     /// The key, as `keys` prints it
     #[arg(requires = "effect")]
     pub key: Option<String>,
-    /// Act as this Linux key, such as KEY_VOLUMEUP
-    #[arg(long, value_name = "CODE")]
+    /// Act as this key or shortcut, such as KEY_VOLUMEUP, XF86AudioPlay or ctrl+alt+t
+    #[arg(long, value_name = "KEYS")]
     pub send: Option<String>,
     /// Run this shell command
     #[arg(long, value_name = "COMMAND")]
@@ -221,6 +221,9 @@ pub struct BindArgs {
     /// The event: click or hold, and for --run also double, press, release or repeat [default for --run: click]
     #[arg(long, value_name = "EVENT", requires = "key")]
     pub on: Option<String>,
+    /// How long the key must be held [default: the panel's hold_ms, or 3s to power off, reboot or suspend]
+    #[arg(long, value_name = "TIME", requires = "key", conflicts_with = "remove")]
+    pub hold: Option<String>,
     /// Print the keymap and the actions
     #[arg(long, conflicts_with = "key")]
     pub list: bool,

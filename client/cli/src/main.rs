@@ -81,14 +81,14 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
 }
 
 async fn run_bind(target: &Target, args: &BindArgs) -> Result<(), Failure> {
-    let output = args.output.as_deref();
+    let (on, hold, output) = (args.on.as_deref(), args.hold.as_deref(), args.output.as_deref());
     let request = match (&args.send, &args.run) {
-        (Some(code), _) => Request::Send(code),
+        (Some(keys), _) => Request::Send(keys),
         (None, Some(command)) => Request::Run(command),
         (None, None) => Request::Remove,
     };
     match &args.key {
-        Some(key) => bind::by_flags(target, key, request, args.on.as_deref(), output).await,
+        Some(key) => bind::by_flags(target, key, request, on, hold, output).await,
         None if args.list => bind::list(target, output),
         None => bind::by_questions(target, output).await,
     }

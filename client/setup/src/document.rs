@@ -116,6 +116,13 @@ pub fn remove(table: &mut dyn TableLike, key: &str) {
     }
 }
 
+pub fn set_or_remove(table: &mut dyn TableLike, key: &str, item: Option<Item>) {
+    match item {
+        Some(item) => set(table, key, item),
+        None => remove(table, key),
+    }
+}
+
 /// Evens out the spaces of an inline table that has gained or lost a value, unless it has a comment.
 pub fn tidy(item: &mut Item) {
     // A comment inside it would end a line.

@@ -8,7 +8,7 @@ pub const RUNTIME_FOLDER: &str = "/run/frontpanel";
 /// The folder that holds `setup`'s lock, and the config that is on trial.
 pub const SETUP_FOLDER: &str = "/run/frontpanel-setup";
 
-/// The folders and the user that differ from one kind of system to another.
+/// The folders and the users that differ from one kind of system to another.
 pub struct Paths {
     pub config_folder: &'static str,
     pub state_folder: &'static str,
@@ -16,6 +16,8 @@ pub struct Paths {
     pub udev_folder: &'static str,
     /// The user that the service runs as.
     pub daemon_user: &'static str,
+    /// The user that the commands of the system's action file run as.
+    pub actions_user: &'static str,
 }
 
 const STANDARD: Paths = Paths {
@@ -24,6 +26,7 @@ const STANDARD: Paths = Paths {
     unit_folder: "/etc/systemd/system",
     udev_folder: "/etc/udev/rules.d",
     daemon_user: "frontpaneld",
+    actions_user: "frontpanel-actions",
 };
 
 /// CoreELEC and LibreELEC, where only `/storage` can be written and everybody is root.
@@ -33,6 +36,7 @@ const STORAGE: Paths = Paths {
     unit_folder: "/storage/.config/system.d",
     udev_folder: "/storage/.config/udev.rules.d",
     daemon_user: "root",
+    actions_user: "root",
 };
 const STORAGE_PROGRAMS: &str = "/storage/frontpanel/bin";
 

@@ -2,11 +2,13 @@
 
 use core::fmt::Display;
 use core::ops::RangeInclusive;
+use core::time::Duration;
 
 use crate::error::ValueError;
 use crate::frame::MAX_BRIGHTNESS;
 use crate::invalid;
 use crate::prelude::*;
+use crate::time::millis;
 
 const LONGEST_TEXT: usize = 4096;
 const LONGEST_ID: usize = 255;
@@ -57,6 +59,11 @@ where
 /// The level, if it is a brightness from 0 to 8.
 pub fn check_brightness(level: i128) -> Result<u8, ValueError> {
     check_range("brightness", level, 0..=MAX_BRIGHTNESS)
+}
+
+/// The time of a `hold_ms` setting, whether a panel, a key or an action has it.
+pub fn check_hold_ms(count: i128) -> Result<Duration, ValueError> {
+    check_range("hold_ms", count, 50..=60_000).map(millis)
 }
 
 fn check_bytes(what: &str, value: &str, most: usize) -> Result<(), ValueError> {

@@ -9,19 +9,22 @@ const LONGEST_LIST: usize = 48;
 
 /// To follow `wanted` in a message: " (did you mean …?)", or nothing.
 pub fn suggestion(wanted: &str, candidates: &[impl AsRef<str>]) -> String {
-    nearest(wanted, candidates)
-        .map(|name| format!(" (did you mean {}?)", quote(name)))
-        .unwrap_or_default()
+    did_you_mean(nearest(wanted, candidates).map(|index| candidates[index].as_ref()))
 }
 
-/// The candidate that `wanted` is most likely a slip of.
-fn nearest<'a>(wanted: &str, candidates: &'a [impl AsRef<str>]) -> Option<&'a str> {
+/// The words of [`suggestion`], for a name that the caller has chosen.
+pub fn did_you_mean(name: Option<&str>) -> String {
+    name.map(|name| format!(" (did you mean {}?)", quote(name))).unwrap_or_default()
+}
+
+/// The index of the candidate that `wanted` is most likely a slip of.
+pub fn nearest(wanted: &str, candidates: &[impl AsRef<str>]) -> Option<usize> {
     let wanted = wanted.trim().chars().take(LONGEST_QUOTE).collect::<String>().to_lowercase();
-    let close = candidates.iter().map(AsRef::as_ref).filter_map(|name| {
-        let percent = percent_different(&wanted, name)?;
-        Some((percent, name))
+    let close = candidates.iter().zip(0..).filter_map(|(name, index)| {
+        let percent = percent_different(&wanted, name.as_ref())?;
+        Some((percent, index))
     });
-    close.min_by_key(|&(percent, _)| percent).map(|(_, name)| name)
+    close.min().map(|(_, index)| index)
 }
 
 /// How much of the longer name must be retyped to make the two equal, if that is at most half.
@@ -95,7 +98,7 @@ mod tests {
             ("bl", None),
             ("", None),
         ] {
-            assert_eq!(nearest(wanted, &names), near, "{wanted}");
+            assert_eq!(nearest(wanted, &names).map(|index| names[index]), near, "{wanted}");
         }
     }
 

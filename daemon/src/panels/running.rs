@@ -19,7 +19,7 @@ use super::runtime_file::{RuntimeFile, RuntimeFolder};
 use crate::hardware::{
     Devices, DriverSettings, DriverThread, LinkError, Report, SoftwareChip, Start,
 };
-use crate::input_device::InputDevice;
+use crate::input_device::Keyboard;
 use crate::system::clock;
 use crate::system::latch::Latch;
 
@@ -44,7 +44,7 @@ pub struct RunningPanel {
     scene: Scene,
     scene_is_stale: bool,
     resting_until: Time,
-    input: InputDevice,
+    keyboard: Keyboard,
     /// There is one while the config has `remember`.
     lasting_file: Option<LastingFile>,
     runtime_file: Option<RuntimeFile>,
@@ -64,8 +64,8 @@ impl RunningPanel {
         let runtime_file =
             folder.map(|folder| RuntimeFile::restore(folder, &config, &mut model, is_connected));
         RunningPanel {
-            input: InputDevice::new(&config.name, &config.keymap),
-            gestures: Gestures::new(config.gestures),
+            keyboard: Keyboard::new(&config.name, &config.keymap),
+            gestures: Gestures::new(config.gestures.clone()),
             scene: Scene::dark(&model),
             scene_is_stale: true,
             resting_until: Time::ZERO,
@@ -196,9 +196,9 @@ impl RunningPanel {
         // The releases go to the input device that saw the presses.
         let releases = self.take_key_events();
         if !same_keymap {
-            self.input = InputDevice::new(&new.name, &new.keymap);
+            self.keyboard = Keyboard::new(&new.name, &new.keymap);
         }
-        self.gestures.times = new.gestures;
+        self.gestures.times = new.gestures.clone();
         if new.remember != self.config.remember {
             self.lasting_file = new.remember.then(|| LastingFile::replacing(&new));
             self.runtime_file.iter_mut().for_each(RuntimeFile::note_change_of_base);
@@ -272,7 +272,7 @@ impl RunningPanel {
         for event in &events {
             debug!("panel {}: {} {}", self.name(), event.key, event.action.name());
             if event.audience == Audience::Everyone {
-                self.input.forward(&event.key, event.action);
+                self.keyboard.forward(&event.key, event.action);
             }
         }
         events

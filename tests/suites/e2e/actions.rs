@@ -1,7 +1,9 @@
 //! `frontpanelctl actions`
 
+use std::os::unix::process::CommandExt;
+
 use frontpanel_tests::*;
-use rustix::process::Signal;
+use rustix::process::{Pid, Signal, kill_process_group};
 
 use crate::LED_AND_KEY;
 
@@ -94,6 +96,8 @@ async fn mistakes_in_the_file_are_named() {
         ("on = 'clik'\nrun = 'x'", ["clik", "click"]),
         ("run = []", ["empty", "sh -c"]),
         ("rum = 'x'", ["rum", "run"]),
+        ("hold_ms = 3000\nrun = 'x'", ["hold_ms", "on = \"hold\""]),
+        ("hold_ms = 3\non = 'hold'\nrun = 'x'", ["hold_ms", "50 to 60000"]),
     ] {
         rig.write("actions.toml", format!("[[action]]\nkey = 's1'\n{setting}"));
         rig.ctl(&["actions", "actions.toml"])
@@ -156,4 +160,87 @@ async fn only_a_key_with_a_double_has_its_click_held_back() {
     assert_eq!(ran_after(&["s2", "s2"], 2).await, "s2 click\ns2 click\n");
     // On a busy machine two taps may be too far apart.
     until_equal("s1 double\n".to_owned(), async || ran_after(&["s1", "s1"], 1).await).await;
+}
+
+#[tokio::test]
+async fn every_press_launches_and_what_it_launched_outlives_the_service() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let window =
+        "echo >>opened; until [ -e close -o ! -e actions.toml ]; do sleep 0.1; done; echo >>closed";
+    rig.write("actions.toml", format!("[[action]]\nkey = 's1'\nrun = '{window}'"));
+    let mut actions =
+        Process::start(rig.ctl_command(&["actions", "actions.toml"]).process_group(0));
+    actions.logs("listening").await;
+    for count in 1..=7 {
+        peer.tap("s1").await;
+        until_equal(count, async || rig.read("opened").lines().count()).await;
+    }
+    // Ctrl-C reaches the whole group, and so do some init systems.
+    let group = Pid::from_raw(actions.id().try_into().unwrap()).unwrap();
+    kill_process_group(group, Signal::TERM).unwrap();
+    actions.finish().await;
+    rig.write("close", "");
+    until_equal(7, async || rig.read("closed").lines().count()).await;
+}
+
+const TIMED: &str = "action = [
+    { key = 's1', on = 'hold', hold_ms = 100, run = 'echo short >>ran' },
+    { key = 's1', on = ['hold', 'repeat'], hold_ms = 60000, run = 'echo never >>ran' },
+    { key = 's1', on = 'click', run = 'echo click >>ran' },
+    { key = 's2', on = 'hold', hold_ms = 3000, run = 'echo long >>ran' },
+    { key = 's3', run = 'echo end >>ran' },
+]";
+
+/// Presses the key that marks the end, and returns what has run since the last call.
+async fn take_ran(rig: &Rig, peer: &Peer) -> String {
+    peer.tap("s3").await;
+    let ran = until("the mark", async || rig.read("ran"), |ran| ran.contains("end")).await;
+    rig.write("ran", "");
+    ran.replace("end\n", "")
+}
+
+#[tokio::test]
+async fn an_action_has_its_own_hold_time_whether_shorter_or_longer_than_the_panels() {
+    for panel_hold_ms in [50, 60_000] {
+        let rig =
+            Rig::simulated(&format!("board = 'led-and-key'\nhold_ms = {panel_hold_ms}")).await;
+        let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+        let _actions = start(&rig, TIMED).await;
+        peer.set_key("s1", true).await;
+        until_equal("short\n".to_owned(), async || rig.read("ran")).await;
+        let pressed = std::time::Instant::now();
+        peer.set_key("s2", true).await;
+        until_equal("short\nlong\n".to_owned(), async || rig.read("ran")).await;
+        assert!(pressed.elapsed().as_millis() >= 3000);
+        peer.set_key("s1", false).await;
+        peer.set_key("s2", false).await;
+        assert_eq!(take_ran(&rig, &peer).await, "short\nlong\n");
+    }
+}
+
+#[tokio::test]
+async fn a_hold_runs_nothing_after_a_release_that_is_read_late_or_a_change_of_hands() {
+    let rig =
+        Rig::simulated(&format!("{LED_AND_KEY}\nkeymap.s4 = {{ hold = 'a', hold_ms = 3000 }}"))
+            .await;
+    let (_daemon, mut peer, grabber) = (rig.daemon().await, rig.listener().await, rig.peer().await);
+    let actions = start(&rig, TIMED).await;
+    for is_grabbed in [false, true] {
+        peer.set_key("s2", true).await;
+        // The mark's command shows that the service has read the press.
+        assert_eq!(take_ran(&rig, &peer).await, "");
+        if is_grabbed {
+            grabber.call("GrabKeys", &vec!["s2"]).await;
+        } else {
+            actions.signal(Signal::STOP);
+            peer.set_key("s2", false).await;
+        }
+        // The keymap's own time for this key tells when the action's has passed.
+        peer.set_key("s4", true).await;
+        while peer.next_key().await != "s4 hold" {}
+        peer.set_key("s4", false).await;
+        actions.signal(Signal::CONT);
+        assert_eq!(take_ran(&rig, &peer).await, "");
+    }
 }

@@ -23,6 +23,20 @@ async fn a_keymap_keeps_its_comments_and_a_later_binding_replaces_an_earlier() {
         ("s1 --send c --on click", "s1 = { hold = \"KEY_MUTE\", click = \"KEY_C\" }\n"),
         ("s1 --send 0x27f", "s1 = \"0x27f\"\n"),
         ("s1 --remove --on hold", "s1 = \"0x27f\"\n"),
+        ("s1 --send Ctrl~+~ALT+t", "s1 = \"ctrl+alt+t\"\n"),
+        (
+            "s1 --send XF86PowerOff --on hold",
+            "s1 = { click = \"ctrl+alt+t\", hold = \"KEY_POWER\", hold_ms = 3000 }\n",
+        ),
+        (
+            "s1 --send sleep --hold 1.5s",
+            "s1 = { click = \"ctrl+alt+t\", hold = \"KEY_SLEEP\", hold_ms = 1500 }\n",
+        ),
+        ("s1 --send a --on hold", "s1 = { click = \"ctrl+alt+t\", hold = \"KEY_A\" }\n"),
+        ("s1 --remove --on click", "s1 = { hold = \"KEY_A\" }\n"),
+        ("s1 --send a --hold 2", "s1 = { hold = \"KEY_A\", hold_ms = 2000 }\n"),
+        ("s1 --remove --on hold", ""),
+        ("s1 --send a", "s1 = \"KEY_A\"\n"),
         ("s1 --remove", ""),
     ] {
         bind(&rig, "config.toml", words).await.ok();
@@ -100,6 +114,9 @@ async fn a_mistake_changes_nothing_and_a_power_key_gets_a_warning() {
     bind(&rig, "config.toml", "s9 --send a").await.fails(1, &["s9", "s1, s2"]);
     bind(&rig, "config.toml", "s1 --send volume_up").await.fails(1, &["KEY_VOLUMEUP"]);
     bind(&rig, "config.toml", "s1 --send a --on double").await.fails(1, &["click, hold"]);
+    bind(&rig, "config.toml", "s1 --send crtl+c").await.fails(1, &["\"crtl\"", "\"ctrl\""]);
+    bind(&rig, "config.toml", "s1 --send a --on click --hold 3s").await.fails(1, &["--on hold"]);
+    bind(&rig, "config.toml", "s1 --send a --hold 3000").await.fails(1, &["50ms to 60s"]);
     bind(&rig, "config.toml", "s1 --run true").await.fails(78, &["config.toml"]);
     bind(&rig, "config.toml", "s1").await.fails(2, &["--send"]);
     bind(&rig, "actions.toml", "s9 --run true").await.fails(1, &["s1, s2"]);
@@ -109,6 +126,39 @@ async fn a_mistake_changes_nothing_and_a_power_key_gets_a_warning() {
     rig.ctl(&["bind"]).await.fails(1, &["terminal"]);
     assert_eq!((rig.read("config.toml"), rig.path("actions.toml").exists()), (before, false));
     bind(&rig, "config.toml", "s1 --send power").await.fails(0, &["powers the machine off"]);
+}
+
+#[tokio::test]
+async fn a_list_goes_on_working_for_a_click() {
+    let rig = Rig::simulated("board = 'led-and-key'\nkeymap.s1 = ['super', 'l'] # Lock").await;
+    bind(&rig, "config.toml", "s1 --send a --on hold").await.ok();
+    let entry = "keymap.s1 = { click = ['super', 'l'], hold = \"KEY_A\" } # Lock";
+    assert_mentions(&rig.read("config.toml"), &[entry]);
+}
+
+#[tokio::test]
+async fn a_hold_that_stops_the_machine_takes_three_seconds_unless_told_otherwise() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    for (words, hold_ms) in [
+        ("--on hold --run systemctl~reboot", Some(3000)),
+        ("--on hold --run sync;sudo~/sbin/poweroff", Some(3000)),
+        ("--on hold --run gnome-session-quit~--power-off", Some(3000)),
+        ("--on hold --hold 800ms --run reboot", Some(800)),
+        ("--on hold --run asphalt", None),
+    ] {
+        let said = bind(&rig, "actions.toml", &format!("s8 {words}")).await.log;
+        assert_eq!(said.contains("must be held for 3 s"), hold_ms == Some(3000), "{said}");
+        assert_mentions(&said, &["It runs as the user who starts"]);
+        let file = rig.read("actions.toml");
+        let written = file.lines().find_map(|line| line.strip_prefix("hold_ms = "));
+        assert_eq!(written.map(|count| count.parse().unwrap()), hold_ms, "{file}");
+    }
+    rig.write(
+        "actions.toml",
+        "[[action]]\nkey = 's8'\non = ['click', 'hold']\nhold_ms = 900\nrun = 'a'",
+    );
+    bind(&rig, "actions.toml", "s8 --remove --on hold").await.ok();
+    assert_eq!(rig.read("actions.toml"), "[[action]]\nkey = 's8'\non = \"click\"\nrun = 'a'\n");
 }
 
 #[tokio::test]

@@ -15,6 +15,46 @@ async fn bad_missing_and_huge_files_exit_78() {
 }
 
 #[tokio::test]
+async fn a_list_where_a_table_belongs_is_refused_in_every_file() {
+    let rig = Rig::simulated("").await;
+    let digits = "digits = ['GRID1', 'GRID2'], segments = ['SEG1', 'SEG2', 'SEG3', 'SEG4', 'SEG5', 'SEG6', 'SEG7']";
+    for (config, expected) in [
+        ("[panel]\nmain = ['tm1628']", "such as [panel.main]"),
+        ("[panel.main]\nnight = ['22:30', '07:00', 1, 2]", "a table like { from"),
+        ("[panel.main]\nboard = ['Mine', 'tm1628']", "a board's name, path or table"),
+        (
+            &format!("[panel.main]\nboard = {{ {digits}, colons = [[1, 'GRID3/SEG1', 4]] }}"),
+            "a table like { after",
+        ),
+    ] {
+        rig.write("config.toml", config);
+        rig.check().await.fails(78, &["config.toml:2", expected]);
+    }
+    for (service, file, expected) in [
+        (
+            "actions",
+            "action = [['name', 'main', 's1', 'hold', 900, 'true', 1]]",
+            "[[action]] table",
+        ),
+        ("dashboard", "page = [['date']]", "[[page]] table"),
+        ("dashboard", "indicators.lan = ['a', 'b', 'c', 'd', 'e']", "a table such as { link"),
+    ] {
+        rig.write("file.toml", file);
+        let refusal = rig.ctl(&[service, "--check", "file.toml"]).await;
+        refusal.fails(78, &["file.toml:1", "invalid type: sequence", expected]);
+    }
+}
+
+#[tokio::test]
+async fn every_line_of_a_pages_text_shows() {
+    let rig = Rig::simulated("board = 'led-and-key'\nmode = 'clock'").await;
+    rig.write("dashboard.toml", "clock_seconds = 1\n[[page]]\ntext = '''\nAB\nCD\n'''");
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let _dashboard = rig.start_ctl(&["dashboard", "dashboard.toml"]);
+    peer.sees_text("AB CD").await;
+}
+
+#[tokio::test]
 async fn every_printed_board_is_a_file_to_start_from() {
     let rig = Rig::simulated("board = 'mine.toml'").await;
     let list = rig.ctl(&["boards"]).await.ok();

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use evdev::{Device, EventSummary, KeyCode};
 use frontpanel_tests::*;
 use rustix::process::Signal;
+use zbus::Message;
 
 use crate::pause;
 
@@ -15,6 +16,14 @@ s1 = 'volumeup'
 s2 = { click = 'KEY_NEXTSONG', hold = 'Key_FastForward' }";
 const S1: &str = "1 3";
 const S2: &str = "3 3";
+const SHORTCUTS: &str = "board = 'led-and-key'
+hold_ms = 60000
+[panel.main.keymap]
+s1 = 'ctrl+alt+t'
+s2 = ['leftctrl', 'c']
+s3 = { click = 'alt+f4', hold = 'power', hold_ms = 2000 }";
+const S3: &str = "5 3";
+const CTRL_ALT_T: [KeyCode; 3] = [KeyCode::KEY_LEFTCTRL, KeyCode::KEY_LEFTALT, KeyCode::KEY_T];
 const UP: i32 = 0;
 const DOWN: i32 = 1;
 const AGAIN: i32 = 2;
@@ -25,12 +34,20 @@ struct Keyboard {
 }
 
 fn find_device() -> Option<(PathBuf, Device)> {
-    evdev::enumerate().find(|(_, device)| device.name() == Some("frontpanel main"))
+    find_named("frontpanel main")
+}
+
+fn find_named(name: &str) -> Option<(PathBuf, Device)> {
+    evdev::enumerate().find(|(_, device)| device.name() == Some(name))
 }
 
 impl Keyboard {
     fn open() -> Keyboard {
-        let (_, device) = find_device().unwrap();
+        Keyboard::open_named("frontpanel main")
+    }
+
+    fn open_named(name: &str) -> Keyboard {
+        let (_, device) = find_named(name).unwrap();
         device.set_nonblocking(true).unwrap();
         Keyboard { device, events: VecDeque::new() }
     }
@@ -86,6 +103,97 @@ async fn no_key_stays_down_after_a_grab_or_a_fault() {
     }
     panel.tap(S1).await;
     keyboard.reports(&[(KeyCode::KEY_VOLUMEUP, DOWN)]).await;
+}
+
+#[tokio::test]
+async fn a_combination_is_pressed_in_order_and_a_shared_modifier_is_released_last() {
+    let (panel, mut keyboard) = (BenchPanel::start("tm1638", SHORTCUTS).await, Keyboard::open());
+    let [ctrl, alt, t] = CTRL_ALT_T;
+    panel.chip.control(&format!("press {S1}"));
+    keyboard.reports(&[(ctrl, DOWN), (alt, DOWN), (t, DOWN)]).await;
+    panel.chip.control(&format!("press {S2}"));
+    keyboard.reports(&[(KeyCode::KEY_C, DOWN)]).await;
+    panel.tap(S3).await;
+    keyboard.reports(&[(KeyCode::KEY_F4, DOWN), (KeyCode::KEY_F4, UP)]).await;
+    panel.chip.control(&format!("release {S1}"));
+    keyboard.reports(&[(t, UP), (alt, UP)]).await;
+    panel.chip.control(&format!("release {S2}"));
+    keyboard.reports(&[(KeyCode::KEY_C, UP), (ctrl, UP)]).await;
+}
+
+#[tokio::test]
+async fn only_the_last_key_of_a_combination_repeats() {
+    let keymap = "board = 'led-and-key'\nkeymap.s1 = 'shift+tab'";
+    let (panel, mut keyboard) = (BenchPanel::start("tm1638", keymap).await, Keyboard::open());
+    panel.chip.control(&format!("press {S1}"));
+    keyboard.reports(&[(KeyCode::KEY_LEFTSHIFT, DOWN)]).await;
+    keyboard.reports(&[DOWN, AGAIN, AGAIN].map(|value| (KeyCode::KEY_TAB, value))).await;
+}
+
+/// The kernel releases the keys of a device that goes, but an app may not read that. So the test
+/// watches a device that has stayed, or has the kernel's word that it has gone.
+#[tokio::test]
+async fn no_modifier_stays_down() {
+    for ending in
+        ["grab", "question", "unplug", "rewiring", "suspend", "new keymap", "exit", "kill"]
+    {
+        let mut panel = BenchPanel::start("tm1638", SHORTCUTS).await;
+        let (path, mut keyboard) = (find_device().unwrap().0, Keyboard::open());
+        let config = panel.rig.read("config.toml");
+        panel.chip.control(&format!("press {S1}"));
+        keyboard.reports(&CTRL_ALT_T.map(|code| (code, DOWN))).await;
+        match ending {
+            "grab" => _ = panel.peer.call("GrabKeys", &vec!["s1"]).await,
+            "question" => panel.peer.post("Ask", &("SURE", vec!["s1"], 0u32)).await,
+            "unplug" => panel.chip.control("unplug"),
+            "suspend" => announce_suspend(&mut panel.peer).await,
+            "exit" => _ = panel.daemon.stop(Signal::TERM).await,
+            "kill" => _ = panel.daemon.stop(Signal::KILL).await,
+            _ => {
+                let (old, new) = match ending {
+                    "rewiring" => ("hold_ms = 60000", "poll_ms = 30"),
+                    _ => ("'c'", "'v'"),
+                };
+                panel.rig.write("config.toml", config.replace(old, new));
+                panel.rig.ctl(&["reload"]).await.ok();
+            }
+        }
+        if ["new keymap", "exit", "kill"].contains(&ending) {
+            assert!(keyboard.device.get_key_state().is_err(), "{ending}");
+            let down = Device::open(path).map(|new| new.get_key_state().unwrap().iter().count());
+            assert_eq!(down.unwrap_or(0), 0, "{ending}");
+        } else {
+            let [ctrl, alt, t] = CTRL_ALT_T;
+            keyboard.reports(&[(t, UP), (alt, UP), (ctrl, UP)]).await;
+        }
+    }
+}
+
+async fn announce_suspend(logind: &mut Peer) {
+    logind.ask_bus("RequestName", &("org.freedesktop.login1", 4u32)).await.unwrap();
+    let call = logind.next("Inhibit").await;
+    let refusal = Message::error(&call.header(), "org.freedesktop.DBus.Error.AccessDenied");
+    logind.connection.send(&refusal.build(&"").unwrap()).await.unwrap();
+    let signal = Message::signal(
+        "/org/freedesktop/login1",
+        "org.freedesktop.login1.Manager",
+        "PrepareForSleep",
+    );
+    logind.connection.send(&signal.build(&true).unwrap()).await.unwrap();
+}
+
+#[tokio::test]
+async fn the_power_key_has_a_device_of_its_own_and_waits_for_its_own_hold_time() {
+    let mut panel = BenchPanel::start("tm1638", SHORTCUTS).await;
+    let (keyboard, mut power) = (Keyboard::open(), Keyboard::open_named("frontpanel main power"));
+    assert_eq!(Vec::from_iter(power.device.supported_keys().unwrap()), [KeyCode::KEY_POWER]);
+    assert!(!keyboard.device.supported_keys().unwrap().contains(KeyCode::KEY_POWER));
+    let pressed = std::time::Instant::now();
+    panel.chip.control(&format!("press {S3}"));
+    power.reports(&[(KeyCode::KEY_POWER, DOWN), (KeyCode::KEY_POWER, UP)]).await;
+    assert!(pressed.elapsed().as_millis() >= 2000);
+    panel.peer.hears(&["s3 press", "s3 hold", "s3 repeat", "s3 repeat"]).await;
+    assert!(power.events.is_empty() && power.device.fetch_events().is_err());
 }
 
 #[tokio::test]

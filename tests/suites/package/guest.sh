@@ -17,7 +17,7 @@ says_hello() { follow README.md 'frontpanelctl show' && status_has '"visible_tex
 # evtest exits with 10 for a key that is down, and with 1 if it cannot tell.
 key_is_down() {
     local status=0
-    evtest --query "/dev/input/$(grep -A5 "frontpanel main" /proc/bus/input/devices | grep -o 'event[0-9]*')" EV_KEY "$1" || status=$?
+    evtest --query "/dev/input/$(grep -A5 '"frontpanel main"' /proc/bus/input/devices | grep -o 'event[0-9]*')" EV_KEY "$1" || status=$?
     ((status == 10))
 }
 no_violations() { [[ $(chip get violations) == 0 ]] || fail "$(chip state)"; }

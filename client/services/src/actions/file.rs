@@ -1,12 +1,15 @@
 //! The action file's format and its checks.
 
+use std::time::Duration;
+
 use frontpanel::Action;
 use frontpanel_support::ValueError;
 use frontpanel_support::invalid;
+use frontpanel_support::limits::check_hold_ms;
 use frontpanel_support::names;
 use frontpanel_support::paths::paths;
 use frontpanel_support::source::{
-    DeValue, FileError, Format, Mistake, Source, Spanned, StringOr, Text,
+    DeValue, FileError, Format, Mistake, Source, Spanned, StringOr, Table, Text,
 };
 use serde::Deserialize;
 
@@ -22,6 +25,8 @@ pub struct Rule {
     pub panel: Option<String>,
     pub key: String,
     pub on: Vec<Trigger>,
+    /// How long the key must be down for `hold` and `repeat`, in place of the panel's time.
+    pub hold_time: Option<Duration>,
     pub program: String,
     pub arguments: Vec<String>,
 }
@@ -30,7 +35,7 @@ pub struct Rule {
 #[serde(deny_unknown_fields)]
 struct ActionFile {
     #[serde(default)]
-    action: Vec<ActionTable>,
+    action: Vec<Table<ActionTable>>,
 }
 
 #[derive(Deserialize)]
@@ -40,13 +45,14 @@ struct ActionTable {
     panel: Option<String>,
     key: Text,
     on: Option<Spanned<StringOr<Vec<String>>>>,
+    hold_ms: Option<Spanned<i64>>,
     run: Spanned<StringOr<Vec<String>>>,
 }
 
 /// Warnings are added to `warnings`.
 pub fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<Vec<Rule>, FileError> {
     let tables = source.parse::<ActionFile>(&FORMAT)?.action;
-    tables.into_iter().map(|table| table.build(source, warnings)).collect()
+    tables.into_iter().map(|Table(table)| table.build(source, warnings)).collect()
 }
 
 fn advise(&Mistake { keys, value, .. }: &Mistake<'_>) -> Option<String> {
@@ -68,6 +74,12 @@ impl ActionTable {
         let key = source.check(&self.key, |key| names::identifier("key", key))?;
         let on =
             source.check_optional(&self.on, events)?.unwrap_or(vec![Trigger::Key(Action::Press)]);
+        let hold_time = source.check_optional(&self.hold_ms, |&count| {
+            if !on.contains(&Trigger::Key(Action::Hold)) {
+                return Err(invalid!("hold_ms goes with on = \"hold\""));
+            }
+            check_hold_ms(count.into())
+        })?;
         let (program, arguments) = crate::run_setting::read(source, &self.run, warnings)?;
         let name = self.name.unwrap_or_else(|| {
             format!("{key} {}", names::list(on.iter().map(|trigger| trigger.name())))
@@ -77,6 +89,7 @@ impl ActionTable {
             panel: self.panel.map(|panel| panel.trim().to_owned()),
             key,
             on,
+            hold_time,
             program,
             arguments,
         })
@@ -84,10 +97,7 @@ impl ActionTable {
 }
 
 fn events(on: &StringOr<Vec<String>>) -> Result<Vec<Trigger>, ValueError> {
-    let words = match on {
-        StringOr::String(word) => std::slice::from_ref(word),
-        StringOr::Other(words) => words,
-    };
+    let words = on.as_list();
     if words.is_empty() {
         return Err(invalid!("on is empty; allowed: press, release, click, hold, repeat, double"));
     }

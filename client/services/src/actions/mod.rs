@@ -3,10 +3,13 @@
 mod clicks;
 mod environment;
 mod file;
+mod holds;
 mod runner;
 
 use std::convert::Infallible;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::time::Duration;
 
 pub use clicks::Trigger;
 use clicks::{Clicks, Key};
@@ -18,6 +21,7 @@ use frontpanel_support::source::{FileError, Source, first_warnings};
 use frontpanel_support::stdio::warn;
 use frontpanel_support::target::{Parts, Target};
 use frontpanel_support::timer::{self, Alarm};
+use holds::Holds;
 use runner::Runner;
 
 use crate::supervisor::Service;
@@ -25,10 +29,11 @@ use crate::supervisor::Service;
 #[derive(Default)]
 pub struct Actions {
     events: Option<KeyEvents>,
-    runners: Vec<Runner>,
+    runners: Vec<Rc<Runner>>,
     clicks: Clicks,
-    /// What has happened, and whose commands have yet to start.
-    due: Vec<(Key, Trigger)>,
+    holds: Holds,
+    /// The commands that have yet to start, and what has caused each.
+    due: Vec<(Rc<Runner>, Key, Trigger)>,
     /// The file whose actions the log has yet to announce.
     unannounced: Option<PathBuf>,
 }
@@ -61,7 +66,8 @@ impl Service for Actions {
     }
 
     fn adopt(&mut self, rules: &Vec<Rule>, path: &Path) {
-        self.runners = rules.iter().cloned().map(Runner::new).collect();
+        self.runners = rules.iter().cloned().map(Runner::new).map(Rc::new).collect();
+        self.holds = Holds::default();
         self.unannounced = Some(path.to_owned());
     }
 
@@ -84,16 +90,22 @@ impl Service for Actions {
         }
         let mut alarm = Alarm::new()?;
         loop {
-            self.start_commands(target).await;
-            let event = tokio::select! {
-                biased;
-                event = async { self.events.as_mut()?.next().await } => Some(event.ok_or_else(Failure::bus_closed)?),
-                rang = alarm.wait_until(self.clicks.next_deadline()) => rang.map(|()| None)?,
-            };
+            self.start_commands().await;
             // An event's own time counts, since this program may be late in reading it.
-            let now = event.as_ref().map_or_else(timer::now, |event| event.time);
-            let singles = self.clicks.take_singles(now);
-            self.due.extend(singles.into_iter().map(|key| (key, Trigger::Key(Action::Click))));
+            let (now, event) = tokio::select! {
+                biased;
+                event = async { self.events.as_mut()?.next().await } => {
+                    let event = event.ok_or_else(Failure::bus_closed)?;
+                    (event.time, Some(event))
+                }
+                now = next_deadline(&mut alarm, &self.clicks, &self.holds, client) => (now?, None),
+            };
+            for key in self.clicks.take_singles(now) {
+                self.schedule(&key, Trigger::Key(Action::Click), target);
+            }
+            for (action, key) in self.holds.take_due(now) {
+                self.due.push((Rc::clone(&self.runners[action]), key, Trigger::Key(Action::Hold)));
+            }
             if let Some(event) = event {
                 self.note(event, target);
             }
@@ -104,42 +116,83 @@ impl Service for Actions {
 impl Actions {
     fn note(&mut self, KeyEvent { panel, key, action, time, .. }: KeyEvent, target: &Target) {
         let key: Key = (panel, key);
-        let has_double = self.runners_for(&key, Trigger::Double, target).next().is_some();
+        match action {
+            Action::Press => {
+                let on_hold = runners_for(&self.runners, &key, Trigger::Key(Action::Hold), target);
+                let deadlines = on_hold
+                    .filter_map(|(action, runner)| Some((action, time + runner.rule.hold_time?)));
+                self.holds.press(&key, deadlines);
+            }
+            Action::Release => self.holds.release(&key),
+            // A press that was a hold to one action is no click to another.
+            Action::Click if self.holds.reached(&key).next().is_some() => return,
+            _ => {}
+        }
+        let has_double = runners_for(&self.runners, &key, Trigger::Double, target).next().is_some();
         let triggers = if has_double {
             self.clicks.feed(&key, action, time)
         } else {
             vec![Trigger::Key(action)]
         };
-        self.due.extend(triggers.into_iter().map(|trigger| (key.clone(), trigger)));
+        triggers.into_iter().for_each(|trigger| self.schedule(&key, trigger, target));
     }
 
-    fn runners_for(
-        &self,
-        (panel, key): &Key,
-        trigger: Trigger,
-        target: &Target,
-    ) -> impl Iterator<Item = &Runner> {
-        self.runners.iter().filter(move |Runner { rule, .. }| {
-            rule.key == *key && rule.on.contains(&trigger) && watches(rule, panel, target)
-        })
-    }
-
-    /// It is cancel safe.
-    async fn start_commands(&mut self, target: &Target) {
-        if self
-            .due
-            .iter()
-            .any(|(key, trigger)| self.runners_for(key, *trigger, target).next().is_some())
-        {
-            let variables = environment::of_session().await;
-            for (key, trigger) in &self.due {
-                for runner in self.runners_for(key, *trigger, target) {
-                    runner.start(key, *trigger, &variables);
+    fn schedule(&mut self, key: &Key, trigger: Trigger, target: &Target) {
+        for (action, runner) in runners_for(&self.runners, key, trigger, target) {
+            // An action with its own time has its hold from `holds`, and no repeat before that.
+            let is_due = match (runner.rule.hold_time, trigger) {
+                (Some(_), Trigger::Key(Action::Hold)) => false,
+                (Some(_), Trigger::Key(Action::Repeat)) => {
+                    self.holds.reached(key).any(|reached| reached == action)
                 }
+                _ => true,
+            };
+            self.due.extend(is_due.then(|| (Rc::clone(runner), key.clone(), trigger)));
+        }
+    }
+
+    /// Cancel safe.
+    async fn start_commands(&mut self) {
+        if !self.due.is_empty() {
+            let variables = environment::of_session().await;
+            for (runner, key, trigger) in self.due.drain(..) {
+                runner.start(&key, trigger, &variables);
             }
         }
-        self.due.clear();
     }
+}
+
+/// Waits until a click or a hold is due, and returns that time.
+async fn next_deadline(
+    alarm: &mut Alarm,
+    clicks: &Clicks,
+    holds: &Holds,
+    client: &Client,
+) -> Result<Duration, Failure> {
+    alarm.wait_until(clicks.next_deadline().into_iter().chain(holds.next_deadline()).min()).await?;
+    let now = timer::now();
+    // On a busy machine a release can be late in arriving, and a tap must not reboot it. So unless
+    // the daemon says that the key is still down, the time of its next event decides.
+    for (panel, key) in holds.due_keys(now) {
+        let status = client.panel(panel).status().await;
+        if !status.is_ok_and(|status| status.pressed_keys.contains(key)) {
+            return std::future::pending().await;
+        }
+    }
+    Ok(now)
+}
+
+/// The actions on this event of this key, each with its index.
+fn runners_for<'a>(
+    runners: &'a [Rc<Runner>],
+    (panel, key): &Key,
+    trigger: Trigger,
+    target: &Target,
+) -> impl Iterator<Item = (usize, &'a Rc<Runner>)> {
+    runners.iter().enumerate().filter(move |(_, runner)| {
+        let rule = &runner.rule;
+        rule.key == *key && rule.on.contains(&trigger) && watches(rule, panel, target)
+    })
 }
 
 /// This is only a warning, since the daemon's config may yet change.

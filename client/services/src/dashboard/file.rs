@@ -8,7 +8,7 @@ use frontpanel_support::ValueError;
 use frontpanel_support::limits::check_text;
 use frontpanel_support::names::{self, quote};
 use frontpanel_support::source::{
-    Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text,
+    Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Table, Text,
 };
 use frontpanel_support::{invalid, readers};
 use jiff::Timestamp;
@@ -58,8 +58,8 @@ struct DashboardFile {
     panel: Option<String>,
     clock_seconds: Option<Spanned<Time>>,
     icons: Option<bool>,
-    page: Vec<Spanned<PageTable>>,
-    indicators: Option<Entries<Spanned<StringOr<ConditionTable>>>>,
+    page: Vec<Spanned<Table<PageTable>>>,
+    indicators: Option<Entries<Spanned<StringOr<Table<ConditionTable>>>>>,
 }
 
 #[derive(Deserialize)]
@@ -105,7 +105,7 @@ pub fn parse(
     warnings: &mut Vec<FileError>,
 ) -> Result<DashboardSettings, FileError> {
     let file: DashboardFile = source.parse(&FORMAT)?;
-    let indicator = |(name, entry): &(Text, Spanned<StringOr<ConditionTable>>)| {
+    let indicator = |(name, entry): &(Text, Spanned<StringOr<Table<ConditionTable>>>)| {
         Ok((
             source.check(name, |name| names::identifier("indicator", name))?,
             source.check(entry, |entry| condition(source, entry))?,
@@ -146,7 +146,7 @@ fn advise(&Mistake { keys, value, is_unknown }: &Mistake<'_>) -> Option<String> 
 
 fn page(
     source: &Source,
-    spanned: &Spanned<PageTable>,
+    spanned: &Spanned<Table<PageTable>>,
     warnings: &mut Vec<FileError>,
 ) -> Result<Page, FileError> {
     let table = spanned.get_ref();
@@ -165,9 +165,8 @@ fn page(
         (None, None, Some(file), None) => Content::Reading(Reading::File(file)),
         (None, None, None, Some(text)) => {
             source.check(text, |text| check_text(text))?;
-            Content::Reading(Reading::Text(
-                text.get_ref().lines().next().unwrap_or_default().into(),
-            ))
+            // The panel has one line, so a text of several scrolls by as one.
+            Content::Reading(Reading::Text(Vec::from_iter(text.get_ref().lines()).join(" ")))
         }
         _ => {
             return Err(source
@@ -267,7 +266,10 @@ fn built_in(
     source.check(show, |show| names::choose("page", show, readings))
 }
 
-fn condition(source: &Source, entry: &StringOr<ConditionTable>) -> Result<Condition, ValueError> {
+fn condition(
+    source: &Source,
+    entry: &StringOr<Table<ConditionTable>>,
+) -> Result<Condition, ValueError> {
     let name = |what: &str, name: &str| match name.trim() {
         name if name.is_empty() || name.contains(['/', ' ']) => {
             Err(invalid!("{} is not the name of {what}", quote(name)))
@@ -278,7 +280,7 @@ fn condition(source: &Source, entry: &StringOr<ConditionTable>) -> Result<Condit
         StringOr::String(word) => {
             return names::choose("source", word, Device::NAMES).map(Condition::Device);
         }
-        StringOr::Other(table) => table,
+        StringOr::Other(Table(table)) => table,
     };
     match (link, file, unit, traffic, activity) {
         (Some(link), None, None, None, None) => {

@@ -59,11 +59,7 @@ pub fn parse(source: &Source, _: &mut Vec<FileError>) -> Result<MediaSettings, F
         ("remaining", TimeStyle::Remaining),
         ("none", TimeStyle::None),
     ];
-    let ignore = match file.ignore {
-        Some(StringOr::String(name)) => vec![name],
-        Some(StringOr::Other(names)) => names,
-        None => Vec::new(),
-    };
+    let ignore = file.ignore.as_ref().map(StringOr::as_list).unwrap_or_default();
     let quietly = |error: FileError| hide_password(source, error, true);
     Ok(MediaSettings {
         mpd: source.check_optional(&file.mpd, |text| mpd_server(text)).map_err(quietly)?,

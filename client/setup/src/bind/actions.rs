@@ -5,8 +5,8 @@ use frontpanel_services::Service;
 use frontpanel_services::actions::{Actions, Rule, Trigger};
 use toml_edit::{Array, Item, Table, value};
 
-use super::binding::{Binding, Key};
-use crate::document::{Document, remove, set};
+use super::binding::{Binding, HOLD, Key};
+use crate::document::{Document, remove, set, set_or_remove};
 
 pub fn bindings(source: &Source) -> Result<Vec<(Key, Binding)>, FileError> {
     let binding = |rule: Rule| {
@@ -14,7 +14,8 @@ pub fn bindings(source: &Source) -> Result<Vec<(Key, Binding)>, FileError> {
             ("sh", [flag, script]) if flag == "-c" => script.clone(),
             _ => [vec![rule.program], rule.arguments].concat().join(" "),
         };
-        (Key::written(rule.panel, rule.key), Binding::Run { command, on: rule.on })
+        let binding = Binding { hold_time: rule.hold_time, ..Binding::run(&command, &rule.on) };
+        (Key::written(rule.panel, rule.key), binding)
     };
     Ok(rules(source)?.into_iter().map(binding).collect())
 }
@@ -25,6 +26,7 @@ pub fn bind(
     key: &Key,
     command: &str,
     on: &[Trigger],
+    hold_ms: Option<i64>,
 ) -> Result<String, FileError> {
     let mut document = Document::parse(source)?;
     let mut tables: Vec<Table> = Vec::new();
@@ -34,6 +36,7 @@ pub fn bind(
             // The name was the old command's.
             remove(&mut table, "name");
             set(&mut table, "on", events_value(on));
+            set_or_remove(&mut table, "hold_ms", hold_ms.map(value));
             set(&mut table, "run", value(command));
             is_placed = true;
             tables.push(table);
@@ -43,11 +46,9 @@ pub fn bind(
     }
     if !is_placed {
         let mut table = Table::from_iter(key.panel.iter().map(|panel| ("panel", value(panel))));
-        table.extend([
-            ("key", value(&key.name)),
-            ("on", events_value(on)),
-            ("run", value(command)),
-        ]);
+        table.extend([("key", value(&key.name)), ("on", events_value(on))]);
+        table.extend(hold_ms.map(|count| ("hold_ms", value(count))));
+        table.insert("run", value(command));
         tables.push(table);
     }
     finish(source, document, tables)
@@ -84,6 +85,9 @@ fn without_events(
     }
     if left != rule.on {
         set(&mut table, "on", events_value(&left));
+    }
+    if !left.contains(&HOLD) {
+        remove(&mut table, "hold_ms");
     }
     Some(table)
 }

@@ -1,12 +1,13 @@
 //! What a key does, whichever file says so.
 
 use std::fmt;
+use std::time::Duration;
 
 use frontpanel::Action;
-use frontpanel_files::config::{key_code, key_name};
+use frontpanel_files::config::{Combination, key_name};
 use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
-use frontpanel_model::names::{escape, list};
+use frontpanel_model::names::{escape, fold, list};
 use frontpanel_services::actions::Trigger;
 
 pub const PRESS: Trigger = Trigger::Key(Action::Press);
@@ -22,6 +23,20 @@ const POWER_KEYS: [(&str, &str); 5] = [
     ("KEY_SLEEP", "suspends the machine"),
     ("KEY_SUSPEND", "hibernates the machine"),
 ];
+/// A command with one of these words most likely ends the machine's work, as in `systemctl reboot`.
+const POWER_WORDS: [&str; 9] = [
+    "reboot",
+    "poweroff",
+    "power-off",
+    "powerdown",
+    "shutdown",
+    "halt",
+    "suspend",
+    "hibernate",
+    "hybrid-sleep",
+];
+/// Nobody holds a key this long by accident.
+const POWER_HOLD_TIME: Duration = Duration::from_secs(3);
 
 /// One key of one panel.
 #[derive(Clone)]
@@ -34,9 +49,16 @@ pub struct Key {
 }
 
 #[derive(Clone, PartialEq)]
-pub enum Binding {
-    /// A keymap entry. Without an event, the code is down for as long as the key is.
-    Send { code: String, on: Option<Trigger> },
+pub struct Binding {
+    pub effect: Effect,
+    /// Its own `hold_ms`.
+    pub hold_time: Option<Duration>,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Effect {
+    /// A keymap entry. Without an event, the keys are down for as long as the panel's is.
+    Send { keys: Combination, on: Option<Trigger> },
     /// An action.
     Run { command: String, on: Vec<Trigger> },
 }
@@ -59,19 +81,24 @@ impl Key {
 }
 
 impl Binding {
-    pub fn send(code: &str, on: Option<Trigger>) -> Result<Binding, ValueError> {
+    pub fn send(keys: &str, on: Option<Trigger>) -> Result<Binding, ValueError> {
         if let Some(event) = on.filter(|event| ![CLICK, HOLD].contains(event)) {
             return Err(invalid!("a key cannot be sent on {}; allowed: click, hold", event.name()));
         }
-        Ok(Binding::Send { code: key_name(key_code(code)?), on })
+        let effect = Effect::Send { keys: Combination::parse(&[keys])?, on };
+        Ok(Binding { effect, hold_time: None })
+    }
+
+    pub fn run(command: &str, on: &[Trigger]) -> Binding {
+        Binding { effect: Effect::Run { command: command.into(), on: on.into() }, hold_time: None }
     }
 
     /// The events that no other binding of the key should share.
     pub fn events(&self) -> Vec<Trigger> {
-        match self {
-            Binding::Send { on: None, .. } => vec![PRESS, CLICK],
-            Binding::Send { on: Some(event), .. } => vec![*event],
-            Binding::Run { on, .. } => on.clone(),
+        match &self.effect {
+            Effect::Send { on: None, .. } => vec![PRESS, CLICK],
+            Effect::Send { on: Some(event), .. } => vec![*event],
+            Effect::Run { on, .. } => on.clone(),
         }
     }
 
@@ -82,31 +109,50 @@ impl Binding {
 
     /// What the owner should know first.
     pub fn warning(&self) -> Option<String> {
-        let Binding::Send { code, on } = self else { return None };
-        let (_, effect) = POWER_KEYS.iter().find(|(name, _)| name == code)?;
-        let when = if *on == Some(HOLD) {
+        let (code, effect) = self.power_key()?;
+        let when = if self.events() == [HOLD] {
             "when the key is held"
         } else {
             "at the first touch of the key"
         };
         Some(format!("{code} {effect} {when}"))
     }
+
+    /// The time for a hold that would stop the machine, unless the binding has its own.
+    pub fn safe_hold_time(&self) -> Option<Duration> {
+        let stops_machine = match &self.effect {
+            Effect::Send { .. } => self.power_key().is_some(),
+            Effect::Run { command, .. } => fold(command)
+                .split(|c: char| !c.is_alphanumeric() && c != '-')
+                .any(|word| POWER_WORDS.contains(&word.trim_start_matches('-'))),
+        };
+        let is_needed = stops_machine && self.hold_time.is_none() && self.events() == [HOLD];
+        is_needed.then_some(POWER_HOLD_TIME)
+    }
+
+    /// The value of `hold_ms` in a file.
+    pub fn hold_ms(&self) -> Option<i64> {
+        self.hold_time?.as_millis().try_into().ok()
+    }
+
+    fn power_key(&self) -> Option<(&'static str, &'static str)> {
+        let Effect::Send { keys, .. } = &self.effect else { return None };
+        let is_sent = |name: &str| keys.codes().iter().any(|&code| key_name(code) == name);
+        POWER_KEYS.into_iter().find(|(name, _)| is_sent(name))
+    }
 }
 
 impl fmt::Display for Binding {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Binding::Send { code, on: None } => write!(f, "sends {code}"),
-            Binding::Send { code, on: Some(event) } => {
-                write!(f, "on {} sends {code}", event.name())
-            }
-            Binding::Run { command, on } => {
-                write!(
-                    f,
-                    "on {} runs {}",
-                    list(on.iter().map(|event| event.name())),
-                    escape(command)
-                )
+        let name = |event: &Trigger| match self.hold_time {
+            Some(time) if *event == HOLD => format!("hold for {} s", time.as_secs_f64()),
+            _ => event.name().to_owned(),
+        };
+        match &self.effect {
+            Effect::Send { keys, on: None } => write!(f, "sends {keys}"),
+            Effect::Send { keys, on: Some(event) } => write!(f, "on {} sends {keys}", name(event)),
+            Effect::Run { command, on } => {
+                write!(f, "on {} runs {}", list(on.iter().map(name)), escape(command))
             }
         }
     }

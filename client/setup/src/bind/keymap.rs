@@ -1,12 +1,12 @@
 //! Reads and edits the keymaps in a config.
 
-use frontpanel_files::config::{self, Config, key_name};
+use frontpanel_files::config::{self, Config};
 use frontpanel_files::source::{FileError, Source};
 use frontpanel_services::actions::Trigger;
 use toml_edit::{InlineTable, Item, Table, TableLike, value};
 
-use super::binding::{Binding, CLICK, HOLD, Key};
-use crate::document::{Document, find, remove, set, tidy};
+use super::binding::{Binding, CLICK, Effect, HOLD, Key};
+use crate::document::{Document, find, remove, set, set_or_remove, tidy};
 
 /// A keymap needs no wiring, so a config for the simulator will do.
 pub fn parse(source: &Source) -> Result<Config, FileError> {
@@ -19,15 +19,15 @@ pub fn bindings(source: &Source) -> Result<Vec<(Key, Binding)>, FileError> {
     for panel in &panels {
         for (name, entry) in &panel.keymap {
             let key = Key::written((panels.len() > 1).then(|| panel.name.clone()), name.clone());
-            let codes = match *entry {
-                config::Binding::Follow(code) => [(Some(code), None), (None, None)],
-                config::Binding::Tap { click, hold } => [(click, Some(CLICK)), (hold, Some(HOLD))],
+            let parts = match entry.clone() {
+                config::Binding::Follow(keys) => vec![(Some(keys), None, None)],
+                config::Binding::Tap { click, hold, hold_time } => {
+                    vec![(click, Some(CLICK), None), (hold, Some(HOLD), hold_time)]
+                }
             };
-            for (code, on) in codes {
-                found.extend(
-                    code.map(|code| (key.clone(), Binding::Send { code: key_name(code), on })),
-                );
-            }
+            found.extend(parts.into_iter().filter_map(|(keys, on, hold_time)| {
+                Some((key.clone(), Binding { effect: Effect::Send { keys: keys?, on }, hold_time }))
+            }));
         }
     }
     Ok(found)
@@ -37,26 +37,29 @@ pub fn bindings(source: &Source) -> Result<Vec<(Key, Binding)>, FileError> {
 pub fn bind(
     source: &Source,
     key: &Key,
-    code: &str,
+    keys: &str,
     on: Option<Trigger>,
+    hold_ms: Option<i64>,
 ) -> Result<String, FileError> {
     edit(source, key, |keymap| {
         let Some(event) = on else {
             if find(keymap, &key.name).is_some_and(|entry| !entry.is_value()) {
                 remove(keymap, &key.name);
             }
-            return set(keymap, &key.name, value(code));
+            return set(keymap, &key.name, value(keys));
         };
         let entry = find(keymap, &key.name);
-        // A plain entry goes on working for a short press.
-        let plain =
-            entry.as_ref().and_then(|entry| entry.as_str()).map(|old| ("click", old.to_owned()));
-        if let Some(events) = entry.and_then(Item::as_table_like_mut) {
-            set(events, event.name(), value(code));
-        } else {
-            let mut events = InlineTable::from_iter(plain);
-            events.insert(event.name(), code.into());
-            set(keymap, &key.name, value(events));
+        if !entry.as_ref().is_some_and(|entry| entry.is_table_like()) {
+            // A plain entry goes on working for a short press.
+            let plain = entry.and_then(|entry| entry.as_value()).cloned();
+            let plain = plain.map(|old| ("click", old.decorated(" ", "")));
+            set(keymap, &key.name, value(InlineTable::from_iter(plain)));
+        }
+        if let Some(events) = find(keymap, &key.name).and_then(Item::as_table_like_mut) {
+            set(events, event.name(), value(keys));
+            if event == HOLD {
+                set_or_remove(events, "hold_ms", hold_ms.map(value));
+            }
         }
     })
 }
@@ -69,6 +72,9 @@ pub fn unbind(source: &Source, key: &Key, events: Option<&[Trigger]>) -> Result<
         {
             for event in events {
                 remove(table, event.name());
+            }
+            if events.contains(&HOLD) {
+                remove(table, "hold_ms");
             }
             if !table.is_empty() {
                 return;

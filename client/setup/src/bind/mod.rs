@@ -2,18 +2,24 @@
 
 mod actions;
 mod binding;
+mod desktop_user;
 mod keymap;
 mod place;
 mod questions;
 
 use std::path::Path;
+use std::time::Duration;
 
-use binding::{Binding, CLICK, Key};
+use binding::{Binding, CLICK, HOLD, Key};
+use desktop_user::DesktopUser;
 use frontpanel_files::source::FileError;
+use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
-use frontpanel_model::names::{self, escape};
+use frontpanel_model::limits::check_hold_ms;
+use frontpanel_model::names::{self, escape, quote};
 use frontpanel_services::actions::Trigger;
 use frontpanel_support::failure::Failure;
+use frontpanel_support::readers;
 use frontpanel_support::stdio::{say, tell, warn};
 use frontpanel_support::target::{Parts, Target};
 use place::{Kind, Place};
@@ -41,17 +47,20 @@ pub async fn by_flags(
     key: &str,
     request: Request<'_>,
     on: Option<&str>,
+    hold: Option<&str>,
     output: Option<&Path>,
 ) -> Result<(), Failure> {
-    let on = on.map(Trigger::named).transpose()?;
+    let hold_time = hold.map(read_hold_time).transpose()?;
+    let on = on.map(Trigger::named).transpose()?.or(hold_time.map(|_| HOLD));
+    if hold_time.is_some() && on != Some(HOLD) {
+        return Err(invalid!("--hold goes with --on hold").into());
+    }
     let binding = match request {
-        Request::Send(code) => Some(Binding::send(code, on)?),
+        Request::Send(keys) => Some(Binding::send(keys, on)?),
         Request::Run(command) if command.trim().is_empty() => {
             return Err(invalid!("--run needs a command").into());
         }
-        Request::Run(command) => {
-            Some(Binding::Run { command: command.into(), on: vec![on.unwrap_or(CLICK)] })
-        }
+        Request::Run(command) => Some(Binding::run(command, &[on.unwrap_or(CLICK)])),
         Request::Remove => None,
     };
     let binder = Binder::new(target, output, binding.as_ref().map(Kind::of))?;
@@ -63,7 +72,30 @@ pub async fn by_flags(
     };
     let key = found?;
     binding.warning().inspect(|warning| warn(&format!("warning: {warning}")));
-    binder.bind(&key, &binding).await
+    let binding = with_safe_hold_time(Binding { hold_time, ..binding });
+    binder.bind(&key, &binding).await?;
+    if let Some(advice) = binder.desktop_user(&binding).and_then(|user| user.advice(&key, &binding))
+    {
+        tell(&advice);
+    }
+    Ok(())
+}
+
+fn read_hold_time(text: &str) -> Result<Duration, ValueError> {
+    let count = readers::duration(text)?.as_millis().try_into().unwrap_or(i128::MAX);
+    check_hold_ms(count).map_err(|_| {
+        invalid!("--hold is {}; allowed: 50ms to 60s, and a bare number is seconds", quote(text))
+    })
+}
+
+/// Lengthens a hold that would stop the machine, and says so.
+fn with_safe_hold_time(binding: Binding) -> Binding {
+    let Some(time) = binding.safe_hold_time() else { return binding };
+    tell(&format!(
+        "The key must be held for {} s, so that this cannot happen by accident. --hold sets another time.",
+        time.as_secs()
+    ));
+    Binding { hold_time: Some(time), ..binding }
 }
 
 /// Prints the keymaps and the actions together, by key.
@@ -111,6 +143,12 @@ impl<'a> Binder<'a> {
     /// The file to which the caller's bindings of that kind go.
     fn place_for(&self, kind: Kind) -> Option<&Place> {
         self.places.iter().find(|place| place.kind == kind && place.may_be_changed())
+    }
+
+    /// The owner who would see nothing of a window that this binding opens.
+    fn desktop_user(&self, binding: &Binding) -> Option<DesktopUser> {
+        let place = self.place_for(Kind::of(binding))?;
+        DesktopUser::behind_sudo().filter(|_| place.is_for_system_service())
     }
 
     /// What each panel has, if anything can tell.
@@ -176,6 +214,7 @@ impl<'a> Binder<'a> {
             }
         }
         tell(&format!("Now: {key} {binding}"));
+        place.describe_commands().inspect(|description| tell(description));
         let others = self.places.iter().filter(|other| other.path != place.path);
         self.clear(others, key, Some(&binding.events())).await.map(drop)
     }

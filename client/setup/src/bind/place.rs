@@ -9,8 +9,9 @@ use frontpanel_services::Service;
 use frontpanel_services::actions::{Actions, Trigger};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::stdio::tell;
+use frontpanel_support::users::{own_uid, user_name};
 
-use super::binding::{Binding, Key};
+use super::binding::{Binding, Effect, Key};
 use super::{actions, keymap};
 use crate::document::{Document, find};
 use crate::machine::service::{self, ACTIONS};
@@ -40,9 +41,9 @@ pub struct Place {
 
 impl Kind {
     pub fn of(binding: &Binding) -> Kind {
-        match binding {
-            Binding::Send { .. } => Kind::Config,
-            Binding::Run { .. } => Kind::Actions,
+        match binding.effect {
+            Effect::Send { .. } => Kind::Config,
+            Effect::Run { .. } => Kind::Actions,
         }
     }
 
@@ -78,6 +79,31 @@ impl Place {
         machine::is_root() || matches!(self.reader, Reader::UserService | Reader::Unknown)
     }
 
+    /// Whether the file's commands run from boot, outside any desktop.
+    pub fn is_for_system_service(&self) -> bool {
+        self.reader == Reader::SystemService
+    }
+
+    /// Says as whom and where the file's commands run. A config has none.
+    pub fn describe_commands(&self) -> Option<String> {
+        Some(match self.reader {
+            _ if self.kind == Kind::Config => return None,
+            Reader::SystemService => format!(
+                "It runs as the system user {}, from boot. That user has no desktop, so no window \
+                 can open.",
+                paths().actions_user
+            ),
+            Reader::UserService => format!(
+                "It runs as {}, on your desktop if you have one, while you are logged in.",
+                user_name(own_uid()).unwrap_or("you".into())
+            ),
+            Reader::Daemon | Reader::Unknown => format!(
+                "It runs as the user who starts `frontpanelctl actions {}`, in that user's session.",
+                self.path.display()
+            ),
+        })
+    }
+
     pub fn bindings(&self) -> Result<Vec<(Key, Binding)>, FileError> {
         let source = files::read_config(&self.path)?;
         match self.kind {
@@ -89,9 +115,10 @@ impl Place {
     }
 
     pub async fn bind(&self, key: &Key, binding: &Binding) -> Result<(), Failure> {
-        self.rewrite(|source| match binding {
-            Binding::Send { code, on } => keymap::bind(source, key, code, *on),
-            Binding::Run { command, on } => actions::bind(source, key, command, on),
+        let hold_ms = binding.hold_ms();
+        self.rewrite(|source| match &binding.effect {
+            Effect::Send { keys, on } => keymap::bind(source, key, &keys.to_string(), *on, hold_ms),
+            Effect::Run { command, on } => actions::bind(source, key, command, on, hold_ms),
         })?;
         self.start_reader().await
     }
@@ -122,13 +149,11 @@ impl Place {
                 service::enable_and_start(ACTIONS)?;
             }
             Reader::UserService if machine::has_systemd() => {
-                match machine::run("systemctl", &["--user", "enable", "--now", ACTIONS]) {
-                    Ok(_) => {
-                        tell("Your actions run while you are logged in. Root's run from boot.");
-                    }
-                    Err(failure) => tell(&format!(
+                let started = machine::run("systemctl", &["--user", "enable", "--now", ACTIONS]);
+                if let Err(failure) = started {
+                    tell(&format!(
                         "It is saved, but {failure}. It takes effect while {by_hand} runs."
-                    )),
+                    ));
                 }
             }
             Reader::SystemService | Reader::UserService => {

@@ -11,9 +11,10 @@ use frontpanel_support::signals::interruption;
 use frontpanel_support::stdio::tell;
 use frontpanel_support::target::Target;
 
-use super::Binder;
 use super::binding::{Binding, CLICK, HOLD, PRESS, REPEAT};
+use super::desktop_user::DesktopUser;
 use super::place::Kind;
+use super::{Binder, with_safe_hold_time};
 use crate::dialogue::{Dialogue, Entry, TerminalModes, Topic, is_terminal};
 use crate::machine;
 use crate::map::next_press;
@@ -40,9 +41,10 @@ const COMMON_CODES: [(&str, &str); 12] = [
 const MIXER_CONTROLS: [&str; 6] = ["Master", "PCM", "Digital", "Speaker", "Headphone", "DAC"];
 
 enum Choice {
-    Ready(Binding),
+    Send(&'static str, Option<Trigger>),
+    Run(Binding),
     Command,
-    OtherCode,
+    Shortcut,
     Nothing,
     LeaveAlone,
 }
@@ -80,18 +82,21 @@ async fn bind_each_key(binder: &Binder<'_>, panel: &Panel) -> Result<(), Failure
         for (written, binding) in binder.bindings_of(&key) {
             tell(&format!("So far: {written} {binding}"));
         }
+        let mut runs_as: Option<DesktopUser> = None;
         let binding = match TERMINAL
             .search(&format!("What should {key} do?"), choices(binder), String::new())
             .await?
         {
-            Choice::Ready(binding) => binding,
-            Choice::Command => ask_for_command().await?,
-            Choice::OtherCode => {
-                TERMINAL
-                    .checked("The Linux key, such as KEY_F5", None, |code| {
-                        Binding::send(code, None)
-                    })
-                    .await?
+            Choice::Send(keys, on) => Binding::send(keys, on)?,
+            Choice::Run(binding) => binding,
+            Choice::Command => {
+                let binding = ask_for_command().await?;
+                runs_as = ask_as_whom(binder.desktop_user(&binding)).await?;
+                binding
+            }
+            Choice::Shortcut => {
+                let question = "The keys, such as ctrl+alt+t or F5";
+                TERMINAL.checked(question, None, |keys| Binding::send(keys, None)).await?
             }
             Choice::Nothing => {
                 binder.remove(&key, None).await?;
@@ -104,7 +109,14 @@ async fn bind_each_key(binder: &Binder<'_>, panel: &Panel) -> Result<(), Failure
         {
             continue;
         }
-        binder.bind(&key, &binding).await?;
+        let binding = with_safe_hold_time(binding);
+        match runs_as {
+            Some(user) => {
+                user.bind(&key, &binding)?;
+                binder.clear(binder.places.iter(), &key, Some(&binding.events())).await?;
+            }
+            None => binder.bind(&key, &binding).await?,
+        }
     }
     Ok(())
 }
@@ -126,25 +138,24 @@ async fn wait_for_key(panel: &Panel) -> Result<Option<String>, Failure> {
 fn choices(binder: &Binder<'_>) -> Vec<Entry<Choice>> {
     let mut choices: Vec<(String, Choice)> = Vec::new();
     let may_send = binder.place_for(Kind::Config).is_some();
-    let send =
-        |code: &str, on: Option<Trigger>| Choice::Ready(Binding::Send { code: code.into(), on });
     if may_send {
-        choices.extend(
-            COMMON_CODES.map(|(name, code)| {
-                (format!("{name} (needs a desktop or Kodi)"), send(code, None))
-            }),
-        );
+        choices.extend(COMMON_CODES.map(|(name, code)| {
+            (format!("{name} (needs a desktop or Kodi)"), Choice::Send(code, None))
+        }));
     }
     if binder.place_for(Kind::Actions).is_some() {
         let run = |(name, command, on): (&str, String, &[Trigger])| {
-            (name.into(), Choice::Ready(Binding::Run { command, on: on.into() }))
+            (name.into(), Choice::Run(Binding::run(&command, on)))
         };
         choices.extend(common_commands().into_iter().map(run));
         choices.push(("A command".into(), Choice::Command));
     }
     if may_send {
-        choices.push(("Power the machine off, when held".into(), send("KEY_POWER", Some(HOLD))));
-        choices.push(("Another key of a keyboard".into(), Choice::OtherCode));
+        choices.push((
+            "Power the machine off, when held".into(),
+            Choice::Send("KEY_POWER", Some(HOLD)),
+        ));
+        choices.push(("Another key of a keyboard, or a shortcut".into(), Choice::Shortcut));
     }
     let searchable =
         |(label, value): (String, Choice)| Entry { terms: vec![normalised(&label)], label, value };
@@ -209,5 +220,15 @@ async fn ask_for_command() -> Result<Binding, Failure> {
     ];
     let event =
         TERMINAL.choose("When?", events.map(|(label, event)| (label.into(), event)).into()).await?;
-    Ok(Binding::Run { command, on: vec![event] })
+    Ok(Binding::run(&command, &[event]))
+}
+
+/// Returns the desktop's user if the command is to run as that user, and not as the system's.
+async fn ask_as_whom(user: Option<DesktopUser>) -> Result<Option<DesktopUser>, Failure> {
+    let Some(user) = user else { return Ok(None) };
+    let choices = vec![
+        (format!("As {}, on the desktop, while logged in", user.name), Some(user)),
+        ("As a system user, from boot; no window can open".into(), None),
+    ];
+    TERMINAL.choose("As whom should it run?", choices).await
 }

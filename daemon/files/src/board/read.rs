@@ -12,7 +12,7 @@ use frontpanel_model::pins::{Led, Pin};
 use serde::Deserialize;
 use unicode_normalization::UnicodeNormalization;
 
-use crate::source::{Entries, FileError, Format, Source, Spanned, StringOr, Text};
+use crate::source::{Entries, FileError, Format, Source, Spanned, StringOr, Table, Text};
 
 const FORMAT: Format = Format { cased: &[&["glyphs"]], advise: |_| None };
 
@@ -25,7 +25,7 @@ pub struct BoardFile {
     digits: Vec<DigitEntry>,
     segments: Option<Spanned<Vec<Text>>>,
     dot: Option<Text>,
-    colons: Vec<ColonEntry>,
+    colons: Vec<Table<ColonEntry>>,
     indicators: Entries<Text>,
     keys: Entries<Text>,
     glyphs: Entries<Text>,

@@ -1,9 +1,9 @@
-//! Linux's names for keys.
+//! The names that Linux and desktops have for keys.
 
 use evdev::KeyCode;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
-use frontpanel_model::names::{quote, suggestion};
+use frontpanel_model::names::{did_you_mean, nearest, quote};
 
 const KEY_MAX: u16 = 0x2ff;
 
@@ -24,39 +24,63 @@ const MORE_NAMES: [(&str, u16); 12] = [
 ];
 const KEY_MACRO1: u16 = 0x290;
 
-/// Takes a name with or without `KEY_`, in any case, or a code such as `0x27f`.
+const DESKTOP_NAMES: &str = include_str!("desktop_names.txt");
+const MODIFIERS: [&str; 4] = ["ctrl", "alt", "shift", "super"];
+
+/// Takes Linux's name with or without `KEY_`, a desktop's name, or a code such as `0x27f`, in any case.
 pub fn key_code(name: &str) -> Result<KeyCode, ValueError> {
-    let upper = name.trim().to_ascii_uppercase();
-    let prefixed = upper.starts_with("KEY_") || upper.starts_with("BTN_");
-    let full = if prefixed { upper.clone() } else { format!("KEY_{upper}") };
+    let upper = name.trim().to_ascii_uppercase().replace(' ', "_");
     let number = || u16::from_str_radix(upper.strip_prefix("0X")?, 16).ok();
+    let code = linux_code(&upper).or_else(|| desktop_code(&upper)).or_else(number);
+    code.filter(|code| (1..=KEY_MAX).contains(code)).map(KeyCode).ok_or_else(|| unknown(name))
+}
+
+fn linux_code(upper: &str) -> Option<u16> {
+    let is_prefixed = upper.starts_with("KEY_") || upper.starts_with("BTN_");
+    let full = if is_prefixed { upper.to_owned() } else { format!("KEY_{upper}") };
     let code = full.parse::<KeyCode>().ok().map(KeyCode::code);
-    let code = code.or_else(|| more_names().find(|(name, _)| *name == full).map(|(_, code)| code));
-    code.or_else(number).filter(|code| (1..=KEY_MAX).contains(code)).map(KeyCode).ok_or_else(|| {
-        if let Ok(decimal @ 1..=KEY_MAX) = upper.parse() {
-            let meant = KeyCode(decimal);
-            return invalid!(
-                "unknown Linux key {}; for the code {decimal} write \"{decimal:#x}\", or its \
-                 name: {meant:?}",
-                quote(name)
-            );
-        }
-        if upper.len() > 1 && upper.contains('+') {
-            return invalid!(
-                "{} is a combination, and a keymap sends one key; for more, run a command from an \
-                 action file (see `frontpanelctl actions`)",
-                quote(name)
-            );
-        }
-        let known = (1..=KEY_MAX).map(|code| format!("{:?}", KeyCode(code)));
-        let known: Vec<String> = known.chain(more_names().map(|(name, _)| name)).collect();
-        invalid!(
-            "unknown Linux key {}{}; allowed: the names in linux/input-event-codes.h, or a code \
-             like \"0xa4\"",
-            quote(name),
-            suggestion(&full, &known)
-        )
-    })
+    code.or_else(|| more_names().find(|(name, _)| *name == full).map(|(_, code)| code))
+}
+
+fn desktop_code(upper: &str) -> Option<u16> {
+    match desktop_names().find(|(name, _)| name.eq_ignore_ascii_case(upper)) {
+        Some((_, linux_name)) => linux_code(linux_name),
+        None => linux_code(upper.strip_prefix("XF86")?),
+    }
+}
+
+fn unknown(name: &str) -> ValueError {
+    if let Ok(decimal @ 1..=KEY_MAX) = name.trim().parse() {
+        let meant = KeyCode(decimal);
+        return invalid!(
+            "unknown Linux key {}; for the code {decimal} write \"{decimal:#x}\", or its name: \
+             {meant:?}",
+            quote(name)
+        );
+    }
+    let linux_names = (1..=KEY_MAX).map(|code| format!("{:?}", KeyCode(code)));
+    let linux_names = linux_names.chain(more_names().map(|(name, _)| name));
+    let known = Vec::from_iter(desktop_names().map(|(name, _)| name.to_owned()).chain(linux_names));
+    // The prefixes are optional, so they must not make two names seem alike.
+    let stem = |name: &str| {
+        let upper = name.trim().to_ascii_uppercase();
+        upper.trim_start_matches("KEY_").trim_start_matches("XF86").to_owned()
+    };
+    let stems = Vec::from_iter(known.iter().map(|name| stem(name)));
+    invalid!(
+        "unknown Linux key {}{}; allowed: the names in linux/input-event-codes.h or in a desktop's \
+         settings, a code like \"0xa4\", or several like \"ctrl+alt+t\"",
+        quote(name),
+        did_you_mean(nearest(&stem(name), &stems).map(|index| known[index].as_str()))
+    )
+}
+
+/// The name that a key has in a combination, such as `ctrl` or `f4`.
+pub fn short_name(code: KeyCode) -> String {
+    match MODIFIERS.into_iter().find(|name| key_code(name) == Ok(code)) {
+        Some(name) => name.to_owned(),
+        None => key_name(code).trim_start_matches("KEY_").to_ascii_lowercase(),
+    }
 }
 
 /// The name that a keymap gives the code, or else its number.
@@ -68,6 +92,11 @@ pub fn key_name(code: KeyCode) -> String {
     more_names()
         .find(|(_, own)| *own == code.code())
         .map_or(format!("{:#x}", code.code()), |(name, _)| name)
+}
+
+fn desktop_names() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let rows = DESKTOP_NAMES.lines().filter(|row| !row.starts_with('#'));
+    rows.filter_map(|row| row.split_once(' '))
 }
 
 fn more_names() -> impl Iterator<Item = (String, u16)> {
@@ -88,6 +117,12 @@ mod tests {
             ("btn_0", 0x100),
             ("macro30", 0x2ad),
             ("0x27f", 0x27f),
+            ("XF86AudioPlay", 164),
+            ("XF86Back", 158),
+            ("XF86ScreenSaver", 152),
+            // Desktops mean other keys by these two, but stored keymaps mean Linux's.
+            ("Next", 0x197),
+            ("Menu", 139),
         ] {
             assert_eq!(key_code(name), Ok(KeyCode(code)), "{name}");
         }
@@ -98,5 +133,12 @@ mod tests {
                 .contains("did you mean \"KEY_VOLUMEUP\"?")
         );
         assert!(key_code("reserved").is_err() && key_code("0x300").is_err());
+    }
+
+    #[test]
+    fn every_desktop_name_leads_to_its_linux_key() {
+        for (name, linux_name) in desktop_names() {
+            assert_eq!(key_code(name).unwrap(), key_code(linux_name).unwrap(), "{name}");
+        }
     }
 }

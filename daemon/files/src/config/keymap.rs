@@ -1,70 +1,126 @@
 //! A panel's `keymap` table.
 
+use std::fmt;
+use std::time::Duration;
+
 use evdev::KeyCode;
 use frontpanel_model::board::Board;
+use frontpanel_model::limits::check_hold_ms;
 use serde::Deserialize;
+use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
+use serde::de::{self, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::key_codes::key_code;
-use crate::source::{Entries, FileError, Source, Spanned, StringOr, Text};
+use super::combination::Combination;
+use crate::source::{Entries, FileError, Source, Spanned, StringOr};
 
 /// What one of the panel's keys sends to the input device.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Binding {
     /// Down while the panel's key is down.
-    Follow(KeyCode),
+    Follow(Combination),
     /// Down and up at once, on a short press or on a long one.
-    Tap { click: Option<KeyCode>, hold: Option<KeyCode> },
+    Tap { click: Option<Combination>, hold: Option<Combination>, hold_time: Option<Duration> },
 }
 
 impl Binding {
     /// Every code that the key may send.
-    pub fn codes(self) -> impl Iterator<Item = KeyCode> {
-        let codes = match self {
-            Binding::Follow(code) => [Some(code), None],
-            Binding::Tap { click, hold } => [click, hold],
+    pub fn codes(&self) -> impl Iterator<Item = KeyCode> {
+        let combinations = match self {
+            Binding::Follow(keys) => [Some(keys), None],
+            Binding::Tap { click, hold, .. } => [click.as_ref(), hold.as_ref()],
         };
-        codes.into_iter().flatten()
+        combinations.into_iter().flatten().flat_map(Combination::codes).copied()
     }
 }
 
 /// A keymap's entry as it is written.
-pub type KeymapEntry = Spanned<StringOr<ShortAndLong>>;
+pub enum KeymapEntry {
+    Keys(Vec<String>),
+    Table(ShortAndLong),
+}
 
 /// The form of an entry that tells a short press from a long one.
 #[derive(Deserialize)]
-#[serde(deny_unknown_fields, expecting = "a Linux key name, or { click = ..., hold = ... }")]
+#[serde(deny_unknown_fields)]
 pub struct ShortAndLong {
-    click: Option<Text>,
-    hold: Option<Text>,
+    click: Option<Spanned<StringOr<Vec<String>>>>,
+    hold: Option<Spanned<StringOr<Vec<String>>>>,
+    hold_ms: Option<Spanned<i64>>,
 }
 
 /// Checks a keymap's keys against the board, and its codes against Linux's.
 pub fn build(
     source: &Source,
-    entries: &Entries<KeymapEntry>,
+    entries: &Entries<Spanned<KeymapEntry>>,
     board: &Board,
 ) -> Result<Vec<(String, Binding)>, FileError> {
-    let code = |name: &Option<Text>| -> Result<Option<KeyCode>, FileError> {
-        source.check_optional(name, |name| key_code(name))
-    };
-    let binding = |entry: &KeymapEntry| match entry.get_ref() {
-        StringOr::String(name) => source.check(entry, |_| key_code(name).map(Binding::Follow)),
-        StringOr::Other(ShortAndLong { click: None, hold: None }) => {
-            Err(source.error(entry.span(), "this entry needs click, hold or both"))
-        }
-        StringOr::Other(ShortAndLong { click, hold }) => {
-            Ok(Binding::Tap { click: code(click)?, hold: code(hold)? })
-        }
-    };
-    let entries = entries
-        .0
-        .iter()
-        .map(|(key, entry)| Ok((source.check(key, |key| board.key_name(key))?, binding(entry)?)));
+    let entries = entries.0.iter().map(|(key, entry)| {
+        Ok((source.check(key, |key| board.key_name(key))?, binding(source, entry)?))
+    });
     entries.collect()
 }
 
-/// udev takes a device for a keyboard only if it has a `KEY_` code.
+fn binding(source: &Source, entry: &Spanned<KeymapEntry>) -> Result<Binding, FileError> {
+    let combination = |keys: &StringOr<Vec<String>>| Combination::parse(keys.as_list());
+    match entry.get_ref() {
+        KeymapEntry::Keys(keys) => {
+            source.check(entry, |_| Combination::parse(keys).map(Binding::Follow))
+        }
+        KeymapEntry::Table(ShortAndLong { hold: None, hold_ms: Some(time), .. }) => {
+            Err(source.error(time.span(), "hold_ms goes with hold"))
+        }
+        KeymapEntry::Table(ShortAndLong { click: None, hold: None, .. }) => {
+            Err(source.error(entry.span(), "this entry needs click, hold or both"))
+        }
+        KeymapEntry::Table(ShortAndLong { click, hold, hold_ms }) => Ok(Binding::Tap {
+            click: source.check_optional(click, combination)?,
+            hold: source.check_optional(hold, combination)?,
+            hold_time: source.check_optional(hold_ms, |&count| check_hold_ms(count.into()))?,
+        }),
+    }
+}
+
+/// The keys that have a `hold_ms` of their own.
+pub fn hold_times(keymap: &[(String, Binding)]) -> Vec<(String, Duration)> {
+    let own_time = |(key, binding): &(String, Binding)| match binding {
+        Binding::Tap { hold_time, .. } => Some((key.clone(), (*hold_time)?)),
+        Binding::Follow(_) => None,
+    };
+    keymap.iter().filter_map(own_time).collect()
+}
+
+/// udev takes a device for a keyboard only if it has a `KEY_` code. `KEY_POWER` does not count,
+/// since it has a device of its own.
 pub fn has_only_buttons(keymap: &[(String, Binding)]) -> bool {
-    let mut codes = keymap.iter().flat_map(|(_, binding)| binding.codes());
-    codes.all(|code| format!("{code:?}").starts_with("BTN_"))
+    let codes = keymap.iter().flat_map(|(_, binding)| binding.codes());
+    let mut codes = codes.filter(|&code| code != KeyCode::KEY_POWER).peekable();
+    codes.peek().is_some() && codes.all(|code| format!("{code:?}").starts_with("BTN_"))
+}
+
+impl<'de> Deserialize<'de> for KeymapEntry {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(EntryVisitor)
+    }
+}
+
+struct EntryVisitor;
+
+impl<'de> Visitor<'de> for EntryVisitor {
+    type Value = KeymapEntry;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("keys such as \"ctrl+alt+t\", or { click = ..., hold = ... }")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<KeymapEntry, E> {
+        Ok(KeymapEntry::Keys(vec![text.to_owned()]))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<KeymapEntry, A::Error> {
+        Vec::deserialize(SeqAccessDeserializer::new(items)).map(KeymapEntry::Keys)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<KeymapEntry, A::Error> {
+        ShortAndLong::deserialize(MapAccessDeserializer::new(table)).map(KeymapEntry::Table)
+    }
 }

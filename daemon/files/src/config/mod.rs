@@ -1,5 +1,6 @@
 //! The config file, checked and with its defaults filled in.
 
+mod combination;
 mod display;
 mod hardware;
 mod key_codes;
@@ -14,10 +15,11 @@ mod wiring;
 use std::time::Duration;
 
 pub use crate::lines::{LineSpec, Lines, Role};
+pub use combination::Combination;
 use frontpanel_model::chip::Chip;
 use frontpanel_model::keys::GestureTimes;
 use frontpanel_model::panel::Settings;
-pub use key_codes::{key_code, key_name};
+pub use key_codes::key_name;
 pub use keymap::Binding;
 pub use read::parse;
 pub use sharing::{Clash, device_clash, line_clash};

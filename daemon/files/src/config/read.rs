@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
 use frontpanel_model::keys::GestureTimes;
-use frontpanel_model::limits::check_range;
+use frontpanel_model::limits::{check_hold_ms, check_range};
 use frontpanel_model::names::quote;
 use frontpanel_model::time::millis;
 
@@ -87,7 +87,10 @@ fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileErr
             if chip.two_wire().is_some() { 8 } else { 10 },
         )?,
         gestures: GestureTimes {
-            hold: time("hold_ms", &table.hold_ms, 50..=60_000, 600)?,
+            hold: source
+                .check_optional(&table.hold_ms, |&count| check_hold_ms(count.into()))?
+                .unwrap_or(millis(600)),
+            hold_by_key: keymap::hold_times(&keymap),
             repeat: time("repeat_ms", &table.repeat_ms, 20..=60_000, 100)?,
         },
         tv_box: reader.tv_box.as_ref().map(|tv_box| tv_box.name),

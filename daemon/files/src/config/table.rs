@@ -10,7 +10,7 @@ use crate::board::BoardFile;
 use crate::boxes::TvBox;
 use crate::lines::Role;
 use crate::source::{
-    DeValue, Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Text,
+    DeValue, Entries, FileError, Format, Mistake, Source, Spanned, StringOr, Table, Text,
 };
 
 /// How a config is read, and what is advised for its common mistakes.
@@ -27,7 +27,7 @@ pub type Number = Option<Spanned<i64>>;
 #[serde(deny_unknown_fields)]
 pub struct ConfigFile {
     #[serde(default)]
-    pub panel: Entries<PanelTable>,
+    pub panel: Entries<Table<PanelTable>>,
 }
 
 /// A `[panel.NAME]` table as it is written.
@@ -36,7 +36,7 @@ pub struct ConfigFile {
 pub struct PanelTable {
     pub chip: Option<Text>,
     pub r#box: Option<Text>,
-    pub board: Option<Spanned<StringOr<BoardFile>>>,
+    pub board: Option<Spanned<StringOr<Table<BoardFile>>>>,
     pub stb: Option<Text>,
     pub clk: Option<Text>,
     pub dio: Option<Text>,
@@ -62,14 +62,14 @@ pub struct PanelTable {
     pub clock_format: Option<Text>,
     pub clock_colon: Option<Text>,
     pub clock_needs_sync: bool,
-    pub night: Option<NightTable>,
+    pub night: Option<Table<NightTable>>,
     pub remember: bool,
     pub glyphs: Entries<Text>,
     pub poll_ms: Number,
     pub debounce_ms: Number,
     pub hold_ms: Number,
     pub repeat_ms: Number,
-    pub keymap: Entries<KeymapEntry>,
+    pub keymap: Entries<Spanned<KeymapEntry>>,
 }
 
 #[derive(Deserialize)]
@@ -143,6 +143,9 @@ fn advise(&Mistake { keys, value, .. }: &Mistake<'_>) -> Option<String> {
         }
         (["panel", _, "sda" | "scl" | "din" | "dat" | "data" | "cs" | "load"], _) => {
             "SCL is clk; SDA, DIN and DAT are dio; CS is stb, and so is LOAD".into()
+        }
+        (["panel", _, "night"], DeValue::Datetime(_)) => {
+            "write night = { from = \"22:30\", to = \"07:00\" }".into()
         }
         (["action"], _) => "[[action]] tables go in a file of their own, \
                             ~/.config/frontpanel/actions.toml, for `frontpanelctl actions`"

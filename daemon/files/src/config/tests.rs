@@ -1,4 +1,3 @@
-use evdev::KeyCode;
 use frontpanel_model::panel::Mode;
 use frontpanel_model::time::millis;
 
@@ -53,8 +52,25 @@ fn keymap_names_are_forgiving() {
     let panel = simulated(
         "board = 'led-and-key'\nkeymap = { S1 = 'playpause', s2 = { hold = 'Key_ScreenLock' } }",
     );
-    let tap = Binding::Tap { click: None, hold: Some(KeyCode(152)) };
-    assert_eq!(panel.keymap, [("s1".into(), Binding::Follow(KeyCode(164))), ("s2".into(), tap)]);
+    let tap = Binding::Tap { click: None, hold: Some(keys("0x98")), hold_time: None };
+    assert_eq!(panel.keymap, [("s1".into(), Binding::Follow(keys("0xa4"))), ("s2".into(), tap)]);
+}
+
+fn keys(text: &str) -> Combination {
+    Combination::parse(&[text]).unwrap()
+}
+
+#[test]
+fn a_list_in_a_keymap_is_a_combination_and_a_key_may_have_its_own_hold_time() {
+    let panel = simulated(
+        "board = 'led-and-key'\n[panel.main.keymap]\ns1 = ['leftmeta', 'shift', 'l']\n\
+         s2 = { hold = ['alt', 'f4'], hold_ms = 3000 }",
+    );
+    let hold_time = Some(millis(3000));
+    let tap = Binding::Tap { click: None, hold: Some(keys("alt+f4")), hold_time };
+    let follow = Binding::Follow(keys("super+shift+l"));
+    assert_eq!(panel.keymap, [("s1".into(), follow), ("s2".into(), tap)]);
+    assert_eq!(panel.gestures.hold_by_key, [("s2".into(), millis(3000))]);
 }
 
 #[test]
@@ -75,6 +91,10 @@ fn errors_give_file_line_and_what_is_allowed() {
         ("keymap.s1 = 'KEY_PLAYPAUS'", "did you mean \"KEY_PLAYPAUSE\"?"),
         ("keymap.s1 = { clik = 'a' }", "unknown field `clik`"),
         ("keymap.s1 = {}", "needs click, hold or both"),
+        ("keymap.s1 = []", "has no key"),
+        ("keymap.s1 = ['ctrl', 'c', 'nonsense']", "\"nonsense\""),
+        ("keymap.s1 = { click = 'a', hold_ms = 900 }", "hold_ms goes with hold"),
+        ("keymap.s1 = { hold = 'a', hold_ms = 3 }", "50 to 60000"),
         (&format!("text = '{}'", "8".repeat(4097)), "4096"),
     ] {
         let error =
@@ -131,7 +151,7 @@ fn common_mistakes_get_their_cure() {
             "[panel.main]\nboard = 'led-and-key'\nkeymap.s1 = '164'",
             "\"0xa4\", or its name: KEY_PLAYPAUSE",
         ),
-        ("[panel.main]\nboard = 'led-and-key'\nkeymap.s1 = 'ctrl+c'", "a keymap sends one key"),
+        ("[panel.main]\nboard = 'led-and-key'\nkeymap.s1 = 'ctrl+crtl'", "\"crtl\""),
         ("[panel.main]\nboard = 'x96-max'\nrotate = 90", "allowed: 0 or 180"),
         ("[panel.main]\nboard = 'x96-max'\nindicators = ['power']", "allowed: apps, setup"),
         (
@@ -196,6 +216,7 @@ fn slips_that_stored_configs_may_have_are_warnings() {
         (format!("{panel}clock_format = 'HH:mm'"), "write \"%H:%M\""),
         (format!("{panel}clock_format = '%H:%m'"), "%m is the month"),
         (format!("{panel}keymap.s1 = 'BTN_0'"), "KEY_ code"),
+        (format!("{panel}keymap = {{ s1 = 'BTN_0', s2 = 'power' }}"), "KEY_ code"),
         (format!("{panel}stop_text = '123456789'"), "cut to 8 digits"),
         ("#[panel.main]\n#board = 'x96-max'".into(), "commented out"),
     ] {

@@ -1,6 +1,7 @@
 //! Reading the files that users write, however their editor saved them.
 
 mod mistake;
+mod table;
 mod toml;
 
 use std::fmt;
@@ -14,6 +15,7 @@ pub use self::toml::{Entries, Format, StringOr, Text, comments, toml_string};
 pub use ::toml::Spanned;
 pub use ::toml::de::DeValue;
 pub use mistake::Mistake;
+pub use table::Table;
 
 use frontpanel_model::error::ValueError;
 use frontpanel_model::names::escape;

@@ -123,6 +123,16 @@ pub fn toml_string(text: &str) -> String {
     toml_edit::Value::from(text).to_string()
 }
 
+impl StringOr<Vec<String>> {
+    /// A string counts as a list of one.
+    pub fn as_list(&self) -> &[String] {
+        match self {
+            StringOr::String(only) => std::slice::from_ref(only),
+            StringOr::Other(items) => items,
+        }
+    }
+}
+
 impl<T> Default for Entries<T> {
     fn default() -> Self {
         Entries(Vec::new())

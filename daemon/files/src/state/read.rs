@@ -12,7 +12,7 @@ use frontpanel_model::time::millis;
 use serde::Deserialize;
 
 use super::{DEFAULT_FLAG, FLAGS, Origin, RUNTIME_VERSION, SavedState};
-use crate::source::{Entries, FileError, Format, Source, Spanned, Text};
+use crate::source::{Entries, FileError, Format, Source, Spanned, Table, Text};
 
 const FORMAT: Format = Format { cased: &[], advise: |_| None };
 
@@ -30,12 +30,12 @@ struct StateFile {
     bus_id: String,
     mode_after_reboot: Option<Text>,
     shown_mode: Option<Text>,
-    base: Option<BaseTable>,
-    configured: Option<BaseTable>,
+    base: Option<Table<BaseTable>>,
+    configured: Option<Table<BaseTable>>,
     #[serde(default)]
-    layer: Vec<LayerTable>,
+    layer: Vec<Table<LayerTable>>,
     #[serde(default)]
-    grab: Vec<GrabTable>,
+    grab: Vec<Table<GrabTable>>,
 }
 
 #[derive(Deserialize)]
@@ -95,8 +95,8 @@ pub fn parse(source: &Source, configured: &Base) -> Result<SavedState, FileError
     }
     let mut file: StateFile = source.parse(&FORMAT)?;
     let memory = file.take_memory(source, configured)?;
-    let layers = file.layer.into_iter().zip(1..).map(|(layer, place)| layer.read(source, place));
-    let grab = |GrabTable { serial, uid, connection, pid, keys }| Grab {
+    let layers = file.layer.into_iter().zip(1..).map(|(layer, place)| layer.0.read(source, place));
+    let grab = |Table(GrabTable { serial, uid, connection, pid, keys })| Grab {
         uid,
         owner: Owner { connection, pid },
         keys,
@@ -112,7 +112,8 @@ pub fn parse(source: &Source, configured: &Base) -> Result<SavedState, FileError
 
 impl StateFile {
     fn take_memory(&mut self, source: &Source, today: &Base) -> Result<Option<Memory>, FileError> {
-        let Some((base, configured)) = self.base.take().zip(self.configured.take()) else {
+        let Some((Table(base), Table(configured))) = self.base.take().zip(self.configured.take())
+        else {
             return Ok(None);
         };
         let mode = |name: &Option<Text>| source.check_optional(name, |name| Mode::named(name));

@@ -33,9 +33,11 @@ pub struct KeyEvent {
 }
 
 /// How long a key must be down to be held, and how often it then repeats.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct GestureTimes {
     pub hold: Duration,
+    /// The keymap's exceptions to `hold`. Like the keymap, they do not apply to a grabbed key.
+    pub hold_by_key: Vec<(String, Duration)>,
     pub repeat: Duration,
 }
 
@@ -92,7 +94,7 @@ impl Gestures {
         for &key in down {
             if self.pressed().all(|pressed| pressed != key) {
                 let audience = route(key);
-                let next_action = now + self.times.hold;
+                let next_action = now + self.times.hold_for(key, audience.as_ref());
                 let press = Press { key: key.to_owned(), audience, held: false, next_action };
                 self.events.extend(press.event(Action::Press, now));
                 self.presses.push(press);
@@ -137,6 +139,15 @@ impl Gestures {
     }
 }
 
+impl GestureTimes {
+    fn hold_for(&self, key: &str, audience: Option<&Audience>) -> Duration {
+        match self.hold_by_key.iter().find(|(name, _)| name == key) {
+            Some(&(_, own)) if audience == Some(&Audience::Everyone) => own,
+            _ => self.hold,
+        }
+    }
+}
+
 impl Press {
     fn event(&self, action: Action, time: Time) -> Option<KeyEvent> {
         let audience = self.audience.clone()?;
@@ -168,7 +179,8 @@ mod tests {
     use crate::time::millis;
 
     fn gestures() -> Gestures {
-        Gestures::new(GestureTimes { hold: millis(600), repeat: millis(100) })
+        let hold_by_key = vec![("slow".into(), millis(3000))];
+        Gestures::new(GestureTimes { hold: millis(600), hold_by_key, repeat: millis(100) })
     }
 
     #[expect(clippy::unnecessary_wraps, reason = "it stands in for the panel")]
@@ -201,6 +213,21 @@ mod tests {
             "a:press@0 b:press@0 a:release@599 a:click@599 b:hold@600 b:repeat@700 b:repeat@800 b:release@850"
         );
         assert_eq!(keys.next_action(), None);
+    }
+
+    #[test]
+    fn a_key_has_its_own_hold_time_unless_it_is_grabbed() {
+        let mut keys = gestures();
+        keys.update(&["slow"], millis(0), everyone);
+        keys.update(&[], millis(2999), everyone);
+        keys.update(&["slow"], millis(5000), everyone);
+        keys.update(&[], millis(8000), everyone);
+        assert_eq!(
+            events(&mut keys),
+            "slow:press@0 slow:release@2999 slow:click@2999 slow:press@5000 slow:hold@8000 slow:release@8000"
+        );
+        keys.update(&["slow"], millis(9000), |_| Some(Audience::Connection("menu".into())));
+        assert_eq!(keys.next_action(), Some(millis(9600)));
     }
 
     #[test]

@@ -2,7 +2,7 @@ use frontpanel_model::keys::{Action, Audience, Debouncer, GestureTimes, Gestures
 use frontpanel_model::time::millis;
 
 fn gestures() -> Gestures {
-    Gestures::new(GestureTimes { hold: millis(600), repeat: millis(100) })
+    Gestures::new(GestureTimes { hold: millis(600), hold_by_key: Vec::new(), repeat: millis(100) })
 }
 
 fn actions(keys: &mut Gestures) -> Vec<Action> {
