@@ -216,3 +216,29 @@ async fn combinations_and_hold_times_open_whole() {
         assert_eq!(listed.replace("  (file)", ""), bindings);
     }
 }
+
+#[tokio::test]
+async fn a_board_with_a_mirror_opens_whole() {
+    let rig = Rig::simulated("board = 'board.toml'\ntext = '11'").await;
+    rig.write("board.toml", sample("board-2.toml"));
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    peer.chip_shows(&[0, 0xc1, 0xc1]).await;
+}
+
+/// Version 0.1.3 took this box for an FD650 with the generic board.
+#[tokio::test]
+async fn configs_for_the_h96_max_h618_keep_their_meaning_unless_they_only_name_it() {
+    for (settings, chip, grids) in [
+        ("", "fd6551", numerals(" 4321")),
+        ("board = 'hk1-box'", "fd6551", numerals(" 4321")),
+        ("board = 'transpeed-8k618-t'", "fd650", numerals("1234")),
+        ("board = 'hk1-box'\nchip = 'fd655'", "fd655", numerals(" 4321")),
+        ("chip = 'fd650'", "fd650", numerals("1234")),
+        ("scan_mode = '4x8'", "fd650", numerals("1234")),
+    ] {
+        let rig = Rig::simulated(&format!("box = 'h96-max-h618'\ntext = '1234'\n{settings}")).await;
+        let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+        assert_eq!(peer.get::<String>("Chip").await, chip, "{settings}");
+        peer.chip_shows(&grids).await;
+    }
+}

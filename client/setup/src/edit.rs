@@ -30,6 +30,8 @@ pub struct Change {
     pub settings: Vec<(&'static str, Item)>,
     /// The user has been asked about these, so an old value goes even if there is no new one.
     pub decided: Vec<&'static str>,
+    /// This is written only if the panel is new, so that an existing one keeps its brightness.
+    pub first_brightness: Option<u8>,
 }
 
 /// A valid config.
@@ -118,6 +120,7 @@ impl Change {
             outer
         };
         let mut table = Table::from_iter(self.settings.clone());
+        table.extend(self.first_brightness.map(|level| ("brightness", value(i64::from(level)))));
         table.entry("mode").or_insert(value("clock"));
         DocumentMut::from(implicit("panel", implicit(&self.panel, table))).to_string()
     }
@@ -184,7 +187,7 @@ mod tests {
 
     fn apply(old: &str, settings: &[(&'static str, &str)]) -> Edited {
         let settings = settings.iter().map(|&(key, text)| (key, value(text))).collect();
-        Change { panel: "main".into(), settings, decided: Vec::new() }
+        Change { panel: "main".into(), settings, decided: Vec::new(), first_brightness: None }
             .apply(&Source::new("c", old))
             .unwrap()
     }

@@ -69,7 +69,8 @@ fn check(mut given: SettingList, panel: &str) -> Result<(Change, PanelConfig), F
         }
     }
     let settings = given.into_iter().map(|(key, value)| (key, Item::Value(value))).collect();
-    let change = Change { panel: panel.into(), settings, decided: Vec::new() };
+    let change =
+        Change { panel: panel.into(), settings, decided: Vec::new(), first_brightness: None };
     let source = Source::new(paths().config(), &change.to_toml());
     let error = match config::parse(&source, false) {
         Ok(mut config) => return Ok((change, config.panels.remove(0))),

@@ -22,8 +22,12 @@ pub struct Hardware {
     pub board: Board,
     pub modules: u8,
     pub wiring: Wiring,
-    /// What an imported file says beyond the hardware, such as its brightness.
+    /// What an imported file says beyond the hardware, such as its keymap.
     pub other_settings: SettingList,
+    /// How bright its earlier driver had it. Only a panel that is new to the config starts so.
+    pub first_brightness: Option<u8>,
+    /// The device tree that describes it also serves other boxes, so it is no evidence of this one.
+    pub is_from_shared_tree: bool,
     /// What the owner should know before it is driven.
     pub notes: Vec<String>,
     /// The flags that named it. They are written as they were given, so a board file stays a file.
@@ -38,6 +42,8 @@ impl Hardware {
             modules: 1,
             wiring,
             other_settings: Vec::new(),
+            first_brightness: None,
+            is_from_shared_tree: false,
             notes: Vec::new(),
             flags: Vec::new(),
         }
@@ -96,6 +102,13 @@ impl Hardware {
                 .any(|tv_box| tv_box.board.name == self.board.name && self.board.name != GENERIC)
     }
 
+    /// A board that is not known to be a module's may be a box's.
+    pub fn may_be_a_boxs_own(&self) -> bool {
+        self.is_built_in()
+            || self.wiring.take_over
+            || [INLINE, GENERIC].contains(&self.board.name.as_str())
+    }
+
     pub fn change(&self, panel: &str) -> Change {
         let mut settings = self.board_settings();
         let mut decided = vec!["take_over"];
@@ -106,7 +119,7 @@ impl Hardware {
         }
         let others = self.wiring.settings().into_iter().chain(self.other_settings.clone());
         settings.extend(others.map(|(key, own)| (key, Item::Value(own))));
-        Change { panel: panel.into(), settings, decided }
+        Change { panel: panel.into(), settings, decided, first_brightness: self.first_brightness }
     }
 
     fn board_settings(&self) -> Vec<(&'static str, Item)> {
@@ -121,7 +134,7 @@ impl Hardware {
             ));
             // A box's chip would override the board's own.
             let is_implied = match &self.tv_box {
-                Some(tv_box) => tv_box.board.chip == *chip,
+                Some(tv_box) => tv_box.board.chip == *chip && tv_box.former_board.is_none(),
                 None => is_inline || built_in_boards().any(|board| board == self.board),
             };
             if !is_implied || name == GENERIC {

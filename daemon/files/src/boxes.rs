@@ -10,7 +10,7 @@ use serde::Deserialize;
 use crate::board;
 use crate::lines::{LineSpec, Lines};
 use crate::soc::Soc;
-use crate::source::{FileError, Format, Source, Text};
+use crate::source::{FileError, Format, Source, Table, Text};
 
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/boxes.rs"));
 const FORMAT: Format = Format { cased: &[], advise: |_| None };
@@ -26,6 +26,8 @@ pub struct TvBox {
     pub soc_model: String,
     pub soc: &'static Soc,
     pub board: Board,
+    /// The chip and board that an earlier release gave this box, for which stored configs were written.
+    pub former_board: Option<Board>,
     /// The offsets are mainline's.
     pub lines: Lines<LineSpec>,
     pub clock_khz: u32,
@@ -47,6 +49,7 @@ struct BoxFile {
     soc: Text,
     chip: Text,
     board: Text,
+    formerly: Option<Table<Former>>,
     stb: Option<Text>,
     clk: Text,
     dio: Text,
@@ -54,6 +57,13 @@ struct BoxFile {
     source: String,
     confirmed: bool,
     note: Option<String>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Former {
+    chip: Text,
+    board: Text,
 }
 
 impl TvBox {
@@ -86,11 +96,16 @@ impl TvBox {
         let source = Source::new(name, text);
         let file: BoxFile = source.parse(&FORMAT)?;
         let soc = source.check(&file.soc, |model| Soc::of_model(model))?;
-        let chip = source.check(&file.chip, |name| Chip::named(name))?;
-        let board = match source.check(&file.board, |name| board::built_in_source(name))? {
-            Some(board) => board::read(&board, Some(chip))?,
-            None => Board::generic(chip),
+        let read_board = |chip: &Text, board: &Text| {
+            let chip = source.check(chip, |name| Chip::named(name))?;
+            match source.check(board, |name| board::built_in_source(name))? {
+                Some(board) => board::read(&board, Some(chip)),
+                None => Ok(Board::generic(chip)),
+            }
         };
+        let board = read_board(&file.chip, &file.board)?;
+        let former_board =
+            file.formerly.map(|former| read_board(&former.chip, &former.board)).transpose()?;
         let lines = Lines { stb: file.stb, clk: file.clk, dio: file.dio, dout: None }.try_map(
             |_, line| {
                 source.check(line, |line| match LineSpec::parse(line)? {
@@ -107,6 +122,7 @@ impl TvBox {
             soc_model: file.soc.into_inner(),
             soc,
             board,
+            former_board,
             lines,
             clock_khz: file.clock_khz,
             source: file.source,

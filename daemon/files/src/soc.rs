@@ -1,5 +1,7 @@
 //! The SoCs of the known TV boxes, and how each kernel numbers their GPIO lines.
 
+use std::ops::RangeInclusive;
+
 use frontpanel_model::error::ValueError;
 use frontpanel_model::names;
 
@@ -15,6 +17,9 @@ pub struct Soc {
     needs_device_tree: bool,
     /// Each controller's label, and the sizes that kernels give it if they are known. The main one is first.
     controllers: &'static [(&'static str, &'static [Size])],
+    /// Amlogic's groups of pins, as in the kernel's headers: the name, the pins' numbers, and the
+    /// first one's offset on its controller, as mainline counts.
+    pin_groups: &'static [(&'static str, RangeInclusive<u32>, u32)],
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -44,6 +49,16 @@ pub static G12: Soc = Soc {
         (PERIPHERALS, &[lines(85), Size { lines: 86, shift: 1 }]),
         (ALWAYS_ON, &[lines(15), lines(16)]),
     ],
+    pin_groups: &[
+        ("GPIOAO", 0..=11, 0),
+        ("GPIOE", 0..=2, 12),
+        ("GPIOZ", 0..=15, 0),
+        ("GPIOH", 0..=8, 16),
+        ("BOOT", 0..=15, 25),
+        ("GPIOC", 0..=7, 41),
+        ("GPIOA", 0..=15, 49),
+        ("GPIOX", 0..=19, 65),
+    ],
 };
 
 /// The one family on which the vendor's kernel 3.14 is known to number lines as mainline does.
@@ -53,6 +68,16 @@ pub static GXL: Soc = Soc {
     words: &["gxl", "gxm"],
     needs_device_tree: false,
     controllers: &[(PERIPHERALS, &[lines(100), lines(101)]), (ALWAYS_ON, &[lines(10), lines(11)])],
+    pin_groups: &[
+        ("GPIOAO", 0..=9, 0),
+        ("GPIOZ", 0..=15, 0),
+        ("GPIOH", 0..=9, 16),
+        ("BOOT", 0..=15, 26),
+        ("CARD", 0..=6, 42),
+        ("GPIODV", 0..=29, 49),
+        ("GPIOX", 0..=18, 79),
+        ("GPIOCLK", 0..=1, 98),
+    ],
 };
 
 /// A pin for testing has moved between the two controllers, always as the last line.
@@ -66,6 +91,17 @@ static SOCS: &[&Soc] = &[
             (PERIPHERALS, &[lines(119), lines(120)]),
             (ALWAYS_ON, &[lines(14), lines(15)]),
         ],
+        pin_groups: &[
+            ("GPIOAO", 0..=13, 0),
+            ("GPIOZ", 0..=15, 0),
+            ("GPIOH", 0..=3, 16),
+            ("BOOT", 0..=17, 20),
+            ("CARD", 0..=6, 38),
+            ("GPIODV", 0..=29, 45),
+            ("GPIOY", 0..=16, 75),
+            ("GPIOX", 0..=22, 92),
+            ("GPIOCLK", 0..=3, 115),
+        ],
     },
     &GXL,
     &G12,
@@ -75,13 +111,32 @@ static SOCS: &[&Soc] = &[
         words: &["sc2"],
         needs_device_tree: false,
         controllers: &[(PERIPHERALS, &[lines(87)])],
+        pin_groups: &[
+            ("GPIOA", 14..=15, 0),
+            ("GPIOB", 0..=15, 2),
+            ("GPIOC", 0..=7, 18),
+            ("GPIOE", 0..=2, 26),
+            ("GPIOD", 0..=11, 29),
+            ("GPIOH", 0..=8, 41),
+            ("GPIOX", 0..=19, 50),
+            ("GPIOZ", 0..=15, 70),
+        ],
     },
     &Soc {
         family: "Amlogic S4",
-        models: &["S905W2"],
+        models: &["S905W2", "S905Y4"],
         words: &["s4", "s4d"],
         needs_device_tree: false,
         controllers: &[(PERIPHERALS, &[lines(82)])],
+        pin_groups: &[
+            ("GPIOB", 0..=13, 0),
+            ("GPIOC", 0..=7, 14),
+            ("GPIOE", 0..=1, 22),
+            ("GPIOD", 0..=11, 24),
+            ("GPIOH", 0..=11, 36),
+            ("GPIOX", 0..=19, 48),
+            ("GPIOZ", 0..=12, 68),
+        ],
     },
     &Soc {
         family: "Amlogic S5",
@@ -89,6 +144,16 @@ static SOCS: &[&Soc] = &[
         words: &["s5"],
         needs_device_tree: false,
         controllers: &[(PERIPHERALS, &[lines(107)])],
+        pin_groups: &[
+            ("GPIOD", 0..=11, 0),
+            ("GPIOE", 0..=4, 12),
+            ("GPIOC", 0..=7, 17),
+            ("GPIOX", 0..=19, 25),
+            ("GPIOH", 0..=8, 45),
+            ("GPIOZ", 0..=15, 54),
+            ("GPIOT", 0..=24, 70),
+            ("GPIOA", 0..=10, 95),
+        ],
     },
     &Soc {
         family: "Amlogic S7D",
@@ -97,6 +162,7 @@ static SOCS: &[&Soc] = &[
         needs_device_tree: true,
         // This is the vendor's kernel. Mainline has a controller for each bank, and none of this label.
         controllers: &[(PERIPHERALS, &[lines(84)])],
+        pin_groups: &[],
     },
     &Soc {
         family: "Allwinner H6",
@@ -104,6 +170,7 @@ static SOCS: &[&Soc] = &[
         words: &["h6"],
         needs_device_tree: false,
         controllers: &[("300b000.pinctrl", &[lines(256)])],
+        pin_groups: &[],
     },
     &Soc {
         family: "Allwinner H616 or H618",
@@ -111,6 +178,7 @@ static SOCS: &[&Soc] = &[
         words: &["h616", "h618", "h313", "sun50iw9p1"],
         needs_device_tree: false,
         controllers: &[("300b000.pinctrl", &[lines(288)])],
+        pin_groups: &[],
     },
     &Soc {
         family: "Allwinner H728",
@@ -118,6 +186,7 @@ static SOCS: &[&Soc] = &[
         words: &["h728"],
         needs_device_tree: true,
         controllers: &[("2000000.pinctrl", &[])],
+        pin_groups: &[],
     },
     &rockchip("Rockchip RK3229", &["RK3229"], &["rk3228", "rk3229"]),
     &rockchip("Rockchip RK3318 or RK3328", &["RK3318", "RK3328"], &["rk3318", "rk3328"]),
@@ -134,7 +203,7 @@ const fn rockchip(
     const BANK: &[Size] = &[lines(32)];
     let controllers =
         &[("gpio0", BANK), ("gpio1", BANK), ("gpio2", BANK), ("gpio3", BANK), ("gpio4", BANK)];
-    Soc { family, models, words, needs_device_tree: true, controllers }
+    Soc { family, models, words, needs_device_tree: true, controllers, pin_groups: &[] }
 }
 
 /// The words of a device tree's `compatible`, which names the board and its SoC.
@@ -156,6 +225,14 @@ impl Soc {
     /// The label of the controller that has most of the lines.
     pub fn main_controller(&self) -> &'static str {
         self.controllers.first().map_or("", |(label, _)| label)
+    }
+
+    /// Mainline's offset for a pin that is named as in Amlogic's trees, such as `GPIOD_7`.
+    pub fn pin_offset(&self, name: &str) -> Option<u32> {
+        let (group, number) = name.rsplit_once('_')?;
+        let number: u32 = number.parse().ok()?;
+        let (_, numbers, first) = self.pin_groups.iter().find(|(own, ..)| *own == group)?;
+        numbers.contains(&number).then(|| first + number - numbers.start())
     }
 
     /// The SoC that is sold under this name, such as `S905X3`.

@@ -26,6 +26,14 @@ pub struct Board {
     pub indicators: Vec<(String, Led)>,
     pub keys: Vec<(String, KeyPin)>,
     pub glyphs: Vec<(char, u16)>,
+    pub mirrors: Vec<Mirror>,
+}
+
+/// A SEG pin that repeats another, for LEDs that may be wired to either. Each is given by its bit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Mirror {
+    pub original: u8,
+    pub copy: u8,
 }
 
 /// The LEDs of one digit, starting with segment a.
@@ -79,6 +87,7 @@ impl Board {
             indicators: Vec::new(),
             keys: Vec::new(),
             glyphs: Vec::new(),
+            mirrors: Vec::new(),
         }
     }
 
@@ -99,7 +108,14 @@ impl Board {
     pub fn leds(&self) -> impl Iterator<Item = Led> {
         let digits = self.digits.iter().flat_map(Digit::leds);
         let colons = self.colons.iter().map(|colon| colon.led);
-        digits.chain(colons).chain(self.indicators.iter().map(|(_, led)| *led))
+        let own = digits.chain(colons).chain(self.indicators.iter().map(|(_, led)| *led));
+        own.flat_map(|led| self.with_copies(led))
+    }
+
+    /// The LED, and those that its SEG pin's mirrors light with it.
+    fn with_copies(&self, led: Led) -> impl Iterator<Item = Led> {
+        let mirrors = self.mirrors.iter().filter(move |mirror| mirror.original == led.bit);
+        [led].into_iter().chain(mirrors.map(move |mirror| Led { bit: mirror.copy, ..led }))
     }
 
     /// Whether the same chip lights the same LEDs, whatever their names and glyphs.
@@ -254,6 +270,7 @@ impl Board {
         }
         board.colons.retain(|colon| colon.led.is_scanned_in(mode) && colon.after > 0);
         board.indicators.retain(|(_, led)| led.is_scanned_in(mode));
+        board.mirrors.retain(|mirror| mode.segments & (1 << mirror.copy) != 0);
         board
     }
 
@@ -288,6 +305,9 @@ impl Board {
             if picture.indicators & (1 << index) != 0 {
                 led.light(&mut grids);
             }
+        }
+        for Mirror { original, copy } in &self.mirrors {
+            grids.iter_mut().for_each(|word| *word |= ((*word >> original) & 1) << copy);
         }
         grids
     }

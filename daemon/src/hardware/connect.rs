@@ -61,7 +61,7 @@ impl Devices {
 fn on_pins(panel: &PanelConfig, port: Box<dyn Port>, reply_pin: Role) -> Box<dyn Link> {
     match panel.chip().framing {
         Framing::TwoWire(wires) => {
-            let is_ignored = panel.wiring.ignores_acknowledge && wires.acknowledge.is_expected();
+            let is_ignored = panel.ignores_acknowledge && wires.acknowledge.is_expected();
             let acknowledge = if is_ignored { Acknowledge::Optional } else { wires.acknowledge };
             let wires = TwoWire { acknowledge, ..wires };
             Box::new(TwoWireLink::new(&panel.name, port, SystemClock, wires, panel.clock_khz))

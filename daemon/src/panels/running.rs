@@ -187,6 +187,7 @@ impl RunningPanel {
             self.software_chip = None;
         } else if driver_settings(old) != driver_settings(&new)
             || old.wiring != new.wiring
+            || old.ignores_acknowledge != new.ignores_acknowledge
             || old_board.keys != new_board.keys
         {
             self.stop_driver(self.scene.frame, stopping);

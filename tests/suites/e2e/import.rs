@@ -100,3 +100,14 @@ async fn an_insmod_line_with_comments_and_a_brightness_is_a_vfd_conf_too() {
         &["x96-max", "aobus-banks:10", "brightness = 3"],
     );
 }
+
+#[tokio::test]
+async fn an_import_is_as_bright_and_as_deaf_to_acknowledgements_as_openvfd() {
+    let rig = Rig::simulated("").await;
+    for (controller, is_deaf) in [("0x00,0x00'", false), ("0x00,0x06'", true)] {
+        rig.write("vfd.conf", sample("vfd.conf").replace("0x01,0x00'", controller));
+        let config = rig.ctl(&["import", "vfd.conf"]).await.ok();
+        assert_mentions(&config, &["brightness = 8"]);
+        assert_eq!(config.contains("acknowledge = \"ignore\""), is_deaf, "{config}");
+    }
+}

@@ -130,3 +130,138 @@ async fn a_terminal_is_asked_for_the_soc_and_for_the_order_of_lines() {
         "300b000.pinctrl:233 300b000.pinctrl:231 300b000.pinctrl:230"
     );
 }
+
+#[tokio::test]
+async fn makers_own_nodes_and_a_pasted_one_with_macros_give_their_lines() {
+    let rig = Rig::simulated("").await;
+    for (file, lines, chip) in [
+        ("amlogic-fd650.dts", "periphs-banks:31 periphs-banks:30", "fd650"),
+        ("fd650-own-lines.dts", "300b000.pinctrl:267 300b000.pinctrl:268", "fd650"),
+        ("node-with-macros.dts", "gpio4:5 gpio4:4 gpio4:6", "fd628"),
+    ] {
+        let text = std::fs::read_to_string(tree(file)).unwrap();
+        let from_a_forum =
+            format!("\u{feff}{}", text.replace('\t', "\u{a0}\u{a0}").replace('\n', "\r\n"));
+        for (name, text) in [("box.dts", text), ("pasted.txt", from_a_forum)] {
+            rig.write(name, text);
+            let config = rig.ctl(&["import", name, "--soc", "RK3528"]).await.ok();
+            assert_eq!(lines_in(&config), lines, "{file}");
+            assert_mentions(&config, &[&format!("chip = \"{chip}\"")]);
+        }
+    }
+}
+
+async fn import_node(rig: &Rig, node: &str, soc: &[&str]) -> Finished {
+    rig.write("node.dts", node);
+    rig.ctl(&[&["import", "node.dts"], soc].concat()).await
+}
+
+#[tokio::test]
+async fn a_node_is_read_by_the_words_in_its_names() {
+    let rig = Rig::simulated("").await;
+    let others = r#"clock-frequency = <100000>; clocks = <&cru 1 2>; clock-names = "abc-defg-hij";
+        data-width = <8>; spi-cs-high; pinctrl-0 = <&pins>; power-gpios = <&gpio0 9 0>;"#;
+    for (head, properties, chip) in [
+        ("x { compatible = \"acme,tm1637\";", &["clk-gpios", "dio-gpios"][..], "tm1637"),
+        ("tm1650@0 {", &["gpio_scl", "gpio_sda"], "tm1650"),
+        ("fd628 { compatible = \"acme,aip650-led\";", &["acme,clock", "acme,data"], "aip650"),
+        ("x { compatible = \"TM1628\";", &["strobe_pin", "SCK", "gpiodat"], "tm1628"),
+        ("x { compatible = \"maxim,max7219\";", &["load-gpio", "sclk-gpio", "din-gpio"], "max7219"),
+    ] {
+        let lines =
+            properties.iter().zip(1..).map(|(name, pin)| format!("{name} = <&gpio1 {pin} 0>;"));
+        let node = format!("{head} {} {others} }};", lines.collect::<String>());
+        let config = import_node(&rig, &node, &[]).await.ok();
+        assert_eq!(
+            lines_in(&config),
+            "gpio1:1 gpio1:2 gpio1:3"[..8 * properties.len() - 1],
+            "{head}"
+        );
+        assert_mentions(&config, &[&format!("chip = \"{chip}\"")]);
+    }
+}
+
+#[tokio::test]
+async fn an_ambiguous_node_is_refused() {
+    let rig = Rig::simulated("").await;
+    let (clk, dat) = ("clk-gpios = <&gpio1 1 0>;", "dat-gpios = <&gpio1 2 0>;");
+    for (node, reason) in [
+        (format!("fd650 {{ {clk} {dat} scl-gpios = <&gpio1 3 0>; }};"), "two lines for CLK"),
+        ("fd650 { clk-dat-gpios = <&gpio1 1 0>, <&gpio1 2 0>; };".into(), "which line is which"),
+        (format!("fd650 {{ {clk} io-gpios = <&gpio1 2 0>; }};"), "its data line"),
+        (format!("tm1628 {{ {clk} {dat} }};"), "needs a strobe line"),
+        (format!("fd650 {{ {clk} {dat} stb-gpios = <&gpio1 3 0>; }};"), "has no strobe pin"),
+        (format!("tm16281 {{ {clk} {dat} }};"), "describes no panel"),
+        (format!("sensor {{ compatible = \"avia,hx711\"; {clk} {dat} }};"), "describes no panel"),
+    ] {
+        import_node(&rig, &node, &[]).await.fails(78, &[reason]);
+    }
+}
+
+/// The offsets are those of the kernels' headers in `dt-bindings/gpio`.
+#[tokio::test]
+async fn a_pins_name_gets_its_socs_offset_and_is_never_lowered_twice() {
+    let rig = Rig::simulated("").await;
+    let node = |clk: &str, dat: &str| {
+        format!(
+            "#include <dt-bindings/gpio/gpio.h>\n/* GPIOQ_1 */ fd655_dev {{\n label = \"\\\" <GPIOQ_2\";\n\
+             clk_pin = <{clk} GPIO_ACTIVE_HIGH>; // PQ\n dat_pin = <{dat} (GPIO_ACTIVE_HIGH | GPIO_OPEN_DRAIN)>;\n}};"
+        )
+    };
+    for (soc, clk, dat, lines) in [
+        ("S905Y4", "&gpio GPIOD_7", "&gpio GPIOD_6", "periphs-banks:31 periphs-banks:30"),
+        ("S905X4", "&gpio GPIOD_7", "&gpio GPIOA_15", "periphs-banks:36 periphs-banks:1"),
+        ("S905X3", "&gpio GPIOA_15", "&gpio_ao GPIOAO_10", "periphs-banks:64 aobus-banks:10"),
+        ("S912", "&gpio GPIODV_27", "&gpio GPIODV_26", "periphs-banks:76 periphs-banks:75"),
+        ("H618", "&pio PI 11", "&pio PH 2", "300b000.pinctrl:267 300b000.pinctrl:226"),
+        ("RK3318", "&gpio2 RK_PC6", "&gpio2 RK_PD7", "gpio2:22 gpio2:31"),
+    ] {
+        assert_eq!(
+            lines_in(&import_node(&rig, &node(clk, dat), &["--soc", soc]).await.ok()),
+            lines
+        );
+    }
+    let on_d = node("&gpio GPIOD_7", "&gpio GPIOD_6");
+    import_node(&rig, &on_d, &[]).await.fails(78, &["\"GPIOD_7\" on line 4", "--soc"]);
+    import_node(&rig, &on_d, &["--soc", "S905X3"])
+        .await
+        .fails(78, &["node.dts:4", "GPIOD_7", "G12A"]);
+    let whole = format!(
+        "/dts-v1/;\n#include \"meson-s4.dtsi\"\n/ {{ compatible = \"acme,box\", \"amlogic,s4\";\n{on_d} }};"
+    );
+    assert_eq!(
+        lines_in(&import_node(&rig, &whole, &[]).await.ok()),
+        "periphs-banks:31 periphs-banks:30"
+    );
+}
+
+#[tokio::test]
+async fn an_error_in_a_source_names_the_line_of_the_users_file() {
+    let rig = Rig::simulated("").await;
+    let node = std::fs::read_to_string(tree("node-with-macros.dts")).unwrap();
+    for (old, new, parts) in [
+        ("RK_PA5", "RK_PE5", ["node.dts:4", "\"RK_PE5\" is not known"]),
+        ("stb =", "stb", ["node.dts:4", "syntax error"]),
+        ("\"open,vfd\"", "“open,vfd”", ["node.dts:2", "“open,vfd”"]),
+        ("};", "", ["node.dts:5", "syntax error"]),
+    ] {
+        import_node(&rig, &node.replace(old, new), &[]).await.fails(78, &parts);
+    }
+}
+
+#[tokio::test]
+async fn only_a_tree_that_serves_many_boxes_gets_a_note_that_says_so() {
+    let rig = Rig::simulated("").await;
+    let generic = std::fs::read_to_string(tree("skykirin.dts")).unwrap();
+    for (board, model, is_shared) in [
+        ("rockchip,rk3318-box", "Rockchip RK3318 BOX", true),
+        ("rockchip,rk3229", "Generic RK322x Tv Box board", true),
+        ("rockchip,rk3328-box-liantong", "Rockchip RK3328 box liantong", false),
+        ("acme,jp-tv-box", "JP TV Box", false),
+    ] {
+        let tree = generic.replace("rockchip,rk3318-box", board).replace("Some RK3318 box", model);
+        let imported = import_node(&rig, &tree, &[]).await;
+        assert_eq!(imported.log.contains("serves many boxes"), is_shared, "{board}");
+        assert_eq!(lines_in(&imported.ok()), "gpio2:18 gpio2:19 gpio2:22");
+    }
+}

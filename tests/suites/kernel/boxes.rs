@@ -63,3 +63,33 @@ async fn a_vendors_numbers_on_a_mainline_kernel_get_the_wifi_warning() {
         assert_eq!((check.code, check.log.contains("Wi-Fi")), (Some(0), is_warned), "{check:?}");
     }
 }
+
+#[tokio::test]
+async fn a_box_that_never_acknowledges_lights_and_is_online() {
+    let allwinner = "labels=300b000.pinctrl,other sizes=288,32";
+    let amlogic = format!("{AMLOGIC} sizes=82,15");
+    for (name, wiring, grids) in [
+        ("h96-max-h618", format!("fd6551 {allwinner} offsets=999,226,227"), " 4321"),
+        ("tx68", format!("fd650 {allwinner} offsets=999,267,268"), "1234"),
+        ("km7", format!("fd650 {amlogic} offsets=999,31,30"), "1234"),
+        ("tv98", format!("fd655 {amlogic} offsets=999,31,30"), " 1234"),
+    ] {
+        let wiring = format!("{wiring},999,999,999 acks=0");
+        let panel = BenchPanel::start(&wiring, &format!("box = '{name}'\ntext = '1234'")).await;
+        panel.chip.shows(&numerals(grids)).await;
+        assert!(panel.peer.get::<bool>("Online").await, "{name}");
+        assert!(!panel.daemon.log().contains("offline"), "{name}");
+        panel.chip.assert_no_violations();
+
+        panel.rig.write("config.toml", panel.rig.read("config.toml") + "acknowledge = 'require'");
+        panel.rig.ctl(&["reload"]).await.ok();
+        panel.peer.sees("Online", false).await;
+    }
+}
+
+#[tokio::test]
+async fn a_module_that_never_acknowledges_gets_the_message_about_its_cable() {
+    let panel = BenchPanel::start("fd650 acks=0", "chip = 'fd650'").await;
+    panel.daemon.logs("check its cable").await;
+    assert!(!panel.peer.get::<bool>("Online").await);
+}

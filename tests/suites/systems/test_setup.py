@@ -116,6 +116,37 @@ def test_openvfds_file_is_offered_first(openwrt):
     assert "vfd.conf describes" in said and 'stb = "aobus-banks:10"' in openwrt.read(CONFIG)
 
 
+@pytest.mark.parametrize(
+    ("has_openvfd", "old", "brightness"),
+    [(True, None, 8), (False, None, 4), (True, BOX, 4), (True, BOX + "brightness = 2", 2)],
+)
+def test_only_a_new_panel_in_openvfds_place_starts_as_bright(openwrt, has_openvfd, old, brightness):
+    if has_openvfd:
+        openwrt.write("/storage/.config/vfd.conf", "")
+    if old:
+        configure(openwrt, old)
+    assert "done:" in set_up(openwrt, *box("x96-max", ("Does the panel read", True)))
+    wait_for(lambda: openwrt.status()["brightness"] == brightness)
+    assert ("brightness" in openwrt.read(CONFIG)) == (brightness != 4)
+
+
+@pytest.mark.parametrize("name", ["tappro", "mini-one-rk3229"])
+def test_a_box_that_may_have_a_1628_offers_that_next(openwrt, name):
+    question = "Does the panel read 12:34"
+    set_up(openwrt, *box(name, (question, False), ("What next", 0), (question, True)))
+    assert f'box = "{name}-1628"' in openwrt.read(CONFIG)
+
+
+def test_a_conf_that_may_be_for_a_1628_offers_that_too(openwrt):
+    conf = (REPOSITORY / "tests/formats/vfd.conf").read_text()
+    conf = conf.replace("4,0,1,2,3", "2,4,3,1,0").replace("0,1,2,3,4,5,6", "0,1,4,3,2,5,6")
+    openwrt.write("/storage/.config/vfd.conf", conf.replace("0x02,0x00,0x01,0x00", "5,0,0,2"))
+    question, start = "Does the panel read 12:34", [("That one?", True), ("Drive it?", True)]
+    set_up(openwrt, *start, (question, False), ("What next", "with a 1628"), (question, True))
+    assert 'board = "mini-one-1628"' in openwrt.read(CONFIG)
+    assert "brightness = 8" in openwrt.read(CONFIG)
+
+
 def prefer(system, old, new):
     return json.loads(
         system.run("frontpanelctl", "internal", "preferences", json.dumps(old), json.dumps(new))

@@ -29,7 +29,7 @@ pub enum Choice {
     /// Its lines are known.
     Described(Box<Hardware>),
     /// The owner has yet to say how it is wired.
-    Module(Board),
+    Module(Box<Board>),
 }
 
 enum Pick {
@@ -57,7 +57,9 @@ pub fn suggestions(dialogue: Dialogue, configured: Option<&PanelConfig>) -> Vec<
     }
     match import::running_tree() {
         Ok(panels) => {
-            if panels.len() > 1 {
+            if panels.iter().any(|hardware| hardware.is_from_shared_tree) {
+                dialogue.tell("The device tree serves many boxes, so its panel may not be yours. It comes last in the list.");
+            } else if panels.len() > 1 {
                 dialogue.tell("The device tree describes several panels, and none is likelier than the others.");
             }
             found.extend(
@@ -107,8 +109,11 @@ pub async fn ask_for_hardware(
     let mut query = String::new();
     // On a second run the list comes first, so that Enter keeps what is there.
     let is_first_run = keepable.iter().all(lacks_board);
-    while is_first_run && !suggestions.is_empty() && query.is_empty() {
-        let (source, hardware) = suggestions.remove(0);
+    while is_first_run
+        && query.is_empty()
+        && let Some(place) = suggestions.iter().position(|(_, own)| !own.is_from_shared_tree)
+    {
+        let (source, hardware) = suggestions.remove(place);
         dialogue.tell(&format!("{source}: {}", hardware.label_with_lines()));
         match dialogue.confirm_or_search(&format!("{QUESTION} That one?")).await? {
             Ok(true) => return Ok(Choice::Described(hardware.into())),
@@ -118,8 +123,11 @@ pub async fn ask_for_hardware(
     }
     let words = device_tree_words();
     explain_list(dialogue, &words);
-    let mut entries = own_entries(keepable, suggestions);
+    let (doubtful, likely): (Vec<Suggestion>, Vec<Suggestion>) =
+        suggestions.iter().cloned().partition(|(_, own)| own.is_from_shared_tree);
+    let mut entries = own_entries(keepable, &likely);
     entries.extend(catalogue(Soc::in_device_tree(&words), words.is_empty()));
+    entries.extend(own_entries(&[], &doubtful));
     let mut pick = dialogue.search(QUESTION, entries, query).await?;
     if matches!(pick, Pick::EveryBox) {
         pick = dialogue.search(QUESTION, catalogue(None, true), String::new()).await?;
@@ -127,7 +135,7 @@ pub async fn ask_for_hardware(
     match pick {
         Pick::Made(choice) => Ok(choice),
         Pick::EveryBox | Pick::Unlisted => {
-            Ok(Choice::Module(Board::generic(ask_for_chip(dialogue).await?)))
+            Ok(Choice::Module(Board::generic(ask_for_chip(dialogue).await?).into()))
         }
     }
 }
@@ -178,7 +186,7 @@ fn catalogue(soc: Option<&Soc>, has_every_box: bool) -> Vec<Entry<Pick>> {
     let of_module = |board: Board| Entry {
         label: format!("{} [{}]", board.description, board.name),
         terms: [&board.name, &board.description, board.chip.name].map(normalised).into(),
-        value: Pick::Made(Choice::Module(board)),
+        value: Pick::Made(Choice::Module(board.into())),
     };
     let mut entries: Vec<Entry<Pick>> = suiting.map(of_box).collect();
     entries.extend(module_boards(&boxes).into_iter().map(of_module));

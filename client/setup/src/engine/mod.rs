@@ -28,8 +28,9 @@ use trial::{Outcome, Trials};
 use crate::dialogue::{Dialogue, Topic};
 use crate::edit::{Change, Edited};
 use crate::hardware::{Hardware, INLINE};
-use crate::machine::files;
+use crate::import::openvfd;
 use crate::machine::service::{self, FRONTPANELD};
+use crate::machine::{files, rivals};
 use crate::session::Session;
 use crate::{bind, map};
 
@@ -50,6 +51,8 @@ struct Engine<'a> {
     /// What is left to try for the box or module that was chosen last.
     variants: Vec<Hardware>,
     mapped: Option<MappedBoard>,
+    /// OpenVFD had the box's own panel when `setup` began.
+    replaces_openvfd: bool,
 }
 
 enum Next {
@@ -93,6 +96,7 @@ pub async fn run(
         is_module: false,
         variants: Vec::new(),
         mapped: None,
+        replaces_openvfd: rivals::has_openvfd(),
     };
     match named {
         Some(hardware) => engine.set_up_named(hardware).await,
@@ -105,7 +109,8 @@ impl Engine<'_> {
         self.prepare(&mut hardware).await?;
         // With flags, any other outcome is an error.
         self.trials.try_out(&mut hardware, &self.panel, &[]).await?;
-        self.trials.session.keep(&hardware.change(&self.panel)).await
+        let change = self.change(&hardware);
+        self.trials.session.keep(&change).await
     }
 
     async fn set_up_by_questions(&mut self) -> Result<(), Failure> {
@@ -182,7 +187,7 @@ impl Engine<'_> {
                 }
                 Choice::Described(hardware) => (*hardware, false),
                 Choice::Module(board) => {
-                    (wiring::ask_for_wiring(self.dialogue, board, &self.configured).await?, true)
+                    (wiring::ask_for_wiring(self.dialogue, *board, &self.configured).await?, true)
                 }
             };
         self.is_module = is_module;
@@ -323,6 +328,10 @@ impl Engine<'_> {
     }
 
     fn change(&self, hardware: &Hardware) -> Change {
-        hardware.change(&self.panel).deciding(self.asked())
+        let mut change = hardware.change(&self.panel).deciding(self.asked());
+        if self.replaces_openvfd && !self.is_module && hardware.may_be_a_boxs_own() {
+            change.first_brightness.get_or_insert(openvfd::BRIGHTNESS);
+        }
+        change
     }
 }

@@ -4,7 +4,6 @@ use frontpanel_files::config::Connection;
 use frontpanel_files::host;
 use frontpanel_linux::lookup::bitbang::{Bitbang, Fit};
 use frontpanel_linux::lookup::{AccessError, Holder, Place};
-use frontpanel_model::board::GENERIC;
 use frontpanel_model::chip::I2C;
 use frontpanel_support::failure::Failure;
 
@@ -19,11 +18,11 @@ pub async fn offer_to_stop_rivals(
     session: &mut Session,
     hardware: &Hardware,
 ) -> Result<(), Failure> {
-    let is_built_in =
-        hardware.is_built_in() || hardware.board.name == INLINE || hardware.wiring.take_over;
-    if !is_built_in && hardware.board.name != GENERIC {
+    if !hardware.may_be_a_boxs_own() {
         return Ok(());
     }
+    let is_built_in =
+        hardware.is_built_in() || hardware.board.name == INLINE || hardware.wiring.take_over;
     for rival in Rival::find() {
         let unit = rival.unit;
         dialogue.tell(&format!(

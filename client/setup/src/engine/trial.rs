@@ -145,10 +145,7 @@ impl Trials<'_> {
             }
             Some((_, None)) => {}
             Some((is_online, Some(problem))) => {
-                // Many boxes have a chip that works without ever answering.
-                let is_quiet_box =
-                    problem.kind == ProblemKind::Unacknowledged && hardware.tv_box.is_some();
-                if !is_online && !is_quiet_box {
+                if !is_online {
                     return Err(offline(&problem.message, hardware));
                 }
                 self.dialogue.tell(&format!("Note: {}.", problem.message));
@@ -169,7 +166,7 @@ pub fn allow_silence(dialogue: Dialogue, hardware: &mut Hardware, status: &Statu
         Some(ProblemKind::Unacknowledged | ProblemKind::NoAnswer | ProblemKind::NoPullUp)
     );
     if is_silent && hardware.board.chip.two_wire().is_some() {
-        hardware.wiring.ignores_acknowledge = true;
+        hardware.wiring.ignores_acknowledge = Some(true);
         dialogue
             .tell("The chip works without answering, so the config gets acknowledge = \"ignore\".");
     }

@@ -34,6 +34,7 @@ fn known(hardware: &Hardware, is_module: bool) -> Vec<Hardware> {
             description: "The same, digits reversed".into(),
             ..own.clone()
         });
+        boards.extend(doubts_about(own));
     }
     if !is_module || own.name == GENERIC {
         boards.extend(boards_of_boxes(chip));
@@ -45,6 +46,18 @@ fn known(hardware: &Hardware, is_module: bool) -> Vec<Hardware> {
     let place = variants.len().min(1);
     variants.splice(place..place, relatives);
     variants
+}
+
+/// The boards to try on the same lines for the known boxes that are wired like an imported board.
+fn doubts_about(own: &Board) -> Vec<Board> {
+    let mut boards: Vec<Board> = Vec::new();
+    for alike in TvBox::all().filter(|known| known.board.is_wired_like(own)) {
+        let others = alike.variants.iter().filter_map(|name| TvBox::named(name).ok());
+        for other in others.filter(|other| other.lines == alike.lines) {
+            boards.extend((!boards.contains(&other.board)).then_some(other.board));
+        }
+    }
+    boards
 }
 
 fn relatives(tv_box: &TvBox) -> Vec<Hardware> {

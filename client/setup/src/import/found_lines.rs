@@ -123,6 +123,20 @@ pub fn lower_to_mainline(lines: &Lines<LineSpec>, notes: &mut Vec<String>) -> Li
     lowered
 }
 
+/// For lines of the G12 family that are taken to have mainline's offsets.
+pub fn note_mainline_offsets(lines: &Lines<LineSpec>, notes: &mut Vec<String>) {
+    if lines.iter().any(|(_, line)| is_on_peripherals(line)) {
+        notes.push(format!(
+            "The offsets on {PERIPHERALS} depend on the kernel. These are taken for a mainline \
+             kernel's, such as Armbian's. A vendor kernel, such as CoreELEC's, counts 1 higher."
+        ));
+    }
+}
+
+pub fn is_on_peripherals(line: &LineSpec) -> bool {
+    matches!(line, LineSpec::Offset(label, _) if label == PERIPHERALS)
+}
+
 impl FoundLine {
     fn offset(&self) -> Option<u32> {
         match self {

@@ -4,22 +4,17 @@ use frontpanel_files::config::{LineSpec, Lines, Role};
 use frontpanel_files::soc::{ALWAYS_ON, G12, GXL, PERIPHERALS, Soc};
 use frontpanel_model::chip::Chip;
 use frontpanel_model::invalid;
-use frontpanel_model::names::{fold, list, quote};
+use frontpanel_model::names::{list, quote};
 
 use super::bare_lines;
 use super::error::ImportError;
 use super::found_lines::{FoundLine, lower_to_mainline, resolve};
+use super::words::Words;
 use crate::hardware::Hardware;
 
-/// Beside the name of a chip, these words of a label show that the line is the panel's.
-const PANEL_WORDS: [&str; 3] = ["vfd", "openvfd", "skykirin"];
-/// These show it only together with a role, since a plain LED has them too.
+/// These words of a label show that the line is the panel's only together with a role, since a
+/// plain LED has them too.
 const LED_WORDS: [&str; 2] = ["led", "leds"];
-const ROLE_WORDS: [(Role, &[&str]); 3] = [
-    (Role::Stb, &["stb", "cs", "strobe"]),
-    (Role::Clk, &["clk", "clock", "scl", "sck"]),
-    (Role::Dio, &["dat", "data", "dio", "sda"]),
-];
 
 /// A heading, such as `gpiochip1: GPIOs 0-287, parent: platform/pio, pio:`.
 struct Controller<'a> {
@@ -86,12 +81,10 @@ fn panel_line<'a>(
     label: &'a str,
     heading: Option<&Controller<'_>>,
 ) -> Option<PanelLine<'a>> {
-    let folded = fold(label);
-    let words: Vec<&str> = folded.split(|c: char| !c.is_ascii_alphanumeric()).take(8).collect();
-    let has = |wanted: &[&str]| words.iter().any(|word| wanted.contains(word));
-    let role = ROLE_WORDS.into_iter().find(|(_, wanted)| has(wanted)).map(|(role, _)| role);
-    let chip = words.iter().find_map(|word| Chip::named(word).ok());
-    if chip.is_none() && !has(&PANEL_WORDS) && !(has(&LED_WORDS) && role.is_some()) {
+    let words = Words::of(label);
+    let (role, chip) = (words.roles().first().copied(), words.chip());
+    let is_led_with_role = words.has_any(&LED_WORDS) && role.is_some();
+    if !words.name_a_panel() && !is_led_with_role {
         return None;
     }
     let line =

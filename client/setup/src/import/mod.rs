@@ -6,6 +6,7 @@ mod found_lines;
 mod gpio_dump;
 pub mod openvfd;
 mod tree;
+mod words;
 
 use std::path::Path;
 
@@ -115,6 +116,7 @@ fn read(path: &Path, bytes: &[u8], soc: Option<&Soc>) -> Result<Contents, FileEr
         match cause {
             ImportError::NeedsSoc { candidates, .. } => Ok(Contents::NeedsSoc(error, candidates)),
             ImportError::Invalid(_) => Err(error),
+            ImportError::OnLine(error) => Err(error),
         }
     })
 }

@@ -1,15 +1,16 @@
 //! Other projects' services that would fight for the panel.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use frontpanel_files::paths::paths;
+use frontpanel_files::paths::{OPENVFD_CONFIG, paths};
 use frontpanel_support::failure::Failure;
 
 use super::{files, has_systemd, run, unit_property};
 
+const OPENVFD_UNIT: &str = "openvfd.service";
 /// Each unit, and what its owner should know before it is stopped.
 const KNOWN: [(&str, Option<&str>); 5] = [
-    ("openvfd.service", None),
+    (OPENVFD_UNIT, None),
     ("display.service", None),
     ("vfd-clock.service", None),
     ("YAopenvfD.service", None),
@@ -19,6 +20,12 @@ const KNOWN: [(&str, Option<&str>); 5] = [
 pub struct Rival {
     pub unit: &'static str,
     pub warning: Option<&'static str>,
+}
+
+/// Whether OpenVFD is configured, loaded or running here.
+pub fn has_openvfd() -> bool {
+    [OPENVFD_CONFIG, "/sys/module/openvfd"].iter().any(|path| Path::new(path).exists())
+        || Rival { unit: OPENVFD_UNIT, warning: None }.is_active()
 }
 
 impl Rival {

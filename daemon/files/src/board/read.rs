@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use frontpanel_model::board::{Board, Colon, Digit};
+use frontpanel_model::board::{Board, Colon, Digit, Mirror};
 use frontpanel_model::chip::Chip;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::font::Face;
@@ -29,6 +29,7 @@ pub struct BoardFile {
     indicators: Entries<Text>,
     keys: Entries<Text>,
     glyphs: Entries<Text>,
+    mirror: Entries<Text>,
 }
 
 /// The digit's common pin, or its LEDs one by one.
@@ -95,6 +96,12 @@ impl BoardFile {
         self.colons.iter().try_for_each(|colon| builder.add_colon(colon))?;
         self.indicators.0.iter().try_for_each(|(name, led)| builder.add_indicator(name, led))?;
         self.keys.0.iter().try_for_each(|(name, pin)| builder.add_key(name, pin))?;
+        for (original, copy) in &self.mirror.0 {
+            // A board may be used on a relative of its chip, which need not have the spare pin.
+            if own_chip.is_none_or(|own| own == chip) || builder.segment(copy).is_ok() {
+                builder.add_mirror(original, copy)?;
+            }
+        }
         builder.board.glyphs = glyphs(source, &self.glyphs, builder.board.face)?;
         if builder.taken.is_empty() && builder.board.keys.is_empty() {
             return Err(fail("the board has no digits, indicators or keys"));
@@ -212,6 +219,27 @@ impl Builder<'_> {
         })?;
         self.board.keys.push((name, pin));
         Ok(())
+    }
+
+    fn add_mirror(&mut self, original: &Text, copy: &Text) -> Result<(), FileError> {
+        let mirror = Mirror { original: self.segment(original)?, copy: self.segment(copy)? };
+        let is_used = |bit: u8| self.taken.iter().any(|(led, _)| led.bit == bit);
+        if !is_used(mirror.original) {
+            return Err(self.source.error(original.span(), "no LED is on the pin to be mirrored"));
+        }
+        if self.board.leds().any(|led| led.bit == mirror.copy) {
+            return Err(self.source.error(copy.span(), "a mirror needs a pin that has no LED"));
+        }
+        self.board.mirrors.push(mirror);
+        Ok(())
+    }
+
+    /// The bit of a SEG pin.
+    fn segment(&self, name: &Text) -> Result<u8, FileError> {
+        self.source.check(name, |name| match Pin::parse(&self.renumbered(name), self.board.chip)? {
+            Pin::Seg(bit) => Ok(bit),
+            Pin::Grid(_) => Err(invalid!("{} is not a SEG pin", quote(name))),
+        })
     }
 
     /// Rewrites a pin or an LED so that its SEG counts from 1.

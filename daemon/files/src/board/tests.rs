@@ -119,6 +119,12 @@ fn irregular_digits_mix_with_regular_ones_and_survive_writing() {
 }
 
 #[test]
+fn a_board_keeps_working_on_a_chip_that_lacks_its_mirrors_pin() {
+    let text = BUILT_IN.iter().find(|(name, _)| *name == "m82").unwrap().1;
+    assert_eq!(parse("tm1618", text).unwrap().mirrors, []);
+}
+
+#[test]
 fn fd620s_seg8_is_ram_bit_13() {
     let board = parse("fd620", "indicators.x = 'GRID1/SEG8'").unwrap();
     assert_eq!(board.indicators[0].1, Led { grid: 0, bit: 13 });
@@ -141,6 +147,11 @@ fn mistakes_are_named_with_their_line() {
         ("keys = { a = 'KS1/K1', A = 'KS2/K1' }", "\"a\" is given twice"),
         ("keys.a = 'KS1/K3'", "has no key at \"KS1/K3\"; it has KS1 to KS10 with K1, K2"),
         ("colons = [{ after = 2, led = 'GRID1/SEG2' }]", "allowed: 1 to 1"),
+        ("mirror.SEG2 = 'SEG3'", "no LED is on the pin to be mirrored"),
+        ("mirror.SEG1 = 'seg1'", "a mirror needs a pin that has no LED"),
+        ("mirror.SEG1 = 'GRID1'", "\"GRID1\" is not a SEG pin"),
+        ("mirror.SEG1 = 'SEG11'", "has no pin \"SEG11\""),
+        ("mirror.SEG1 = 'SEG14'", "no scan mode of tm1628 covers"),
         ("glyphs.ab = 'a'", "one character"),
         ("glyphs.x = 'ah'", "is not a shape"),
         ("colour = 'red'", "b.toml:4: unknown field `colour`"),

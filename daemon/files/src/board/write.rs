@@ -36,6 +36,12 @@ pub fn to_table(board: &Board) -> Table {
         });
         table["colons"] = value(Array::from_iter(colons));
     }
+    if !board.mirrors.is_empty() {
+        let mirrors = board.mirrors.iter();
+        let pins =
+            mirrors.map(|mirror| (pin(Pin::Seg(mirror.original)), pin(Pin::Seg(mirror.copy))));
+        table["mirror"] = value(InlineTable::from_iter(pins));
+    }
     let indicators: Table = board.indicators.iter().map(|(name, at)| (name, led(*at))).collect();
     let keys: Table = board.keys.iter().map(|(name, at)| (name, at.to_string())).collect();
     for (name, entries) in [("indicators", indicators), ("keys", keys)] {

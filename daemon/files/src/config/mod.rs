@@ -44,6 +44,8 @@ pub struct PanelConfig {
     pub wiring: Wiring,
     /// The wiring's speed, or else that of the box or the chip.
     pub clock_khz: u32,
+    /// The wiring's choice, or else that of the box.
+    pub ignores_acknowledge: bool,
     pub remember: bool,
     pub keymap: Vec<(String, Binding)>,
     pub poll: Duration,

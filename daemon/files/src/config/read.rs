@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use frontpanel_model::chip::Family;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
 use frontpanel_model::keys::GestureTimes;
@@ -10,7 +11,7 @@ use frontpanel_model::names::quote;
 use frontpanel_model::time::millis;
 
 use super::sharing::{Clash, device_clash, line_clash};
-use super::table::{ConfigFile, FORMAT, Number, Reader};
+use super::table::{ConfigFile, FORMAT, Number, PanelTable, Reader};
 use super::wiring::{Connection, Wiring};
 use super::{Config, PanelConfig, display, hardware, keymap};
 use crate::boxes::TvBox;
@@ -22,8 +23,16 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
     let mut config = Config { panels: Vec::new(), warnings: Vec::new() };
     for (name, table) in &tables {
         let tv_box = source.check_optional(&table.r#box, |name| TvBox::named(name))?;
-        let mut reader = Reader { source, name, table, tv_box, warnings: &mut config.warnings };
-        config.panels.push(panel(&mut reader, simulate)?);
+        let read_as = |tv_box: Option<TvBox>| {
+            let mut warnings: Vec<FileError> = Vec::new();
+            let mut reader = Reader { source, name, table, tv_box, warnings: &mut warnings };
+            panel(&mut reader, simulate).map(|panel| (panel, warnings))
+        };
+        let (likeliest, other) = meanings_of(tv_box, table);
+        let (panel, warnings) = read_as(likeliest)
+            .or_else(|error| other.and_then(|other| read_as(Some(other)).ok()).ok_or(error))?;
+        config.panels.push(panel);
+        config.warnings.extend(warnings);
     }
     if let Some(clash) = first_clash(&config.panels)
         && let Some((name, table)) = tables.iter().find(|(name, _)| *name.get_ref() == clash.panel)
@@ -39,6 +48,15 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
         config.warnings.push(source.error(start..start, advice));
     }
     Ok(config)
+}
+
+/// A box that has been given another chip has two meanings, so that stored configs keep working. A
+/// table with a board of its own names the former chip's pins, if it can.
+fn meanings_of(tv_box: Option<TvBox>, table: &PanelTable) -> (Option<TvBox>, Option<TvBox>) {
+    let former = tv_box.as_ref().and_then(|current| {
+        Some(TvBox { board: current.former_board.clone()?, ..current.clone() })
+    });
+    if former.is_some() && table.board.is_some() { (former, tv_box) } else { (tv_box, former) }
 }
 
 fn first_clash(panels: &[PanelConfig]) -> Option<Clash> {
@@ -72,12 +90,15 @@ fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileErr
     }
     let wiring = Wiring::read(reader, chip, simulate)?;
     let default_khz = reader.tv_box.as_ref().map_or(chip.advised_khz, |tv_box| tv_box.clock_khz);
+    // Boxes' own drivers never look at this family's acknowledgement, and some boxes give none.
+    let is_quiet_box = reader.tv_box.is_some() && matches!(chip.family, Family::Tm1650 { .. });
     let time = |what: &str, value: &Number, allowed: RangeInclusive<u32>, default: u32| {
         reader.number(what, value, allowed).map(|count| millis(count.unwrap_or(default).into()))
     };
     Ok(PanelConfig {
         name,
         clock_khz: wiring.clock_khz.unwrap_or(default_khz),
+        ignores_acknowledge: wiring.ignores_acknowledge.unwrap_or(is_quiet_box),
         // The chip scans every 8 ms, so two reads closer than that are one sample.
         poll: time("poll_ms", &table.poll_ms, 8..=500, 20)?,
         debounce: time(

@@ -21,7 +21,8 @@ pub struct Wiring {
     pub spi_miso: bool,
     /// Without one, the box or the chip decides.
     pub clock_khz: Option<u32>,
-    pub ignores_acknowledge: bool,
+    /// Without a choice, the box decides.
+    pub ignores_acknowledge: Option<bool>,
     pub take_over: bool,
 }
 
@@ -74,9 +75,7 @@ impl Wiring {
             clock_khz: reader.number("clock_khz", &table.clock_khz, 1..=1000)?,
             address: source
                 .check_optional(&table.address, |&address| check_address(address, chip))?,
-            ignores_acknowledge: source
-                .check_optional(&table.acknowledge, ignores)?
-                .unwrap_or(false),
+            ignores_acknowledge: source.check_optional(&table.acknowledge, ignores)?,
             ..Wiring::default()
         };
         if simulate {
@@ -116,14 +115,11 @@ impl Wiring {
         let address = self.address.and_then(|address| format!("{address:#x}").parse().ok());
         settings.extend(address.map(|address| ("address", address)));
         settings.extend(self.clock_khz.map(|khz| ("clock_khz", i64::from(khz).into())));
-        let switches: [(bool, &str, Value); 3] = [
-            (self.spi_miso, "spi_miso", true.into()),
-            (self.ignores_acknowledge, "acknowledge", "ignore".into()),
-            (self.take_over, "take_over", true.into()),
-        ];
-        settings.extend(
-            switches.into_iter().filter(|(is_on, ..)| *is_on).map(|(_, key, value)| (key, value)),
-        );
+        settings.extend(self.spi_miso.then(|| ("spi_miso", true.into())));
+        let acknowledge =
+            self.ignores_acknowledge.map(|ignores| if ignores { "ignore" } else { "require" });
+        settings.extend(acknowledge.map(|word| ("acknowledge", word.into())));
+        settings.extend(self.take_over.then(|| ("take_over", true.into())));
         settings
     }
 }

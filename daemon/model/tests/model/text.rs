@@ -383,8 +383,8 @@ proptest! {
     ) {
         let board = pick.get(&EVERY_BOARD);
         let mut allowed = Grids::default();
-        let colons = board.colons.iter().map(|colon| colon.led);
-        board.digits.iter().flat_map(|digit| digit.leds()).chain(colons).for_each(|led| led.light(&mut allowed));
+        let without_icons = Board { indicators: Vec::new(), ..board.clone() };
+        without_icons.leds().for_each(|led| led.light(&mut allowed));
         for picture in steps(&text, board, align) {
             let grids = board.encode(&picture);
             prop_assert!(grids.iter().zip(allowed).all(|(lit, allowed)| lit & !allowed == 0));

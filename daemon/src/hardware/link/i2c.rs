@@ -25,7 +25,7 @@ pub struct I2c {
 
 impl I2c {
     pub fn new(adapter: &str, panel: &PanelConfig) -> I2c {
-        let wires = panel.chip().two_wire().filter(|_| !panel.wiring.ignores_acknowledge);
+        let wires = panel.chip().two_wire().filter(|_| !panel.ignores_acknowledge);
         I2c {
             adapter: adapter.to_owned(),
             addresses: panel.i2c_addresses(),

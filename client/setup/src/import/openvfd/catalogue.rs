@@ -7,6 +7,7 @@ use frontpanel_files::source::Source;
 use frontpanel_model::board::Board;
 
 use crate::hardware::Hardware;
+use crate::import::found_lines::is_on_peripherals;
 
 /// Whose offsets a file has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,9 +21,7 @@ enum Numbering {
 pub fn recognise_in(source: &Source, hardware: &mut Hardware) {
     let Hardware { tv_box, board, wiring, notes, .. } = hardware;
     let Connection::Gpio(lines) = &mut wiring.connection else { return };
-    let is_peripheral =
-        |line: &LineSpec| matches!(line, LineSpec::Offset(label, _) if label == PERIPHERALS);
-    let may_shift = lines.iter().any(|(_, line)| is_peripheral(line));
+    let may_shift = lines.iter().any(|(_, line)| is_on_peripherals(line));
 
     match recognise(source, board, lines) {
         Some((known, Numbering::Vendor)) => {
@@ -32,8 +31,11 @@ pub fn recognise_in(source: &Source, hardware: &mut Hardware) {
                  the vendor's, and wrong on mainline. So the config names the box, which works on \
                  both."
             ));
-            let stb =
-                lines.stb.take().filter(|line| !is_peripheral(line)).or(known.lines.stb.clone());
+            let stb = lines
+                .stb
+                .take()
+                .filter(|line| !is_on_peripherals(line))
+                .or(known.lines.stb.clone());
             *lines = Lines { stb, ..known.lines.clone() };
             *tv_box = Some(known);
         }
@@ -56,6 +58,16 @@ pub fn recognise_in(source: &Source, hardware: &mut Hardware) {
                 .into(),
         ),
         None => {}
+    }
+}
+
+/// On a box that an owner has confirmed, it is known which of a mirror's two pins is wired.
+pub fn drop_needless_mirror(board: &mut Board, lines: &Lines<LineSpec>) {
+    let is_this_box = |known: TvBox| {
+        known.confirmed && known.board.digits == board.digits && numbering(&known, lines).is_some()
+    };
+    if !board.mirrors.is_empty() && TvBox::all().any(is_this_box) {
+        board.mirrors.clear();
     }
 }
 

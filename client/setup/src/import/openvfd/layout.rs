@@ -1,119 +1,141 @@
-//! What OpenVFD's controller and display-type numbers mean, and the board that they describe.
+//! The board that OpenVFD's `vfd_display_type`, `vfd_chars` and `vfd_dot_bits` describe.
 //!
 //! OpenVFD keeps five words: one for the icons, and one for each digit. `vfd_chars` says where in
 //! the chip each word goes, and `vfd_dot_bits` says which bit of the icons' word is which icon.
 
-use frontpanel_model::board::{Board, Colon, Digit};
-use frontpanel_model::chip::{Chip, Family};
+use frontpanel_files::config::{Connection, LineSpec, Lines, Wiring};
+use frontpanel_model::board::{Board, Colon, Digit, Mirror};
+use frontpanel_model::chip::Chip;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::invalid;
 use frontpanel_model::pins::Led;
 
+use super::display_type::{COLON, DisplayType, controller, uses_fd650_driver};
 use crate::hardware::INLINE;
 
-const TRANSPOSED: u16 = 0x01;
-const SLOW_CLOCK: u16 = 0x40;
-/// The colon's place in `vfd_dot_bits`.
-const COLON: usize = 4;
+const COMMON_ANODE_FLAG: u16 = 0x01;
+const SLOW_CLOCK_FLAG: u16 = 0x40;
+const WORD_COUNT: u8 = 5;
+const SEG1: u8 = 0;
+const SEG8: u8 = 7;
 /// When icons share an LED and `functions` does not decide, it goes by the first of these names.
 const USUAL_ICONS: [&str; 4] = ["wlan", "lan", "usb", "sd"];
 
 pub struct Display {
     chip: &'static Chip,
-    kind: u16,
-    transposed: bool,
+    kind: DisplayType,
+    addressing: Addressing,
     is_slow: bool,
     icon_word: u16,
     digit_words: [u16; 4],
     dot_bits: [u16; 7],
-    /// The word that the chip's first GRID gets.
-    first_word: u16,
     /// What had to be guessed.
     pub doubts: Vec<String>,
 }
 
+/// Where the chip has a word.
+#[derive(Clone, Copy, PartialEq)]
+enum Addressing {
+    /// Word 0 is the first GRID, and a bit is a SEG.
+    GridsFromWord0,
+    /// Word 1 is the first GRID. OpenVFD counts an FD650's four as the last of an FD655's five.
+    GridsFromWord1,
+    /// Word 0 is SEG8, word 1 is SEG7 and so on, and a bit is a GRID. Word 0 also goes to SEG1.
+    CommonAnode,
+}
+
 impl Display {
     pub fn new(
-        [kind, _, flags, controller]: [u16; 4],
-        words: [u16; 5],
+        [type_number, _, flags, controller_number]: [u16; 4],
+        [icon_word, digit_words @ ..]: [u16; 5],
         dot_bits: [u16; 7],
     ) -> Result<Display, ValueError> {
-        let chip = chip(controller)?;
-        if kind > 10 {
-            return Err(invalid!(
-                "the display type {kind} ({kind:#04x}) is unknown; allowed: 0 to 10"
-            ));
-        }
-        if flags & !(TRANSPOSED | SLOW_CLOCK) != 0 {
+        let (chip, kind) = (controller(controller_number)?, DisplayType::numbered(type_number)?);
+        if flags & !(COMMON_ANODE_FLAG | SLOW_CLOCK_FLAG) != 0 {
             return Err(invalid!(
                 "the display flags {flags:#04x} are unknown; allowed: 0x01 and 0x40"
             ));
         }
-        let [icon_word, digit_words @ ..] = words;
+        let is_common_anode = flags & COMMON_ANODE_FLAG != 0 && !uses_fd650_driver(chip);
         let mut display = Display {
             chip,
             kind,
-            transposed: flags & TRANSPOSED != 0 && !matches!(chip.family, Family::Tm1650 { .. }),
-            is_slow: flags & SLOW_CLOCK != 0,
+            addressing: if is_common_anode {
+                Addressing::CommonAnode
+            } else {
+                Addressing::GridsFromWord0
+            },
+            is_slow: flags & SLOW_CLOCK_FLAG != 0,
             icon_word,
             digit_words,
             dot_bits,
-            first_word: 0,
             doubts: Vec::new(),
         };
-        if chip.name == "fd650" {
-            display.place_fd650_words(words)?;
+        if display.lacks_icon_word() {
+            display.fit_words_to_four_grids()?;
         }
         Ok(display)
     }
 
-    /// OpenVFD drives no box faster than this.
-    pub fn clock_khz(&self) -> u32 {
-        if self.is_slow { 20 } else { 100 }
+    /// How OpenVFD speaks to the chip: never faster than this, and without looking at the
+    /// acknowledgement of an FD650 or its relatives.
+    pub fn wiring(&self, lines: Lines<LineSpec>) -> Wiring {
+        Wiring {
+            clock_khz: Some(if self.is_slow { 20 } else { 100 }),
+            ignores_acknowledge: uses_fd650_driver(self.chip).then_some(true),
+            ..Wiring::on(Connection::Gpio(lines))
+        }
     }
 
     /// `functions` are the icons that the file switches on.
     pub fn board(&mut self, functions: &[&str]) -> Result<Board, ValueError> {
         let mut board = Board::empty(INLINE, self.chip);
-        board.description =
-            format!("{} with OpenVFD's display type {}", self.chip.name.to_uppercase(), self.kind);
+        let (chip_name, number) = (self.chip.name.to_uppercase(), self.kind as u8);
+        board.description = format!("{chip_name} with OpenVFD's display type {number}");
         for word in self.digit_words {
-            let segments = self.segment_bits().into_iter().map(|bit| self.led(word, bit));
+            let bits = self.kind.segment_bits(self.chip);
+            let segments = bits.into_iter().map(|bit| self.led(word, bit));
             board.digits.push(Digit { segments: segments.collect::<Result<_, _>>()?, dot: None });
         }
-        for led in self.leds_of(COLON)? {
-            board.colons.push(Colon { after: 2, led });
-        }
+        board.colons.extend(self.colon_leds()?.into_iter().map(|led| Colon { after: 2, led }));
+        self.add_icons(&mut board, functions)?;
+        board.mirrors.extend(self.mirror_of_word_0(&board));
+        Ok(board)
+    }
+
+    /// Of the icons that share an LED, one is kept.
+    fn add_icons(&mut self, board: &mut Board, functions: &[&str]) -> Result<(), ValueError> {
         let mut icons: Vec<(&str, Led)> = Vec::new();
-        for (place, name) in
-            self.icons().into_iter().enumerate().filter(|(_, name)| !name.is_empty())
-        {
-            icons.extend(self.leds_of(place)?.first().map(|&led| (name, led)));
+        for (place, name) in self.kind.icons(self.chip) {
+            icons.extend(self.icon_led(place)?.map(|led| (name, led)));
         }
-        let rank = |name: &str| {
-            (
-                !functions.contains(&name),
-                USUAL_ICONS.iter().position(|usual| name.starts_with(usual)).unwrap_or(usize::MAX),
-            )
+        let rank = |name: &&str| {
+            let usual = USUAL_ICONS.iter().position(|usual| name.starts_with(usual));
+            (!functions.contains(name), usual.unwrap_or(usize::MAX))
         };
         for &(name, led) in &icons {
             let sharing = icons.iter().filter(|(_, other)| *other == led).map(|(name, _)| *name);
             let is_colon = board.colons.iter().any(|colon| colon.led == led);
-            match if is_colon { Some("the colon") } else { sharing.min_by_key(|name| rank(name)) } {
+            match if is_colon { Some("the colon") } else { sharing.min_by_key(rank) } {
                 Some(owner) if owner != name => self.doubts.push(format!(
                     "The icon {name} is left out, because {owner} has the same LED."
                 )),
                 _ => board.indicators.push((name.into(), led)),
             }
         }
-        Ok(board)
+        Ok(())
     }
 
-    /// OpenVFD numbers words as on the FD655, which has five. A real FD650 lacks word 0.
-    fn place_fd650_words(&mut self, words: [u16; 5]) -> Result<(), ValueError> {
-        if !words.contains(&0) {
-            self.first_word = 1;
-        } else if !words.contains(&4) && self.digit_words.contains(&self.icon_word) {
+    /// Such a chip has the colon and the icons on its digits' dots.
+    fn lacks_icon_word(&self) -> bool {
+        uses_fd650_driver(self.chip) && self.chip.grids.1 < WORD_COUNT
+    }
+
+    fn fit_words_to_four_grids(&mut self) -> Result<(), ValueError> {
+        let uses = |word: u16| self.icon_word == word || self.digit_words.contains(&word);
+        if !uses(0) {
+            self.addressing = Addressing::GridsFromWord1;
+        } else if !uses(4) && self.digit_words.contains(&self.icon_word) {
             self.doubts.push(
                 "The file uses word 0 of an FD650, so it is read in OpenVFD's numbering from \
                  before September 2018. If the digits are one place off, the chip is an fd655."
@@ -130,95 +152,89 @@ impl Display {
         Ok(())
     }
 
-    /// The LEDs that light for the colon or the icon at that place in `vfd_dot_bits`.
-    fn leds_of(&self, place: usize) -> Result<Vec<Led>, ValueError> {
-        let is_fd650 = self.chip.name == "fd650";
-        let dot = if self.kind == 8 && is_fd650 { 3 } else { 7 };
-        let words: Vec<u16> = if is_fd650 {
-            // It has no word for icons, so they are wired as the digits' dots. OpenVFD looks each
-            // digit's icon up in vfd_dot_bits twice over.
-            let bit_for = |digit: usize| self.dot_bits.get(usize::from(self.dot_bits[digit]));
-            let has_icon = |&(digit, word): &(usize, u16)| {
-                self.first_word == 1
-                    && word != self.icon_word
-                    && bit_for(digit) == Some(&self.dot_bits[place])
-            };
-            // OpenVFD often lights a second dot with the colon. Where that could be checked, it is an icon.
-            if place == COLON {
-                vec![self.icon_word]
-            } else {
-                (1..).zip(self.digit_words).filter(has_icon).map(|(_, word)| word).collect()
-            }
-        } else if place == COLON && matches!(self.kind, 4 | 8) && !self.is_tm1650_family() {
-            // These types wire the colon as a digit's dot, and do not say which digit's.
-            self.digit_words.to_vec()
+    fn colon_leds(&self) -> Result<Vec<Led>, ValueError> {
+        if self.lacks_icon_word() {
+            // OpenVFD often lights a second dot too. Where that could be checked, it is an icon.
+            Ok(vec![self.dot(self.icon_word)?])
+        } else if self.kind.has_colon_on_a_dot(self.chip) {
+            // The file does not say which digit's dot it is.
+            self.digit_words.into_iter().map(|word| self.dot(word)).collect()
         } else {
-            return Ok(vec![self.led(self.icon_word, self.dot_bits[place])?]);
+            Ok(vec![self.led(self.icon_word, self.dot_bits[COLON])?])
+        }
+    }
+
+    /// The LED of the icon at that place in `vfd_dot_bits`, if it has one.
+    fn icon_led(&self, place: usize) -> Result<Option<Led>, ValueError> {
+        let icon_bit = self.dot_bits[place];
+        if !self.lacks_icon_word() {
+            return self.led(self.icon_word, icon_bit).map(Some);
+        }
+        // OpenVFD finds the icon on the dot of digit n, counted from 1, as dot_bits[dot_bits[n]].
+        let shows_icon = |&(digit, word): &(usize, u16)| {
+            let bit = self.dot_bits.get(usize::from(self.dot_bits[digit]));
+            bit == Some(&icon_bit) && word != self.icon_word
         };
-        words.into_iter().map(|word| self.led(word, dot)).collect()
+        let found = (1..).zip(self.digit_words).find(shows_icon);
+        // The files that count from word 0 are older than those icons.
+        let found = found.filter(|_| self.addressing == Addressing::GridsFromWord1);
+        found.map(|(_, word)| self.dot(word)).transpose()
     }
 
-    fn is_tm1650_family(&self) -> bool {
-        matches!(self.chip.family, Family::Tm1650 { .. })
+    fn dot(&self, word: u16) -> Result<Led, ValueError> {
+        // A chip that has a word for icons has its dots on the eighth pin, whatever the type.
+        let bit = if self.lacks_icon_word() { self.kind.dot_bit(self.chip) } else { 7 };
+        self.led(word, bit)
     }
 
-    /// The bits of segments a to g.
-    fn segment_bits(&self) -> [u16; 7] {
-        match (self.kind, self.is_tm1650_family()) {
-            (1, _) => [3, 4, 5, 0, 1, 2, 6],
-            (7, false) => [1, 4, 2, 0, 3, 5, 6],
-            (8, true) => [0, 6, 4, 2, 1, 7, 5],
-            (9, false) => [0, 1, 2, 6, 5, 4, 3],
-            _ => [0, 1, 2, 3, 4, 5, 6],
+    /// Of the two pins that get word 0, the one beside the digits' pins is likelier to be wired.
+    fn pins_of_word_0(&self) -> Mirror {
+        let has_digit_on = |pin: u8| self.digit_words.contains(&(SEG8 - pin).into());
+        if has_digit_on(SEG1 + 1) && !has_digit_on(SEG8 - 1) {
+            Mirror { original: SEG1, copy: SEG8 }
+        } else {
+            Mirror { original: SEG8, copy: SEG1 }
         }
     }
 
-    fn icons(&self) -> [&'static str; 7] {
-        match self.kind {
-            2 => ["apps", "setup", "usb", "sd", "", "hdmi", "video"],
-            3 => ["", "", "power", "lan", "", "wlan-hi", "wlan-lo"],
-            4 | 5 | 8 => [""; 7],
-            6 => ["bt", "lan", "wlan", "spdif", "", "hdmi", "video"],
-            9 if self.is_tm1650_family() => [""; 7],
-            10 => ["apps", "lan", "usb", "sd", "", "wlan-hi", "wlan-lo"],
-            _ => ["alarm", "usb", "play", "pause", "", "lan", "wlan"],
-        }
+    fn mirror_of_word_0(&self, board: &Board) -> Option<Mirror> {
+        let mirror = self.pins_of_word_0();
+        let is_used = |pin: u8| board.leds().any(|led| led.bit == pin);
+        let applies = self.addressing == Addressing::CommonAnode && self.has_eight_plain_pins();
+        (applies && is_used(mirror.original) && !is_used(mirror.copy)).then_some(mirror)
     }
 
-    /// OpenVFD's bit n is the chip's nth SEG pin. Transposed, a word is a SEG and a bit is a GRID.
+    /// Whether the chip has SEG1 to SEG8 while it scans seven GRIDs, as a common-anode display needs.
+    fn has_eight_plain_pins(&self) -> bool {
+        self.chip.scan_modes().any(|mode| mode.grids >= 7 && mode.segments & 0xff == 0xff)
+    }
+
+    /// OpenVFD counts the SEG pins that the chip has, whatever their numbers.
     fn led(&self, word: u16, bit: u16) -> Result<Led, ValueError> {
-        let (grid, pin) = match word {
-            _ if !self.transposed => (word.wrapping_sub(self.first_word), bit),
-            // OpenVFD writes word 0 to both SEG8 and SEG1. The one beside the digits' pins is wired.
-            0 if self.digit_words.contains(&6) && !self.digit_words.contains(&1) => (bit, 0),
-            _ => (bit, 7u16.wrapping_sub(word)),
+        let (grid, pin) = match self.addressing {
+            Addressing::GridsFromWord0 => (Some(word), Some(bit)),
+            Addressing::GridsFromWord1 => (word.checked_sub(1), Some(bit)),
+            Addressing::CommonAnode if word == 0 => {
+                (Some(bit), Some(self.pins_of_word_0().original.into()))
+            }
+            Addressing::CommonAnode => (Some(bit), u16::from(SEG8).checked_sub(word)),
         };
-        match (u8::try_from(grid), self.chip.segment_bits().take(8).nth(pin.into())) {
-            (Ok(grid), Some(bit)) if grid < self.chip.grids.1 => Ok(Led { grid, bit }),
-            _ if self.transposed && self.chip.name != "fd628" => Err(invalid!(
-                "a {} cannot scan what this describes: with the common-anode flag, the segments \
-                 take seven GRIDs and the digits the pins up to SEG8, and it has too few of them \
-                 at once. The chip is probably an FD628, so make the display type's last number 0",
-                self.chip.name
-            )),
+        let grid = grid.and_then(|grid| u8::try_from(grid).ok());
+        let pin = pin.and_then(|pin| self.chip.segment_bits().take(8).nth(pin.into()));
+        match (grid, pin) {
+            (Some(grid), Some(bit)) if grid < self.chip.grids.1 => Ok(Led { grid, bit }),
+            _ if self.addressing == Addressing::CommonAnode && !self.has_eight_plain_pins() => {
+                Err(invalid!(
+                    "a {} cannot scan what this describes: with the common-anode flag, the segments \
+                     take seven GRIDs and the digits the pins up to SEG8, and it has too few of them \
+                     at once. The chip is probably an FD628, so make the display type's last number 0",
+                    self.chip.name
+                ))
+            }
             _ => Err(invalid!(
                 "{} has no LED at word {word}, bit {bit}; check vfd_chars and vfd_dot_bits",
                 self.chip.name
             )),
         }
     }
-}
-
-fn chip(controller: u16) -> Result<&'static Chip, ValueError> {
-    let led_chips = ["fd628", "fd620", "tm1618", "fd650", "hbs658", "fd655", "fd6551"];
-    if let Some(name) = led_chips.get(usize::from(controller)) {
-        return Chip::named(name);
-    }
-    let others = (0xfa..).zip(["IL3829", "PCD8544", "SH1106", "SSD1306", "HD44780"]);
-    let name = others
-        .into_iter()
-        .find(|(number, _)| *number == controller)
-        .map(|(_, name)| name.to_owned());
-    let name = name.unwrap_or(format!("number {controller:#04x}"));
-    Err(invalid!("this box has the controller {name}, which frontpanel does not drive"))
 }

@@ -2,13 +2,16 @@
 
 mod catalogue;
 mod conf;
+mod display_type;
 mod layout;
 
+pub use catalogue::drop_needless_mirror;
 use conf::Conf;
-use frontpanel_files::config::{Connection, LineSpec, Lines, SettingList, Wiring};
+use frontpanel_files::config::{LineSpec, Lines, SettingList};
 use frontpanel_files::soc::PERIPHERALS;
 use frontpanel_files::source::{FileError, Source};
 use frontpanel_model::board::Board;
+use frontpanel_model::frame::MAX_BRIGHTNESS;
 use frontpanel_model::names::quote;
 pub use layout::Display;
 
@@ -21,8 +24,8 @@ const BANKS: [&str; 7] = [PERIPHERALS, "aobus-banks", "gpio0", "gpio1", "gpio2",
 /// This pin flag asks for a pull-up, which the daemon does by itself.
 const PULL_UP: u16 = 0x10;
 
-/// OpenVFD's own brightest level.
-const BRIGHTEST: u16 = 7;
+/// OpenVFD starts at its brightest step, which is this one of ours.
+pub const BRIGHTNESS: u8 = MAX_BRIGHTNESS;
 
 /// The file may come from any kernel.
 pub fn convert(source: &Source) -> Result<Hardware, FileError> {
@@ -53,7 +56,7 @@ fn read(source: &Source) -> Result<Hardware, FileError> {
         .filter(|word| !word.is_empty())
         .map(usual_icon_name)
         .collect();
-    let board = display
+    let mut board = display
         .board(&functions)
         .map_err(|error| FileError::new(&source.path, &error.to_string()))?;
     check_board(&board).map_err(|reason| {
@@ -63,17 +66,21 @@ fn read(source: &Source) -> Result<Hardware, FileError> {
         )
     })?;
 
-    let wiring = Wiring {
-        clock_khz: Some(display.clock_khz()),
-        ..Wiring::on(Connection::Gpio(lines(&conf, &board)?))
-    };
-    let mut notes = display.doubts;
-    let mut other_settings = function_settings(&functions, &board, &mut notes);
-    if conf.text("vfd_brightness")?.is_some() {
-        let [level] = conf.numbers("vfd_brightness")?;
-        other_settings.push(("brightness", i64::from(level.min(BRIGHTEST) + 1).into()));
+    let lines = lines(&conf, &board)?;
+    drop_needless_mirror(&mut board, &lines);
+    let (wiring, mut notes) = (display.wiring(lines), display.doubts);
+    let other_settings = function_settings(&functions, &board, &mut notes);
+    let first_brightness = Some(brightness(&conf)?);
+    Ok(Hardware { other_settings, first_brightness, notes, ..Hardware::new(board, wiring) })
+}
+
+/// OpenVFD counts its eight steps from 0.
+fn brightness(conf: &Conf<'_>) -> Result<u8, FileError> {
+    if conf.text("vfd_brightness")?.is_none() {
+        return Ok(BRIGHTNESS);
     }
-    Ok(Hardware { other_settings, notes, ..Hardware::new(board, wiring) })
+    let [step] = conf.numbers("vfd_brightness")?;
+    Ok(u8::try_from(step).map_or(BRIGHTNESS, |step| BRIGHTNESS.min(step.saturating_add(1))))
 }
 
 /// The start scripts that read `functions` switch each of its icons on.

@@ -44,7 +44,7 @@ pub fn panel(
         Wiring::on(adapter(bus, chip)?)
     };
     // The tree's author has found that the chip never answers.
-    wiring.ignores_acknowledge = bus.bytes("i2c-gpio,sda-output-only").is_some();
+    wiring.ignores_acknowledge = bus.bytes("i2c-gpio,sda-output-only").map(|_| true);
     if matches!(chip.addresses, Addresses::Chosen(_)) {
         wiring.address = node.cell("reg").and_then(|address| address.try_into().ok());
     }

@@ -12,9 +12,29 @@ use frontpanel_model::names::quote;
 
 use super::node::Node;
 use crate::import::found_lines::FoundLine;
+use crate::import::words::{AFFIXES, Words};
 
 /// Allwinner's ports from L on belong to a second controller.
 const ALLWINNER_PORT_L: u32 = 11 * 32;
+
+/// A real tree's phandles are far below this, and a text that is read as a cell is above it.
+const MAX_PHANDLE: u32 = 1 << 20;
+
+/// Whether a property is meant as a GPIO line, by its name or by its value, and is no switch,
+/// frequency, clock or text.
+pub fn may_name_line(node: Node<'_>, property: &str) -> bool {
+    if Words::of(property).has_any(&AFFIXES) && node.cells(property).len() > 1 {
+        return true;
+    }
+    let [phandle, _, _, ..] = node.cells(property)[..] else { return false };
+    match (node.tree.symbol_of(phandle), node.tree.with_phandle(phandle)) {
+        (Some(_), _) => true,
+        (None, Some(target)) => {
+            target.bytes("#gpio-cells").or(target.bytes("gpio-controller")).is_some()
+        }
+        (None, None) => phandle < MAX_PHANDLE,
+    }
+}
 
 /// The line at `place` in the first of these properties that the node has.
 pub fn line(

@@ -5,8 +5,10 @@ mod bus;
 mod file;
 mod leds;
 mod lines;
+mod macros;
 mod node;
 mod panel;
+mod source;
 mod vendor;
 
 use std::path::Path;
@@ -36,8 +38,8 @@ pub fn from_file(
     bytes: &[u8],
     soc: Option<&Soc>,
 ) -> Option<Result<Vec<Hardware>, ImportError>> {
-    let trees = file::trees_in(path, bytes)?;
-    Some(trees.map_err(ImportError::from).and_then(|trees| panel::likeliest(&trees, soc)))
+    let trees = file::trees_in(path, bytes, soc).transpose()?;
+    Some(trees.and_then(|trees| panel::likeliest(&trees, soc)))
 }
 
 pub fn no_panel(path: &Path) -> FileError {

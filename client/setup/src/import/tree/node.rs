@@ -24,6 +24,8 @@ pub struct Tree {
     symbols: BTreeMap<u32, String>,
     /// It is set for the running kernel's tree.
     pub folder: Option<PathBuf>,
+    /// The source named its pins, and they were given mainline's offsets, whichever kernel it was for.
+    pub has_mainline_offsets: bool,
 }
 
 struct Entry {
@@ -201,6 +203,10 @@ impl<'a> Node<'a> {
 
     pub fn bytes(self, property: &str) -> Option<&'a [u8]> {
         self.entry().properties.get(property).map(Vec::as_slice)
+    }
+
+    pub fn property_names(self) -> impl Iterator<Item = &'a str> {
+        self.entry().properties.keys().map(String::as_str)
     }
 
     pub fn cells(self, property: &str) -> Vec<u32> {

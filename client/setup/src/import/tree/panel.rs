@@ -7,12 +7,17 @@ use frontpanel_model::names::quote;
 
 use super::bus;
 use super::node::{Node, Tree};
-use super::vendor::Form;
+use super::vendor::VendorNode;
 use crate::hardware::Hardware;
 use crate::import::error::ImportError;
+use crate::import::words::Words;
 
 /// No real tree has so many, and each costs a search through the known boxes.
 const MOST_PANELS: usize = 64;
+
+const SHARED_TREE_NOTE: &str = "This device tree serves many boxes, and its node suits only some of \
+    them. On the others these lines may belong to something else, so look for your box in \
+    `frontpanelctl boxes` first.";
 
 struct Finding {
     node: String,
@@ -58,17 +63,34 @@ fn named_soc(tree: &Tree) -> Option<&'static Soc> {
     Soc::in_device_tree(&compatible_words(tree.root().bytes("compatible")?))
 }
 
+/// Armbian has one tree for all boxes of some SoCs, such as `rockchip,rk3318-box`.
+fn serves_many_boxes(tree: &Tree) -> bool {
+    let first =
+        |property: &str| tree.root().strings(property).into_iter().next().unwrap_or_default();
+    let is_named_after_soc = first("compatible").strip_suffix("-box").is_some_and(|name| {
+        let last_word = compatible_words(name.as_bytes()).pop();
+        Soc::in_device_tree(last_word.as_slice()).is_some()
+    });
+    is_named_after_soc || Words::of(&first("model")).has_any(&["generic"])
+}
+
 fn examine(node: Node<'_>, soc: Option<&Soc>) -> Option<Finding> {
     if !node.is_enabled() {
         return None;
     }
-    let form = Form::of(node);
-    let on_own_lines = form.and_then(|form| form.panel(node, soc).transpose());
-    let panel = on_own_lines.or_else(|| {
+    let vendor_node = VendorNode::of(node);
+    let on_own_lines = vendor_node.as_ref().and_then(|own| own.panel(soc).transpose());
+    let mut panel = on_own_lines.or_else(|| {
         let chip = compatible_chip(&node.strings("compatible"))?;
         bus::panel(node, node.parent()?, chip, soc).transpose()
     })?;
-    let is_android = form.is_some_and(|form| form.is_android);
+    if let Ok(hardware) = &mut panel
+        && serves_many_boxes(node.tree)
+    {
+        hardware.is_from_shared_tree = true;
+        hardware.notes.insert(0, SHARED_TREE_NOTE.into());
+    }
+    let is_android = vendor_node.is_some_and(|own| own.is_android);
     Some(Finding { node: format!("The node {}", quote(&node.path())), is_android, panel })
 }
 

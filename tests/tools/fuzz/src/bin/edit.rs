@@ -12,7 +12,12 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some(source) = frontpanel_fuzz::source(bytes) else { return };
     let settings =
         CHANGES[bytes.len() % 2].iter().map(|&(key, text)| (key, toml_edit::value(text)));
-    let change = Change { panel: "main".into(), settings: settings.collect(), decided: Vec::new() };
+    let change = Change {
+        panel: "main".into(),
+        settings: settings.collect(),
+        decided: Vec::new(),
+        first_brightness: None,
+    };
     if let (Ok(edited), Ok(old)) = (change.apply(&source), config::parse(&source, false)) {
         assert_eq!(
             comments(&edited.text).count(),
