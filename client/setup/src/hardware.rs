@@ -103,7 +103,7 @@ impl Hardware {
     }
 
     /// A board that is not known to be a module's may be a box's.
-    pub fn may_be_a_boxs_own(&self) -> bool {
+    pub fn may_be_built_in(&self) -> bool {
         self.is_built_in()
             || self.wiring.take_over
             || [INLINE, GENERIC].contains(&self.board.name.as_str())

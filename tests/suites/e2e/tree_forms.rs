@@ -160,7 +160,7 @@ async fn import_node(rig: &Rig, node: &str, soc: &[&str]) -> Finished {
 async fn a_node_is_read_by_the_words_in_its_names() {
     let rig = Rig::simulated("").await;
     let others = r#"clock-frequency = <100000>; clocks = <&cru 1 2>; clock-names = "abc-defg-hij";
-        data-width = <8>; spi-cs-high; pinctrl-0 = <&pins>; power-gpios = <&gpio0 9 0>;"#;
+        data-width = <8>; id = <'A'>, [AB CD]; spi-cs-high; pinctrl-0 = <&pins>; power-gpios = <&gpio0 9 0>;"#;
     for (head, properties, chip) in [
         ("x { compatible = \"acme,tm1637\";", &["clk-gpios", "dio-gpios"][..], "tm1637"),
         ("tm1650@0 {", &["gpio_scl", "gpio_sda"], "tm1650"),

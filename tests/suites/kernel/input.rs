@@ -130,8 +130,7 @@ async fn only_the_last_key_of_a_combination_repeats() {
     keyboard.reports(&[DOWN, AGAIN, AGAIN].map(|value| (KeyCode::KEY_TAB, value))).await;
 }
 
-/// The kernel releases the keys of a device that goes, but an app may not read that. So the test
-/// watches a device that has stayed, or has the kernel's word that it has gone.
+/// A device that is removed can no longer be read, and apps then take its keys for released.
 #[tokio::test]
 async fn no_modifier_stays_down() {
     for ending in

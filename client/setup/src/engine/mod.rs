@@ -329,7 +329,7 @@ impl Engine<'_> {
 
     fn change(&self, hardware: &Hardware) -> Change {
         let mut change = hardware.change(&self.panel).deciding(self.asked());
-        if self.replaces_openvfd && !self.is_module && hardware.may_be_a_boxs_own() {
+        if self.replaces_openvfd && !self.is_module && hardware.may_be_built_in() {
             change.first_brightness.get_or_insert(openvfd::BRIGHTNESS);
         }
         change

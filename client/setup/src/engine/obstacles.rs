@@ -18,7 +18,7 @@ pub async fn offer_to_stop_rivals(
     session: &mut Session,
     hardware: &Hardware,
 ) -> Result<(), Failure> {
-    if !hardware.may_be_a_boxs_own() {
+    if !hardware.may_be_built_in() {
         return Ok(());
     }
     let is_built_in =

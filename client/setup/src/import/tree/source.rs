@@ -68,8 +68,10 @@ fn expand(source: &Source, soc: Option<&Soc>) -> Result<Expanded, ImportError> {
         let line = || source.line_number(source.text.len() - rest.len());
         let (token, after) = rest.split_at(token_length(rest));
         let is_comment = token.starts_with("/*") || token.starts_with("//");
-        let is_label = expanded.text.ends_with('&') || after.starts_with(':');
-        let may_be_macro = first.is_ascii_uppercase() && !is_label;
+        // A word may also be a label, a part of a node's path, or a character in quotes.
+        let stands_alone =
+            !expanded.text.ends_with(['&', '/', '@', '\'']) && !after.starts_with(':');
+        let may_be_macro = first.is_ascii_uppercase() && stands_alone;
         if token.starts_with("#include") {
             expanded.has_includes = true;
         } else if first == '\u{a0}' {
@@ -83,7 +85,7 @@ fn expand(source: &Source, soc: Option<&Soc>) -> Result<Expanded, ImportError> {
         } else {
             expanded.first =
                 expanded.first.or((!first.is_whitespace() && !is_comment).then_some(first));
-            is_in_cells = first == '<' || (is_in_cells && first != ';');
+            is_in_cells = first == '<' || (is_in_cells && !matches!(first, ';' | '['));
             expanded.text += token;
         }
         rest = after;
