@@ -61,12 +61,13 @@ impl Keyboard {
     }
 
     pub fn forward(&mut self, key: &str, action: Action) {
+        let Some((_, binding)) = self.keymap.iter().find(|(name, _)| name == key) else { return };
+        let steps = steps(binding, action);
         // /dev/uinput may have appeared since; its absence has been logged.
         if action == Action::Press && self.create_devices().is_err() {
             return;
         }
-        let Some((_, binding)) = self.keymap.iter().find(|(name, _)| name == key) else { return };
-        for (code, value) in steps(binding, action) {
+        for (code, value) in steps {
             if let Some(device) = self.devices.iter_mut().find(|own| own.codes.contains(code)) {
                 device.send(code, value);
             }

@@ -98,15 +98,15 @@ impl Hardware {
     /// Whether it is likelier to be a TV box's own panel than a module.
     pub fn is_built_in(&self) -> bool {
         self.tv_box.is_some()
+            || self.wiring.take_over
+            || self.board.name == INLINE
             || TvBox::all()
                 .any(|tv_box| tv_box.board.name == self.board.name && self.board.name != GENERIC)
     }
 
     /// A board that is not known to be a module's may be a box's.
     pub fn may_be_built_in(&self) -> bool {
-        self.is_built_in()
-            || self.wiring.take_over
-            || [INLINE, GENERIC].contains(&self.board.name.as_str())
+        self.is_built_in() || self.board.name == GENERIC
     }
 
     pub fn change(&self, panel: &str) -> Change {

@@ -79,6 +79,13 @@ impl Peer {
             .await
     }
 
+    /// Sends logind's signal, for a peer that has taken logind's name.
+    pub async fn announce_sleep(&self, begins: bool) {
+        let (path, interface) = ("/org/freedesktop/login1", "org.freedesktop.login1.Manager");
+        let signal = Message::signal(path, interface, "PrepareForSleep");
+        self.connection.send(&signal.build(&begins).unwrap()).await.unwrap();
+    }
+
     pub async fn subscribe(&self, member: &str) {
         self.ask_bus("AddMatch", &format!("type='signal',member='{member}'")).await.unwrap();
     }

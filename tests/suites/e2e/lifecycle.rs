@@ -123,19 +123,11 @@ async fn the_panel_is_dark_before_sleep_and_back_after_it() {
         until_equal((numerals("1       "), 4), async || peer.chip().await).await;
         peer.set_key("s1", key_is_held).await;
 
-        let announce = async |sleeping: bool| {
-            let signal = Message::signal(
-                "/org/freedesktop/login1",
-                "org.freedesktop.login1.Manager",
-                "PrepareForSleep",
-            );
-            logind.connection.send(&signal.build(&sleeping).unwrap()).await.unwrap();
-        };
-        announce(true).await;
+        logind.announce_sleep(true).await;
         lock.set_nonblocking(true).unwrap();
         until_equal(true, async || lock.read(&mut [0]).is_ok()).await;
         assert_eq!(peer.chip().await.1, 0);
-        announce(false).await;
+        logind.announce_sleep(false).await;
     }
     daemon.logs_times("going to sleep", 2).await;
     peer.hears(&["s1 press", "s1 release"]).await;

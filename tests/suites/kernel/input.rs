@@ -173,12 +173,7 @@ async fn announce_suspend(logind: &mut Peer) {
     let call = logind.next("Inhibit").await;
     let refusal = Message::error(&call.header(), "org.freedesktop.DBus.Error.AccessDenied");
     logind.connection.send(&refusal.build(&"").unwrap()).await.unwrap();
-    let signal = Message::signal(
-        "/org/freedesktop/login1",
-        "org.freedesktop.login1.Manager",
-        "PrepareForSleep",
-    );
-    logind.connection.send(&signal.build(&true).unwrap()).await.unwrap();
+    logind.announce_sleep(true).await;
 }
 
 #[tokio::test]

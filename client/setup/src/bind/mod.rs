@@ -147,8 +147,8 @@ impl<'a> Binder<'a> {
 
     /// The owner who would see nothing of a window that this binding opens.
     fn desktop_user(&self, binding: &Binding) -> Option<DesktopUser> {
-        let place = self.place_for(Kind::of(binding))?;
-        DesktopUser::behind_sudo().filter(|_| place.is_for_system_service())
+        let is_for_system = self.place_for(Kind::of(binding))?.is_for_system_service();
+        if is_for_system { DesktopUser::behind_sudo() } else { None }
     }
 
     /// What each panel has, if anything can tell.

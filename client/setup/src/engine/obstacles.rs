@@ -8,7 +8,7 @@ use frontpanel_model::chip::I2C;
 use frontpanel_support::failure::Failure;
 
 use crate::dialogue::{Dialogue, Topic};
-use crate::hardware::{Hardware, INLINE};
+use crate::hardware::Hardware;
 use crate::machine::{self, rivals::Rival};
 use crate::session::Session;
 
@@ -21,8 +21,6 @@ pub async fn offer_to_stop_rivals(
     if !hardware.may_be_built_in() {
         return Ok(());
     }
-    let is_built_in =
-        hardware.is_built_in() || hardware.board.name == INLINE || hardware.wiring.take_over;
     for rival in Rival::find() {
         let unit = rival.unit;
         dialogue.tell(&format!(
@@ -30,7 +28,7 @@ pub async fn offer_to_stop_rivals(
             rival.description()
         ));
         rival.warning.inspect(|warning| dialogue.tell(warning));
-        let is_safe = is_built_in && rival.warning.is_none();
+        let is_safe = hardware.is_built_in() && rival.warning.is_none();
         if dialogue
             .confirm(Topic::Other, "Stop it? Removing frontpanel brings it back.", is_safe)
             .await?

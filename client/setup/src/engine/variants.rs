@@ -52,8 +52,7 @@ fn known(hardware: &Hardware, is_module: bool) -> Vec<Hardware> {
 fn doubts_about(own: &Board) -> Vec<Board> {
     let mut boards: Vec<Board> = Vec::new();
     for alike in TvBox::all().filter(|known| known.board.is_wired_like(own)) {
-        let others = alike.variants.iter().filter_map(|name| TvBox::named(name).ok());
-        for other in others.filter(|other| other.lines == alike.lines) {
+        for other in variants_of(&alike).filter(|other| other.lines == alike.lines) {
             boards.extend((!boards.contains(&other.board)).then_some(other.board));
         }
     }
@@ -61,10 +60,9 @@ fn doubts_about(own: &Board) -> Vec<Board> {
 }
 
 fn relatives(tv_box: &TvBox) -> Vec<Hardware> {
-    tv_box
-        .variants
-        .iter()
-        .filter_map(|name| TvBox::named(name).ok())
-        .map(Hardware::of_box)
-        .collect()
+    variants_of(tv_box).map(Hardware::of_box).collect()
+}
+
+fn variants_of(tv_box: &TvBox) -> impl Iterator<Item = TvBox> {
+    tv_box.variants.iter().filter_map(|name| TvBox::named(name).ok())
 }

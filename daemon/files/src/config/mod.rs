@@ -19,7 +19,7 @@ pub use combination::Combination;
 use frontpanel_model::chip::Chip;
 use frontpanel_model::keys::GestureTimes;
 use frontpanel_model::panel::Settings;
-pub use key_codes::key_name;
+pub use key_codes::{key_code, key_name};
 pub use keymap::Binding;
 pub use read::parse;
 pub use sharing::{Clash, device_clash, line_clash};

@@ -1,6 +1,6 @@
 //! The kernel's macros that a panel's node may use, from its `dt-bindings` headers.
 
-use frontpanel_files::config::Combination;
+use frontpanel_files::config::key_code;
 use frontpanel_files::soc::Soc;
 
 const FLAGS: [(&str, u32); 14] = [
@@ -32,7 +32,7 @@ pub fn value(name: &str) -> Option<String> {
         }
         // Allwinner's own kernels name the main controller's ports so.
         [b'P', port @ b'A'..=b'K'] => u32::from(port - b'A'),
-        [b'K', b'E', b'Y', b'_', ..] => Combination::parse(&[name]).ok()?.codes()[0].code().into(),
+        [b'K', b'E', b'Y', b'_', ..] => key_code(name).ok()?.code().into(),
         // An icon's colour is not imported, so any number will do.
         _ if name.starts_with("LED_COLOR_ID_") => 0,
         _ => FLAGS.iter().find(|(flag, _)| *flag == name)?.1,
