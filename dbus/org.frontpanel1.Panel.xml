@@ -270,6 +270,10 @@
     <property name="VisibleLayer" type="s" access="read"/>
     <!-- VisibleBrightness: The brightness now. -->
     <property name="VisibleBrightness" type="u" access="read"/>
+    <!-- Darkness: Why the digits are dark even if the chip works, with the id and the uid of the layer
+         that causes it, if one does. The reason is mode-off, brightness (the base's is 0), night,
+         layer-limit (a layer's brightness or max_brightness is 0), empty-text, or empty while they are lit. -->
+    <property name="Darkness" type="(ssu)" access="read"/>
     <!-- Segments: What each digit shows now, as for SetSegments but without bit 15; 0 while dark. -->
     <property name="Segments" type="aq" access="read"/>
     <!-- Colons: For each, how many digits precede it and whether it is lit now. -->

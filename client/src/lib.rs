@@ -29,8 +29,8 @@ pub use layer::Layer;
 pub use menu::MenuOptions;
 pub use options::Options;
 pub use panel::Panel;
-pub use status::{GrabStatus, KeyRecipient, LayerStatus, Problem, Status, StatusWatch};
-pub use words::{Action, Align, IndicatorState, Mode, Overflow, ProblemKind};
+pub use status::{Darkness, GrabStatus, KeyRecipient, LayerStatus, Problem, Status, StatusWatch};
+pub use words::{Action, Align, DarknessKind, IndicatorState, Mode, Overflow, ProblemKind};
 
 /// The bit of a digit's mask that lights the colon after that digit, if the board has one there.
 pub const COLON: u16 = 1 << 15;

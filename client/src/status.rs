@@ -9,7 +9,7 @@ use zbus::fdo::PropertiesProxy;
 use crate::call::IfAbsent;
 use crate::changes::Changes;
 use crate::proxy::{PANEL, panel_path};
-use crate::{Client, Error, IndicatorState, Mode, Panel, ProblemKind};
+use crate::{Client, DarknessKind, Error, IndicatorState, Mode, Panel, ProblemKind};
 
 /// A panel's properties at one moment.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -65,6 +65,8 @@ pub struct Status {
     pub key_recipients: Vec<KeyRecipient>,
     /// Why the panel is offline, or what falls short while it is online.
     pub problem: Option<Problem>,
+    /// Why the digits are dark even if the chip works.
+    pub darkness: Option<Darkness>,
     /// The mode if it is text or clock, and otherwise the one of those that came before.
     pub shown_mode: Mode,
     /// The daemon's unique name on the bus, which is another after each restart.
@@ -79,6 +81,16 @@ pub struct Problem {
     pub kind: ProblemKind,
     /// A sentence for people, which says what to do.
     pub message: String,
+}
+
+/// Why the digits are dark even if the chip works.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Darkness {
+    /// The first thing that would have to change.
+    pub kind: DarknessKind,
+    /// The layer that causes it, if one does.
+    pub layer: Option<LayerStatus>,
 }
 
 /// One entry of [`Status::grabs`].
@@ -145,6 +157,20 @@ impl Status {
         let indicators: HashMap<String, String> = all.take("Indicators")?;
         let state = |word: String| word.parse().unwrap_or(IndicatorState::Unknown);
         let layers: Vec<(String, u32, String, i32)> = all.take("Layers")?;
+        let layers: Vec<LayerStatus> = zip(layers, all.take::<Vec<u32>>("LayerPids")?)
+            .map(|((id, uid, text, priority), pid)| LayerStatus {
+                id,
+                uid,
+                pid: known(pid),
+                text,
+                priority,
+            })
+            .collect();
+        let (reason, id, uid): (String, String, u32) = all.take("Darkness")?;
+        let darkness = (!reason.is_empty()).then(|| Darkness {
+            kind: reason.parse().unwrap_or(DarknessKind::Unknown),
+            layer: layers.iter().find(|layer| (&layer.id, layer.uid) == (&id, uid)).cloned(),
+        });
         let (kind, message): (String, String) = all.take("Problem")?;
         let grabs: Vec<(u32, Vec<String>)> = all.take("Grabs")?;
         let recipients: Vec<(String, u32, u32, String)> = all.take("KeyRecipients")?;
@@ -186,15 +212,8 @@ impl Status {
             segments: all.take("Segments")?,
             colons: all.take("Colons")?,
             lit_indicators: all.take("LitIndicators")?,
-            layers: zip(layers, all.take::<Vec<u32>>("LayerPids")?)
-                .map(|((id, uid, text, priority), pid)| LayerStatus {
-                    id,
-                    uid,
-                    pid: known(pid),
-                    text,
-                    priority,
-                })
-                .collect(),
+            layers,
+            darkness,
         })
     }
 }

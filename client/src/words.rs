@@ -119,3 +119,18 @@ words! {
     /// A line or a device cannot be had.
     Unavailable = "unavailable",
 }
+
+words! {
+    /// Why the digits are dark even if the chip works.
+    DarknessKind, "reason":
+    /// The mode is off.
+    ModeOff = "mode-off",
+    /// The base brightness is 0.
+    Brightness = "brightness",
+    /// It is night, and the config's night has brightness 0.
+    Night = "night",
+    /// A layer's `brightness` or `max_brightness` is 0.
+    LayerLimit = "layer-limit",
+    /// The visible layer, or else the base, has nothing to show.
+    EmptyText = "empty-text",
+}

@@ -201,6 +201,21 @@ async fn the_files_of_version_0_1_3_open_whole() {
 }
 
 #[tokio::test]
+async fn the_total_time_and_dimming_open_whole() {
+    let rig = Rig::simulated("chip = 'tm1628'\n[panel.rear]\nboard = 'led-and-key'").await;
+    let (_daemon, rear) = (rig.daemon().await, rig.peer().await.on_panel("rear"));
+    rig.write("media.toml", sample("media-3.toml"));
+    let _media = rig.start_ctl(&["media", "media.toml"]);
+    let track = Track {
+        tags: vec![("xesam:url", "file:///A.mkv")],
+        started: Some(std::time::Instant::now()),
+    };
+    let _player = MprisPlayer::start(&rig.bus.address, &["mpv"], track).await;
+    rear.sees_text("1:00:00").await;
+    assert_eq!(rear.get::<u32>("VisibleBrightness").await, 1);
+}
+
+#[tokio::test]
 async fn combinations_and_hold_times_open_whole() {
     let rig = Rig::simulated("").await;
     for (file, bindings) in [

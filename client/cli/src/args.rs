@@ -40,7 +40,7 @@ pub enum Command {
     /// first needs root. Root's commands run from boot, and a user's while that user is logged in.
     /// Binding a key and event again replaces the earlier binding.
     Bind(BindArgs),
-    /// Print the panel's state and its layers
+    /// Print the panel's state and its layers, and why it is dark if it is
     Status {
         /// As one JSON object
         #[arg(long)]
@@ -199,6 +199,10 @@ pub enum InternalCommand {
     Release,
     /// Hold setup's dialogue as lines of JSON
     Setup,
+    /// Put back what a setup that was killed has left
+    Undo,
+    /// Light every LED for a few seconds
+    LampTest,
     /// Apply what differs between two sets of the add-on's settings, and print those that hold
     Preferences { old: String, new: String },
 }

@@ -16,7 +16,7 @@ use frontpanel_services::actions::Actions;
 use frontpanel_services::dashboard::Dashboard;
 use frontpanel_services::media::Media;
 use frontpanel_setup::bind::{self, Request};
-use frontpanel_setup::{SettingList, import, map, preferences, report, take_over};
+use frontpanel_setup::{SettingList, import, lamp_test, map, preferences, report, take_over};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::target::Target;
 
@@ -35,7 +35,7 @@ async fn main() -> ExitCode {
 
 async fn run(command: Command, target: &Target) -> Result<(), Failure> {
     match command {
-        Command::Status { json } => status::run(&target.panel().await?, json).await,
+        Command::Status { json } => status::run(target, json).await,
         Command::Text { text } => text::run(target, &text).await,
         Command::Brightness { level } => settings::brightness(&target.panel().await?, level).await,
         Command::Mode { mode } => settings::mode(&target.panel().await?, mode).await,
@@ -99,8 +99,10 @@ async fn run_internal(command: InternalCommand, target: &Target) -> Result<(), F
         InternalCommand::Claim => frontpanel_setup::claim(),
         InternalCommand::Release => frontpanel_setup::release(),
         InternalCommand::Setup => {
-            frontpanel_setup::setup_as_json_lines(target.panel.as_deref()).await
+            frontpanel_setup::setup_on_television(target.panel.as_deref()).await
         }
+        InternalCommand::Undo => frontpanel_setup::undo().await,
+        InternalCommand::LampTest => lamp_test::run(&target.panel().await?).await,
         InternalCommand::Preferences { old, new } => preferences::run(target, &old, &new).await,
     }
 }

@@ -3,7 +3,6 @@
 use std::path::Path;
 
 use frontpanel::{DEFAULT_PANEL, default_panel_name};
-use frontpanel_files::boxes::TvBox;
 use frontpanel_files::config::{self, Connection, PanelConfig, Role, SettingList};
 use frontpanel_files::paths::paths;
 use frontpanel_files::source::Source;
@@ -12,10 +11,10 @@ use frontpanel_model::names::list;
 use frontpanel_support::failure::Failure;
 use toml_edit::Item;
 
-use crate::dialogue::Dialogue;
+use crate::dialogue::{FrontEnd, Notice};
 use crate::document::Document;
 use crate::edit::Change;
-use crate::hardware::Hardware;
+use crate::hardware::{Hardware, known_boxes};
 use crate::machine::files;
 use crate::search::boxes_called;
 use crate::session;
@@ -34,9 +33,9 @@ pub fn panel_name(named: Option<&str>, config: &Path) -> Result<String, Failure>
 /// Writes a config for any machine, so it does not look at this one.
 pub fn write_to(path: &Path, given: SettingList, panel: &str) -> Result<(), Failure> {
     let (change, _) = check(given, panel)?;
-    let (edited, dialogue) = (change.apply(&files::read_config(path)?)?, Dialogue::Terminal);
-    session::tell_warnings(dialogue, &edited);
-    session::write_config(dialogue, path, &edited)
+    let edited = change.apply(&files::read_config(path)?)?;
+    FrontEnd::Terminal.tell(&Notice::Warnings(&edited));
+    session::write_config(FrontEnd::Terminal, path, &edited)
 }
 
 /// With `is_simulated`, the lines need not exist.
@@ -48,7 +47,7 @@ pub fn hardware(given: SettingList, panel: &str, is_simulated: bool) -> Result<H
     let flags =
         change.settings.into_iter().filter_map(|(key, item)| Some((key, item.into_value().ok()?)));
     Ok(Hardware {
-        tv_box: alone.tv_box.map(TvBox::named).transpose()?,
+        tv_box: known_boxes().iter().find(|tv_box| Some(tv_box.name) == alone.tv_box),
         flags: flags.collect(),
         ..Hardware::new(alone.display.board, alone.wiring)
     })

@@ -1,10 +1,10 @@
 //! A panel's hardware as `setup` tries it and `import` finds it, and the settings that describe it.
 
-use std::mem::discriminant;
+use std::sync::LazyLock;
 
 use frontpanel_files::board::{self, built_in_boards};
 use frontpanel_files::boxes::TvBox;
-use frontpanel_files::config::{Connection, SettingList, Wiring};
+use frontpanel_files::config::{Connection, LineSpec, Lines, SettingList, Wiring};
 use frontpanel_model::board::{Board, GENERIC};
 use frontpanel_model::chip::Chip;
 use frontpanel_model::names::list;
@@ -17,7 +17,7 @@ pub const INLINE: &str = "inline";
 
 #[derive(Clone)]
 pub struct Hardware {
-    pub tv_box: Option<TvBox>,
+    pub tv_box: Option<&'static TvBox>,
     /// It is one module's, if there is a chain.
     pub board: Board,
     pub modules: u8,
@@ -49,18 +49,26 @@ impl Hardware {
         }
     }
 
-    pub fn of_box(tv_box: TvBox) -> Hardware {
+    pub fn of_box(tv_box: &'static TvBox) -> Hardware {
         let wiring = Wiring::on(Connection::Gpio(tv_box.lines.clone()));
-        let mut notes = Vec::from_iter(tv_box.note.clone());
-        if !tv_box.confirmed {
-            notes.insert(0, "No owner has yet confirmed this entry on a mainline kernel.".into());
-        }
-        Hardware { notes, tv_box: Some(tv_box.clone()), ..Hardware::new(tv_box.board, wiring) }
+        let notes = Vec::from_iter(tv_box.note.clone());
+        Hardware { notes, tv_box: Some(tv_box), ..Hardware::new(tv_box.board.clone(), wiring) }
     }
 
-    /// The same wiring with another board.
+    /// The same wiring with another board. If a known box has both, it is that box.
     pub fn with_board(&self, board: Board) -> Hardware {
+        if board == self.board {
+            return self.clone();
+        }
+        let tv_box = self.tv_box.map(|own| {
+            let alike =
+                known_boxes().iter().filter(|it| it.lines == own.lines && it.board == board);
+            alike
+                .min_by_key(|it| (it.name != own.name, !are_namesakes(it, own), !it.confirmed))
+                .unwrap_or(own)
+        });
         Hardware {
+            tv_box,
             board,
             other_settings: Vec::new(),
             notes: Vec::new(),
@@ -69,9 +77,17 @@ impl Hardware {
         }
     }
 
+    pub fn lines(&self) -> Option<&Lines<LineSpec>> {
+        if let Connection::Gpio(lines) = &self.wiring.connection { Some(lines) } else { None }
+    }
+
+    pub fn has_lines_of(&self, other: &Hardware) -> bool {
+        self.lines().map(places) == other.lines().map(places)
+    }
+
     /// The known box, if this is that and nothing else.
     pub fn as_box(&self) -> Option<&TvBox> {
-        self.tv_box.as_ref().filter(|tv_box| tv_box.board == self.board)
+        self.tv_box.filter(|tv_box| tv_box.board == self.board)
     }
 
     pub fn label(&self) -> String {
@@ -100,7 +116,8 @@ impl Hardware {
         self.tv_box.is_some()
             || self.wiring.take_over
             || self.board.name == INLINE
-            || TvBox::all()
+            || known_boxes()
+                .iter()
                 .any(|tv_box| tv_box.board.name == self.board.name && self.board.name != GENERIC)
     }
 
@@ -125,7 +142,7 @@ impl Hardware {
     fn board_settings(&self) -> Vec<(&'static str, Item)> {
         let Board { name, chip, .. } = &self.board;
         let mut settings: Vec<(&'static str, Item)> = Vec::new();
-        settings.extend(self.tv_box.as_ref().map(|tv_box| ("box", value(tv_box.name))));
+        settings.extend(self.tv_box.map(|tv_box| ("box", value(tv_box.name))));
         if self.as_box().is_none() {
             let is_inline = name == INLINE;
             settings.push((
@@ -133,9 +150,9 @@ impl Hardware {
                 if is_inline { Item::Table(board::to_table(&self.board)) } else { value(name) },
             ));
             // A box's chip would override the board's own.
-            let is_implied = match &self.tv_box {
+            let is_implied = match self.tv_box {
                 Some(tv_box) => tv_box.board.chip == *chip && tv_box.former_board.is_none(),
-                None => is_inline || built_in_boards().any(|board| board == self.board),
+                None => is_inline || known_boards().contains(&self.board),
             };
             if !is_implied || name == GENERIC {
                 settings.push(("chip", value(chip.name)));
@@ -146,6 +163,33 @@ impl Hardware {
         }
         settings
     }
+}
+
+/// Every known box, read once.
+pub fn known_boxes() -> &'static [TvBox] {
+    static BOXES: LazyLock<Vec<TvBox>> = LazyLock::new(|| TvBox::all().collect());
+    &BOXES
+}
+
+/// Every built-in board, read once.
+pub fn known_boards() -> &'static [Board] {
+    static BOARDS: LazyLock<Vec<Board>> = LazyLock::new(|| built_in_boards().collect());
+    &BOARDS
+}
+
+/// The names that are printed on a box, without what tells its variants apart, such as "with an FD650".
+pub fn case_names(tv_box: &TvBox) -> impl Iterator<Item = &str> {
+    tv_box.sold_as.iter().filter_map(|name| name.split(" with a").next())
+}
+
+/// Whether both boxes are sold under one name.
+pub fn are_namesakes(a: &TvBox, b: &TvBox) -> bool {
+    case_names(a).any(|name| case_names(b).any(|other| other == name))
+}
+
+/// The lines in the order of their roles, spelt alike for a box and for an imported file.
+pub fn places(lines: &Lines<LineSpec>) -> Vec<String> {
+    lines.iter().map(|(_, line)| line.spelling()).collect()
 }
 
 pub fn box_label(tv_box: &TvBox) -> String {
@@ -162,10 +206,9 @@ pub fn board_label(board: &Board) -> String {
 
 /// The boards that known boxes have with this chip, the commonest first, and then with its relatives.
 pub fn boards_of_boxes(chip: &Chip) -> Vec<Board> {
-    let is_related = |board: &Board| {
-        board.name != GENERIC && discriminant(&board.chip.family) == discriminant(&chip.family)
-    };
-    let all: Vec<Board> = TvBox::all().map(|tv_box| tv_box.board).filter(is_related).collect();
+    let is_related = |board: &&Board| board.name != GENERIC && board.chip.is_related_to(chip);
+    let all: Vec<Board> =
+        known_boxes().iter().map(|tv_box| &tv_box.board).filter(is_related).cloned().collect();
     let mut boards = all.clone();
     boards.sort_by_cached_key(|board| {
         let users = all.iter().filter(|other| *other == board).count();
@@ -192,8 +235,10 @@ pub fn usual_icon_name(icon: &str) -> &str {
 }
 
 /// The built-in boards that are no box's.
-pub fn module_boards(boxes: &[TvBox]) -> Vec<Board> {
-    built_in_boards()
-        .filter(|board| boxes.iter().all(|tv_box| tv_box.board.name != board.name))
+pub fn module_boards() -> Vec<Board> {
+    known_boards()
+        .iter()
+        .filter(|board| known_boxes().iter().all(|tv_box| tv_box.board.name != board.name))
+        .cloned()
         .collect()
 }

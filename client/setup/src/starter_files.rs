@@ -19,7 +19,10 @@ const MEDIA_HEADING: &str =
 /// Each player's setting, and the programs that show it to be installed.
 const PLAYERS: [(&str, &[&str]); 2] = [
     ("kodi", &["/usr/bin/kodi", "/usr/local/bin/kodi", "/usr/lib/kodi/kodi.bin"]),
-    ("mpd", &["/usr/bin/mpd", "/usr/local/bin/mpd", "/storage/.kodi/addons/service.mpd"]),
+    (
+        "mpd",
+        &["/usr/bin/mpd", "/usr/local/bin/mpd", "/storage/.kodi/addons/service.multimedia.mpd"],
+    ),
 ];
 
 /// It names the players that are installed.

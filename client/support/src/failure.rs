@@ -1,6 +1,7 @@
 //! Why a command fails, what to do about it, and the exit status.
 
 use std::io;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use frontpanel::Error;
@@ -37,6 +38,10 @@ pub enum Failure {
     Flag(String),
     #[error("{0}")]
     Offline(String),
+    #[error("cannot write {}: {reason}", path.display())]
+    CannotWrite { path: PathBuf, reason: String },
+    #[error("another setup is running; finish it, or end it with `pkill -f 'frontpanelctl setup'`")]
+    SetupIsRunning,
     #[error("stopped; everything is as it was")]
     Cancelled,
     /// Nobody at the panel has answered, which is an outcome and needs no message.

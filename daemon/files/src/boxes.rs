@@ -21,8 +21,6 @@ pub struct TvBox {
     pub name: &'static str,
     pub aliases: Vec<String>,
     pub sold_as: Vec<String>,
-    /// The boxes to try next if this one reads wrongly, the likeliest first.
-    pub variants: Vec<String>,
     pub soc_model: String,
     pub soc: &'static Soc,
     pub board: Board,
@@ -44,8 +42,6 @@ struct BoxFile {
     sold_as: Vec<String>,
     #[serde(default)]
     aliases: Vec<String>,
-    #[serde(default)]
-    variants: Vec<String>,
     soc: Text,
     chip: Text,
     board: Text,
@@ -118,7 +114,6 @@ impl TvBox {
             name,
             aliases: file.aliases,
             sold_as: file.sold_as,
-            variants: file.variants,
             soc_model: file.soc.into_inner(),
             soc,
             board,
@@ -147,12 +142,6 @@ mod tests {
                 tv_box.board.chip.two_wire().is_some(),
                 "{name}"
             );
-            for variant in &tv_box.variants {
-                assert!(
-                    variant != name && TvBox::named(variant).unwrap().soc == tv_box.soc,
-                    "{name}: {variant}"
-                );
-            }
             assert!(!tv_box.sold_as.is_empty() && !tv_box.source.is_empty(), "{name}");
             for new in tv_box.aliases.into_iter().chain([name.to_owned()]) {
                 assert!(!names.contains(&new), "{new}");

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::frame::MAX_BRIGHTNESS;
 use frontpanel_model::names;
-use frontpanel_model::panel::{Owner, Panel, Recipient};
+use frontpanel_model::panel::{Darkness, Owner, Panel, Recipient};
 use zbus::Variant;
 
 use super::arguments::Value;
@@ -72,6 +72,12 @@ pub static ALL: &[Property] = &[
     property("VisibleText", |panel| panel.scene().text.clone().into()),
     property("VisibleLayer", |panel| panel.scene().layer.clone().into()),
     property("VisibleBrightness", |panel| u32::from(panel.scene().frame.brightness).into()),
+    property("Darkness", |panel| {
+        let darkness = panel.model().darkness(panel.scene());
+        let layer = darkness.as_ref().and_then(Darkness::layer);
+        let (id, uid) = layer.map(|layer| (layer.id.clone(), layer.uid)).unwrap_or_default();
+        (darkness.map_or("", |darkness| darkness.kind()), id, uid).into()
+    }),
     property("Segments", |panel| panel.picture().digits.into()),
     property("Colons", |panel| panel.board().colon_states(&panel.picture()).into()),
     property("LitIndicators", |panel| {

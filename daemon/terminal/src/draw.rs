@@ -91,20 +91,7 @@ impl View {
     pub fn draw(&self, coloured: bool, columns: usize) -> Vec<String> {
         let blank = || Row { text: String::new(), width: 0, coloured, shade: None };
         let room = columns.saturating_sub(BORDER).max(FOURTEEN.ink[0].chars().count() + 3);
-        let all = 0..self.digits.len();
-        let art = match self.face {
-            Face::Fourteen => &FOURTEEN,
-            Face::Seven if self.digit_row(&SEVEN, 0, all, blank()).width <= room => &SEVEN,
-            Face::Seven => &SMALL_SEVEN,
-        };
-        let mut rows: Vec<Row> = Vec::new();
-        let mut first: usize = 0;
-        while first < self.digits.len() {
-            let fits = |&end: &usize| self.digit_row(art, 0, first..end, blank()).width <= room;
-            let end = (first + 1..=self.digits.len()).rfind(fits).unwrap_or(first + 1);
-            rows.extend((0..art.ink.len()).map(|y| self.digit_row(art, y, first..end, blank())));
-            first = end;
-        }
+        let mut rows = self.digit_rows(coloured, room);
         let title = format!(" {} · brightness {}/8 ", escape(&self.title), self.brightness);
         let title =
             if title.chars().count() > room { title.replace("brightness ", "") } else { title };
@@ -147,6 +134,30 @@ impl View {
         });
         let (top, bottom) = (format!("╭─{title:─<width$}╮"), format!("╰─{:─<width$}╯", ""));
         [top].into_iter().chain(body).chain([bottom]).collect()
+    }
+
+    /// The digits alone and without colour, in lines no wider than `columns`.
+    pub fn draw_digits(&self, columns: usize) -> Vec<String> {
+        self.digit_rows(false, columns).into_iter().map(|row| row.text.trim_end().into()).collect()
+    }
+
+    fn digit_rows(&self, coloured: bool, room: usize) -> Vec<Row> {
+        let blank = || Row { text: String::new(), width: 0, coloured, shade: None };
+        let all = 0..self.digits.len();
+        let art = match self.face {
+            Face::Fourteen => &FOURTEEN,
+            Face::Seven if self.digit_row(&SEVEN, 0, all, blank()).width <= room => &SEVEN,
+            Face::Seven => &SMALL_SEVEN,
+        };
+        let mut rows: Vec<Row> = Vec::new();
+        let mut first: usize = 0;
+        while first < self.digits.len() {
+            let fits = |&end: &usize| self.digit_row(art, 0, first..end, blank()).width <= room;
+            let end = (first + 1..=self.digits.len()).rfind(fits).unwrap_or(first + 1);
+            rows.extend((0..art.ink.len()).map(|y| self.digit_row(art, y, first..end, blank())));
+            first = end;
+        }
+        rows
     }
 
     fn digit_row(&self, art: &Art, y: usize, digits: Range<usize>, mut row: Row) -> Row {

@@ -166,7 +166,7 @@ async fn the_xml_files_match_live_introspection() {
         std::fs::read_to_string(source_path(&format!("dbus/{NAME}.{name}.xml"))).unwrap()
     });
     assert_eq!(facts(&live), files.iter().flat_map(|file| facts(file)).collect());
-    assert_eq!(facts(&live).len(), 47);
+    assert_eq!(facts(&live).len(), 48);
     let mut root = rig.peer().await;
     root.path = "/org/frontpanel1".into();
     let live: String = root.call("Introspect", &()).await.body().deserialize().unwrap();

@@ -160,3 +160,18 @@ async fn the_date_looks_like_no_time_and_no_year_on_any_board() {
         assert!(numerals == 8 || date.ends_with(char::is_alphabetic), "{board}: {date}");
     }
 }
+
+#[tokio::test]
+async fn the_power_icon_is_lit_for_as_long_as_the_dashboard_runs() {
+    let rig = Rig::simulated(
+        "board = { chip = 'tm1628', digits = ['GRID1'], indicators = { power = 'GRID2/SEG1' }, \
+         segments = ['SEG1', 'SEG2', 'SEG3', 'SEG4', 'SEG5', 'SEG6', 'SEG7'] }",
+    )
+    .await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    rig.write("dashboard.toml", "");
+    let mut dashboard = rig.start_ctl(&["dashboard", "dashboard.toml"]);
+    peer.chip_shows(&[0, 1]).await;
+    dashboard.stop(rustix::process::Signal::TERM).await.ok();
+    peer.chip_shows(&[0, 0]).await;
+}

@@ -99,7 +99,7 @@ async fn an_android_tree_gives_the_lines_in_mainlines_numbers_and_names_boards()
         (
             allwinner,
             &["chip = \"fd655\"", "clk = \"300b000.pinctrl:267\"", "dio = \"300b000.pinctrl:268\""],
-            "`map`",
+            "`frontpanelctl setup`",
         ),
     ] {
         assert_mentions(&import(&rig, &tree).await.log, &[advice]);

@@ -85,6 +85,7 @@ async fn every_toml_example_in_the_manual_is_valid() {
     let mut pages: Vec<_> = std::fs::read_dir(source_path("docs"))
         .unwrap()
         .map(|entry| entry.unwrap().path())
+        .filter(|path| path.extension().is_some_and(|ending| ending == "md"))
         .collect();
     pages.push(source_path("README.md").into());
     let manual: String = pages.iter().map(|page| std::fs::read_to_string(page).unwrap()).collect();

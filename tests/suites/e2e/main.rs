@@ -8,6 +8,7 @@ mod blocking;
 mod client;
 mod clock;
 mod command_line;
+mod darkness;
 mod dashboard;
 mod device_tree;
 mod dialogs;

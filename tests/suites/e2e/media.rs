@@ -85,10 +85,83 @@ async fn the_time_counts_up_or_down_or_not_at_all() {
     let file = |time: &str| format!("mpd = 'secret@{mpd}'\ntime = '{time}'");
     let _media = start(&rig, &file("elapsed"));
     sees_start(&peer, "10:").await;
-    for (time, start) in [("remaining", "-49:"), ("none", "CLOCK")] {
+    for (time, start) in [("remaining", "-49:"), ("total", "1:00:00"), ("none", "CLOCK")] {
         rig.write("media.toml", file(time));
         sees_start(&peer, start).await;
     }
+}
+
+#[tokio::test]
+async fn a_brief_time_gives_the_clock_back() {
+    let rig = Rig::simulated(CLOCK).await;
+    let (_daemon, peer, mpd) =
+        (rig.daemon().await, rig.peer().await, serve_mpd("play", "TUNE").await);
+    let _media = start(&rig, &format!("mpd = 'secret@{mpd}'\ntime_seconds = 4"));
+    sees_start(&peer, "10:").await;
+    peer.sees_text("CLOCK").await;
+}
+
+#[tokio::test]
+async fn without_a_pause_icon_a_paused_time_blinks() {
+    let rig = Rig::simulated(CLOCK).await;
+    let (_daemon, peer, mpd) =
+        (rig.daemon().await, rig.peer().await, serve_mpd("pause", "TUNE").await);
+    let _media = start(&rig, &format!("mpd = 'secret@{mpd}'"));
+    sees_start(&peer, "10:").await;
+    for is_dark in [true, false] {
+        let look = async || peer.get::<Vec<u16>>("Segments").await.iter().all(|&mask| mask == 0);
+        until_equal(is_dark, look).await;
+    }
+    assert!(peer.get::<String>("VisibleText").await.starts_with("10:"));
+}
+
+#[tokio::test]
+async fn without_a_pause_icon_or_a_time_a_pause_is_a_word() {
+    let (pause, paused) = tokio::sync::watch::channel(false);
+    let radio = serve_on_loopback(move |client| {
+        let mut paused = paused.clone();
+        async move {
+            let (reader, mut writer) = client.into_split();
+            let mut lines = BufReader::new(reader).lines();
+            writer.write_all(b"OK MPD 0.23.5\n").await?;
+            while let Some(line) = lines.next_line().await? {
+                let state = if *paused.borrow() { "pause" } else { "play" };
+                if line == "command_list_end" {
+                    writer
+                        .write_all(format!("state: {state}\nName: RADIO\nOK\n").as_bytes())
+                        .await?;
+                } else if line.starts_with("idle") && paused.changed().await.is_ok() {
+                    writer.write_all(b"OK\n").await?;
+                }
+            }
+            Ok(())
+        }
+    })
+    .await;
+    let rig = Rig::simulated(CLOCK).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let _media = start(&rig, &format!("mpd = '{radio}'"));
+    peer.sees_text("RADIO").await;
+    pause.send_replace(true);
+    peer.sees_text("PAUSE").await;
+}
+
+#[tokio::test]
+async fn a_video_dims_the_panel_until_the_service_dies_and_leaves_the_owners_brightness() {
+    let rig = Rig::simulated(&format!("{CLOCK}\nbrightness = 6")).await;
+    let (_daemon, peer, mut media) =
+        (rig.daemon().await, rig.peer().await, start(&rig, "video_brightness = 1"));
+    let file = |url| Track { tags: vec![("xesam:url", url)], started: None };
+    let player = MprisPlayer::start(&rig.bus.address, &["mpv"], file("file:///FILM.MKV")).await;
+    for (url, brightness) in
+        [("file:///FILM.MKV", 1_u32), ("file:///SONG.ogg", 6), ("file:///B.mp4", 1)]
+    {
+        player.play(file(url)).await;
+        peer.sees("VisibleBrightness", brightness).await;
+        assert_eq!(peer.get::<u32>("Brightness").await, 6);
+    }
+    media.stop(rustix::process::Signal::KILL).await;
+    peer.sees("VisibleBrightness", 6_u32).await;
 }
 
 /// Sends `reply`, for ever if it is endless, and keeps the connection.
@@ -162,7 +235,7 @@ async fn live_tv_shows_its_channel_and_leaves_the_clock() {
                 _ => format!(r#"{{"speed":1,"live":true,"time":{time},"totaltime":{time}}}"#),
             };
             let reply = format!(
-                r#"{{"method":"GUI.OnScreensaverActivated"}}{{"id":{},"result":{result}}}"#,
+                r#"{{"method":"VideoLibrary.OnUpdate"}}{{"id":{},"result":{result}}}"#,
                 call["id"]
             );
             writer.write_all(reply.as_bytes()).await?;
@@ -188,6 +261,9 @@ async fn mistakes_name_their_line_and_their_cure() {
         ("mpd\u{a0}= 'localhost'", "no-break space"),
         ("mpd =\u{a0}'secret@localhost'", "no-break space"),
         ("title = '{titel}'", "artist"),
+        ("time_seconds = 0", "1 to 3600"),
+        ("time_seconds = '10s'", "whole number"),
+        ("video_brightness = 9", "0 to 8"),
     ] {
         rig.write("media.toml", format!("# Mine\n{file}"));
         rig.ctl(&["media", "--check", "media.toml"]).await.fails(78, &["media.toml:2", cure]);

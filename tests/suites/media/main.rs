@@ -13,10 +13,13 @@ use zbus::OwnedVariant;
 
 const BOARD: &str = "board = { chip = 'tm1628', digits = ['GRID1', 'GRID2', 'GRID3', 'GRID4'], \
                      segments = ['SEG1', 'SEG2', 'SEG3', 'SEG4', 'SEG5', 'SEG6', 'SEG7'], dot = 'SEG8', \
-                     indicators = { play = 'GRID5/SEG1', pause = 'GRID5/SEG2' } }\ntext = 'IDLE'";
+                     indicators = { play = 'GRID5/SEG1', pause = 'GRID5/SEG2', \
+                     setup = 'GRID5/SEG3', apps = 'GRID5/SEG4' } }\ntext = 'IDLE'";
 const NO_ICON: u16 = 0;
 const PLAY: u16 = 1;
 const PAUSE: u16 = 2;
+const SETUP: u16 = 4;
+const APPS: u16 = 8;
 
 /// A daemon and `media`, and two files of silence: `TUNE.wav` is as long as a film, and `SONG.wav` is not.
 struct Stage {

@@ -47,6 +47,23 @@ choose() {
     answer "search: $1" '\r'
 }
 
+# The last entry but one of the list after a setback.
+choose_again() { answer 'Stop, and leave' "$up$up\r"; }
+
 has_ended() { ! kill -0 "$setup" 2>/dev/null; }
 ends() { eventually has_ended && wait "$setup"; }
 is_cancelled() { if ends; then fail "a cancelled setup succeeded"; fi; }
+
+asks() { screen_has 'Which of these' || screen_has 'Which icon' || screen_has 'Does the panel read' || screen_has 'Remember'; }
+
+# Looks at the chip's LEDs through a board's file, and answers until the extras are asked about.
+answer_as_owner_of() {
+    local keys
+    while eventually asks && ! screen_has Remember; do
+        # A list is drawn after its question.
+        ! screen_has 'Which icon' || eventually screen_has 'Another icon'
+        keys=$(python3 -B tests/suites/addon/owner.py "$1" <<<"${screen:seen}")
+        seen=${#screen}
+        printf '%b\r' "$keys" >&3
+    done
+}

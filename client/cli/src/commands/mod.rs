@@ -3,8 +3,10 @@
 pub mod ask;
 pub mod boards;
 pub mod boxes;
+mod darkness;
 mod follow;
 pub mod hide;
+mod holder;
 pub mod keys;
 pub mod menu;
 pub mod progress;

@@ -3,19 +3,27 @@
 use std::collections::BTreeMap;
 use std::iter::{once, repeat};
 
-use frontpanel::{LayerStatus, Panel, Status};
+use frontpanel::{LayerStatus, Status};
 use frontpanel_model::names::{escape, list};
 use serde_json::{Value, json};
 
 use frontpanel_support::failure::Failure;
-use frontpanel_support::programs::program_name;
 use frontpanel_support::stdio::{say, say_json};
-use frontpanel_support::users::user_name;
+use frontpanel_support::target::Target;
+
+use super::darkness::{self, Explanation};
+use super::holder;
 
 /// The user and the process that would get a key, and the layer that it would end.
 type Recipient<'a> = (u32, Option<u32>, Option<&'a str>);
 
-pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
+pub async fn run(target: &Target, json: bool) -> Result<(), Failure> {
+    let panel = target.panel().await;
+    if json && let Err(failure @ Failure::NoPanelYet) = &panel {
+        let reason = Explanation { kind: "no-panel", message: failure.to_string(), layer: None };
+        say_json(&json!({ "dark": darkness_as_json(reason) }))?;
+    }
+    let panel = panel?;
     let status = panel.status().await?;
     if json {
         return Ok(say_json(&as_json(panel.name(), &status))?);
@@ -42,18 +50,20 @@ pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
         ("Pressed", list(&status.pressed_keys)),
         ("Layers", status.layers.len().to_string()),
     ];
+    let dark = darkness::explain(&status).map(|reason| ("Dark", reason.message));
     let problem = status.problem.as_ref().map(|problem| ("Problem", problem.message.clone()));
-    for (label, value) in rows[..1].iter().chain(&problem).chain(&rows[1..]) {
+    let problem = problem.filter(|(_, own)| dark.as_ref().is_none_or(|(_, said)| said != own));
+    for (label, value) in rows[..1].iter().chain(&dark).chain(&problem).chain(&rows[1..]) {
         say(&format!("{label:<12}{}", escape(value)))?;
     }
     for LayerStatus { id, uid, pid, text, priority, .. } in &status.layers {
-        let holder = holder(*uid, *pid);
+        let holder = holder::describe(*uid, *pid);
         say(&escape(&format!("  {id:?}, priority {priority}, held by {holder}: {text:?}")))?;
     }
     say(&format!("{:<12}{}", "Grabs", status.grabs.len()))?;
     for grab in &status.grabs {
         let keys = if grab.keys.is_empty() { "all keys".into() } else { list(&grab.keys) };
-        say(&escape(&format!("  {keys}, held by {}", holder(grab.uid, grab.pid))))?;
+        say(&escape(&format!("  {keys}, held by {}", holder::describe(grab.uid, grab.pid))))?;
     }
     for (line, label) in recipients(&status).iter().zip(once("Keys go to").chain(repeat(""))) {
         say(&format!("{label:<12}{}", escape(line)))?;
@@ -63,18 +73,14 @@ pub async fn run(panel: &Panel, json: bool) -> Result<(), Failure> {
 
 pub fn as_json(panel: &str, status: &Status) -> Value {
     let indicators = status.indicators.iter().map(|(name, state)| (name, state.as_str()));
-    let layers = status.layers.iter().map(|layer| {
-        let fields = json!({ "id": layer.id, "text": layer.text, "priority": layer.priority });
-        with_holder(fields, layer.uid, layer.pid)
-    });
     let grabs = status
         .grabs
         .iter()
-        .map(|grab| with_holder(json!({ "keys": grab.keys }), grab.uid, grab.pid));
+        .map(|grab| holder::add_to(json!({ "keys": grab.keys }), grab.uid, grab.pid));
     let recipients = status.key_recipients.iter().map(|recipient| {
         (
             &recipient.key,
-            with_holder(json!({ "layer": recipient.layer }), recipient.uid, recipient.pid),
+            holder::add_to(json!({ "layer": recipient.layer }), recipient.uid, recipient.pid),
         )
     });
     json!({
@@ -95,20 +101,22 @@ pub fn as_json(panel: &str, status: &Status) -> Value {
         "visible_text": status.visible_text,
         "visible_layer": status.visible_layer,
         "segments": status.segments,
-        "layers": layers.collect::<Vec<Value>>(),
+        "layers": status.layers.iter().map(layer_as_json).collect::<Vec<Value>>(),
         "grabs": grabs.collect::<Vec<Value>>(),
         "key_recipients": recipients.collect::<BTreeMap<_, _>>(),
         "visible_brightness": status.visible_brightness,
+        "dark": darkness::explain(status).map(darkness_as_json),
         "problem": status.problem.as_ref().map(|problem| json!({ "kind": problem.kind.as_str(), "message": problem.message })),
     })
 }
 
-fn with_holder(mut object: Value, uid: u32, pid: Option<u32>) -> Value {
-    object["uid"] = uid.into();
-    object["user"] = user_name(uid).into();
-    object["pid"] = pid.into();
-    object["program"] = pid.and_then(program_name).into();
-    object
+fn darkness_as_json(Explanation { kind, message, layer }: Explanation<'_>) -> Value {
+    json!({ "kind": kind, "message": message, "layer": layer.map(layer_as_json) })
+}
+
+fn layer_as_json(layer: &LayerStatus) -> Value {
+    let fields = json!({ "id": layer.id, "text": layer.text, "priority": layer.priority });
+    holder::add_to(fields, layer.uid, layer.pid)
 }
 
 /// A line for each recipient, with the keys that it would get now.
@@ -134,17 +142,7 @@ fn recipients(status: &Status) -> Vec<String> {
 fn describe(recipient: Option<Recipient<'_>>) -> String {
     match recipient {
         None => "everyone".into(),
-        Some((uid, pid, None)) => holder(uid, pid),
-        Some((uid, pid, Some(id))) => format!("the layer {id:?} of {}", holder(uid, pid)),
-    }
-}
-
-/// Such as `ann (uid 1000) in alarm.py (process 321)`.
-fn holder(uid: u32, pid: Option<u32>) -> String {
-    let user = user_name(uid).map_or(format!("uid {uid}"), |name| format!("{name} (uid {uid})"));
-    match pid.map(|pid| (pid, program_name(pid))) {
-        Some((pid, Some(program))) => format!("{user} in {program} (process {pid})"),
-        Some((pid, None)) => format!("{user} in process {pid}"),
-        None => user,
+        Some((uid, pid, None)) => holder::describe(uid, pid),
+        Some((uid, pid, Some(id))) => format!("the layer {id:?} of {}", holder::describe(uid, pid)),
     }
 }

@@ -4,6 +4,7 @@ use frontpanel::{IndicatorState, LayerStatus, Mode, Panel, Status};
 use frontpanel_model::names::{fold, list, quote};
 use frontpanel_model::panel::{LAYERS_PER_USER, is_numbered_id};
 
+use super::darkness;
 use crate::args::DEFAULT_ID;
 use frontpanel_support::stdio::warn;
 use frontpanel_support::users::own_uid;
@@ -67,7 +68,8 @@ fn reason(status: &Status, change: Change<'_>) -> Option<String> {
         Change::Indicators { names, state } => overridden_indicator(status, names, state),
         Change::Brightness => return overridden_brightness(status),
     };
-    overridden.or_else(|| (status.visible_brightness == 0).then(|| "the brightness is 0".into()))
+    let dark = darkness::explain_settings(status).filter(|_| status.visible_brightness == 0);
+    overridden.or(dark.map(|reason| reason.message))
 }
 
 fn has_given_way(status: &Status, text: &str) -> bool {

@@ -26,6 +26,9 @@ pub enum Device {
     SdCard,
     Hdmi,
     Bluetooth,
+    /// The box has power for as long as anything runs.
+    Power,
+    CompositeVideo,
 }
 
 impl Condition {
@@ -66,13 +69,15 @@ impl Device {
     ];
 
     /// The icon that each lights when the file names none.
-    pub const USUAL_ICONS: [(&str, Device); 8] = [
+    pub const USUAL_ICONS: [(&str, Device); 10] = [
         ("lan", Device::Ethernet),
         ("wlan", Device::Wifi),
         ("usb", Device::UsbStorage),
         ("sd", Device::SdCard),
         ("hdmi", Device::Hdmi),
         ("bt", Device::Bluetooth),
+        ("power", Device::Power),
+        ("video", Device::CompositeVideo),
         // Owners have given these names in board files of their own.
         ("ethernet", Device::Ethernet),
         ("wifi", Device::Wifi),
@@ -96,6 +101,14 @@ impl Device {
             }
             // Each connection is listed beside its adapter, as hci0:11 is beside hci0.
             Device::Bluetooth => any("class/bluetooth", |entry| name(entry).contains(':')),
+            Device::Power => true,
+            // A composite port cannot sense its cable, so what counts is whether it is in use.
+            Device::CompositeVideo => {
+                attribute(sys, "class/display/mode").contains("cvbs")
+                    || any("class/drm", |port| {
+                        name(port).contains("Composite") && attribute(port, "enabled") == "enabled"
+                    })
+            }
         }
     }
 }
@@ -153,6 +166,7 @@ mod tests {
         }
         Device::NAMES
             .iter()
+            .chain(&[("video", Device::CompositeVideo)])
             .filter(|(_, device)| device.is_connected(sys.path()))
             .map(|(name, _)| *name)
             .collect()
@@ -164,6 +178,7 @@ mod tests {
             ("block/mmcblk2/device/type", "MMC"),
             ("class/drm/card0-HDMI-A-1/status", "disconnected"),
             ("class/drm/card0-Composite-1/status", "connected"),
+            ("class/display/mode", "1080p60hz"),
             ("class/bluetooth/hci0/uevent", ""),
             ("class/net/lan0/type", "1"),
             ("class/net/lan0/device/uevent", ""),
@@ -175,6 +190,8 @@ mod tests {
             ("class/drm/card0-HDMI-A-1/status", "connected", "hdmi"),
             ("class/amhdmitx/amhdmitx0/hpd_state", "1", "hdmi"),
             ("class/bluetooth/hci0:11/uevent", "", "bluetooth"),
+            ("class/display/mode", "576cvbs", "video"),
+            ("class/drm/card0-Composite-1/enabled", "enabled", "video"),
             ("class/net/lan0/operstate", "up", "ethernet"),
         ] {
             assert_eq!(connected(&[&idle[..], &[(file, text)]].concat()), [name]);

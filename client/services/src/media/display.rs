@@ -10,7 +10,7 @@ use frontpanel_support::slot::Slot;
 use frontpanel_support::timer::{self, Alarm};
 
 use super::file::MediaSettings;
-use super::model::{NowPlaying, Playback, Time, TimeStyle, VolumeChange};
+use super::model::{NowPlaying, Playback, Time, TimeStyle, Volume, VolumeChange, Window};
 use super::sources::Sources;
 
 /// The time and the title lie under any `show`, and over the dashboard.
@@ -40,10 +40,15 @@ struct Display<'a> {
     titles: [Slot<'a>; 2],
     volume: Slot<'a>,
     icons: Slot<'a>,
+    /// This layer only limits the brightness.
+    dimmer: Slot<'a>,
     board_icons: Vec<String>,
     digits: u32,
     shown_playback: Playback,
-    shown_time: Option<String>,
+    shown_icons: Vec<&'static str>,
+    shown_limit: Option<u32>,
+    /// With whether it blinks.
+    shown_time: Option<(String, bool)>,
     /// Until then, what has gone missing still shows.
     gap_ends_at: Option<Time>,
     seen: &'a mut Seen,
@@ -63,22 +68,42 @@ pub async fn run(
         titles: ["media-next-title", "media-title"].map(|id| Slot::new(panel, id)),
         volume: Slot::new(panel, "media-volume"),
         icons: Slot::new(panel, "media-icons"),
+        dimmer: Slot::new(panel, "media-dimmer"),
         board_icons: status.indicators.into_keys().collect(),
         digits: status.digits,
         shown_playback: Playback::Stopped,
+        shown_icons: Vec::new(),
+        shown_limit: None,
         shown_time: None,
         gap_ends_at: None,
         seen,
     };
+    sources.follow_window(display.has_icon("setup") || display.has_icon("apps"));
     let mut alarm = Alarm::new()?;
     loop {
         let now = timer::now();
-        let playing = sources.now_playing(settings.time, now);
+        let (mut playing, gui) = (sources.now_playing(settings.time, now), sources.gui());
+        let time_ends_at = playing
+            .as_ref()
+            .filter(|it| it.time.is_some())
+            .zip(settings.time_limit)
+            .map(|(it, limit)| it.moved_at + limit);
+        if time_ends_at.is_some_and(|end| end <= now) {
+            playing = sources.now_playing(TimeStyle::None, now);
+            display.hide_time().await?;
+        }
         display.show(playing.as_ref(), now).await?;
+        display.show_icons(gui.window).await?;
+        let limits = [
+            settings.video_brightness.filter(|_| sources.is_video_playing()),
+            settings.idle_brightness.filter(|_| gui.is_idle),
+        ];
+        display.limit_brightness(limits.into_iter().flatten().min()).await?;
         display.show_new_volume(sources.last_volume_change(), now).await?;
-        let gap_ends_at = display.gap_ends_at.filter(|&end| end > now);
+        let ends =
+            [display.gap_ends_at, time_ends_at].into_iter().flatten().filter(|&end| end > now);
         let next_change =
-            playing.and_then(|playing| playing.next_change).into_iter().chain(gap_ends_at).min();
+            playing.and_then(|playing| playing.next_change).into_iter().chain(ends).min();
         tokio::select! {
             () = sources.changed() => {}
             rang = alarm.wait_until(next_change) => rang?,
@@ -108,43 +133,83 @@ impl Display<'_> {
             self.seen.title = None;
             self.titles[0].hide().await?;
         }
+        let playback = playing.map_or(Playback::Stopped, |playing| playing.playback);
+        // Without an icon for it, a pause shows as a time that blinks, or else as a word.
+        let marks_pause = playback == Playback::Paused && !self.has_icon("pause");
+        if std::mem::replace(&mut self.shown_playback, playback) == Playback::Playing
+            && marks_pause
+            && time.is_none()
+        {
+            self.pop_up(&["PAUSE".into(), "PAUS".into()]).await?;
+        }
         match time {
             // The title comes first.
             Some(_) if awaits_title => {}
-            Some((time, is_film)) => self.show_time(time, is_film).await?,
+            Some((time, is_film)) => self.show_time(time, is_film, marks_pause).await?,
             None if is_in_gap => {}
-            None => {
-                self.shown_time = None;
-                self.time.hide().await?;
-            }
+            None => self.hide_time().await?,
         }
-        self.show_icon(playing.map_or(Playback::Stopped, |playing| playing.playback)).await
+        Ok(())
     }
 
-    async fn show_icon(&mut self, playback: Playback) -> Result<(), Error> {
-        if std::mem::replace(&mut self.shown_playback, playback) == playback {
+    fn has_icon(&self, icon: &str) -> bool {
+        self.board_icons.iter().any(|known| known == icon)
+    }
+
+    async fn show_icons(&mut self, window: Option<Window>) -> Result<(), Error> {
+        let all = [
+            ("play", self.shown_playback == Playback::Playing),
+            ("pause", self.shown_playback == Playback::Paused),
+            ("setup", window == Some(Window::Settings)),
+            ("apps", window == Some(Window::Addon)),
+        ];
+        let lit = all.into_iter().filter(|&(icon, is_lit)| is_lit && self.has_icon(icon));
+        let icons: Vec<&'static str> = lit.map(|(icon, _)| icon).collect();
+        if icons == self.shown_icons {
             return Ok(());
         }
-        let icon = match playback {
-            Playback::Playing => Some("play"),
-            Playback::Paused => Some("pause"),
-            Playback::Stopped => None,
-        };
-        let icon = icon.filter(|icon| self.board_icons.iter().any(|known| known == icon));
-        self.icons.light(icon.as_slice(), &[]).await
+        self.shown_icons = icons;
+        self.icons.light(&self.shown_icons, &[]).await
     }
 
-    async fn show_time(&mut self, time: Duration, is_film: bool) -> Result<(), Error> {
+    async fn limit_brightness(&mut self, limit: Option<u32>) -> Result<(), Error> {
+        if std::mem::replace(&mut self.shown_limit, limit) == limit {
+            return Ok(());
+        }
+        match limit {
+            Some(level) => {
+                self.dimmer
+                    .show("", Options::new().priority(i32::MIN).cover(false).max_brightness(level))
+                    .await
+            }
+            None => self.dimmer.hide().await,
+        }
+    }
+
+    async fn hide_time(&mut self) -> Result<(), Error> {
+        self.shown_time = None;
+        self.time.hide().await
+    }
+
+    async fn show_time(
+        &mut self,
+        time: Duration,
+        is_film: bool,
+        blinks: bool,
+    ) -> Result<(), Error> {
         let mut forms =
             if is_film && self.digits < 5 { forms_unlike_a_clock(time) } else { time_forms(time) };
         if self.settings.time == TimeStyle::Remaining {
             forms = forms.into_iter().flat_map(|form| [format!("-{form}"), form]).collect();
         }
         let text = self.fitter.first_that_fits(&forms).await?;
-        if self.shown_time.replace(text.to_owned()).as_deref() == Some(text) {
+        let shown = (text.to_owned(), blinks);
+        if self.shown_time.replace(shown.clone()) == Some(shown) {
             return Ok(());
         }
-        self.time.show(text, Options::new().priority(TIME_PRIORITY).align(Align::Right)).await
+        self.time
+            .show(text, Options::new().priority(TIME_PRIORITY).align(Align::Right).blink(blinks))
+            .await
     }
 
     /// It goes by the text alone, so that one player behind two sources shows it once.
@@ -162,7 +227,7 @@ impl Display<'_> {
                 if playing.awaits_time {
                     // It stands in for the time, so that the clock does not show between the two.
                     self.time.show(&title, Options::new().priority(TIME_PRIORITY)).await?;
-                    self.shown_time = Some(title.clone());
+                    self.shown_time = Some((title.clone(), false));
                     self.gap_ends_at = Some(now + LONGEST_WAIT_FOR_TIME);
                 }
             }
@@ -177,15 +242,24 @@ impl Display<'_> {
         now: Time,
     ) -> Result<(), Error> {
         let is_new = std::mem::replace(&mut self.seen.volume, change) != change;
-        let Some(VolumeChange { percent, .. }) =
+        let Some(VolumeChange { volume, .. }) =
             change.filter(|change| is_new && now < change.at + VOLUME_TIME)
         else {
             return Ok(());
         };
-        let forms = [format!("VOL {percent}"), percent.to_string()];
+        match volume {
+            Volume::Muted => self.pop_up(&["MUTE".into()]).await,
+            Volume::Percent(level) => {
+                self.pop_up(&[format!("VOL {level}"), level.to_string()]).await
+            }
+        }
+    }
+
+    /// Shows the first form that fits, for a moment.
+    async fn pop_up(&mut self, forms: &[String]) -> Result<(), Error> {
         let options =
             Options::new().priority(VOLUME_PRIORITY).align(Align::Right).timeout(VOLUME_TIME);
-        self.volume.show(self.fitter.first_that_fits(&forms).await?, options).await?;
+        self.volume.show(self.fitter.first_that_fits(forms).await?, options).await?;
         // A title that was covered would start again.
         self.titles[0].hide().await
     }

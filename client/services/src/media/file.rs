@@ -1,9 +1,11 @@
 //! The media file's format and its checks.
 
 use std::fmt;
+use std::time::Duration;
 
+use frontpanel_support::limits::check_brightness;
 use frontpanel_support::names::{self, escape, fold};
-use frontpanel_support::source::{FileError, Format, Mistake, Source, StringOr, Text};
+use frontpanel_support::source::{FileError, Format, Mistake, Source, Spanned, StringOr, Text};
 use frontpanel_support::{ValueError, invalid};
 use serde::Deserialize;
 
@@ -22,6 +24,10 @@ pub struct MediaSettings {
     /// They are in lower case, and without the prefix.
     pub ignore: Vec<String>,
     pub time: TimeStyle,
+    /// The time shows only this long after a start, a seek or a pause.
+    pub time_limit: Option<Duration>,
+    pub video_brightness: Option<u32>,
+    pub idle_brightness: Option<u32>,
     pub title: TitleFormat,
     pub panel: Option<String>,
 }
@@ -47,6 +53,9 @@ struct MediaFile {
     kodi: Option<Text>,
     ignore: Option<StringOr<Vec<String>>>,
     time: Option<Text>,
+    time_seconds: Option<Spanned<i64>>,
+    video_brightness: Option<Spanned<i64>>,
+    idle_brightness: Option<Spanned<i64>>,
     title: Option<Text>,
     panel: Option<String>,
 }
@@ -57,10 +66,14 @@ pub fn parse(source: &Source, _: &mut Vec<FileError>) -> Result<MediaSettings, F
     let styles = [
         ("elapsed", TimeStyle::Elapsed),
         ("remaining", TimeStyle::Remaining),
+        ("total", TimeStyle::Total),
         ("none", TimeStyle::None),
     ];
     let ignore = file.ignore.as_ref().map(StringOr::as_list).unwrap_or_default();
     let quietly = |error: FileError| hide_password(source, error, true);
+    let brightness = |level: &Option<Spanned<i64>>| {
+        source.check_optional(level, |&level| check_brightness(level.into()).map(u32::from))
+    };
     Ok(MediaSettings {
         mpd: source.check_optional(&file.mpd, |text| mpd_server(text)).map_err(quietly)?,
         kodi: source
@@ -73,6 +86,9 @@ pub fn parse(source: &Source, _: &mut Vec<FileError>) -> Result<MediaSettings, F
         title: source
             .check_optional(&file.title, |format| TitleFormat::parse(format))?
             .unwrap_or_default(),
+        time_limit: source.check_optional(&file.time_seconds, |&seconds| time_limit(seconds))?,
+        video_brightness: brightness(&file.video_brightness)?,
+        idle_brightness: brightness(&file.idle_brightness)?,
         panel: file.panel.map(|name| name.trim().to_owned()),
         time: source
             .check_optional(&file.time, |word| names::choose("time", word, styles))?
@@ -80,11 +96,22 @@ pub fn parse(source: &Source, _: &mut Vec<FileError>) -> Result<MediaSettings, F
     })
 }
 
+fn time_limit(seconds: i64) -> Result<Duration, ValueError> {
+    match u64::try_from(seconds) {
+        Ok(seconds @ 1..=3600) => Ok(Duration::from_secs(seconds)),
+        _ => Err(invalid!(
+            "time_seconds is {seconds}; allowed: 1 to 3600, or leave it out to show the time always"
+        )),
+    }
+}
+
 fn advise(&Mistake { keys, value, .. }: &Mistake<'_>) -> Option<String> {
     if value.is_table() {
         Some("this file has no tables; write lines such as kodi = \"localhost\"".into())
     } else if matches!(keys, ["mpd" | "kodi" | "host" | "port"]) {
         Some("write mpd or kodi as \"localhost\" or \"HOST:PORT\", in straight quotes".into())
+    } else if let [key @ ("time_seconds" | "video_brightness" | "idle_brightness")] = keys {
+        Some(format!("write a whole number without quotes, like {key} = 1"))
     } else {
         None
     }

@@ -15,12 +15,10 @@ use super::binding::{Binding, CLICK, HOLD, PRESS, REPEAT};
 use super::desktop_user::DesktopUser;
 use super::place::Kind;
 use super::{Binder, with_safe_hold_time};
-use crate::dialogue::{Dialogue, Entry, TerminalModes, Topic, is_terminal};
 use crate::machine;
 use crate::map::next_press;
+use crate::prompt::{self, Entry, TerminalModes, is_terminal};
 use crate::search::normalised;
-
-const TERMINAL: Dialogue = Dialogue::Terminal;
 
 /// What a desktop or Kodi does with each code.
 const COMMON_CODES: [(&str, &str); 12] = [
@@ -83,29 +81,27 @@ async fn bind_each_key(binder: &Binder<'_>, panel: &Panel) -> Result<(), Failure
             tell(&format!("So far: {written} {binding}"));
         }
         let mut runs_as: Option<DesktopUser> = None;
-        let binding = match TERMINAL
-            .search(&format!("What should {key} do?"), choices(binder), String::new())
-            .await?
-        {
-            Choice::Send(keys, on) => Binding::send(keys, on)?,
-            Choice::Run(binding) => binding,
-            Choice::Command => {
-                let binding = ask_for_command().await?;
-                runs_as = ask_as_whom(binder.desktop_user(&binding)).await?;
-                binding
-            }
-            Choice::Shortcut => {
-                let question = "The keys, such as ctrl+alt+t or F5";
-                TERMINAL.checked(question, None, |keys| Binding::send(keys, None)).await?
-            }
-            Choice::Nothing => {
-                binder.remove(&key, None).await?;
-                continue;
-            }
-            Choice::LeaveAlone => continue,
-        };
+        let binding =
+            match prompt::search(&format!("What should {key} do?"), choices(binder)).await? {
+                Choice::Send(keys, on) => Binding::send(keys, on)?,
+                Choice::Run(binding) => binding,
+                Choice::Command => {
+                    let binding = ask_for_command().await?;
+                    runs_as = ask_as_whom(binder.desktop_user(&binding)).await?;
+                    binding
+                }
+                Choice::Shortcut => {
+                    let question = "The keys, such as ctrl+alt+t or F5";
+                    prompt::checked(question, |keys| Binding::send(keys, None)).await?
+                }
+                Choice::Nothing => {
+                    binder.remove(&key, None).await?;
+                    continue;
+                }
+                Choice::LeaveAlone => continue,
+            };
         if let Some(warning) = binding.warning()
-            && !TERMINAL.confirm(Topic::Other, &format!("{warning}. Bind it?"), false).await?
+            && !prompt::confirm(&format!("{warning}. Bind it?"), false).await?
         {
             continue;
         }
@@ -129,13 +125,13 @@ async fn wait_for_key(panel: &Panel) -> Result<Option<String>, Failure> {
         grabbed => grabbed?,
     };
     tokio::select! {
-        finished = TERMINAL.prompt_until_skipped("Press a key on the panel, or Enter here to finish.") => finished.map(|()| None),
+        finished = prompt::tell_until_enter("Press a key on the panel, or Enter here to finish.") => finished.map(|()| None),
         key = next_press(&mut keys) => key.map(Some),
     }
 }
 
 /// Only what the caller may write is offered.
-fn choices(binder: &Binder<'_>) -> Vec<Entry<Choice>> {
+fn choices(binder: &Binder<'_>) -> Vec<(Entry, Choice)> {
     let mut choices: Vec<(String, Choice)> = Vec::new();
     let may_send = binder.place_for(Kind::Config).is_some();
     if may_send {
@@ -157,12 +153,13 @@ fn choices(binder: &Binder<'_>) -> Vec<Entry<Choice>> {
         ));
         choices.push(("Another key of a keyboard, or a shortcut".into(), Choice::Shortcut));
     }
-    let searchable =
-        |(label, value): (String, Choice)| Entry { terms: vec![normalised(&label)], label, value };
-    let mut entries: Vec<Entry<Choice>> = choices.into_iter().map(searchable).collect();
+    let searchable = |(label, value): (String, Choice)| {
+        (Entry { terms: vec![normalised(&label)], label }, value)
+    };
+    let mut entries: Vec<(Entry, Choice)> = choices.into_iter().map(searchable).collect();
     entries.extend([
-        Entry::fixed("Nothing", Choice::Nothing),
-        Entry::fixed("Leave it as it is", Choice::LeaveAlone),
+        (Entry::fixed("Nothing"), Choice::Nothing),
+        (Entry::fixed("Leave it as it is"), Choice::LeaveAlone),
     ]);
     entries
 }
@@ -212,14 +209,14 @@ async fn ask_for_command() -> Result<Binding, Failure> {
             Ok(command.to_owned())
         }
     };
-    let command = TERMINAL.checked("The command", None, check).await?;
+    let command = prompt::checked("The command", check).await?;
     let events = [
         ("After a short press", CLICK),
         ("When it is held", HOLD),
         ("After a double click", Trigger::Double),
     ];
     let event =
-        TERMINAL.choose("When?", events.map(|(label, event)| (label.into(), event)).into()).await?;
+        prompt::choose("When?", events.map(|(label, event)| (label.into(), event)).into()).await?;
     Ok(Binding::run(&command, &[event]))
 }
 
@@ -230,5 +227,5 @@ async fn ask_as_whom(user: Option<DesktopUser>) -> Result<Option<DesktopUser>, F
         (format!("As {}, on the desktop, while logged in", user.name), Some(user)),
         ("As a system user, from boot; no window can open".into(), None),
     ];
-    TERMINAL.choose("As whom should it run?", choices).await
+    prompt::choose("As whom should it run?", choices).await
 }

@@ -1,142 +1,203 @@
-//! How the set-up tools talk to whoever runs them. The tools decide, and a front end only asks.
+//! How the set-up tools talk to whoever runs them. The tools decide, and a front end only words.
+//!
+//! Answers are recorded. To go back, a tool runs its present step again, and all answers but the last
+//! are replayed.
 
-mod json_lines;
-mod picker;
+mod flags;
 mod question;
+mod television;
 mod terminal;
 
-use std::fmt::Display;
+use std::collections::VecDeque;
 
 use frontpanel_support::failure::Failure;
-use frontpanel_support::stdio::tell;
-pub use question::{Entry, Topic};
-pub use terminal::{TerminalModes, is_terminal};
+pub use question::*;
+use television::Television;
 
-/// A front end. Any question fails with [`Failure::Cancelled`] if the owner backs out.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Dialogue {
+pub enum FrontEnd {
     Terminal,
-    /// Another program puts the questions.
-    JsonLines,
+    /// The Kodi add-on draws the questions.
+    Television,
     /// Nobody is asked. Naming the hardware is the consent to drive it.
     Flags {
         take_over: bool,
     },
 }
 
-impl Dialogue {
-    pub fn is_interactive(self) -> bool {
-        !matches!(self, Dialogue::Flags { .. })
-    }
+/// The replies to one step's questions, each with the kind of its question.
+pub type Record = Vec<(&'static str, Reply)>;
 
-    pub fn tell(self, text: &str) {
-        if self == Dialogue::JsonLines { json_lines::tell(text) } else { tell(text) }
-    }
+pub struct Dialogue {
+    pub front_end: FrontEnd,
+    record: Record,
+    replay: VecDeque<(&'static str, Reply)>,
+    /// The reply that the owner has come back to.
+    withdrawn: Option<Reply>,
+    television: Television,
+}
 
-    /// Someone who is asked hears of the setback, and can try something else. With flags it is final.
-    pub fn report_setback(self, setback: Failure) -> Result<(), Failure> {
-        if !self.is_interactive() {
-            return Err(setback);
+impl FrontEnd {
+    /// A TV has no room for notices, so its questions stand alone.
+    pub fn tell(self, notice: &Notice<'_>) {
+        if self != FrontEnd::Television {
+            terminal::tell(notice, self == FrontEnd::Terminal);
         }
-        self.tell(&format!("This cannot be used yet: {setback}"));
-        Ok(())
-    }
-
-    pub async fn confirm(
-        self,
-        topic: Topic,
-        question: &str,
-        default: bool,
-    ) -> Result<bool, Failure> {
-        match self {
-            Dialogue::Terminal => terminal::confirm(question, default).await,
-            Dialogue::JsonLines => json_lines::confirm(topic, question, default).await,
-            Dialogue::Flags { take_over } => Ok(match topic {
-                Topic::Drive => true,
-                Topic::TakeOver => take_over,
-                Topic::Extra => false,
-                Topic::Other => default,
-            }),
-        }
-    }
-
-    /// A question of yes or no, which a terminal also lets the owner answer with a name to search for.
-    pub async fn confirm_or_search(self, question: &str) -> Result<Result<bool, String>, Failure> {
-        if self != Dialogue::Terminal {
-            return self.confirm(Topic::Other, question, true).await.map(Ok);
-        }
-        let answer = terminal::line(&format!("{question} [Y/n, or a name]")).await?;
-        Ok(terminal::yes_or_no(&answer, true).ok_or(answer))
-    }
-
-    pub async fn line(self, prompt: &str) -> Result<String, Failure> {
-        match self {
-            Dialogue::Terminal => terminal::line(prompt).await,
-            Dialogue::JsonLines => json_lines::line(prompt).await,
-            Dialogue::Flags { .. } => Err(no_flag_for(prompt)),
-        }
-    }
-
-    /// Asks until `check` accepts the answer.
-    pub async fn checked<T, E: Display>(
-        self,
-        question: &str,
-        default: Option<&str>,
-        check: impl Fn(&str) -> Result<T, E>,
-    ) -> Result<T, Failure> {
-        let prompt =
-            default.map_or(format!("{question}:"), |default| format!("{question} [{default}]:"));
-        loop {
-            let answer = self.line(&prompt).await?;
-            match check(default.filter(|_| answer.is_empty()).unwrap_or(&answer)) {
-                Ok(value) => return Ok(value),
-                Err(reason) => self.tell(&format!("  {reason}")),
-            }
-        }
-    }
-
-    /// A short list, whose first choice is the default.
-    pub async fn choose<T>(self, question: &str, choices: Vec<(String, T)>) -> Result<T, Failure> {
-        let entries = choices.into_iter().map(|(label, value)| Entry::fixed(label, value));
-        self.search(question, entries.collect(), String::new()).await
-    }
-
-    /// A long list, which a terminal narrows down to the entries that suit `query`.
-    pub async fn search<T>(
-        self,
-        question: &str,
-        entries: Vec<Entry<T>>,
-        query: String,
-    ) -> Result<T, Failure> {
-        match self {
-            Dialogue::Terminal => picker::search(question, entries, query).await,
-            Dialogue::JsonLines => json_lines::choose(question, entries).await,
-            Dialogue::Flags { .. } => Err(no_flag_for(question)),
-        }
-    }
-
-    /// Asks for something to be done on the panel. It ends if the owner presses Enter instead,
-    /// which only a terminal can tell.
-    pub async fn prompt_until_skipped(self, prompt: &str) -> Result<(), Failure> {
-        if self == Dialogue::JsonLines {
-            json_lines::notify(prompt);
-        } else {
-            tell(prompt);
-            if is_terminal() {
-                return terminal::next_enter().await;
-            }
-        }
-        std::future::pending().await
     }
 
     /// Tells how the whole run has ended. A terminal learns that from the exit status and its message.
     pub fn finish(self, outcome: &Result<(), Failure>) {
-        if self == Dialogue::JsonLines {
-            json_lines::finish(outcome);
+        if self == FrontEnd::Television {
+            television::finish(outcome);
+        }
+    }
+
+    /// The reply to a question that this front end does not put to anybody.
+    fn own_reply(self, ask: &Ask<'_>) -> Result<Option<Reply>, Failure> {
+        match (self, ask.question) {
+            (FrontEnd::Flags { take_over }, _) => flags::reply(ask, take_over).map(Some),
+            // The add-on's settings switch the extras afterwards.
+            (FrontEnd::Television, Question::Extra(_)) | (FrontEnd::Terminal, Question::Save) => {
+                Ok(ask.default.map(Reply::Pick))
+            }
+            _ => Ok(None),
         }
     }
 }
 
-fn no_flag_for(question: &str) -> Failure {
-    Failure::Refused(format!("no flag answers this, so run setup without flags: {question}"))
+impl Dialogue {
+    pub fn new(front_end: FrontEnd) -> Dialogue {
+        Dialogue {
+            front_end,
+            record: Vec::new(),
+            replay: VecDeque::new(),
+            withdrawn: None,
+            television: Television::default(),
+        }
+    }
+
+    /// Ends a step, and returns its replies.
+    pub fn take_record(&mut self) -> Record {
+        self.replay.clear();
+        std::mem::take(&mut self.record)
+    }
+
+    /// Has the step that runs next get these replies again, except for the last.
+    pub fn rewind(&mut self, mut record: Record) {
+        self.withdrawn = record.pop().map(|(_, reply)| reply);
+        self.replay = record.into();
+    }
+
+    /// Forgets the present step's replies after the first `count`.
+    pub fn truncate_record(&mut self, count: usize) {
+        self.record.truncate(count);
+    }
+
+    pub fn forget_last_reply(&mut self) {
+        self.record.pop();
+    }
+
+    /// Whether the next question has its reply already, so that the owner will not see it.
+    pub fn is_replaying(&self) -> bool {
+        !self.replay.is_empty()
+    }
+
+    pub fn tell(&self, notice: &Notice<'_>) {
+        if !self.is_replaying() {
+            self.front_end.tell(notice);
+        }
+    }
+
+    /// Forgets the last reply, and tells why.
+    pub fn reject(&mut self, rejection: &Rejection) {
+        self.forget_last_reply();
+        match self.front_end {
+            FrontEnd::Television => self.television.note_rejection(),
+            _ => terminal::reject(rejection),
+        }
+    }
+
+    pub async fn ask(&mut self, ask: &Ask<'_>) -> Result<Reply, Stop> {
+        self.ask_or(ask, std::future::pending()).await
+    }
+
+    /// Takes the reply from `elsewhere`, such as the panel's keys, if that comes first.
+    pub async fn ask_or(
+        &mut self,
+        ask: &Ask<'_>,
+        elsewhere: impl Future<Output = Result<Reply, Failure>>,
+    ) -> Result<Reply, Stop> {
+        if let Some(reply) = self.front_end.own_reply(ask)? {
+            return Ok(reply);
+        }
+        let reply = match self.replay.pop_front() {
+            Some((kind, reply)) if kind == ask.question.kind() => reply,
+            // The machine may have changed, so that the step now takes another course.
+            _ => {
+                self.replay.clear();
+                tokio::select! {
+                    biased;
+                    reply = self.put(ask) => reply?,
+                    reply = elsewhere => reply?,
+                }
+            }
+        };
+        self.record.push((ask.question.kind(), reply.clone()));
+        Ok(reply)
+    }
+
+    async fn put(&mut self, ask: &Ask<'_>) -> Result<Reply, Stop> {
+        let withdrawn = self.withdrawn.take();
+        match self.front_end {
+            FrontEnd::Television => self.television.ask(ask, withdrawn).await,
+            _ => terminal::ask(ask).await,
+        }
+    }
+
+    /// Returns the value of the choice that is taken.
+    pub async fn choose<T>(
+        &mut self,
+        question: Question<'_>,
+        choices: Vec<(Choice<'_>, T)>,
+        default: Option<usize>,
+    ) -> Result<T, Stop> {
+        let (choices, mut values): (Vec<Choice<'_>>, Vec<T>) = choices.into_iter().unzip();
+        let ask = Ask { question, choices, default };
+        loop {
+            match self.ask(&ask).await? {
+                Reply::Pick(index) if index < values.len() => return Ok(values.swap_remove(index)),
+                _ => self.forget_last_reply(),
+            }
+        }
+    }
+
+    pub async fn confirm(&mut self, question: Question<'_>, default: bool) -> Result<bool, Stop> {
+        let choices = vec![(Choice::Yes, true), (Choice::No, false)];
+        self.choose(question, choices, Some(usize::from(!default))).await
+    }
+
+    /// Asks for a text until `check` accepts it. A front end without a keyboard offers `words`.
+    pub async fn enter<T>(
+        &mut self,
+        question: Question<'_>,
+        default: Option<String>,
+        mut words: Vec<String>,
+        check: impl Fn(&str) -> Result<T, Rejection>,
+    ) -> Result<T, Stop> {
+        words.extend(default.clone().filter(|default| !words.contains(default)));
+        words.retain(|word| check(word).is_ok());
+        let default = words.iter().position(|word| Some(word) == default.as_ref());
+        let choices = words.iter().cloned().map(Choice::Word).collect();
+        let ask = Ask { question, choices, default };
+        loop {
+            let text = match self.ask(&ask).await? {
+                Reply::Pick(index) => words.get(index).cloned().unwrap_or_default(),
+                Reply::Text(text) => text,
+            };
+            match check(&text) {
+                Ok(value) => return Ok(value),
+                Err(rejection) => self.reject(&rejection),
+            }
+        }
+    }
 }

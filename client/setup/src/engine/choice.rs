@@ -9,33 +9,98 @@ use frontpanel_files::soc::Soc;
 use frontpanel_files::source::Source;
 use frontpanel_linux::sysfs::{DEVICE_TREE, device_tree_words, strings};
 use frontpanel_model::board::{Board, GENERIC};
-use frontpanel_model::chip::{CHIPS, Chip};
-use frontpanel_support::failure::Failure;
+use frontpanel_model::chip::CHIPS;
 
-use super::wiring;
-use crate::dialogue::{Dialogue, Entry};
-use crate::hardware::{Hardware, board_label, box_label, module_boards};
+use super::{alternatives, module_wiring};
+use crate::diagnosis::Diagnosis;
+use crate::dialogue::{Ask, Choice, Dialogue, Notice, Origin, Question, Reply, Scope, Stop};
+use crate::hardware::{Hardware, known_boxes, module_boards};
 use crate::import::{self, openvfd};
-use crate::search::{self, normalised};
+use crate::search::normalised;
 
-const QUESTION: &str = "Which box or module do you have?";
-
-/// Where some hardware's description comes from, and that hardware.
-pub type Suggestion = (String, Hardware);
-
-pub enum Choice {
+pub enum Chosen {
     /// The configured panel of this name stays as it is.
     Keep(String),
-    /// Its lines are known.
-    Described(Box<Hardware>),
+    /// A box's own panel, whose lines are known or can be guessed.
+    BuiltIn(Box<Diagnosis>),
     /// The owner has yet to say how it is wired.
     Module(Box<Board>),
 }
 
-enum Pick {
-    Made(Choice),
-    EveryBox,
-    Unlisted,
+/// `old` is the panel that is being set up, and `keepable` are all that may stay as they are.
+pub async fn ask(
+    dialogue: &mut Dialogue,
+    old: Option<&PanelConfig>,
+    keepable: &[PanelConfig],
+    is_first_time: bool,
+    is_simulated: bool,
+) -> Result<Chosen, Stop> {
+    let built_in = |hardware: Hardware| {
+        let alternatives = alternatives::for_box(Some(&hardware), is_simulated);
+        Chosen::BuiltIn(Diagnosis::of(hardware, alternatives).into())
+    };
+    let (mut suggestions, mut query) = (suggestions(dialogue, old), String::new());
+    // On a second run the list comes first, so that Enter keeps what is there.
+    let offers_suggestions = is_first_time && keepable.iter().all(lacks_board);
+    while offers_suggestions
+        && query.is_empty()
+        && let Some(place) = suggestions.iter().position(|(_, own)| !own.is_from_shared_tree)
+    {
+        let (origin, hardware) = suggestions.remove(place);
+        let question = Question::Suggestion(origin, &hardware);
+        let ask = Ask { question, choices: vec![Choice::Yes, Choice::No], default: Some(0) };
+        match dialogue.ask(&ask).await? {
+            Reply::Pick(0) => return Ok(built_in(hardware)),
+            Reply::Pick(_) => {}
+            Reply::Text(name) => query = name,
+        }
+    }
+    let (words, modules) = (device_tree_words(), module_boards());
+    let mut scope = scope_of(&words);
+    let guess = Diagnosis::of_unlisted_box(alternatives::for_box(None, is_simulated));
+    loop {
+        let suggested = |is_doubtful: bool| {
+            let own =
+                suggestions.iter().filter(move |(_, it)| it.is_from_shared_tree == is_doubtful);
+            own.map(|(origin, hardware)| Choice::Suggestion(*origin, hardware))
+        };
+        let mut choices: Vec<Choice<'_>> = keepable.iter().map(Choice::Keep).collect();
+        choices.extend(suggested(false));
+        choices.extend(known_boxes().iter().filter(|it| is_in(scope, it)).map(Choice::Box));
+        choices.extend(modules.iter().map(Choice::Module).chain(suggested(true)));
+        choices.extend((!matches!(scope, Scope::Everything)).then_some(Choice::EveryBox));
+        choices.extend(guess.is_some().then_some(Choice::Unlisted));
+        choices.push(Choice::KnownChip);
+        let choices = choices.into_iter().map(|choice| (choice.clone(), choice)).collect();
+        match dialogue.choose(Question::Hardware { scope, query: &query }, choices, None).await? {
+            Choice::Keep(panel) => return Ok(Chosen::Keep(panel.name.clone())),
+            Choice::Suggestion(_, hardware) => return Ok(built_in(hardware.clone())),
+            Choice::Box(tv_box) => return Ok(built_in(Hardware::of_box(tv_box))),
+            Choice::Module(board) => return Ok(Chosen::Module(board.clone().into())),
+            Choice::EveryBox => scope = Scope::Everything,
+            choice => {
+                if let (Choice::Unlisted, Some(guess)) = (choice, guess) {
+                    return Ok(Chosen::BuiltIn(guess.into()));
+                }
+                let chips = CHIPS.iter().map(|chip| (Choice::Chip(chip), chip)).collect();
+                let chip = dialogue.choose(Question::Chip, chips, None).await?;
+                return Ok(Chosen::Module(Board::generic(chip).into()));
+            }
+        }
+    }
+}
+
+fn scope_of(tree_words: &[String]) -> Scope<'_> {
+    match Soc::in_device_tree(tree_words) {
+        _ if tree_words.is_empty() => Scope::Everything,
+        _ if module_wiring::is_raspberry_pi() => Scope::RaspberryPi,
+        Some(soc) => Scope::Soc(soc),
+        None => Scope::UnknownSoc(tree_words),
+    }
+}
+
+fn is_in(scope: Scope<'_>, tv_box: &TvBox) -> bool {
+    matches!(scope, Scope::Everything) || matches!(scope, Scope::Soc(soc) if soc == tv_box.soc)
 }
 
 /// Whether only the panel's lines are known, as after importing an Android tree.
@@ -45,169 +110,51 @@ pub fn lacks_board(panel: &PanelConfig) -> bool {
 }
 
 /// The best evidence comes first. What looks like evidence but cannot be used is explained.
-pub fn suggestions(dialogue: Dialogue, configured: Option<&PanelConfig>) -> Vec<Suggestion> {
-    let mut found: Vec<Suggestion> = Vec::new();
+fn suggestions(dialogue: &Dialogue, configured: Option<&PanelConfig>) -> Vec<(Origin, Hardware)> {
+    let mut found: Vec<(Origin, Hardware)> = Vec::new();
     if Path::new(OPENVFD_CONFIG).exists() {
         match Source::read(Path::new(OPENVFD_CONFIG))
             .and_then(|source| openvfd::convert_for_this_machine(&source))
         {
-            Ok(hardware) => found.push((format!("{OPENVFD_CONFIG} describes"), hardware)),
-            Err(error) => dialogue.tell(&format!("OpenVFD's config cannot be used: {error}")),
+            Ok(hardware) => found.push((Origin::Openvfd, hardware)),
+            Err(error) => dialogue.tell(&Notice::Unusable(Origin::Openvfd, &error)),
         }
     }
     match import::running_tree() {
         Ok(panels) => {
             if panels.iter().any(|hardware| hardware.is_from_shared_tree) {
-                dialogue.tell("The device tree serves many boxes, so its panel may not be yours. It comes last in the list.");
+                dialogue.tell(&Notice::SharedTree);
             } else if panels.len() > 1 {
-                dialogue.tell("The device tree describes several panels, and none is likelier than the others.");
+                dialogue.tell(&Notice::SeveralTreePanels);
             }
-            found.extend(
-                panels.into_iter().map(|hardware| ("The device tree describes".into(), hardware)),
-            );
+            found.extend(panels.into_iter().map(|hardware| (Origin::DeviceTree, hardware)));
         }
-        Err(error) => {
-            dialogue.tell(&format!("The device tree's panel cannot be used: {}", error.reason));
-        }
+        Err(error) => dialogue.tell(&Notice::Unusable(Origin::DeviceTree, &error)),
     }
     if let Some(panel) = configured.filter(|panel| lacks_board(panel)) {
         let hardware = Hardware::new(Board::generic(panel.chip()), panel.wiring.clone());
-        found.push(("The config has the lines of".into(), hardware));
+        found.push((Origin::Config, hardware));
     }
     let model =
         strings(&std::fs::read(Path::new(DEVICE_TREE).join("model")).unwrap_or_default()).concat();
-    found.extend(box_of_model(&model, &device_tree_words()).map(|tv_box| {
-        let mut hardware = Hardware::of_box(tv_box);
-        hardware.notes.push(
-            "The model is only a hint, since many boxes run on another box's device tree.".into(),
-        );
-        ("The device tree's model suggests".into(), hardware)
-    }));
+    let tv_box = box_of_model(&model, &device_tree_words());
+    found.extend(tv_box.map(|tv_box| (Origin::Model, Hardware::of_box(tv_box))));
     found
 }
 
 /// A model starts with its maker's name, and ends with the box's.
-fn box_of_model(model: &str, tree_words: &[String]) -> Option<TvBox> {
+fn box_of_model(model: &str, tree_words: &[String]) -> Option<&'static TvBox> {
     let (model, soc) = (normalised(model), Soc::in_device_tree(tree_words)?);
     let score = |tv_box: &TvBox| {
         let names = tv_box.sold_as.iter().map(|name| normalised(name));
         let name = names.filter(|name| model.ends_with(name)).max_by_key(String::len)?;
         Some((name.len(), tv_box.confirmed, name == normalised(tv_box.name)))
     };
-    let scored = TvBox::all()
+    let scored = known_boxes()
+        .iter()
         .filter(|tv_box| tv_box.soc == soc)
-        .filter_map(|tv_box| Some((score(&tv_box)?, tv_box)));
+        .filter_map(|tv_box| Some((score(tv_box)?, tv_box)));
     scored.min_by_key(|(score, _)| std::cmp::Reverse(*score)).map(|(_, tv_box)| tv_box)
-}
-
-/// Each suggestion that is asked about is taken off the list. `keepable` are the configured panels.
-pub async fn ask_for_hardware(
-    dialogue: Dialogue,
-    suggestions: &mut Vec<Suggestion>,
-    keepable: &[PanelConfig],
-) -> Result<Choice, Failure> {
-    let mut query = String::new();
-    // On a second run the list comes first, so that Enter keeps what is there.
-    let is_first_run = keepable.iter().all(lacks_board);
-    while is_first_run
-        && query.is_empty()
-        && let Some(place) = suggestions.iter().position(|(_, own)| !own.is_from_shared_tree)
-    {
-        let (source, hardware) = suggestions.remove(place);
-        dialogue.tell(&format!("{source}: {}", hardware.label_with_lines()));
-        match dialogue.confirm_or_search(&format!("{QUESTION} That one?")).await? {
-            Ok(true) => return Ok(Choice::Described(hardware.into())),
-            Ok(false) => {}
-            Err(name) => query = name,
-        }
-    }
-    let words = device_tree_words();
-    explain_list(dialogue, &words);
-    let (doubtful, likely): (Vec<Suggestion>, Vec<Suggestion>) =
-        suggestions.iter().cloned().partition(|(_, own)| own.is_from_shared_tree);
-    let mut entries = own_entries(keepable, &likely);
-    entries.extend(catalogue(Soc::in_device_tree(&words), words.is_empty()));
-    entries.extend(own_entries(&[], &doubtful));
-    let mut pick = dialogue.search(QUESTION, entries, query).await?;
-    if matches!(pick, Pick::EveryBox) {
-        pick = dialogue.search(QUESTION, catalogue(None, true), String::new()).await?;
-    }
-    match pick {
-        Pick::Made(choice) => Ok(choice),
-        Pick::EveryBox | Pick::Unlisted => {
-            Ok(Choice::Module(Board::generic(ask_for_chip(dialogue).await?).into()))
-        }
-    }
-}
-
-fn explain_list(dialogue: Dialogue, tree_words: &[String]) {
-    dialogue.tell(&match Soc::in_device_tree(tree_words) {
-        _ if tree_words.is_empty() => return,
-        _ if wiring::is_raspberry_pi() => {
-            "This is a Raspberry Pi, so the list has the modules.".into()
-        }
-        Some(soc) => format!(
-            "This machine's SoC is {}, so the list has the boxes with that SoC, and the modules.",
-            soc.family
-        ),
-        None => format!(
-            "No known box suits this machine's SoC ({}), so the list has only the modules.",
-            tree_words.join(" ")
-        ),
-    });
-}
-
-/// The panels that this machine has or suggests.
-fn own_entries(keepable: &[PanelConfig], suggestions: &[Suggestion]) -> Vec<Entry<Pick>> {
-    let keep = |panel: &PanelConfig| {
-        let what = panel.tv_box.map_or_else(|| board_label(&panel.display.board), str::to_owned);
-        Entry {
-            label: format!("Keep the panel {}, and change only the extras ({what})", panel.name),
-            terms: vec!["keep".into()],
-            value: Pick::Made(Choice::Keep(panel.name.clone())),
-        }
-    };
-    let suggest = |(source, hardware): &Suggestion| Entry {
-        label: format!("{source}: {}", hardware.label_with_lines()),
-        terms: vec![normalised(source)],
-        value: Pick::Made(Choice::Described(hardware.clone().into())),
-    };
-    keepable.iter().map(keep).chain(suggestions.iter().map(suggest)).collect()
-}
-
-fn catalogue(soc: Option<&Soc>, has_every_box: bool) -> Vec<Entry<Pick>> {
-    let boxes: Vec<TvBox> = TvBox::all().collect();
-    let suiting = boxes.iter().filter(|tv_box| has_every_box || Some(tv_box.soc) == soc);
-    let of_box = |tv_box: &TvBox| Entry {
-        label: box_label(tv_box),
-        terms: search::terms(tv_box),
-        value: Pick::Made(Choice::Described(Hardware::of_box(tv_box.clone()).into())),
-    };
-    let of_module = |board: Board| Entry {
-        label: format!("{} [{}]", board.description, board.name),
-        terms: [&board.name, &board.description, board.chip.name].map(normalised).into(),
-        value: Pick::Made(Choice::Module(board.into())),
-    };
-    let mut entries: Vec<Entry<Pick>> = suiting.map(of_box).collect();
-    entries.extend(module_boards(&boxes).into_iter().map(of_module));
-    entries.extend((!has_every_box).then(|| Entry::fixed("Show every box", Pick::EveryBox)));
-    entries.push(Entry::fixed("Mine is not listed; I know its chip", Pick::Unlisted));
-    entries
-}
-
-async fn ask_for_chip(dialogue: Dialogue) -> Result<&'static Chip, Failure> {
-    let entry = |chip: &'static Chip| {
-        let names: Vec<&str> =
-            [chip.name].into_iter().chain(chip.aliases.iter().copied()).collect();
-        Entry {
-            label: names.join(", ").to_uppercase(),
-            terms: names.into_iter().map(normalised).collect(),
-            value: chip,
-        }
-    };
-    dialogue
-        .search("What is printed on the chip?", CHIPS.iter().map(entry).collect(), String::new())
-        .await
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ use frontpanel_support::failure::Failure;
 use frontpanel_support::users::is_in_group;
 
 use super::choice::lacks_board;
-use crate::dialogue::{Dialogue, Topic};
+use crate::dialogue::{Dialogue, Extra, Notice, Question, Stop};
 use crate::machine::{self, files, service};
 use crate::starter_files;
 
@@ -21,7 +21,7 @@ pub struct Extras {
 
 /// A service that runs for as long as its file exists.
 struct Offer {
-    question: &'static str,
+    extra: Extra<'static>,
     service: &'static str,
     path: PathBuf,
     first_text: String,
@@ -31,14 +31,13 @@ impl Extras {
     /// After the first run, each default answer keeps what is there. With `only_extras`, what is on
     /// can be switched off too.
     pub async fn ask(
-        dialogue: Dialogue,
+        dialogue: &mut Dialogue,
         old: Option<&PanelConfig>,
         only_extras: bool,
-    ) -> Result<Extras, Failure> {
+    ) -> Result<Extras, Stop> {
         let old = old.filter(|old| only_extras || !lacks_board(old));
-        let question = "Remember the brightness and the mode across restarts?";
-        let remember =
-            dialogue.confirm(Topic::Extra, question, old.is_none_or(|old| old.remember)).await?;
+        let question = Question::Extra(Extra::Remember);
+        let remember = dialogue.confirm(question, old.is_none_or(|old| old.remember)).await?;
         let mut switched: Vec<(Offer, bool)> = Vec::new();
         for offer in Offer::all() {
             let is_on = offer.path.exists();
@@ -46,13 +45,13 @@ impl Extras {
                 continue;
             }
             let wanted =
-                dialogue.confirm(Topic::Extra, offer.question, is_on || old.is_none()).await?;
+                dialogue.confirm(Question::Extra(offer.extra), is_on || old.is_none()).await?;
             switched.extend((wanted != is_on).then_some((offer, wanted)));
         }
         Ok(Extras { remember, switched, new_member: ask_for_group(dialogue, old.is_none()).await? })
     }
 
-    pub fn apply(self, dialogue: Dialogue) -> Result<(), Failure> {
+    pub fn apply(self, dialogue: &Dialogue) -> Result<(), Failure> {
         for (offer, wanted) in self.switched {
             if wanted { offer.switch_on()? } else { offer.switch_off(dialogue)? }
         }
@@ -61,7 +60,7 @@ impl Extras {
             machine::run("usermod", &["-a", "-G", "frontpanel", "--", &user]).or_else(
                 |failure| machine::run("addgroup", &["--", &user, "frontpanel"]).or(Err(failure)),
             )?;
-            dialogue.tell(&format!("{user} may control the panel from the next login on."));
+            dialogue.tell(&Notice::Joined(&user));
         }
         Ok(())
     }
@@ -71,13 +70,13 @@ impl Offer {
     fn all() -> [Offer; 2] {
         [
             Offer {
-                question: "Show the temperature and the date in turn with the clock, and light the icons?",
+                extra: Extra::Dashboard,
                 service: service::DASHBOARD,
                 path: paths().dashboard(),
                 first_text: starter_files::DASHBOARD.into(),
             },
             Offer {
-                question: "Show what is playing in Kodi, MPD and other players?",
+                extra: Extra::Media,
                 service: service::MEDIA,
                 path: paths().media(),
                 first_text: starter_files::media(),
@@ -93,9 +92,9 @@ impl Offer {
         service::enable_and_start(self.service)
     }
 
-    fn switch_off(&self, dialogue: Dialogue) -> Result<(), Failure> {
+    fn switch_off(&self, dialogue: &Dialogue) -> Result<(), Failure> {
         std::fs::rename(&self.path, self.set_aside())?;
-        dialogue.tell(&format!("Your settings are kept as {}.", self.set_aside().display()));
+        dialogue.tell(&Notice::SettingsSetAside(&self.set_aside()));
         service::stop(self.service)
     }
 
@@ -105,11 +104,11 @@ impl Offer {
 }
 
 /// Returns the user who ran sudo, if they are to join the group.
-async fn ask_for_group(dialogue: Dialogue, default: bool) -> Result<Option<String>, Failure> {
+async fn ask_for_group(dialogue: &mut Dialogue, default: bool) -> Result<Option<String>, Stop> {
     let user = std::env::var("SUDO_USER").unwrap_or_default();
     if user == "root" || machine::run("id", &["--", &user]).is_err() || is_in_group(&user) {
         return Ok(None);
     }
-    let question = format!("Let {user} control the panel without sudo?");
-    Ok(dialogue.confirm(Topic::Extra, &question, default).await?.then_some(user))
+    let joins = dialogue.confirm(Question::Extra(Extra::Group(&user)), default).await?;
+    Ok(joins.then_some(user))
 }

@@ -8,20 +8,23 @@ use frontpanel_files::source::Source;
 use frontpanel_model::board::Board;
 use frontpanel_support::failure::Failure;
 
-use crate::dialogue::Dialogue;
+use crate::dialogue::{Dialogue, Notice};
 use crate::hardware::INLINE;
 use crate::machine::files;
 
 pub struct MappedBoard(PathBuf);
 
 impl MappedBoard {
-    pub fn save(dialogue: Dialogue, board: &Board) -> Result<MappedBoard, Failure> {
-        let path = file_names().find(|path| !path.exists()).unwrap_or_default();
+    /// `earlier` is a board that this run has mapped before, and whose file is used again.
+    pub fn save(
+        dialogue: &Dialogue,
+        board: &Board,
+        earlier: Option<MappedBoard>,
+    ) -> Result<MappedBoard, Failure> {
+        let free = || file_names().find(|path| !path.exists()).unwrap_or_default();
+        let path = earlier.map_or_else(free, |earlier| earlier.0);
         files::write_file(&path, board::to_toml(board).as_bytes())?;
-        dialogue.tell(&format!(
-            "If you stop now, your answers stay in {}, and the next setup offers that board.",
-            path.display()
-        ));
+        dialogue.tell(&Notice::MappedBoardSaved(&path));
         Ok(MappedBoard(path))
     }
 
@@ -34,8 +37,7 @@ impl MappedBoard {
 pub fn left_over() -> Vec<Board> {
     let read = |path: PathBuf| {
         let board = board::read(&Source::read(&path).ok()?, None).ok()?;
-        let description = format!("the board that you mapped, in {}", path.display());
-        Some(Board { name: INLINE.into(), description, ..board })
+        Some(Board { name: INLINE.into(), ..board })
     };
     let mut boards: Vec<Board> =
         file_names().take_while(|path| path.exists()).filter_map(read).collect();

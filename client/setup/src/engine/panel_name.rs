@@ -3,37 +3,34 @@
 use frontpanel_files::config::PanelConfig;
 use frontpanel_files::paths::paths;
 use frontpanel_linux::lookup::AccessError;
-use frontpanel_support::failure::Failure;
 
-use crate::dialogue::Dialogue;
+use crate::dialogue::{Choice, Dialogue, Notice, Question, Stop};
 use crate::hardware::Hardware;
 use crate::machine::files;
 use crate::session;
 
 /// Returns the name of the panel that the hardware is to be. Only names that can work are offered.
 pub async fn choose(
-    dialogue: Dialogue,
+    dialogue: &mut Dialogue,
     configured: &[PanelConfig],
     hardware: &Hardware,
     is_module: bool,
-) -> Result<String, Failure> {
-    let replace = |old: &PanelConfig| {
-        (format!("Replace {} ({})", old.name, old.display.board.name), old.name.clone())
-    };
-    let mut choices: Vec<(String, String)> = configured.iter().map(replace).collect();
+) -> Result<String, Stop> {
+    let free = free_name(configured);
+    let mut choices =
+        Vec::from_iter(configured.iter().map(|old| (Choice::Replace(old), old.name.clone())));
     // A machine has only one panel built in.
     if is_module {
-        let free = free_name(configured);
-        choices.insert(0, (format!("Add it, as the panel {free}"), free));
+        choices.insert(0, (Choice::Add(&free), free.clone()));
     }
     if choices.iter().any(|(_, name)| !clashes(hardware, name)) {
         choices.retain(|(_, name)| !clashes(hardware, name));
     }
     if let [(_, only)] = &choices[..] {
-        dialogue.tell(&format!("This takes the place of the panel {only}."));
+        dialogue.tell(&Notice::Replaces(only));
         return Ok(only.clone());
     }
-    dialogue.choose("The config has a panel already. Where does this one go?", choices).await
+    dialogue.choose(Question::PanelName, choices, Some(0)).await
 }
 
 fn free_name(configured: &[PanelConfig]) -> String {

@@ -36,7 +36,7 @@ pub fn hardware(
 pub fn advice_on_boards(chip: &Chip) -> String {
     format!(
         "The file does not say which LED is which. Known boxes with such a chip have the boards {}. With \
-         this config in place, `frontpanelctl setup` tries them in turn, and then offers `map`.",
+         this config in place, `frontpanelctl setup` finds the right one from what you see.",
         list(likeliest_boards(chip))
     )
 }

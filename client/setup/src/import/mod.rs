@@ -22,9 +22,9 @@ use frontpanel_support::failure::Failure;
 use frontpanel_support::stdio::{say, warn};
 pub use tree::running_tree;
 
-use crate::dialogue::{Dialogue, is_terminal};
 use crate::hardware::Hardware;
 use crate::machine::files;
+use crate::prompt::{self, is_terminal};
 
 /// Real trees have a few hundred kilobytes, and Android's bundles a few of those.
 const LARGEST_TREE: u64 = 16 << 20;
@@ -86,8 +86,7 @@ async fn panels_in_file(path: &Path, soc: Option<&Soc>) -> Result<Vec<Hardware>,
             let choices = candidates
                 .into_iter()
                 .map(|soc| (format!("{} ({})", soc.family, soc.models.join(", ")), soc));
-            Dialogue::Terminal
-                .choose("The file does not tell its SoC. Which has the box?", choices.collect())
+            prompt::choose("The file does not tell its SoC. Which has the box?", choices.collect())
                 .await?
         }
         None => return Err(error.into()),
@@ -129,7 +128,7 @@ async fn choose_panel(path: &Path, mut panels: Vec<Hardware>) -> Result<Hardware
     if is_terminal() {
         let choices = panels.into_iter().map(|hardware| (hardware.label_with_lines(), hardware));
         let question = format!("{}: {doubt}. Which do you want to try?", path.display());
-        return Dialogue::Terminal.choose(&question, choices.collect()).await;
+        return prompt::choose(&question, choices.collect()).await;
     }
     let choices: Vec<String> = panels.iter().map(Hardware::label_with_lines).collect();
     let reason =

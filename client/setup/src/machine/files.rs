@@ -91,6 +91,16 @@ pub fn write_config(path: &Path, text: &str) -> Result<(), Failure> {
     write_file(path, new)
 }
 
+/// Keeps a copy of a config with a mistake, under a name that no later backup takes.
+pub fn keep_broken(path: &Path) -> Result<PathBuf, Failure> {
+    let old = fs::read(path)?;
+    let name = |number: u32| PathBuf::from(format!("{}.broken{number}", path.display()));
+    let is_free = |copy: &PathBuf| !copy.exists() || fs::read(copy).is_ok_and(|kept| kept == old);
+    let copy = (1..u32::MAX).map(name).find(is_free).unwrap_or_default();
+    replace_like(&copy, &old, path, 0o600).map_err(|error| cannot_write(&copy, &error))?;
+    Ok(copy)
+}
+
 fn cannot_write(path: &Path, error: &io::Error) -> Failure {
-    Failure::Refused(format!("cannot write {}: {error}", path.display()))
+    Failure::CannotWrite { path: path.into(), reason: error.to_string() }
 }

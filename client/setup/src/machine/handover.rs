@@ -22,7 +22,7 @@ pub fn claim() -> Result<(), Failure> {
         run("systemctl", &["daemon-reload"])?;
     }
     files::remove_file(&record())?;
-    for rival in Rival::known().filter(|rival| rival.is_kept_stopped() && rival.is_active()) {
+    for rival in Rival::known().filter(|rival| rival.is_kept_stopped() && rival.is_running()) {
         rival.stop()?;
     }
     match files::read_config(&paths().config()).and_then(|source| config::parse(&source, false)) {

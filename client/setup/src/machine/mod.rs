@@ -3,8 +3,10 @@
 pub mod files;
 pub mod grant;
 pub mod handover;
+pub mod pinmux;
 pub mod rivals;
 pub mod service;
+pub mod undo;
 
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};

@@ -3,54 +3,59 @@
 use std::path::{Path, PathBuf};
 
 use frontpanel_files::paths::{OPENVFD_CONFIG, paths};
+use frontpanel_linux::sysfs::entries;
 use frontpanel_support::failure::Failure;
 
 use super::{files, has_systemd, run, unit_property};
 
 const OPENVFD_UNIT: &str = "openvfd.service";
-/// Each unit, and what its owner should know before it is stopped.
-const KNOWN: [(&str, Option<&str>); 5] = [
-    (OPENVFD_UNIT, None),
-    ("display.service", None),
-    ("vfd-clock.service", None),
-    ("YAopenvfD.service", None),
-    ("tm16xx-display.service", Some("One owner reports that stopping it took the whole box down.")),
+const OPENVFD_MODULE: &str = "/sys/module/openvfd";
+/// Each unit, and whether an owner has reported harm from stopping it.
+const KNOWN: [(&str, bool); 5] = [
+    (OPENVFD_UNIT, false),
+    ("display.service", false),
+    ("vfd-clock.service", false),
+    ("YAopenvfD.service", false),
+    ("tm16xx-display.service", true),
 ];
 
 pub struct Rival {
     pub unit: &'static str,
-    pub warning: Option<&'static str>,
+    pub is_risky: bool,
 }
 
 /// Whether OpenVFD is configured, loaded or running here.
 pub fn has_openvfd() -> bool {
-    [OPENVFD_CONFIG, "/sys/module/openvfd"].iter().any(|path| Path::new(path).exists())
-        || Rival { unit: OPENVFD_UNIT, warning: None }.is_active()
+    [OPENVFD_CONFIG, OPENVFD_MODULE].iter().any(|path| Path::new(path).exists())
+        || Rival { unit: OPENVFD_UNIT, is_risky: false }.is_running()
 }
 
 impl Rival {
     pub fn known() -> impl Iterator<Item = Rival> {
-        KNOWN.into_iter().map(|(unit, warning)| Rival { unit, warning })
+        KNOWN.into_iter().map(|(unit, is_risky)| Rival { unit, is_risky })
     }
 
-    /// Those that run, or will at the next boot.
-    pub fn find() -> Vec<Rival> {
-        let will_start = |rival: &Rival| {
-            unit_property(rival.unit, "LoadState") == "loaded"
-                && !unit_property(rival.unit, "WantedBy").is_empty()
-                && !rival.is_kept_stopped()
-        };
-        Rival::known()
-            .filter(|rival| rival.is_active() || (has_systemd() && will_start(rival)))
-            .collect()
+    pub fn running() -> Vec<Rival> {
+        Rival::known().filter(Rival::is_running).collect()
     }
 
     pub fn description(&self) -> String {
         unit_property(self.unit, "Description")
     }
 
-    pub fn is_active(&self) -> bool {
-        has_systemd() && run("systemctl", &["is-active", self.unit]).is_ok()
+    /// A unit's state does not tell. One that loops in its start stays "activating", and one that has
+    /// found no panel stays "active". So it runs if it has a process, or has loaded OpenVFD's module.
+    pub fn is_running(&self) -> bool {
+        let is_member = |process: &PathBuf| {
+            let groups = std::fs::read_to_string(process.join("cgroup")).unwrap_or_default();
+            groups.split(['/', '\n']).any(|group| group == self.unit)
+        };
+        let has_module = || {
+            self.unit == OPENVFD_UNIT
+                && Path::new(OPENVFD_MODULE).exists()
+                && run("systemctl", &["is-active", self.unit]).is_ok()
+        };
+        has_systemd() && (entries(Path::new("/proc")).iter().any(is_member) || has_module())
     }
 
     pub fn stop(&self) -> Result<(), Failure> {

@@ -8,7 +8,9 @@ use frontpanel_model::invalid;
 use frontpanel_model::names::{self, quote};
 use frontpanel_model::pins::{Led, Pin};
 
+use crate::dialogue::Round;
 use crate::hardware::usual_icon_name;
+use crate::sketch::Sketch;
 
 /// The 128 LEDs of the largest chip make no more.
 const MOST_DIGITS: usize = 18;
@@ -42,6 +44,21 @@ pub struct Findings {
 }
 
 impl PinRole {
+    /// The role of a pin that has lit this, if it is one whole digit or one segment of every digit.
+    pub fn of(sketch: &Sketch) -> Option<PinRole> {
+        let whole = sketch.face.dot() - 1;
+        let lit = Vec::from_iter((1..).zip(&sketch.digits).filter(|(_, mask)| **mask != 0));
+        match lit[..] {
+            [(digit, mask)] if mask & whole == whole => Some(PinRole::Digit(digit)),
+            [(_, first), ..]
+                if first.is_power_of_two() && sketch.digits.iter().all(|it| it == first) =>
+            {
+                Some(PinRole::Segment(first.ilog2() as usize))
+            }
+            _ => None,
+        }
+    }
+
     pub fn parse(answer: &str, face: Face) -> Result<PinRole, ValueError> {
         match answer {
             _ if NOTHING.contains(&answer) => Ok(PinRole::Nothing),
@@ -114,17 +131,16 @@ impl Findings {
 
     /// If a segment or a digit has no pin, and no pin that lit something else could account for
     /// it, names it and the dark pins among which it must be.
-    pub fn missed_pin(&self) -> Option<(String, Vec<Pin>)> {
+    pub fn missed_pin(&self) -> Option<(Round, Vec<Pin>)> {
         let lacks = |role: PinRole| self.pins.iter().all(|(_, known)| *known != role);
         let digits = self.pins_where(|role| matches!(role, PinRole::Digit(_)));
         let segments = self.pins_where(|role| matches!(role, PinRole::Segment(_)));
         let (what, siblings) =
             match (0..self.face.segment_count()).find(|&index| lacks(PinRole::Segment(index))) {
-                Some(index) => (format!("segment {}", self.face.segment_names()[index]), segments),
+                Some(index) => (Round::MissedSegment(self.face.segment_names()[index]), segments),
                 None => (
-                    format!(
-                        "digit {}",
-                        (1..=digits.len()).find(|&number| lacks(PinRole::Digit(number)))?
+                    Round::MissedDigit(
+                        (1..=digits.len()).find(|&number| lacks(PinRole::Digit(number)))?,
                     ),
                     digits,
                 ),

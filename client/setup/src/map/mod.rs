@@ -9,11 +9,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use frontpanel::{Action, KeyEvents, Layer, Mode, Options, Panel};
+use frontpanel::{Action, KeyEvents, Layer, Mode, Panel};
 use frontpanel_files::board;
 use frontpanel_files::paths::paths;
 use frontpanel_model::board::{Board, GENERIC};
 use frontpanel_model::chip::Chip;
+use frontpanel_model::invalid;
 use frontpanel_model::names::{escape, quote};
 use futures_lite::future::poll_once;
 
@@ -21,9 +22,13 @@ use frontpanel_support::failure::Failure;
 use frontpanel_support::signals::interruption;
 use frontpanel_support::stdio::{say, tell};
 
-use crate::dialogue::Dialogue;
+use crate::dialogue::{
+    Ask, Dialogue, FrontEnd, MapQuestion, MapTopic, Notice, Question, Rejection, Reply, Stop,
+};
 use crate::machine::files;
-use interview::{Halt, Kind, Question};
+use crate::sketch::{Lights, on_top};
+use interview::Halt;
+pub use interview::Known;
 
 const KEY_WAIT: Duration = Duration::from_secs(30);
 /// The largest chip needs under 300. A program that answers for ever is stopped here.
@@ -36,7 +41,7 @@ struct Session<'a> {
     panel: &'a Panel,
     layer: Layer,
     keys: KeyEvents,
-    dialogue: Dialogue,
+    dialogue: &'a mut Dialogue,
 }
 
 pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> {
@@ -48,10 +53,7 @@ pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> 
     let status = panel.status().await?;
     let board = tokio::select! {
         () = interruption()? => Err(Failure::Refused("interrupted; nothing was written".into())),
-        board = find_board(Dialogue::Terminal, panel) => match board {
-            Err(Failure::Cancelled) => Err(Failure::Refused("the input ended early; nothing was written".into())),
-            board => board,
-        },
+        board = find_board_alone(panel) => board,
     };
     let restored =
         tokio::time::timeout(TIME_TO_RESTORE, panel.set_scan_mode(&status.scan_mode)).await;
@@ -59,10 +61,28 @@ pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> 
     Ok(restored.map_err(io::Error::from)??)
 }
 
+async fn find_board_alone(panel: &Panel) -> Result<Board, Failure> {
+    loop {
+        match find_board(&mut Dialogue::new(FrontEnd::Terminal), panel, &Known::default()).await {
+            Ok(board) => return Ok(board),
+            // There is no question before the first.
+            Err(Stop::Back) => {}
+            Err(Stop::Failed(Failure::Cancelled)) => {
+                return Err(Failure::Refused("the input ended early; nothing was written".into()));
+            }
+            Err(Stop::Failed(failure)) => return Err(failure),
+        }
+    }
+}
+
 /// Holds the interview. It leaves the panel in whichever scan mode it used last.
-pub(crate) async fn find_board(dialogue: Dialogue, panel: &Panel) -> Result<Board, Failure> {
+pub(crate) async fn find_board(
+    dialogue: &mut Dialogue,
+    panel: &Panel,
+    known: &Known,
+) -> Result<Board, Stop> {
     let status = panel.status().await?;
-    let refuse = |message: &str| Err(Failure::Refused(message.into()));
+    let refuse = |message: &str| Err(Failure::Refused(message.into()).into());
     if status.board != GENERIC {
         return refuse(
             "map needs the generic board: set board = \"generic\" and the chip in the config, then reload the daemon",
@@ -76,85 +96,83 @@ pub(crate) async fn find_board(dialogue: Dialogue, panel: &Panel) -> Result<Boar
     }
     let mut session = Session {
         panel,
-        layer: panel.show("map", "", lighting(&[])).await?,
+        layer: panel.show("map", "", on_top()).await?,
         keys: panel.grab_keys(&[]).await?,
         dialogue,
     };
-    session.interview(Chip::named(&status.chip)?).await
+    session.interview(Chip::named(&status.chip)?, known).await
 }
 
 impl Session<'_> {
-    async fn interview(&mut self, chip: &'static Chip) -> Result<Board, Failure> {
-        self.dialogue.tell("Type undo at any time to take back an answer, or quit to stop.");
+    async fn interview(&mut self, chip: &'static Chip, known: &Known) -> Result<Board, Stop> {
+        self.dialogue.tell(&Notice::MapBegun);
         let mut answers: Vec<String> = Vec::new();
-        let mut asked: usize = 0;
-        loop {
-            let question = match interview::replay(chip, &answers) {
+        for _ in 0..MOST_ANSWERS {
+            self.dialogue.truncate_record(answers.len());
+            let answer = match interview::replay(chip, known, &answers) {
                 Ok(board) => return Ok(board),
-                Err(Halt::Ask(question)) => question,
+                Err(Halt::Ask(question, lights)) => self.ask(&question, lights.as_deref()).await?,
                 Err(Halt::Reject(reason)) => {
-                    self.dialogue.tell(&format!("  {reason}"));
+                    self.dialogue.reject(&Rejection::Invalid(reason));
                     answers.pop();
                     continue;
                 }
             };
-            asked += 1;
-            if asked > MOST_ANSWERS {
-                return Err(Failure::Refused(format!(
-                    "{MOST_ANSWERS} answers have not added up; nothing was written"
-                )));
-            }
-            let answer = self.ask(&question, answers.len() + 1).await?;
             match answer.to_lowercase().split_whitespace().collect::<Vec<&str>>()[..] {
                 ["quit" | "q" | "exit"] => {
-                    return Err(Failure::Refused("stopped; nothing was written".into()));
+                    return Err(Failure::Refused("stopped; nothing was written".into()).into());
+                }
+                [UNDO] if answers.is_empty() => {
+                    self.dialogue.forget_last_reply();
+                    return Err(Stop::Back);
                 }
                 [UNDO] => _ = answers.pop(),
                 [UNDO, number] => match number.parse::<usize>() {
                     Ok(number @ 1..) => answers.truncate(number - 1),
-                    _ => self.dialogue.tell("  undo takes a question's number"),
+                    _ => self
+                        .dialogue
+                        .reject(&Rejection::Invalid(invalid!("undo takes a question's number"))),
                 },
                 _ => answers.push(answer),
             }
         }
+        Err(Failure::Refused(format!(
+            "{MOST_ANSWERS} answers have not added up; nothing was written"
+        ))
+        .into())
     }
 
-    async fn ask(&mut self, question: &Question, number: usize) -> Result<String, Failure> {
-        if let Some((mode, _)) = question.lights {
-            self.panel.set_scan_mode(&mode.to_string()).await?;
+    async fn ask(
+        &mut self,
+        question: &MapQuestion,
+        lights: Option<&Lights>,
+    ) -> Result<String, Stop> {
+        if !self.dialogue.is_replaying() {
+            if let Some(lights) = lights {
+                self.panel.set_scan_mode(&lights.mode.to_string()).await?;
+            }
+            self.layer.update("", lights.map_or_else(on_top, Lights::options)).await?;
         }
-        let grids =
-            question.lights.as_ref().map_or(&[][..], |(mode, grids)| &grids[..mode.grids.into()]);
-        self.layer.update("", lighting(grids)).await?;
-        if question.kind == Kind::KeyName {
-            // Presses from before are not answers.
+        let ask = Ask { question: Question::Map(question), choices: Vec::new(), default: None };
+        let reply = if let MapTopic::KeyPress(_) = question.topic {
+            let front_end = self.dialogue.front_end;
+            self.dialogue.ask_or(&ask, press_in_time(&mut self.keys, front_end)).await?
+        } else {
+            // Presses from before a key is named are no answers.
             while let Some(Some(_)) = poll_once(self.keys.next()).await {}
-        }
-        if let Some(help) = &question.help {
-            self.dialogue.tell(&format!("{help}\n\n"));
-        }
-        let prompt = format!("{number}. {}", question.prompt);
-        match question.kind {
-            Kind::KeyPress => self.await_press(&prompt).await,
-            Kind::KeyName => match self.dialogue.line(&prompt).await {
-                // A script need not say that there are no more keys.
-                Err(Failure::Cancelled) if self.dialogue == Dialogue::Terminal => Ok(String::new()),
-                answer => answer,
-            },
-            Kind::Sight => self.dialogue.line(&prompt).await,
-        }
+            self.dialogue.ask(&ask).await?
+        };
+        Ok(if let Reply::Text(text) = reply { text } else { String::new() })
     }
+}
 
-    /// Enter, or no press in time, takes back the key's name.
-    async fn await_press(&mut self, prompt: &str) -> Result<String, Failure> {
-        tokio::select! {
-            biased;
-            skipped = self.dialogue.prompt_until_skipped(prompt) => skipped?,
-            key = next_press(&mut self.keys) => return key,
-            () = tokio::time::sleep(KEY_WAIT) => self.dialogue.tell("  no key was pressed"),
-        }
+/// No press in time takes back the key's name.
+async fn press_in_time(keys: &mut KeyEvents, front_end: FrontEnd) -> Result<Reply, Failure> {
+    let key = tokio::time::timeout(KEY_WAIT, next_press(keys)).await.unwrap_or_else(|_| {
+        front_end.tell(&Notice::NoKeyPressed);
         Ok(UNDO.into())
-    }
+    });
+    key.map(Reply::Text)
 }
 
 /// The name of the next key that goes down.
@@ -165,10 +183,6 @@ pub(crate) async fn next_press(keys: &mut KeyEvents) -> Result<String, Failure> 
             return Ok(event.key);
         }
     }
-}
-
-fn lighting(grids: &[u16]) -> Options {
-    Options::new().priority(i32::MAX).brightness(4).grids(grids)
 }
 
 fn write(board: &str, output: Option<PathBuf>) -> Result<(), Failure> {

@@ -9,19 +9,30 @@ use frontpanel_model::pins::{Led, Pin};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::interview::{Halt, Kind, Question, replay};
+use super::interview::{self, Halt, Known};
+use crate::dialogue::{MapTopic, Round};
+use crate::sketch::{Lights, Sketch};
 
-fn answer(secret: &Board, question: &Question, keys_done: &mut usize) -> String {
+fn replay(chip: &'static Chip, answers: &[String]) -> Result<Board, Halt> {
+    interview::replay(chip, &Known::default(), answers)
+}
+
+fn answer(
+    secret: &Board,
+    topic: &MapTopic,
+    lights: Option<&Lights>,
+    keys_done: &mut usize,
+) -> String {
     let key = secret.keys.get(*keys_done);
-    match (question.kind, question.lights) {
-        (Kind::KeyName, _) => key.map_or(String::new(), |(name, _)| name.clone()),
-        (Kind::KeyPress, _) => {
+    match (topic, lights) {
+        (MapTopic::KeyName, _) => key.map_or(String::new(), |(name, _)| name.clone()),
+        (MapTopic::KeyPress(_), _) => {
             *keys_done += 1;
             key.unwrap().1.generic_name()
         }
         (_, None) => secret.face.segment_count().to_string(),
-        (_, Some((mode, grids))) => {
-            describe(secret, &secret.decode(&mode.mask(&grids)), &question.prompt)
+        (_, Some(Lights { mode, grids })) => {
+            describe(secret, &secret.decode(&mode.mask(grids)), topic)
         }
     }
 }
@@ -43,23 +54,24 @@ fn fault(secret: &Board, seen: &Picture) -> Option<&'static str> {
     others.any(|led| !led.is_lit(&lit)).then_some("other")
 }
 
-fn describe(secret: &Board, seen: &Picture, prompt: &str) -> String {
+fn describe(secret: &Board, seen: &Picture, topic: &MapTopic) -> String {
+    let is_one_led = matches!(topic, MapTopic::Led(_));
     let segment =
         |mask: u16| *secret.face.segment_names().get(mask.ilog2() as usize).unwrap_or(&"dot");
     let lit: Vec<_> =
         (1..).zip(seen.digits.iter().copied()).filter(|(_, mask)| *mask != 0).collect();
     let whole = secret.face.dot() - 1;
     match lit[..] {
-        _ if prompt.starts_with("What is wrong") => fault(secret, seen).unwrap().into(),
-        _ if prompt.starts_with("Does") => fault(secret, seen).map_or("yes", |_| "no").into(),
+        _ if *topic == MapTopic::Fault => fault(secret, seen).unwrap().into(),
+        _ if matches!(topic, MapTopic::Check { .. }) => {
+            fault(secret, seen).map_or("yes", |_| "no").into()
+        }
         [] if seen.colons == 0 && seen.indicators == 0 => String::new(),
-        [(digit, mask)] if prompt.contains("which LED") => format!("{digit} {}", segment(mask)),
-        [] if prompt.contains("which LED") && seen.colons != 0 => {
+        [(digit, mask)] if is_one_led => format!("{digit} {}", segment(mask)),
+        [] if is_one_led && seen.colons != 0 => {
             format!("colon {}", seen.colons.ilog2())
         }
-        [] if prompt.contains("which LED") => {
-            secret.indicators[seen.indicators.ilog2() as usize].0.clone()
-        }
+        [] if is_one_led => secret.indicators[seen.indicators.ilog2() as usize].0.clone(),
         [(digit, mask)] if mask & whole == whole => digit.to_string(),
         [(_, first), ..]
             if first.is_power_of_two() && seen.digits.iter().all(|&mask| mask == first) =>
@@ -72,22 +84,22 @@ fn describe(secret: &Board, seen: &Picture, prompt: &str) -> String {
 
 /// Maps the board, checks the file that results, and returns the number of answers.
 fn map(secret: &Board) -> usize {
-    map_with_slips(secret, &[])
+    map_with(secret, &Known::default(), &[])
 }
 
-/// Each slip is the start of a prompt, and a wrong answer that is given the first time it is asked.
-fn map_with_slips(secret: &Board, slips: &[(&str, &str)]) -> usize {
+/// Each slip is the name of a pin or an LED, and a wrong answer that is given the first time it is asked.
+fn map_with(secret: &Board, known: &Known, slips: &[(&str, &str)]) -> usize {
     let mut slips = slips.to_vec();
     let (mut answers, mut keys_done) = (Vec::new(), 0);
     let found = loop {
-        match replay(secret.chip, &answers) {
+        match interview::replay(secret.chip, known, &answers) {
             Ok(board) => break board,
-            Err(Halt::Ask(question)) => {
+            Err(Halt::Ask(question, lights)) => {
                 assert!(answers.len() < 200, "{answers:?}");
                 let slip =
-                    slips.extract_if(.., |(prompt, _)| question.prompt.starts_with(*prompt)).next();
+                    slips.extract_if(.., |(wanted, _)| matches!(&question.topic, MapTopic::Pin(name) | MapTopic::Led(name) if name == wanted)).next();
                 answers.push(slip.map_or_else(
-                    || answer(secret, &question, &mut keys_done),
+                    || answer(secret, &question.topic, lights.as_deref(), &mut keys_done),
                     |(_, wrong)| wrong.into(),
                 ));
             }
@@ -136,19 +148,30 @@ fn every_built_in_board_is_found_again() {
 }
 
 #[test]
+fn the_face_and_the_pins_that_setup_has_seen_are_not_asked_about() {
+    let board = board::built_in_boards().find(|board| board.name == "hk1-box").unwrap();
+    let seen = [Pin::Grid(2), Pin::Seg(3)]
+        .map(|pin| (pin, Sketch::of(&board, &Lights::of_pin(board.chip, pin).grids)));
+    assert_eq!(map_with(&board, &Known::of(&board, &seen), &[]), map(&board) - 3);
+}
+
+#[test]
 fn a_slip_costs_only_the_doubtful_questions() {
     for (name, slips, most_extra) in [
-        ("x96-max", &[("SEG1:", "none"), ("SEG2:", "No")][..], 0),
-        ("x96-max", &[("GRID3:", "")], 1),
-        ("x96-max", &[("GRID2:", "c")], 1),
-        ("x96-max", &[("GRID1:", "d"), ("GRID4:", "a")], 9),
-        ("x96-max", &[("SEG8:", "2"), ("SEG7:", "1")], 6),
-        ("x96-max", &[("GRID5/SEG4:", "no")], 17),
-        ("tanix-tx3-mini", &[("SEG5:", "")], 2),
-        ("led-and-key", &[("SEG8:", "")], 12),
+        ("x96-max", &[("SEG1", "none"), ("SEG2", "No")][..], 0),
+        ("x96-max", &[("GRID3", "")], 1),
+        ("x96-max", &[("GRID2", "c")], 1),
+        ("x96-max", &[("GRID1", "d"), ("GRID4", "a")], 9),
+        ("x96-max", &[("SEG8", "2"), ("SEG7", "1")], 6),
+        ("x96-max", &[("GRID5/SEG4", "no")], 17),
+        ("tanix-tx3-mini", &[("SEG5", "")], 2),
+        ("led-and-key", &[("SEG8", "")], 12),
     ] {
         let board = board::built_in_boards().find(|board| board.name == name).unwrap();
-        assert!(map_with_slips(&board, slips) <= map(&board) + most_extra, "{slips:?}");
+        assert!(
+            map_with(&board, &Known::default(), slips) <= map(&board) + most_extra,
+            "{slips:?}"
+        );
     }
 }
 
@@ -198,11 +221,13 @@ fn outcome_of(chip: &'static Chip, given: &[&str]) -> Result<Board, Halt> {
 #[test]
 fn a_skipped_digit_number_has_every_pin_asked_again() {
     let answers = Vec::from_iter("7 1 2 3 5 a b c d e f g dot".split(' '));
-    let Err(Halt::Ask(question)) = outcome_of(Chip::named("tm1650").unwrap(), &answers) else {
+    let Err(Halt::Ask(question, _)) = outcome_of(Chip::named("tm1650").unwrap(), &answers) else {
         panic!()
     };
-    assert_eq!(question.prompt, "DIG1: what is lit?");
-    assert!(question.help.unwrap().contains("digit 4"));
+    assert_eq!(question.topic, MapTopic::Pin("DIG1".into()));
+    assert!(
+        matches!(question.round, Some(Round::Contradiction(why)) if why.to_string().contains("digit 4"))
+    );
 }
 
 proptest! {

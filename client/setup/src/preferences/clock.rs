@@ -19,8 +19,11 @@ const OTHERS: [&str; 4] = ["on", "brightness", "twelve_hours", "steady_colon"];
 const HOUR_CODES: [(&str, &str); 4] = [("%H", "%l"), ("%k", "%l"), ("%H", "%I"), ("%-H", "%-I")];
 
 pub async fn update(target: &Target, changes: &Changes) -> Result<Values, Failure> {
-    let Some(old) = configured_panel(target)? else {
-        return Ok(values([("configured", false.into())]));
+    let old = match configured_panel(target) {
+        Ok(Some(old)) => old,
+        Ok(None) => return Ok(values([("config", "empty".into())])),
+        Err(Failure::File(_)) => return Ok(values([("config", "broken".into())])),
+        Err(failure) => return Err(failure),
     };
     let running = running_panel(target, &old.name).await;
     if changes.has_any(&NIGHT) || changes.has_any(&OTHERS) {
@@ -152,7 +155,7 @@ async fn override_remembered(
 fn read(PanelConfig { display, .. }: &PanelConfig) -> Values {
     let pattern = display.clock_format.pattern();
     let mut found = values([
-        ("configured", true.into()),
+        ("config", "ready".into()),
         ("on", (display.base.mode != ConfiguredMode::Off).into()),
         ("brightness", display.base.brightness.into()),
         ("twelve_hours", (with_hours(pattern, false) != pattern).into()),

@@ -1,4 +1,4 @@
-//! The preferences that are in the dashboard file: two of its pages, and the icons.
+//! The preferences that are in the dashboard file: two of its pages, the date's order, and the icons.
 
 use frontpanel_files::paths::paths;
 use frontpanel_services::Service;
@@ -6,17 +6,21 @@ use frontpanel_services::dashboard::Dashboard;
 use frontpanel_support::failure::Failure;
 use toml_edit::{Item, Table, TableLike, value};
 
-use super::{Changes, Values, rewrite, values};
-use crate::document::{Document, key_of, remove, set, word};
-use crate::machine::{files, service};
+use super::{Changes, Values, read, rewrite, values};
+use crate::document::{Document, key_of, remove, set, set_or_remove, word};
+use crate::machine::service;
 
 const PAGES: [&str; 2] = ["temperature", "date"];
+/// What a date page without a format shows on four digits.
+const USUAL_DATE: &str = "%e  %b";
+const DAY_CODES: [&str; 3] = ["%d", "%-d", "%e"];
+const MONTH_CODES: [&str; 4] = ["%m", "%-m", "%b", "%B"];
 /// Without a file, no icon is lit either.
 const SHOWING_NOTHING: &str = "icons = false\n";
 
 pub fn update(changes: &Changes) -> Result<Values, Failure> {
     let path = paths().dashboard();
-    if changes.has_any(&PAGES) || changes.has_any(&["icons"]) {
+    if changes.has_any(&PAGES) || changes.has_any(&["icons", "month_first"]) {
         let edit = |document: &mut Document| {
             edit(document, changes);
             Ok(())
@@ -24,13 +28,18 @@ pub fn update(changes: &Changes) -> Result<Values, Failure> {
         rewrite(&path, SHOWING_NOTHING, edit, |source| Dashboard::parse(source, &mut Vec::new()))?;
         service::enable_and_start(service::DASHBOARD)?;
     }
-    let mut document = Document::parse(&files::read_config(&path)?)?;
+    let Some(mut document) = read(&path) else { return Ok(Values::new()) };
     let has_icons = path.exists() && is_on(document.root(), "icons");
     let pages = document.take_tables("page");
     let mut found = values(PAGES.map(|name| {
         (name, pages.iter().any(|page| shows(page, name) && is_on(page, "enabled")).into())
     }));
     found.insert("icons".into(), has_icons.into());
+    let date = pages.iter().find(|page| shows(page, "date"));
+    found.insert(
+        "month_first".into(),
+        date.is_some_and(|page| is_month_first(date_format(page))).into(),
+    );
     Ok(found)
 }
 
@@ -49,6 +58,47 @@ fn edit(document: &mut Document, changes: &Changes) {
         }
         document.put_tables("page", pages);
     }
+    if let Some(wanted) = changes.switch("month_first") {
+        let mut pages = document.take_tables("page");
+        if !pages.iter().any(|page| shows(page, "date")) {
+            pages.push(Table::from_iter([("show", value("date")), ("enabled", value(false))]));
+        }
+        for page in pages.iter_mut().filter(|page| shows(page, "date")) {
+            if is_month_first(date_format(page)) != wanted {
+                let format = with_day_and_month_swapped(date_format(page));
+                set_or_remove(page, "format", (format != USUAL_DATE).then(|| value(format)));
+            }
+        }
+        document.put_tables("page", pages);
+    }
+}
+
+fn date_format(page: &Table) -> &str {
+    key_of(page, "format").and_then(|key| page.get(&key)?.as_str()).unwrap_or(USUAL_DATE)
+}
+
+/// The strftime codes of the day and of the month in a format, the earlier one first.
+fn date_codes(format: &str) -> Option<[(usize, &'static str); 2]> {
+    let first = |codes: &[&'static str]| {
+        codes.iter().filter_map(|&code| Some((format.find(code)?, code))).min()
+    };
+    let mut codes = [first(&DAY_CODES)?, first(&MONTH_CODES)?];
+    codes.sort_unstable();
+    Some(codes)
+}
+
+fn is_month_first(format: &str) -> bool {
+    date_codes(format).is_some_and(|[(_, first), _]| MONTH_CODES.contains(&first))
+}
+
+/// The rest of the owner's format stays.
+fn with_day_and_month_swapped(format: &str) -> String {
+    let mut swapped = format.to_owned();
+    if let Some([(first_at, first), (second_at, second)]) = date_codes(format) {
+        swapped.replace_range(second_at..second_at + second.len(), first);
+        swapped.replace_range(first_at..first_at + first.len(), second);
+    }
+    swapped
 }
 
 /// A page with a sensor of its own is the owner's, and no preference is about it.

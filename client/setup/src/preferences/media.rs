@@ -1,4 +1,4 @@
-//! The preferences that are in the media file: following Kodi, the title and the time.
+//! The preferences that are in the media file: following Kodi, the title, the time and the dimming.
 
 use frontpanel_files::paths::paths;
 use frontpanel_services::Service;
@@ -7,17 +7,22 @@ use frontpanel_support::failure::Failure;
 use serde_json::Value;
 use toml_edit::{Table, value};
 
-use super::{Changes, Values, rewrite, values};
-use crate::document::{Document, find, key_of, remove, set, text_of, word};
-use crate::machine::{files, service};
+use super::{Changes, Values, read, rewrite, values};
+use crate::document::{Document, find, key_of, remove, set, set_or_remove, text_of, word};
+use crate::machine::service;
 use crate::starter_files;
 
 /// While titles are off, the owner's format waits in a comment that starts so.
 const SET_ASIDE: &str = " # was ";
+/// Each setting that is a number, and the add-on's value for a file without it.
+const NUMBERS: [(&str, i64); 3] =
+    [("time_seconds", 0), ("video_brightness", 8), ("idle_brightness", 8)];
 
 pub fn update(changes: &Changes) -> Result<Values, Failure> {
     let path = paths().media();
-    if changes.has_any(&["follow_kodi", "title", "time"]) {
+    if changes.has_any(&["follow_kodi", "title", "time"])
+        || changes.has_any(&NUMBERS.map(|(name, _)| name))
+    {
         let edit = |document: &mut Document| {
             edit(document, changes);
             Ok(())
@@ -27,11 +32,18 @@ pub fn update(changes: &Changes) -> Result<Values, Failure> {
         })?;
         service::enable_and_start(service::MEDIA)?;
     }
-    let mut document = Document::parse(&files::read_config(&path)?)?;
-    Ok(values([
+    let Some(mut document) = read(&path) else { return Ok(Values::new()) };
+    let mut found = values(NUMBERS.map(|(name, absent)| {
+        (
+            name,
+            find(document.root(), name).and_then(|item| item.as_integer()).unwrap_or(absent).into(),
+        )
+    }));
+    found.extend(values([
         ("title", (word(document.root(), "title").as_deref() != Some("")).into()),
         ("time", word(document.root(), "time").unwrap_or("elapsed".into()).into()),
-    ]))
+    ]));
+    Ok(found)
 }
 
 fn edit(document: &mut Document, changes: &Changes) {
@@ -41,6 +53,11 @@ fn edit(document: &mut Document, changes: &Changes) {
     }
     if let Some(Value::String(style)) = changes.of("time") {
         set(file, "time", value(style));
+    }
+    for (name, absent) in NUMBERS {
+        if let Some(number) = changes.of(name).and_then(Value::as_i64) {
+            set_or_remove(file, name, (number != absent).then(|| value(number)));
+        }
     }
     let is_off = word(file, "title").as_deref() == Some("");
     match changes.switch("title") {

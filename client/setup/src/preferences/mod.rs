@@ -28,6 +28,8 @@ struct Changes {
 }
 
 /// Applies what differs between `old` and `new`, which are JSON objects, and prints what then holds.
+///
+/// A file with a mistake refuses any change to it, and gives no values.
 pub async fn run(target: &Target, old: &str, new: &str) -> Result<(), Failure> {
     machine::require_root("internal preferences")?;
     let parse = |text: &str| {
@@ -68,6 +70,11 @@ fn rewrite<T>(
         check(&Source::new(path, &text))?;
         Ok(text)
     })
+}
+
+/// `None` if the file has a mistake.
+fn read(path: &Path) -> Option<Document> {
+    files::read_config(path).and_then(|source| Document::parse(&source)).ok()
 }
 
 fn values<const N: usize>(entries: [(&str, Value); N]) -> Values {

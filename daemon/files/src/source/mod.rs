@@ -37,7 +37,7 @@ pub struct Source {
 }
 
 /// What is wrong with a file, and where. It is safe to print. Warnings have this form too.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct FileError {
     /// What is wrong, without the place.
     pub reason: String,

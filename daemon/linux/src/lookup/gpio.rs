@@ -80,6 +80,23 @@ impl Controllers {
         self.open.iter().map(|own| (own.device.as_str(), own.label.as_str(), own.line_count))
     }
 
+    /// Every line that nothing but the daemon holds, by its name if that is its alone.
+    pub fn free_lines(&self) -> Vec<LineSpec> {
+        let spec = |controller: &Controller, offset: u32| {
+            let line = controller.line(offset);
+            let named = self.named_lines().iter().find(|(_, own)| *own == line);
+            let unique = named
+                .map(|(name, _)| LineSpec::Name(name.clone()))
+                .filter(|it| self.find(it).is_ok());
+            matches!(self.holder(&line), None | Some(Holder::Daemon))
+                .then(|| unique.unwrap_or(LineSpec::Offset(controller.label.clone(), offset)))
+        };
+        self.open
+            .iter()
+            .flat_map(|own| (0..own.line_count).filter_map(move |at| spec(own, at)))
+            .collect()
+    }
+
     /// Names a line for a user to confirm, such as `periphs-banks:64 (gpiochip1)`.
     pub fn describe(&self, line: &LineId) -> String {
         match self.controller_of(line) {

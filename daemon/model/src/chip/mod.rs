@@ -100,6 +100,11 @@ impl Chip {
         }
     }
 
+    /// Whether both are of one family, so that each understands some of the other's commands.
+    pub fn is_related_to(&self, other: &Chip) -> bool {
+        core::mem::discriminant(&self.family) == core::mem::discriminant(&other.family)
+    }
+
     /// Whether some real chips of this kind work without ever acknowledging.
     pub fn may_stay_silent(&self) -> bool {
         self.two_wire().is_some_and(|wires| wires.acknowledge == Acknowledge::Unreliable)

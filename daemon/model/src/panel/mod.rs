@@ -1,6 +1,7 @@
 //! What a panel shows, and who gets its keys: the base, the layers over it, and the grabs.
 
 mod clock;
+mod darkness;
 mod dialogs;
 mod grabs;
 mod layers;
@@ -11,6 +12,7 @@ mod scene;
 mod settings;
 
 pub use clock::{ClockFormat, Night, WallClock};
+pub use darkness::Darkness;
 pub use grabs::{Grab, Recipient};
 pub use layers::{Answer, Kind, LAYERS_PER_USER, Layer, LayerOptions, is_numbered_id};
 pub use marquee::DEFAULT_STEP;

@@ -18,6 +18,8 @@ const TIME_FOR_TAGS: Duration = Duration::from_millis(1300);
 const LONGEST_SONG: Duration = Duration::from_secs(15 * 60);
 /// Browsers give a stream the largest length that they can write.
 const LONGEST_TRACK: Duration = Duration::from_secs(30 * 86_400);
+/// A position that is this far from the reckoned one has been sought.
+const SHORTEST_SEEK: Duration = Duration::from_secs(3);
 /// A length that has grown this often is that of a stream's buffer.
 const GROWTHS_OF_A_STREAM: u8 = 3;
 
@@ -31,6 +33,7 @@ pub enum TimeStyle {
     #[default]
     Elapsed,
     Remaining,
+    Total,
     None,
 }
 
@@ -52,6 +55,27 @@ pub enum Length {
     Known(Duration),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Volume {
+    Percent(u16),
+    Muted,
+}
+
+/// A kind of window that has an icon.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Window {
+    Settings,
+    Addon,
+}
+
+/// What a player that fills the screen shows there. Only Kodi tells.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Gui {
+    /// Its screensaver is on.
+    pub is_idle: bool,
+    pub window: Option<Window>,
+}
+
 /// What a player says of itself at one moment.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Observation {
@@ -69,7 +93,9 @@ pub struct Observation {
     pub length: Length,
     /// 0 stands for the normal rate, since some players always report it.
     pub rate: f64,
-    pub volume_percent: Option<u16>,
+    pub volume: Option<Volume>,
+    pub has_video: bool,
+    pub gui: Gui,
     /// The protocol's position is right after a seek, and while paused.
     pub is_exact: bool,
 }
@@ -86,7 +112,7 @@ pub struct Tags {
 /// A change of any player's volume, whether or not it plays.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct VolumeChange {
-    pub percent: u16,
+    pub volume: Volume,
     pub at: Time,
 }
 
@@ -102,6 +128,8 @@ pub struct NowPlaying {
     pub awaits_time: bool,
     /// The track is long enough for its position to pass for a time of day.
     pub is_film: bool,
+    /// When the track was last started, paused or sought.
+    pub moved_at: Time,
     /// When `tags` or `time` will next differ.
     pub next_change: Option<Time>,
 }
@@ -119,10 +147,20 @@ struct Player {
     since: Time,
     /// When its title last changed.
     titled_at: Time,
+    moved_at: Time,
     position: Position,
     /// The length is the one that the track before had, so it is probably left over.
     has_stale_length: bool,
     length_growths: u8,
+}
+
+impl Observation {
+    /// A title that is missing, or is only the file's name, becomes that name without its extension.
+    pub fn set_title(&mut self, title: String, location: &str) {
+        let title = if title.trim().is_empty() { title_of_file(location) } else { title };
+        self.title_is_file_name = is_name_of(&title, location);
+        self.title = if self.title_is_file_name { title_of_file(location) } else { title };
+    }
 }
 
 impl Model {
@@ -133,11 +171,11 @@ impl Model {
         seen.title = title::plain(&format!("{} {}", seen.channel, seen.title));
         let player = self.players.entry(id.clone()).or_default();
         // Some players give no volume while they are stopped.
-        seen.volume_percent = seen.volume_percent.or(player.last.volume_percent);
-        if let (Some(old), Some(percent)) = (player.last.volume_percent, seen.volume_percent)
-            && old != percent
+        seen.volume = seen.volume.or(player.last.volume);
+        if let (Some(old), Some(volume)) = (player.last.volume, seen.volume)
+            && old != volume
         {
-            self.last_volume_change = Some(VolumeChange { percent, at: now });
+            self.last_volume_change = Some(VolumeChange { volume, at: now });
         }
         player.observe(seen, now);
     }
@@ -146,11 +184,22 @@ impl Model {
     pub fn seek(&mut self, id: &PlayerId, position: Duration, now: Time) {
         if let Some(player) = self.players.get_mut(id) {
             player.position.seek(position, now);
+            player.moved_at = now;
         }
     }
 
     pub fn forget(&mut self, is_gone: impl Fn(&PlayerId) -> bool) {
         self.players.retain(|id, _| !is_gone(id));
+    }
+
+    pub fn gui(&self) -> Gui {
+        let mut all = self.players.values().map(|player| player.last.gui);
+        all.find(|gui| *gui != Gui::default()).unwrap_or_default()
+    }
+
+    pub fn is_video_playing(&self) -> bool {
+        let mut all = self.players.values().map(|player| &player.last);
+        all.any(|seen| seen.has_video && seen.playback == Playback::Playing)
     }
 
     /// When to ask the player for its position again, if that matters.
@@ -194,6 +243,7 @@ impl Model {
                 Length::Known(length) => length > LONGEST_SONG,
                 _ => time > Some(LONGEST_SONG),
             },
+            moved_at: player.moved_at.max(player.since),
             next_change: time_changes_at.into_iter().chain(tags_due).min(),
         })
     }
@@ -237,8 +287,14 @@ impl Player {
             self.since = now;
         }
         let rate = if seen.rate.is_normal() { seen.rate } else { 1.0 };
+        let reckoned = self.position.at(now);
         self.position.set_rate(if seen.playback == Playback::Playing { rate } else { 0.0 }, now);
         self.position.read(seen.position, seen.is_exact, now);
+        let has_jumped =
+            |read: Duration| reckoned.is_none_or(|old| old.abs_diff(read) > SHORTEST_SEEK);
+        if self.position.at(now).is_some_and(has_jumped) {
+            self.moved_at = now;
+        }
         self.last = seen;
     }
 
@@ -261,11 +317,19 @@ impl Player {
             (TimeStyle::Remaining, Length::Known(length)) if !self.has_stale_length => {
                 length.checked_sub(position)?
             }
+            (TimeStyle::Total, Length::Known(length))
+                if !self.has_stale_length && length >= position =>
+            {
+                length
+            }
             _ => return None,
         };
         if self.last.playback == Playback::Paused {
             let end = self.since + LONGEST_PAUSE;
             return (now < end).then_some((time, end));
+        }
+        if style == TimeStyle::Total {
+            return Some((time, now + LONGEST_TRACK));
         }
         Some((time, now + self.position.until_next_second(time, style == TimeStyle::Remaining)))
     }

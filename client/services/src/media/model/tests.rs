@@ -212,9 +212,44 @@ fn a_files_name_waits_for_its_tags_and_never_returns() {
 #[test]
 fn the_volume_of_a_stopped_player_counts() {
     let (mut model, id) = (Model::default(), ("test", String::new()));
-    let changes = [Some(50), None, Some(50), Some(55)].map(|volume_percent| {
-        model.observe(&id, Observation { volume_percent, ..Observation::default() }, seconds(1.0));
-        model.last_volume_change.map(|change| change.percent)
+    let changes = [Some(50), None, Some(50), Some(55)].map(|percent| {
+        let volume = percent.map(Volume::Percent);
+        model.observe(&id, Observation { volume, ..Observation::default() }, seconds(1.0));
+        model.last_volume_change.map(|change| change.volume)
     });
-    assert_eq!(changes, [None, None, None, Some(55)]);
+    assert_eq!(changes, [None, None, None, Some(Volume::Percent(55))]);
+}
+
+#[test]
+fn the_total_time_stands_still_and_a_stream_has_none() {
+    assert_eq!(shown(TimeStyle::Total, &[], |t| playing("A", t))[1..], [Some(300); 29]);
+    let stream = |t| Observation { length: Length::Endless, ..playing("A", t) };
+    assert_eq!(shown(TimeStyle::Total, &[], stream), [None; 30]);
+}
+
+#[test]
+fn a_start_a_seek_and_a_pause_count_as_moves_and_playing_on_does_not() {
+    let (mut model, id) = (Model::default(), ("test", String::new()));
+    let steps = [(0, 0), (2, 2), (20, 20), (30, 130), (40, 140), (50, 150), (60, 150)];
+    let moves = steps.map(|(at, position): (u32, u32)| {
+        let playback = if at < 50 { Playback::Playing } else { Playback::Paused };
+        let seen = Observation { is_exact: true, playback, ..playing("A", position.into()) };
+        model.observe(&id, seen, seconds(at.into()));
+        model.now_playing(TimeStyle::Elapsed, seconds(at.into())).unwrap().moved_at.as_secs()
+    });
+    assert_eq!(moves, [0, 2, 2, 30, 30, 50, 50]);
+}
+
+#[test]
+fn an_untagged_files_title_loses_its_extension_and_a_tag_stays_whole() {
+    for (title, location, shown) in [
+        ("My Tune.flac", "/music/My Tune.flac", "My Tune"),
+        ("My Tune.flac", "smb://nas/My%20Tune.flac", "My Tune"),
+        ("Vol. 2", "/music/track.flac", "Vol. 2"),
+        ("Vol. 2", "/music/Vol. 2.flac", "Vol. 2"),
+    ] {
+        let mut seen = Observation::default();
+        seen.set_title(title.into(), location);
+        assert_eq!(seen.title, shown);
+    }
 }

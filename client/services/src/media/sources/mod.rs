@@ -20,7 +20,7 @@ pub use reporter::{Reporter, SourceError};
 use tokio::task::JoinSet;
 
 use super::file::MediaSettings;
-use super::model::{NowPlaying, Time, TimeStyle, VolumeChange};
+use super::model::{Gui, NowPlaying, Time, TimeStyle, VolumeChange};
 
 /// Absent sources are all tried at the same moments, so that together they cost one wake-up.
 const RETRY_SECONDS: u64 = 6;
@@ -66,6 +66,18 @@ impl Sources {
 
     pub(super) fn last_volume_change(&self) -> Option<VolumeChange> {
         self.shared.model().last_volume_change
+    }
+
+    pub(super) fn gui(&self) -> Gui {
+        self.shared.model().gui()
+    }
+
+    pub(super) fn is_video_playing(&self) -> bool {
+        self.shared.model().is_video_playing()
+    }
+
+    pub(super) fn follow_window(&self, is_wanted: bool) {
+        self.shared.wants_window.send_replace(is_wanted);
     }
 
     /// It is cancel safe.

@@ -8,7 +8,7 @@ use frontpanel_support::timer::Alarm;
 use super::socket::{SETTLING_TIME, Socket, Stream, in_time};
 use super::{PlayerSource, Reporter, SourceError};
 use crate::media::file::MpdServer;
-use crate::media::model::{Length, Observation, Playback, title_of_file};
+use crate::media::model::{Length, Observation, Playback, Volume, title_of_file};
 
 const GREETING: &[u8] = b"OK MPD ";
 const QUESTION: &str = "command_list_begin\nstatus\ncurrentsong\ncommand_list_end\n";
@@ -133,7 +133,7 @@ fn observation(reply: &str) -> Result<Observation, SourceError> {
         station: tag("Name"),
         position: field("elapsed").and_then(time),
         length: length.map_or(Length::Endless, Length::Known),
-        volume_percent: field("volume").and_then(|text| text.parse().ok()),
+        volume: field("volume").and_then(|text| text.parse().ok()).map(Volume::Percent),
         is_exact: true,
         ..Observation::default()
     })

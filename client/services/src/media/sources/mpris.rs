@@ -13,7 +13,7 @@ use zbus::{Connection, Message, OwnedVariant, Variant};
 
 use super::{PlayerSource, Reporter, SourceError};
 use crate::media::file::MPRIS_PREFIX;
-use crate::media::model::{Length, Observation, Playback, is_name_of, title_of_file};
+use crate::media::model::{Length, Observation, Playback, Volume};
 
 const BROKER: &str = "org.freedesktop.DBus";
 const PATH: &str = "/org/mpris/MediaPlayer2";
@@ -21,6 +21,9 @@ const PLAYER: &str = "org.mpris.MediaPlayer2.Player";
 /// A player that hangs holds up the others for no longer than this.
 const TIMEOUT: Duration = Duration::from_secs(1);
 const LONGEST_TEXT: usize = 1024;
+/// MPRIS does not say whether a track is a video, so its file's name has to.
+const VIDEO_ENDINGS: [&str; 10] =
+    ["avi", "m2ts", "m4v", "mkv", "mov", "mp4", "mpg", "ts", "webm", "wmv"];
 
 pub struct Mpris {
     pub session: bool,
@@ -173,12 +176,13 @@ fn update(seen: &mut Observation, properties: &Properties) {
         let url = text(field("xesam:url"));
         // VLC gives the station as the title, and the song under a name of its own.
         let (song, title) = (text(field("vlc:nowplaying")), text(field("xesam:title")));
-        (seen.title, seen.station) =
+        let (title, station) =
             if song.trim().is_empty() { (title, String::new()) } else { (song, title) };
-        if seen.title.trim().is_empty() {
-            seen.title = title_of_file(&url);
-        }
-        seen.title_is_file_name = is_name_of(&seen.title, &url);
+        seen.set_title(title, &url);
+        seen.station = station;
+        seen.has_video = url
+            .rsplit_once('.')
+            .is_some_and(|(_, ending)| VIDEO_ENDINGS.contains(&&*ending.to_lowercase()));
         (seen.artist, seen.album) = (text(field("xesam:artist")), text(field("xesam:album")));
         seen.length = match field("mpris:length").and_then(microseconds) {
             Some(length) if !length.is_zero() => Length::Known(length),
@@ -191,7 +195,8 @@ fn update(seen: &mut Observation, properties: &Properties) {
         seen.rate = rate;
     }
     if let Some(&Variant::F64(volume)) = get("Volume") {
-        seen.volume_percent = format!("{:.0}", volume.clamp(0.0, 9.99) * 100.0).parse().ok();
+        seen.volume =
+            format!("{:.0}", volume.clamp(0.0, 9.99) * 100.0).parse().ok().map(Volume::Percent);
     }
     seen.position = get("Position").and_then(microseconds);
 }

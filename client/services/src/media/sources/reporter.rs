@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use frontpanel_support::timer;
-use tokio::sync::Notify;
+use tokio::sync::{Notify, watch};
 
 use crate::media::model::{Model, Observation, Time};
 
@@ -29,6 +29,8 @@ pub enum SourceError {
 pub(super) struct Shared {
     model: Mutex<Model>,
     pub changed: Notify,
+    /// Whether the panel has an icon that shows which window is open.
+    pub wants_window: watch::Sender<bool>,
 }
 
 #[derive(Default)]
@@ -71,6 +73,10 @@ impl Reporter {
             .model()
             .next_check(&(self.source, player.into()))
             .filter(|_| self.wants_position)
+    }
+
+    pub(super) fn wants_window(&self) -> watch::Receiver<bool> {
+        self.shared.wants_window.subscribe()
     }
 
     /// Forgets the source's players, and returns whether it had reported any.

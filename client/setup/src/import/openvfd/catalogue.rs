@@ -6,7 +6,7 @@ use frontpanel_files::soc::{G12, PERIPHERALS};
 use frontpanel_files::source::Source;
 use frontpanel_model::board::Board;
 
-use crate::hardware::Hardware;
+use crate::hardware::{Hardware, known_boxes};
 use crate::import::found_lines::is_on_peripherals;
 
 /// Whose offsets a file has.
@@ -43,14 +43,14 @@ pub fn recognise_in(source: &Source, hardware: &mut Hardware) {
             notes.push(format!(
                 "This is the known box {name}, so box = \"{name}\" would be a whole config."
             ));
-            if *soc == G12 && may_shift {
+            if **soc == G12 && may_shift {
                 notes.push(
                     "These offsets depend on the kernel: they are mainline's. On a vendor kernel, \
                      such as CoreELEC's, name the box in place of the lines."
                         .into(),
                 );
             }
-            notes.extend(note);
+            notes.extend(note.clone());
         }
         None if may_shift => notes.push(
             "On an S905X2, S905X3 or S922X these offsets depend on the kernel. If the file is \
@@ -63,10 +63,10 @@ pub fn recognise_in(source: &Source, hardware: &mut Hardware) {
 
 /// On a box that an owner has confirmed, it is known which of a mirror's two pins is wired.
 pub fn drop_needless_mirror(board: &mut Board, lines: &Lines<LineSpec>) {
-    let is_this_box = |known: TvBox| {
-        known.confirmed && known.board.digits == board.digits && numbering(&known, lines).is_some()
+    let is_this_box = |known: &TvBox| {
+        known.confirmed && known.board.digits == board.digits && numbering(known, lines).is_some()
     };
-    if !board.mirrors.is_empty() && TvBox::all().any(is_this_box) {
+    if !board.mirrors.is_empty() && known_boxes().iter().any(is_this_box) {
         board.mirrors.clear();
     }
 }
@@ -77,14 +77,15 @@ fn recognise(
     source: &Source,
     board: &Board,
     lines: &Lines<LineSpec>,
-) -> Option<(TvBox, Numbering)> {
+) -> Option<(&'static TvBox, Numbering)> {
     let file_name = source.path.file_name().unwrap_or_default().to_string_lossy();
     let file_name =
         file_name.trim_end_matches(".conf").trim_end_matches("vfd").trim_end_matches(['-', '.']);
-    let alike = TvBox::all()
+    let alike = known_boxes()
+        .iter()
         .filter(|known| (known.board.chip, &known.board.digits) == (board.chip, &board.digits));
     let matching =
-        alike.filter_map(|known| numbering(&known, lines).map(|numbering| (known, numbering)));
+        alike.filter_map(|known| numbering(known, lines).map(|numbering| (known, numbering)));
     matching.min_by_key(|(known, numbering)| {
         let is_named =
             known.name == file_name || known.aliases.iter().any(|alias| alias == file_name);

@@ -4,14 +4,14 @@
 use frontpanel_files::board;
 use frontpanel_files::source::Source;
 use frontpanel_model::chip::CHIPS;
-use frontpanel_setup::map::interview::{Halt, replay};
+use frontpanel_setup::map::interview::{Halt, Known, replay};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&first, rest)) = bytes.split_first() else { return };
     let (chip, mut answers) = (&CHIPS[usize::from(first) % CHIPS.len()], Vec::new());
     for answer in String::from_utf8_lossy(rest).lines().take(60) {
         answers.push(answer.trim().to_owned());
-        match replay(chip, &answers) {
+        match replay(chip, &Known::default(), &answers) {
             Err(Halt::Reject(_)) => _ = answers.pop(),
             Err(_) => {}
             Ok(board) => {

@@ -1,5 +1,8 @@
-//! Questions in the terminal. Each waits on a thread, so that a signal is still noticed meanwhile.
+//! Prompts in the terminal. Each waits on a thread, so that a signal is still noticed meanwhile.
 
+mod picker;
+
+use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
@@ -7,6 +10,7 @@ use frontpanel_model::names::{escape, fold};
 use frontpanel_support::failure::Failure;
 use frontpanel_support::input::Answers;
 use frontpanel_support::stdio::tell;
+pub use picker::{Entry, pick};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
 
@@ -34,6 +38,10 @@ pub fn is_terminal() -> bool {
     io::stdin().is_terminal() && io::stderr().is_terminal()
 }
 
+pub fn columns() -> usize {
+    console::Term::stderr().size().1.into()
+}
+
 /// A closed terminal cancels.
 pub async fn line(prompt: &str) -> Result<String, Failure> {
     _ = write!(io::stderr(), "{} ", escape(prompt));
@@ -46,9 +54,14 @@ pub async fn line(prompt: &str) -> Result<String, Failure> {
     Ok(answer)
 }
 
-/// Waits for a line and drops it. It starts to read only once there is one, so that it can be
-/// cancelled without taking the next question's answer.
-pub async fn next_enter() -> Result<(), Failure> {
+/// Asks for something to be done on the panel, and ends if the owner presses Enter instead.
+///
+/// Reading starts only once there is a line, so that cancelling this leaves the next answer unread.
+pub async fn tell_until_enter(text: &str) -> Result<(), Failure> {
+    tell(text);
+    if !is_terminal() {
+        return std::future::pending().await;
+    }
     let has_input = || {
         let input = io::stdin();
         poll(&mut [PollFd::new(&input, PollFlags::IN)], Some(&Timespec::default())) != Ok(0)
@@ -80,4 +93,37 @@ pub async fn confirm(question: &str, default: bool) -> Result<bool, Failure> {
             None => tell("  Answer yes or no."),
         }
     }
+}
+
+pub fn with_default(question: &str, default: Option<&str>) -> String {
+    default.map_or(format!("{question}:"), |default| format!("{question} [{default}]:"))
+}
+
+/// Asks until `check` accepts the answer.
+pub async fn checked<T, E: Display>(
+    question: &str,
+    check: impl Fn(&str) -> Result<T, E>,
+) -> Result<T, Failure> {
+    loop {
+        match check(&line(&with_default(question, None)).await?) {
+            Ok(value) => return Ok(value),
+            Err(reason) => tell(&format!("  {reason}")),
+        }
+    }
+}
+
+/// A short list, whose first choice is the default.
+pub async fn choose<T>(question: &str, choices: Vec<(String, T)>) -> Result<T, Failure> {
+    search(
+        question,
+        choices.into_iter().map(|(label, value)| (Entry::fixed(label), value)).collect(),
+    )
+    .await
+}
+
+/// A long list, which typing narrows down. Escape cancels.
+pub async fn search<T>(question: &str, choices: Vec<(Entry, T)>) -> Result<T, Failure> {
+    let (entries, values): (Vec<Entry>, Vec<T>) = choices.into_iter().unzip();
+    let index = pick(question, entries, "").await?;
+    index.and_then(|index| values.into_iter().nth(index)).ok_or(Failure::Cancelled)
 }

@@ -1,20 +1,26 @@
 //! Kodi's JSON-RPC over TCP, in which objects follow each other with nothing between.
 
+mod gui;
+
 use std::convert::Infallible;
 use std::time::Duration;
 
 use frontpanel_support::timer::{self, Alarm};
+use gui::Screensaver;
 use serde_json::{Value, json};
 
 use super::socket::{SETTLING_TIME, Socket, Stream, in_time};
 use super::{PlayerSource, Reporter, SourceError};
 use crate::media::file::Endpoint;
-use crate::media::model::{Length, Observation, Playback, is_name_of, without_kodi_markup};
+use crate::media::model::{Gui, Length, Observation, Playback, Volume, without_kodi_markup};
 
 /// Just after an event Kodi may still give the old position or title, so it is asked again.
 const SECOND_LOOK: Duration = Duration::from_secs(1);
 /// Kodi announces nothing when a station's song changes.
 const LOOK_AT_RADIO: Duration = Duration::from_secs(3);
+/// Kodi announces nothing when a window opens either. It is asked only for a panel that has icons for that.
+const LOOK_AT_WINDOW: Duration = Duration::from_secs(2);
+const SCREENSAVER: &str = "System.ScreenSaverActive";
 const TITLE: &str = "Player.Title";
 const SONG: &str = "MusicPlayer.Title";
 const ARTIST: &str = "MusicPlayer.Artist";
@@ -33,6 +39,7 @@ struct Session {
     has_news: bool,
     /// A message has shown that this is Kodi.
     is_kodi: bool,
+    screensaver: Screensaver,
 }
 
 impl PlayerSource for Kodi {
@@ -54,11 +61,23 @@ pub async fn follow_stream(
 }
 
 async fn converse(socket: Socket, reporter: &mut Reporter) -> Result<Infallible, SourceError> {
-    let mut kodi = Session { socket, last_id: 0, has_news: false, is_kodi: false };
+    let mut kodi = Session {
+        socket,
+        last_id: 0,
+        has_news: false,
+        is_kodi: false,
+        screensaver: Screensaver::default(),
+    };
     let (mut alarm, mut second_look) = (Alarm::new()?, None);
     let (mut player, mut seen) = kodi.look().await?;
+    if kodi.find_screensaver(seen.playback).await? {
+        (player, seen) = kodi.look().await?;
+    }
+    let (mut window_alarm, mut wants_window) = (Alarm::new()?, reporter.wants_window());
+    let mut next_window_look = timer::now();
+    reporter.observe("", seen.clone());
     loop {
-        reporter.observe("", seen.clone());
+        let follows_window = *wants_window.borrow_and_update() && !seen.gui.is_idle;
         if seen.playback == Playback::Playing && seen.length == Length::Endless {
             second_look.get_or_insert(timer::now() + LOOK_AT_RADIO);
         }
@@ -77,7 +96,15 @@ async fn converse(socket: Socket, reporter: &mut Reporter) -> Result<Infallible,
                     kodi.read_progress(player, &mut seen).await?;
                 }
             }
+            rang = window_alarm.wait_until(follows_window.then_some(next_window_look)) => {
+                rang?;
+                next_window_look = timer::now() + LOOK_AT_WINDOW;
+                kodi.has_news |= gui::window(kodi.window_id().await?) != seen.gui.window;
+                continue;
+            }
+            _ = wants_window.changed() => continue,
         }
+        reporter.observe("", seen.clone());
     }
 }
 
@@ -93,14 +120,36 @@ impl Session {
             .call("Application.GetProperties", json!({ "properties": ["volume", "muted"] }))
             .await?;
         let volume = sound["volume"].as_u64().and_then(|volume| u16::try_from(volume).ok());
-        seen.volume_percent = if sound["muted"] == true { Some(0) } else { volume };
-        let mut with_sound = players.iter().filter(|player| player["type"] != "picture");
+        seen.volume =
+            if sound["muted"] == true { Some(Volume::Muted) } else { volume.map(Volume::Percent) };
+        let (window, has_video) =
+            (self.window_id().await?, players.iter().any(|player| player["type"] == "video"));
+        let is_screensavers = self.screensaver.owns_player(has_video, window, timer::now());
+        let is_idle = self.screensaver.is_idle();
+        seen.gui = Gui { is_idle, window: gui::window(window).filter(|_| !is_idle) };
+        let mut with_sound =
+            players.iter().filter(|player| player["type"] != "picture" && !is_screensavers);
         let Some(player) = with_sound.find_map(|player| player["playerid"].as_i64()) else {
             return Ok((0, seen));
         };
+        seen.has_video = has_video;
         self.read_progress(player, &mut seen).await?;
         self.read_labels(&mut seen).await?;
         Ok((player, seen))
+    }
+
+    /// Returns whether the screensaver is on. From then on, notifications tell.
+    async fn find_screensaver(&mut self, playback: Playback) -> Result<bool, SourceError> {
+        let flags = self.call("XBMC.GetInfoBooleans", json!({ "booleans": [SCREENSAVER] })).await?;
+        self.screensaver =
+            Screensaver::found(flags[SCREENSAVER] == true, playback == Playback::Playing);
+        Ok(self.screensaver.is_idle())
+    }
+
+    async fn window_id(&mut self) -> Result<u64, SourceError> {
+        let gui =
+            self.call("GUI.GetProperties", json!({ "properties": ["currentwindow"] })).await?;
+        Ok(gui["currentwindow"]["id"].as_u64().unwrap_or_default())
     }
 
     async fn read_labels(&mut self, seen: &mut Observation) -> Result<(), SourceError> {
@@ -114,8 +163,8 @@ impl Session {
         };
         let is_live = seen.length == Length::Endless;
         label(FILE).unwrap_or_default().clone_into(&mut seen.track_id);
-        seen.title = first(if is_live { &[SONG, TITLE] } else { &[TITLE] });
-        seen.title_is_file_name = is_name_of(&seen.title, &seen.track_id);
+        let title = first(if is_live { &[SONG, TITLE] } else { &[TITLE] });
+        seen.set_title(title, label(FILE).unwrap_or_default());
         (seen.artist, seen.album) = (first(&[ARTIST]), first(&[ALBUM]));
         if is_live {
             (seen.station, seen.channel) = (first(&STATIONS), first(&CHANNELS));
@@ -179,8 +228,10 @@ impl Session {
                 (Some(Ok(message)), length) if message.is_object() => {
                     self.socket.unread.drain(..length);
                     let method = message["method"].as_str().unwrap_or_default();
-                    self.has_news |=
-                        method.starts_with("Player.") || method == "Application.OnVolumeChanged";
+                    self.screensaver.note(method, timer::now());
+                    self.has_news |= method.starts_with("Player.")
+                        || method.starts_with("GUI.OnScreensaver")
+                        || method == "Application.OnVolumeChanged";
                     return Ok(message);
                 }
                 (None, _) => self.socket.unread.clear(),

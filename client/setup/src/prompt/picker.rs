@@ -8,35 +8,45 @@ use frontpanel_support::failure::Failure;
 use frontpanel_support::stdio::tell;
 use rustix::termios::{LocalModes, OptionalActions, tcgetattr, tcsetattr};
 
-use super::question::Entry;
 use crate::search::{matches, normalised};
 
 const MOST_ROWS: usize = 12;
 
+/// One line of a list.
+pub struct Entry {
+    pub label: String,
+    /// What finds it, with its own name first. An entry that has none is always listed.
+    pub terms: Vec<String>,
+}
+
 struct Picker {
-    entries: Vec<Entry<()>>,
+    entries: Vec<Entry>,
     query: String,
     /// It counts among the entries that are listed.
     cursor: usize,
 }
 
-/// Escape, Ctrl-C and a closed terminal all cancel.
-pub async fn search<T>(
+/// Returns the index of the entry that is picked, or `None` for Escape. Ctrl-C and a closed terminal cancel.
+pub async fn pick(
     question: &str,
-    entries: Vec<Entry<T>>,
-    query: String,
-) -> Result<T, Failure> {
+    mut entries: Vec<Entry>,
+    query: &str,
+) -> Result<Option<usize>, Failure> {
     tell(question);
-    let split = |Entry { label, terms, value }: Entry<T>| {
-        (Entry { label: escape(&label), terms, value: () }, value)
-    };
-    let (entries, values): (Vec<Entry<()>>, Vec<T>) = entries.into_iter().map(split).unzip();
+    for entry in &mut entries {
+        entry.label = escape(&entry.label);
+    }
+    let picker = Picker { entries, query: query.into(), cursor: 0 };
     let (sender, answer) = tokio::sync::oneshot::channel();
-    std::thread::spawn(move || {
-        _ = sender.send(Picker { entries, query, cursor: 0 }.run_without_echo());
-    });
-    let index = answer.await.ok().and_then(Result::ok).flatten();
-    index.and_then(|index| values.into_iter().nth(index)).ok_or(Failure::Cancelled)
+    std::thread::spawn(move || _ = sender.send(picker.run_without_echo()));
+    answer.await.ok().and_then(Result::ok).ok_or(Failure::Cancelled)
+}
+
+impl Entry {
+    /// An entry that is listed whatever is searched for.
+    pub fn fixed(label: impl Into<String>) -> Entry {
+        Entry { label: label.into(), terms: Vec::new() }
+    }
 }
 
 impl Picker {
@@ -60,7 +70,8 @@ impl Picker {
             terminal.clear_last_lines(lines.len())?;
             let count = listed.len().max(1);
             match key {
-                Key::Escape | Key::CtrlC => return Ok(None),
+                Key::Escape => return Ok(None),
+                Key::CtrlC => return Err(io::ErrorKind::Interrupted.into()),
                 Key::Enter if !listed.is_empty() => {
                     terminal
                         .write_line(&format!("> {}", self.entries[listed[self.cursor]].label))?;
@@ -85,17 +96,15 @@ impl Picker {
     /// The entries that suit the query, with an exact name first.
     fn listed(&self) -> Vec<usize> {
         let wanted = normalised(&self.query);
-        let rank = |Entry { label, terms, .. }: &Entry<()>| match terms
-            .iter()
-            .position(|term| *term == wanted)
-        {
-            // An entry that is always listed can be searched for too.
-            _ if terms.is_empty() => {
-                Some(3 + u8::from(!matches(&[normalised(label)], &self.query)))
-            }
-            Some(place) => Some(u8::from(place > 0)),
-            None => matches(terms, &self.query).then_some(2),
-        };
+        let rank =
+            |Entry { label, terms }: &Entry| match terms.iter().position(|term| *term == wanted) {
+                // An entry that is always listed can be searched for too.
+                _ if terms.is_empty() => {
+                    Some(3 + u8::from(!matches(&[normalised(label)], &self.query)))
+                }
+                Some(place) => Some(u8::from(place > 0)),
+                None => matches(terms, &self.query).then_some(2),
+            };
         let mut ranked: Vec<(u8, usize)> = self
             .entries
             .iter()
@@ -150,12 +159,9 @@ mod tests {
     use crate::search::terms;
 
     fn picker(query: &str) -> Picker {
-        let boxes = TvBox::all().map(|tv_box| Entry {
-            label: box_label(&tv_box),
-            terms: terms(&tv_box),
-            value: (),
-        });
-        let unlisted = Entry { label: "Mine is not listed".into(), terms: Vec::new(), value: () };
+        let boxes =
+            TvBox::all().map(|tv_box| Entry { label: box_label(&tv_box), terms: terms(&tv_box) });
+        let unlisted = Entry::fixed("Mine is not listed");
         Picker { entries: boxes.chain([unlisted]).collect(), query: query.into(), cursor: 0 }
     }
 
