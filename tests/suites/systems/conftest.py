@@ -1,5 +1,5 @@
 """Throw-away copies of a system, for what installs and sets up. tests/suites/systems/run
-starts this as root, in namespaces of its own. It needs the amd64 packages and add-on."""
+starts this as root, in namespaces of its own. It needs the amd64 packages."""
 
 import subprocess
 from pathlib import Path

@@ -51,10 +51,10 @@ class System:
     def close(self):
         if self.root.is_mount():
             # pytest shows this only for a test that has failed.
-            for logs in ["run/*.log", "var/log/frontpanel*", "home/kodi/.kodi/temp/kodi.log"]:
+            for logs in ["run/*.log", "var/log/frontpanel*"]:
                 for log in self.root.glob(logs):
                     lines = log.read_text(errors="replace").splitlines()
-                    print(log, *[line for line in lines if "JSONRPC S" not in line][-40:], sep="\n")
+                    print(log, *lines[-40:], sep="\n")
             for process in self.processes():
                 with contextlib.suppress(ProcessLookupError):
                     os.kill(process, signal.SIGKILL)

@@ -6,19 +6,21 @@ import json
 from pathlib import Path
 from typing import Dict, Union
 
+import xbmc
 import xbmcaddon
 
 from .installation import run
 
 Values = Dict[str, Union[bool, int, str]]
 
-SWITCHES = ["on", "night", "twelve_hours", "steady_colon", "temperature", "date", "icons", "title"]
-NUMBERS = ["brightness", "night_brightness"]
+SWITCHES = ["on", "night", "twelve_hours", "steady_colon", "temperature", "date", "month_first"]
+SWITCHES += ["icons", "title"]
+NUMBERS = ["brightness", "night_brightness", "time_seconds", "video_brightness", "idle_brightness"]
 WORDS = ["night_from", "night_to", "time"]
 
 
-def shown() -> Values:
-    """What the add-on's settings say."""
+def stored() -> Values:
+    """What Kodi has saved of the add-on's settings."""
     addon = xbmcaddon.Addon()
     return {
         **{name: addon.getSettingBool(name) for name in SWITCHES},
@@ -30,20 +32,30 @@ def shown() -> Values:
 class Preferences:
     def __init__(self, program: Path) -> None:
         self.program = program
-        self.known = shown()
-        self.has_panel = False
+        # What the settings showed when the owner last saw them. Only what differs is written.
+        self.known = stored()
+        # The config is "ready", "empty" or "broken".
+        self.config = "empty"
 
     def read(self) -> None:
+        """Has the settings show what holds now, also while their dialog is open."""
+        self.known = stored()
         self._exchange({}, {})
 
     def follow_kodi(self) -> None:
         self._exchange({}, {"follow_kodi": True})
 
+    def adopt_region(self) -> None:
+        time, date = xbmc.getRegion("time"), xbmc.getRegion("dateshort")
+        month_first = "m" in date and date.find("m") < date.find("d")
+        usual: Values = {"twelve_hours": False, "month_first": False}
+        self._exchange(usual, {"twelve_hours": "H" not in time, "month_first": month_first})
+
     def has_changed(self) -> bool:
-        return shown() != self.known
+        return stored() != self.known
 
     def write_changes(self) -> None:
-        old, self.known = self.known, shown()
+        old, self.known = self.known, stored()
         try:
             self._exchange(old, self.known)
         except Exception:
@@ -55,9 +67,9 @@ class Preferences:
         held = json.loads(
             run(self.program, "internal", "preferences", json.dumps(old), json.dumps(new))
         )
-        self.has_panel = held.pop("configured")
+        self.config = held.pop("config")
         addon = xbmcaddon.Addon()
         for name, value in held.items():
-            if self.has_panel and value != self.known[name]:
+            if self.config == "ready" and value != self.known[name]:
                 self.known[name] = value
                 addon.setSetting(name, str(value).lower())
