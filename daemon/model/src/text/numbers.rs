@@ -51,11 +51,16 @@ pub fn differs_only_in_numbers(a: &str, b: &str) -> bool {
 }
 
 /// Rounds every decimal number to at most that many decimals, half away from zero. Addresses,
-/// versions and times, which have more than one mark, stay as they are.
+/// versions and times, which have more than one mark, stay as they are. So does the whole text if
+/// it may have a thousands separator.
 pub fn round(text: &[char], decimals: usize) -> Vec<char> {
+    let places = number_places(text);
+    if places.iter().any(|place| may_group_thousands(text, place)) {
+        return text.to_vec();
+    }
     let mut rounded: Vec<char> = Vec::with_capacity(text.len());
     let mut copied: usize = 0;
-    for place in number_places(text) {
+    for place in places {
         if let Some(shorter) = round_one(&text[place.clone()], decimals) {
             rounded.extend(&text[copied..place.start]);
             rounded.extend(shorter);
@@ -64,6 +69,21 @@ pub fn round(text: &[char], decimals: usize) -> Vec<char> {
     }
     rounded.extend(&text[copied..]);
     rounded
+}
+
+/// The comma of `12,345` may be a thousands separator. In `1 999,9`, a carry would have to cross one.
+fn may_group_thousands(text: &[char], place: &Range<usize>) -> bool {
+    let number = &text[place.clone()];
+    let follows_group = matches!(text[..place.start], [.., '0'..='9', ' ' | '\'']);
+    if follows_group && number.starts_with(&['9'; 3]) {
+        return true;
+    }
+    match number.strip_prefix(&['-']).or(number.strip_prefix(&['+'])).unwrap_or(number) {
+        [whole @ .., ',', '0'..='9', '0'..='9', '0'..='9'] => {
+            whole.len() <= 3 && whole.iter().any(|digit| matches!(digit, '1'..='9'))
+        }
+        _ => false,
+    }
 }
 
 fn number_places(text: &[char]) -> Vec<Range<usize>> {

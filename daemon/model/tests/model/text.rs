@@ -346,6 +346,10 @@ fn numbers_round_half_away_from_zero_until_they_fit() {
         (clock(), "-.987654", "-.99"),
         (clock(), "A1.26C", "A1C"),
         (clock(), "1.6 2.4", "2 2"),
+        (clock(), "21,46", "21,5"),
+        (clock(), "0,12345", "0,12"),
+        (clock(), "0,125", "0,13"),
+        (clock(), "1234,567", "1235"),
         (four_dotted.clone(), "2.71828", "2.718"),
         (four_dotted, "−19.995", "-20.0"),
     ] {
@@ -356,11 +360,14 @@ fn numbers_round_half_away_from_zero_until_they_fit() {
             "{text}"
         );
     }
-    for text in ["9999.5", "12345.6", "10.0.0.1", "1:59.99"] {
+    let thousands = ["12,345", "10,000 W", "$1,299", "-4,500", "250,000", "1,000 2.55", "1,234.56"];
+    for text in ["9999.5", "12345.6", "10.0.0.1", "1:59.99"].into_iter().chain(thousands) {
         let layout = Layout::new(text, &clock(), rounding);
         assert_eq!(layout.steps(), steps(text, &clock(), Align::Left).len(), "{text}");
         assert!(!layout.fits());
     }
+    let six_digits = Board::generic(Chip::named("tm1637").unwrap());
+    assert!(!Layout::new("1 999,96", &six_digits, rounding).fits());
 }
 
 /// Every built-in and generic board, in each of its scan modes.
