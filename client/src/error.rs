@@ -94,3 +94,9 @@ fn name_and_message(error: &zbus::Error) -> Option<(String, String)> {
     let name = name.trim_start_matches("org.freedesktop.DBus.Error.");
     Some((name.to_owned(), message.unwrap_or_default().to_owned()))
 }
+
+/// Quotes a caller's text for a message: escaped, and cut short if it is long.
+pub(crate) fn quote(text: &str) -> String {
+    let start: String = text.chars().take(60).collect();
+    format!("{start:?}{}", if start.len() < text.len() { "…" } else { "" })
+}

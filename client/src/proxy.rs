@@ -50,7 +50,8 @@ pub async fn at<P: AnyProxy>(connection: &Connection, daemon: &str, path: &str) 
 pub fn panel_path(name: &str) -> Result<String, Error> {
     if name.is_empty() || !name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
         return Err(Error::NoSuchPanel(format!(
-            "{name:?} is no panel name; allowed: A-Z, a-z, 0-9 and _"
+            "{} is no panel name; allowed: A-Z, a-z, 0-9 and _",
+            crate::error::quote(name)
         )));
     }
     Ok(format!("{PANELS}{name}"))

@@ -38,7 +38,7 @@ macro_rules! words {
 
             fn from_str(word: &str) -> Result<$name, Error> {
                 let found = [$($name::$variant),*].into_iter().find(|known| known.as_str().eq_ignore_ascii_case(word.trim()));
-                found.ok_or_else(|| Error::InvalidArgs(format!("unknown {} {word:?}; allowed: {}", $what, [$($word),*].join(", "))))
+                found.ok_or_else(|| Error::InvalidArgs(format!("unknown {} {}; allowed: {}", $what, crate::error::quote(word), [$($word),*].join(", "))))
             }
         }
     };

@@ -26,6 +26,9 @@ pub struct Args {
     /// Drive a software chip in place of a real one and draw it in the terminal; implies --session
     #[arg(long)]
     pub simulate: bool,
+    /// If the bus is not running, wait for it instead of giving up
+    #[arg(long)]
+    pub wait: bool,
     /// Validate the config and exit, touching neither lines nor bus
     #[arg(long)]
     pub check: bool,

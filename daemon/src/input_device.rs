@@ -6,7 +6,9 @@ use evdev::uinput::VirtualDevice;
 use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId, KeyCode};
 use frontpanel_files::config::{Binding, Combination};
 use frontpanel_model::keys::Action;
-use tracing::{info, warn};
+use tracing::warn;
+
+use crate::system::log;
 
 const UP: i32 = 0;
 const DOWN: i32 = 1;
@@ -84,7 +86,10 @@ impl Keyboard {
             ));
             device.uinput = Some(builder.with_keys(&device.codes)?.build()?);
             device.down.clear();
-            info!("panel {}: its keys are the input device {:?}", self.panel, device.name);
+            log::recovery(&format!(
+                "panel {}: its keys are the input device {:?}",
+                self.panel, device.name
+            ));
         }
         Ok(())
     }
@@ -130,7 +135,10 @@ impl InputDevice {
         }
         let event = InputEvent::new(EventType::KEY.0, code.code(), value);
         if let Some(Err(error)) = self.uinput.as_mut().map(|uinput| uinput.emit(&[event])) {
-            warn!("the input device {:?} failed and will be made anew: {error}", self.name);
+            log::fault(&format!(
+                "the input device {:?} failed and will be made anew: {error}",
+                self.name
+            ));
             self.uinput = None;
         }
     }

@@ -23,7 +23,10 @@ use failure::Failure;
 /// Runs the daemon with this process's arguments.
 pub fn main() -> ExitCode {
     frontpanel_linux::nss::use_only_built_in_sources();
-    let args = Args::parse();
+    let args = Args::try_parse().unwrap_or_else(|mut error| {
+        frontpanel_terminal::arguments::make_printable(&mut error);
+        error.exit()
+    });
     system::log::init();
     match run(args) {
         Ok(()) => ExitCode::SUCCESS,

@@ -24,10 +24,10 @@ use crate::dbus::{self, Address, Announcer, Answer, DbusConnection, Incoming, Qu
 use crate::failure::Failure;
 use crate::panels::{DriverReport, PanelSet, RunningPanel, RuntimeFolder};
 use crate::simulator::{self, Console, PrivateBus};
-use crate::system::clock;
 use crate::system::signals::{self, StopSignals};
 use crate::system::sleep::{self, Sleep};
 use crate::system::systemd::{self, Watchdog};
+use crate::system::{clock, log};
 
 /// The bus name, and the reply to a reload, wait this long for the chips,
 /// so that a client's first look at `Online` is right.
@@ -127,6 +127,9 @@ async fn watch_time(zone_files: Vec<PathBuf>, sender: UnboundedSender<Event>) {
 
 async fn connect(args: &Args) -> Result<(Address, DbusConnection, Option<PrivateBus>), Failure> {
     let address = if args.session || args.simulate { Address::Session } else { Address::System };
+    if args.wait && !args.simulate {
+        address.wait_until_reachable().await;
+    }
     let needs_own_bus = args.simulate && !address.is_reachable().await;
     let private = if needs_own_bus { Some(PrivateBus::start()?) } else { None };
     let address = private.as_ref().map_or(address, |bus| Address::Private(bus.address.clone()));
@@ -239,9 +242,9 @@ impl Service {
     /// To clients this looks like a restart that loses nothing. The loop may wait for the bus
     /// here, since the probe has just seen it answer.
     async fn recover_from_stall(&mut self) -> Result<(), Failure> {
-        warn!(
+        log::fault(
             "the bus has stopped reading from this daemon, because some program leaves its messages \
-             unread; going on with a new connection"
+             unread; going on with a new connection",
         );
         self.bus.replace(&self.address).await?;
         // The bus has failed the calls that waited, and their callers may make them again.

@@ -216,6 +216,18 @@ async fn the_total_time_and_dimming_open_whole() {
 }
 
 #[tokio::test]
+async fn temperatures_by_wildcard_command_and_scale_open_whole() {
+    let rig = Rig::simulated("board = 'led-and-key'\nmode = 'clock'").await;
+    rig.write("dashboard.toml", sample("dashboard-4.toml"));
+    rig.write("hwmon2/temp1_input", "483\n");
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let _dashboard = rig.start_ctl(&["dashboard", "dashboard.toml"]);
+    for text in ["48°C", "113°F", "37°C"] {
+        peer.sees_text(text).await;
+    }
+}
+
+#[tokio::test]
 async fn combinations_and_hold_times_open_whole() {
     let rig = Rig::simulated("").await;
     for (file, bindings) in [

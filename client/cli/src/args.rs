@@ -253,6 +253,9 @@ pub struct ServiceArgs {
     /// Validate the file and exit
     #[arg(long)]
     pub check: bool,
+    /// Never give up: wait for a file that is missing or wrong to be saved, and for the bus to return
+    #[arg(long, conflicts_with = "check")]
+    pub wait: bool,
 }
 
 #[derive(Debug, clap::Args)]

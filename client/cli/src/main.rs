@@ -109,12 +109,12 @@ async fn run_internal(command: InternalCommand, target: &Target) -> Result<(), F
 
 async fn serve<S: Service>(
     target: &Target,
-    ServiceArgs { file, check }: ServiceArgs,
+    ServiceArgs { file, check, wait }: ServiceArgs,
 ) -> Result<(), Failure> {
     if check {
         frontpanel_services::check::<S>(target, file).await
     } else {
-        frontpanel_services::supervise::<S>(target, file).await
+        frontpanel_services::supervise::<S>(target, file, wait).await
     }
 }
 

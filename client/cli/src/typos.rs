@@ -3,6 +3,7 @@
 use clap::error::{ContextKind, ErrorKind};
 use clap::{CommandFactory, Parser};
 use frontpanel_support::stdio::{tell, warn};
+use frontpanel_terminal::arguments::make_printable;
 
 use crate::args::{Args, AskArgs, Command, ShowArgs};
 
@@ -21,14 +22,16 @@ pub fn parse_arguments() -> Args {
         Err(error) => error.kind() == ErrorKind::UnknownArgument,
     };
     let typo = if may_have_typo { mistyped_flag() } else { None };
-    let error = match typo.map_or(parsed, Err) {
+    let mut error = match typo.map_or(parsed, Err) {
         Ok(args) => return args,
         Err(error) if !error.use_stderr() => error.exit(),
         Err(error) => error,
     };
+    let word = unknown_word(&error);
+    make_printable(&mut error);
     tell(&error.to_string());
     let takes_text = std::env::args_os().any(|word| WITH_TEXT.iter().any(|name| word == *name));
-    match unknown_word(&error).filter(|_| takes_text).as_deref() {
+    match word.filter(|_| takes_text).as_deref() {
         Some("--clear") => warn("an empty text clears the panel: text ''"),
         Some(word) if !word.starts_with('-') => {
             warn("a text with spaces goes in quotes, as in: show \"Hello World\"");

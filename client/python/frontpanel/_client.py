@@ -125,5 +125,5 @@ def _choose_panel(paths: Iterable[str], wanted: str | None) -> str:
     if wanted is None:
         wanted = known[0] if len(known) == 1 else "main"
     if wanted not in known:
-        raise NoSuchPanel(f"no panel is named {wanted!r}; choose one of {', '.join(known)}")
+        raise NoSuchPanel(f"no panel is named {wanted!r:.60}; choose one of {', '.join(known)}")
     return wanted

@@ -74,7 +74,7 @@ class Core:
             # The daemon rounds plain decimals, and Python would write 1e-05.
             text = format(Decimal(str(value)), "f")
         except InvalidOperation:
-            raise InvalidArgs(f"{value!r} is not a number") from None
+            raise InvalidArgs(f"{value!r:.60} is not a number") from None
         await self.show(text, id=id, **{"align": "right", "overflow": "round", **options})
 
     async def segments(

@@ -57,7 +57,7 @@ def from_dbus(name: str, reason: str, session: bool) -> Error:
     if name == "AccessDenied":
         return AccessDenied(
             "only root and members of the group frontpanel may change the panel or grab its keys;"
-            " as root, run `adduser USER frontpanel` with your user's name, and then log in again"
+            " as root, add your user to that group, and then log in again"
         )
     # The bus says "TimedOut" when it has failed to start the daemon.
     is_absent = name in ("ServiceUnknown", "NameHasNoOwner", "TimedOut")

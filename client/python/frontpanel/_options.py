@@ -24,7 +24,7 @@ def sendable(value: object) -> str:
 def listed(name: str, given: object) -> list[Any]:
     """A text alone is one item, and not its letters."""
     if not isinstance(given, Iterable):
-        raise InvalidArgs(f"{name} is {given!r}; allowed: a list")
+        raise InvalidArgs(f"{name} is {given!r:.60}; allowed: a list")
     return [given] if isinstance(given, str) else list(given)
 
 
@@ -35,13 +35,13 @@ def names(given: object) -> list[str]:
 def whole_numbers(name: str, values: Any) -> list[int]:
     items: list[Any] = list(values) if isinstance(values, Iterable) else [None]
     if not all(isinstance(item, numbers.Integral) for item in items):
-        raise InvalidArgs(f"{name} is {values!r}; allowed: a list of whole numbers")
+        raise InvalidArgs(f"{name} is {values!r:.60}; allowed: a list of whole numbers")
     return [int(item) for item in items]
 
 
 def milliseconds(name: str, seconds: Any) -> Variant:
     if not isinstance(seconds, (int, float)) or not math.isfinite(seconds):
-        raise InvalidArgs(f"{name} is {seconds!r}; allowed: a number of seconds")
+        raise InvalidArgs(f"{name} is {seconds!r:.60}; allowed: a number of seconds")
     # It rounds up, since zero has a meaning of its own.
     return ("x", math.ceil(round(seconds * 1000, 6)))
 

@@ -25,7 +25,7 @@ def choose_keys(board: Sequence[str], given: Mapping[str, str]) -> dict[str, str
     for role, name in given.items():
         key = name.strip().lower()
         if key not in board:
-            raise InvalidArgs(f"unknown key {name!r}; allowed: {', '.join(board)}")
+            raise InvalidArgs(f"unknown key {name!r:.60}; allowed: {', '.join(board)}")
         if any(key == taken and {role, other} != set(NEEDED) for other, taken in roles.items()):
             raise InvalidArgs(
                 f"the key {key!r} is given twice; only next and select may share a key"

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use frontpanel::{BoardChanges, Client, Error};
 use frontpanel_support::failure::Failure;
+use frontpanel_support::log::{forget_faults, log_fault};
 use frontpanel_support::names::escape;
 use frontpanel_support::signals::{Signals, termination};
 use frontpanel_support::source::{FileError, Source, first_warnings};
@@ -19,6 +20,9 @@ use tokio::time::{sleep, timeout};
 const TIME_TO_SAVE: Duration = Duration::from_millis(200);
 /// After a refusal, a change of the board that explains it gets this long to be announced.
 const TIME_TO_ANNOUNCE: Duration = Duration::from_secs(5);
+const RETRY_INTERVAL: Duration = Duration::from_secs(2);
+/// The bus logs each call that it denies.
+const RETRY_AFTER_DENIAL: Duration = Duration::from_secs(5 * 60);
 
 /// The value holds what outlasts a new file, a new board and a restart of the daemon.
 #[expect(async_fn_in_trait, reason = "services run on one thread")]
@@ -54,6 +58,8 @@ struct WatchedFile {
     path: PathBuf,
     saves: FileWatch,
     hangups: Signals,
+    /// A change has been noticed, and the file not yet read.
+    is_touched: bool,
 }
 
 pub async fn check<S: Service>(target: &Target, file: Option<PathBuf>) -> Result<(), Failure> {
@@ -63,23 +69,43 @@ pub async fn check<S: Service>(target: &Target, file: Option<PathBuf>) -> Result
     Ok(say(&format!("The file is valid. {summary}"))?)
 }
 
-pub async fn supervise<S: Service>(target: &Target, file: Option<PathBuf>) -> Result<(), Failure> {
+/// With `waits`, only a signal ends it: an init system could miss the save or the start that would cure a failure.
+pub async fn supervise<S: Service>(
+    target: &Target,
+    file: Option<PathBuf>,
+    waits: bool,
+) -> Result<(), Failure> {
     let is_optional = file.is_none() && S::advice_on_missing_file().is_none();
     let mut file = WatchedFile::new(file.unwrap_or_else(S::default_path))?;
-    let settings = match load::<S>(&file.path) {
+    let mut settings = match load::<S>(&file.path) {
         Ok(Some(settings)) => settings,
-        Ok(None) if is_optional => S::Settings::default(),
+        Ok(None) if is_optional || waits => S::Settings::default(),
         Ok(None) => return Err(missing::<S>(&file.path).into()),
         // The system's file may be closed to other users, for the sake of a password.
-        Err(error) if is_optional && std::fs::File::open(&file.path).is_err() => {
+        Err(error) if is_optional && error.is_forbidden => {
             warn(&format!("warning: {error}"));
+            S::Settings::default()
+        }
+        Err(error) if waits => {
+            warn(&format!("waiting for the file to be saved again: {error}"));
             S::Settings::default()
         }
         Err(error) => return Err(error.into()),
     };
+    let serve = async {
+        loop {
+            let Err(failure) = follow_file::<S>(&mut settings, &mut file, target).await;
+            if !waits {
+                return failure;
+            }
+            log_fault(&format!("trying again ({failure})"));
+            let is_denied = matches!(failure, Failure::Panel(Error::AccessDenied(_)));
+            sleep(if is_denied { RETRY_AFTER_DENIAL } else { RETRY_INTERVAL }).await;
+        }
+    };
     tokio::select! {
         () = termination()? => Ok(()),
-        Err(failure) = follow_file::<S>(settings, &mut file, target) => Err(failure),
+        failure = serve => Err(failure),
     }
 }
 
@@ -102,18 +128,19 @@ fn load<S: Service>(path: &Path) -> Result<Option<S::Settings>, FileError> {
 }
 
 async fn follow_file<S: Service>(
-    mut settings: S::Settings,
+    settings: &mut S::Settings,
     file: &mut WatchedFile,
     target: &Target,
 ) -> Result<Infallible, Failure> {
     let client = Client::connect_without_starting(target.bus()).await?;
     let (mut service, mut boards) = (S::default(), client.board_changes().await?);
     loop {
-        service.adopt(&settings, &file.path);
-        settings = tokio::select! {
-            Err(failure) = follow_daemon(&mut service, &settings, &client, &mut boards, target) => return Err(failure),
+        service.adopt(settings, &file.path);
+        *settings = tokio::select! {
+            Err(failure) = follow_daemon(&mut service, settings, &client, &mut boards, target) => return Err(failure),
             reloaded = file.next_good_version::<S>() => reloaded?,
         };
+        forget_faults();
     }
 }
 
@@ -124,7 +151,6 @@ async fn follow_daemon<S: Service>(
     boards: &mut BoardChanges,
     target: &Target,
 ) -> Result<Infallible, Failure> {
-    let mut last_logged = String::new();
     loop {
         let failure = tokio::select! {
             Err(failure) = service.run(settings, client, target) => failure,
@@ -133,25 +159,19 @@ async fn follow_daemon<S: Service>(
                 continue;
             }
         };
-        let mut log = |line: String| {
-            if line != last_logged {
-                warn(&escape(&line));
-                last_logged = line;
-            }
-        };
         match failure {
             Failure::NoPanelYet | Failure::Panel(Error::NoDaemon(_) | Error::NoSuchPanel(_)) => {
-                log(format!("waiting for the daemon ({failure})"));
+                log_fault(&format!("waiting for the daemon ({failure})"));
                 boards.next().await?;
             }
             // A daemon that is only slow announces nothing when it recovers.
             Failure::Panel(Error::TimedOut(_)) => {
-                log(format!("trying again ({failure})"));
+                log_fault(&format!("trying again ({failure})"));
                 sleep(TIME_TO_SAVE).await;
             }
             Failure::Panel(Error::InvalidArgs(_) | Error::LimitsExceeded(_)) => {
                 if timeout(TIME_TO_ANNOUNCE, boards.next()).await.is_err() {
-                    log(format!("trying again ({failure})"));
+                    log_fault(&format!("trying again ({failure})"));
                 }
             }
             _ => return Err(failure),
@@ -162,14 +182,23 @@ async fn follow_daemon<S: Service>(
 impl WatchedFile {
     fn new(path: PathBuf) -> Result<WatchedFile, Failure> {
         let saves = FileWatch::new(vec![std::path::absolute(&path)?])?;
-        Ok(WatchedFile { path, saves, hangups: Signals::catch(&[SignalKind::hangup()])? })
+        Ok(WatchedFile {
+            path,
+            saves,
+            hangups: Signals::catch(&[SignalKind::hangup()])?,
+            is_touched: false,
+        })
     }
 
-    /// Reads the file again when it is saved or deleted, and on SIGHUP.
+    /// Reads the file again when it is saved or deleted, and on SIGHUP. It is cancel safe.
     async fn next_good_version<S: Service>(&mut self) -> Result<S::Settings, Failure> {
         loop {
-            self.touched().await?;
+            if !self.is_touched {
+                self.touched().await?;
+                self.is_touched = true;
+            }
             while timeout(TIME_TO_SAVE, self.touched()).await.is_ok() {}
+            self.is_touched = false;
             match load::<S>(&self.path) {
                 Ok(Some(settings)) => return Ok(settings),
                 Ok(None) => {

@@ -14,6 +14,7 @@ pub struct Document {
 
 impl Document {
     pub fn parse(source: &Source) -> Result<Document, FileError> {
+        source.check_size_to_edit()?;
         let mut toml: DocumentMut = source.text.parse().map_err(|error: TomlError| {
             let span = error.span().unwrap_or_default();
             let advice = source.advise_on_characters(source.line_number(span.start));

@@ -16,8 +16,8 @@ use crate::document::Document;
 use crate::edit::Change;
 use crate::hardware::{Hardware, known_boxes};
 use crate::machine::files;
+use crate::machine::user_file::UserFile;
 use crate::search::boxes_called;
-use crate::session;
 
 /// The panel that the flags are about: the named one, or else the default one of the config that
 /// they change.
@@ -33,9 +33,12 @@ pub fn panel_name(named: Option<&str>, config: &Path) -> Result<String, Failure>
 /// Writes a config for any machine, so it does not look at this one.
 pub fn write_to(path: &Path, given: SettingList, panel: &str) -> Result<(), Failure> {
     let (change, _) = check(given, panel)?;
-    let edited = change.apply(&files::read_config(path)?)?;
+    let file = UserFile::lock(path)?;
+    let edited = change.apply(&file.read("")?)?;
     FrontEnd::Terminal.tell(&Notice::Warnings(&edited));
-    session::write_config(FrontEnd::Terminal, path, &edited)
+    file.replace_with_backup(&edited.text)?;
+    FrontEnd::Terminal.tell(&Notice::Written(path, &edited));
+    Ok(())
 }
 
 /// With `is_simulated`, the lines need not exist.

@@ -3,7 +3,6 @@
 //! A trial changes only `/run`. Nothing reaches lasting storage before [`Session::keep`].
 
 use std::fs::File;
-use std::path::Path;
 use std::time::Duration;
 
 use frontpanel::{Bus, Client, Mode, Panel, ProblemKind, Status};
@@ -23,6 +22,7 @@ use crate::machine::grant::{self, Lifetime};
 use crate::machine::rivals::Rival;
 use crate::machine::service::FRONTPANELD;
 use crate::machine::undo::{self, Undo};
+use crate::machine::user_file::UserFile;
 use crate::machine::{self, files, service};
 
 /// Lines that are being taken over, and a chip's first answer, get this long.
@@ -112,33 +112,40 @@ impl Session {
 
     /// Stores new hardware, and leaves the panel lit.
     pub async fn keep(&mut self, change: &Change) -> Result<(), Failure> {
-        // Someone may have edited the config meanwhile, so it is read again.
         let mut change = change.clone();
         for (key, new) in lighting_settings(&self.edited(&change)?.panel) {
             self.front_end.tell(&Notice::SettingRaised(key, &new));
             change.settings.push((key, value(new)));
         }
-        if self.store(&self.edited(&change)?).await? {
+        let is_simulated = self.is_simulated;
+        if self.store(|stored| change.apply_for(stored, is_simulated)).await? {
             let (panel, status) = settled_panel(&change.panel).await?;
             make_visible(self.front_end, &panel, &status).await?;
         }
         Ok(())
     }
 
-    /// Stores a config, and runs it from now on. It returns false if there is no daemon to run it.
-    pub async fn store(&mut self, edited: &Edited) -> Result<bool, Failure> {
+    /// Edits the config as it is now, and runs it from now on. It returns false if there is no daemon to run it.
+    pub async fn store(
+        &mut self,
+        edit: impl FnOnce(&Source) -> Result<Edited, FileError>,
+    ) -> Result<bool, Failure> {
+        let path = paths().config();
+        let file = UserFile::lock(&path)?;
+        let edited = &edit(&self.stored_config()?)?;
         // Nothing waits between these steps, so Ctrl-C cannot come between them. After a power cut
         // the config either is the old one, or has all that it needs.
-        let path = paths().config();
         self.undo.note_new_config(&edited.text)?;
         self.undo.stopped_rivals().try_for_each(|rival| rival.keep_stopped())?;
         grant::write_beside_the_old(&edited.config)?;
         if self.starts_afresh {
-            self.front_end.tell(&Notice::BrokenConfigKept(&files::keep_broken(&path)?));
+            self.front_end.tell(&Notice::BrokenConfigKept(&file.keep_broken()?));
         }
-        write_config(self.front_end, &path, edited)?;
+        file.replace_with_backup(&edited.text)?;
         (self.is_kept, self.trial) = (true, None);
         grant::write(&edited.config, Lifetime::Lasting)?;
+        drop(file);
+        self.front_end.tell(&Notice::Written(&path, edited));
         grant::withdraw(Lifetime::UntilReboot)?;
         service::enable(FRONTPANELD)?;
         // A restart would lose what clients have set, and only new hardware needs one.
@@ -159,12 +166,6 @@ impl Session {
 pub fn locate(edited: &Edited) -> Result<Place, AccessError> {
     let index = edited.config.panels.iter().position(|panel| panel.name == edited.panel.name);
     lookup::survey(&edited.config, &|_| true)?.swap_remove(index.unwrap_or_default())
-}
-
-pub fn write_config(front_end: FrontEnd, path: &Path, edited: &Edited) -> Result<(), Failure> {
-    files::write_config(path, &edited.text)?;
-    front_end.tell(&Notice::Written(path, edited));
-    Ok(())
 }
 
 /// Waits until the panel is online, or the daemon knows why it is not.

@@ -104,7 +104,11 @@ impl Roles {
 fn find_key<'a>(board: &'a [String], name: &str) -> Result<&'a str, Error> {
     let found = board.iter().find(|key| **key == name.trim().to_lowercase());
     found.map(String::as_str).ok_or_else(|| {
-        Error::InvalidArgs(format!("unknown key {name:?}; allowed: {}", board.join(", ")))
+        Error::InvalidArgs(format!(
+            "unknown key {}; allowed: {}",
+            crate::error::quote(name),
+            board.join(", ")
+        ))
     })
 }
 

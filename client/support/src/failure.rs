@@ -7,6 +7,7 @@ use std::process::ExitCode;
 use frontpanel::Error;
 
 use frontpanel_files::host;
+use frontpanel_files::paths::printable;
 use frontpanel_files::source::FileError;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::names::escape;
@@ -38,8 +39,14 @@ pub enum Failure {
     Flag(String),
     #[error("{0}")]
     Offline(String),
-    #[error("cannot write {}: {reason}", path.display())]
+    #[error("cannot write {}: {reason}", printable(path))]
     CannotWrite { path: PathBuf, reason: String },
+    #[error(
+        "another program is still editing {}, so nothing was changed; if none is, delete {}",
+        printable(path),
+        printable(lock)
+    )]
+    Locked { path: PathBuf, lock: PathBuf },
     #[error("another setup is running; finish it, or end it with `pkill -f 'frontpanelctl setup'`")]
     SetupIsRunning,
     #[error("stopped; everything is as it was")]
@@ -98,7 +105,6 @@ fn advice_on_access() -> String {
         "You have joined that group since this login. Log in again, or run `newgrp frontpanel`."
             .into()
     } else {
-        let join = host::as_root(&format!("adduser {} frontpanel", escape(&user)));
-        format!("Run {join}, then log in again.")
+        host::advice_on_joining(&escape(&user))
     }
 }

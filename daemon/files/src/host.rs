@@ -2,6 +2,11 @@
 
 use std::path::Path;
 
+use crate::paths::paths;
+
+/// Lower ids are those of root and of services.
+const FIRST_PERSONAL_UID: u32 = 1000;
+
 /// The system that starts the services.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Init {
@@ -32,18 +37,51 @@ pub fn has_program(name: &str) -> bool {
     which::which(name).is_ok()
 }
 
+/// The `sudo` of CoreELEC and LibreELEC only fails.
+fn has_working_sudo() -> bool {
+    paths().has_users() && has_program("sudo")
+}
+
+/// Whether whoever reads a message gets root with `sudo`. Root needs none, and a service does not know
+/// who reads its log.
+fn uses_sudo() -> bool {
+    let uid = rustix::process::geteuid().as_raw();
+    let is_behind_sudo = std::env::var_os("SUDO_USER").is_some_and(|user| user != "root");
+    (is_behind_sudo || uid >= FIRST_PERSONAL_UID) && has_working_sudo()
+}
+
 /// How to type a command that needs root, for a message.
 pub fn as_root(command: &str) -> String {
-    if has_program("sudo") { format!("`sudo {command}`") } else { format!("`{command}` as root") }
+    if uses_sudo() { format!("`sudo {command}`") } else { format!("`{command}` as root") }
 }
 
 /// How to type a command that must run as another user, for a message.
 pub fn as_user(user: &str, command: &str) -> String {
-    if has_program("sudo") {
+    if has_working_sudo() {
         format!("`sudo -u {user} {command}`")
     } else {
         format!("`{command}` as {user}")
     }
+}
+
+/// A sentence on how this user gets to control the panel.
+pub fn advice_on_joining(user: &str) -> String {
+    // A user's PATH often lacks these folders.
+    let has_tool = |name: &str| {
+        has_program(name)
+            || ["/usr/sbin", "/sbin"].iter().any(|folder| Path::new(folder).join(name).exists())
+    };
+    let step = if !paths().has_users() {
+        return "This system has no such group, so run it as root.".into();
+    } else if has_tool("deluser") && has_tool("adduser") {
+        // The `adduser` that comes without `deluser` is Fedora's, which only creates users.
+        format!("Run {}", as_root(&format!("adduser {user} frontpanel")))
+    } else if has_tool("usermod") {
+        format!("Run {}", as_root(&format!("usermod -a -G frontpanel {user}")))
+    } else {
+        format!("As root, add {user} to the end of the line `frontpanel:` in /etc/group")
+    };
+    format!("{step}, then log in again.")
 }
 
 /// How to run the guided set-up, for a message.

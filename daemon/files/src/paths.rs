@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use frontpanel_model::names::{escape, shorten_to};
+
 /// What `remember` keeps until a reboot, and the daemon's requests to take lines over.
 pub const RUNTIME_FOLDER: &str = "/run/frontpanel";
 /// The folder that holds `setup`'s lock, and the config that is on trial.
@@ -52,7 +54,24 @@ pub fn paths() -> &'static Paths {
     if *IS_IN_STORAGE { &STORAGE } else { &STANDARD }
 }
 
+/// Whether the path is a shell's name for a stream, such as `/dev/stdin` or that of `<(…)`.
+pub fn is_stream(path: &Path) -> bool {
+    ["/dev/stdin", "/dev/stdout", "/dev/stderr", "/dev/null", "/dev/fd", "/proc/self/fd"]
+        .iter()
+        .any(|stream| path.starts_with(stream))
+}
+
+/// The path for a message: escaped, and cut short if it is longer than any real one.
+pub fn printable(path: &Path) -> String {
+    escape(&shorten_to(&path.to_string_lossy(), 250))
+}
+
 impl Paths {
+    /// Whether the system has users and groups of ours. Otherwise everything runs as root.
+    pub fn has_users(&self) -> bool {
+        self.daemon_user != "root"
+    }
+
     /// The daemon's config file.
     pub fn config(&self) -> PathBuf {
         self.user_file("frontpanel.toml")

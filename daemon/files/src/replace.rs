@@ -5,13 +5,16 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::Path;
 
+use crate::paths::is_stream;
+
 /// Replaces the file, or the one that a link leads to, in one step, and waits until it is stored.
 ///
 /// An existing file keeps its owner and its permissions. A new one gets `mode`, whatever the umask.
 pub fn replace(path: &Path, contents: &[u8], mode: u32) -> io::Result<()> {
     if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
-        // A device or a pipe, such as /dev/stdout, cannot be replaced.
-        return fs::write(path, contents);
+        // A pipe cannot be replaced, and one that nobody reads would never take the contents.
+        let refusal = || Err(io::Error::other("it is not a regular file"));
+        return if is_stream(path) { fs::write(path, contents) } else { refusal() };
     }
     let path = path.canonicalize().unwrap_or(path.to_owned());
     replace_like(&path, contents, &path, mode).map(drop)

@@ -14,7 +14,7 @@ use crate::events::EventSource;
 /// The kernel gives up on a path after this many symbolic links too.
 const MOST_LINKS: usize = 40;
 
-/// Tells when any of some files is saved, replaced or deleted.
+/// Tells when any of some files is saved, replaced, deleted or given other permissions.
 pub struct FileWatch {
     files: Vec<PathBuf>,
     /// The files, and each path that their symbolic links lead through.
@@ -60,6 +60,7 @@ impl FileWatch {
             | WatchFlags::DELETE
             | WatchFlags::MOVE
             | WatchFlags::CLOSE_WRITE
+            | WatchFlags::ATTRIB
             | WatchFlags::MOVE_SELF;
         for file in &self.watched {
             for folder in file.ancestors().skip(1) {

@@ -13,6 +13,7 @@ pub mod font;
 pub mod frame;
 pub mod keys;
 pub mod limits;
+pub mod log_limiter;
 pub mod names;
 pub mod panel;
 pub mod pins;

@@ -3,7 +3,9 @@
 use crate::error::ValueError;
 use crate::invalid;
 use crate::prelude::*;
-pub use crate::wording::{did_you_mean, escape, list, nearest, needs_escape, quote, suggestion};
+pub use crate::wording::{
+    did_you_mean, escape, list, nearest, needs_escape, quote, shorten, shorten_to, suggestion,
+};
 
 /// The form in which names are stored and compared.
 pub fn fold(name: &str) -> String {

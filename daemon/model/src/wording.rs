@@ -62,6 +62,19 @@ pub fn quote(text: &str) -> String {
     }
 }
 
+/// Cuts outside text short for a message that adds its own quotes, or needs none.
+pub fn shorten(text: &str) -> String {
+    shorten_to(text, LONGEST_QUOTE)
+}
+
+/// Does what [`shorten`] does, with a limit of its own.
+pub fn shorten_to(text: &str, max_chars: usize) -> String {
+    match text.char_indices().nth(max_chars) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
 /// Whether a character would steer a terminal or forge a log line.
 pub fn needs_escape(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')

@@ -1,12 +1,16 @@
 //! Which bus the daemon is on.
 
 use std::path::PathBuf;
+use std::time::Duration;
 
 use frontpanel_files::paths::RUNTIME_FOLDER;
+use tracing::warn;
 use zbus::connection::Builder;
 
 use crate::failure::Failure;
-use crate::system::CALL_TIMEOUT;
+use crate::system::{CALL_TIMEOUT, systemd};
+
+const RETRY_INTERVAL: Duration = Duration::from_secs(2);
 
 pub enum Address {
     System,
@@ -17,6 +21,18 @@ pub enum Address {
 impl Address {
     pub async fn is_reachable(&self) -> bool {
         self.builder().build().await.is_ok()
+    }
+
+    pub async fn wait_until_reachable(&self) {
+        let mut is_logged = false;
+        while let Err(error) = self.builder().build().await {
+            let status = format!("waiting for the bus ({error})");
+            systemd::still_starting(&status, CALL_TIMEOUT + 2 * RETRY_INTERVAL);
+            if !std::mem::replace(&mut is_logged, true) {
+                warn!("{status}");
+            }
+            tokio::time::sleep(RETRY_INTERVAL).await;
+        }
     }
 
     /// Where the layers and grabs of this bus's clients are kept by default. A private bus ends

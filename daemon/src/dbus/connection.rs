@@ -8,7 +8,7 @@ use frontpanel_model::names::escape;
 use frontpanel_model::time::{Time, millis};
 use futures_lite::future::BoxedLocal;
 use futures_lite::{StreamExt, future};
-use tracing::{debug, warn};
+use tracing::debug;
 use zbus::fdo::{DBusProxy, NameLost, NameOwnerChanged, RequestNameFlags, RequestNameReply};
 use zbus::message::{Flags, Header, Type};
 use zbus::names::WellKnownName;
@@ -22,6 +22,7 @@ use super::interface::Reply;
 use super::outbox::Outbox;
 use super::stall::{self, StallDetector};
 use crate::failure::Failure;
+use crate::system::log;
 
 /// Only a few messages are read ahead, because each may be huge.
 const READ_AHEAD: NonZeroUsize = NonZeroUsize::new(16).unwrap();
@@ -144,7 +145,7 @@ impl DbusConnection {
     pub fn send_unprobed(&mut self, message: zbus::Result<Message>) {
         match message {
             Ok(message) => self.outbox.push(message),
-            Err(error) => warn!("a D-Bus message could not be built: {error}"),
+            Err(error) => log::fault(&format!("a D-Bus message could not be built: {error}")),
         }
     }
 

@@ -7,11 +7,11 @@ use frontpanel_model::chip::Chip;
 use frontpanel_model::frame::Frame;
 use frontpanel_model::keys::Debouncer;
 use frontpanel_model::time::{Time, millis};
-use tracing::{info, warn};
 
 use super::error::LinkError;
 use super::family::{self, CommandSet, KeyReading};
 use super::link::{Clock, Link};
+use crate::system::log;
 
 /// A chip gives no sign of having reset, so all of it is rewritten this often.
 pub const REFRESH: Duration = millis(1500);
@@ -172,7 +172,7 @@ impl<C: Clock> Driver<C> {
         let before = self.debouncer.down();
         let reading = match self.command_set.read_keys(self.link.as_mut(), before) {
             Err(error @ LinkError::NoKeys(_)) => {
-                warn!("panel {}: {error}", self.settings.panel);
+                log::fault(&format!("panel {}: {error}", self.settings.panel));
                 self.no_keys = Some(error);
                 return Ok(());
             }
@@ -216,7 +216,7 @@ impl<C: Clock> Driver<C> {
         (self.silences, self.fault) = (0, None);
         if self.online != Some(true) {
             self.online = Some(true);
-            info!("panel {} is online", self.settings.panel);
+            log::recovery(&format!("panel {} is online", self.settings.panel));
             (self.report)(Report::Online(self.no_keys.clone()));
         }
     }
@@ -239,7 +239,7 @@ impl<C: Clock> Driver<C> {
         let panel = &self.settings.panel;
         if self.online != Some(false) {
             self.online = Some(false);
-            warn!("panel {panel} is offline: {error}");
+            log::fault(&format!("panel {panel} is offline: {error}"));
             (self.report)(Report::Offline(error.clone()));
             self.fault = Some(Fault { error, is_logged: true });
             return;
@@ -249,7 +249,7 @@ impl<C: Clock> Driver<C> {
                 let needs_help = (!error.is_silence() || error == LinkError::Unacknowledged)
                     && !matches!(error, LinkError::Access(AccessError::Absent(_)));
                 if needs_help && !fault.is_logged {
-                    warn!("panel {panel} is still offline: {error}");
+                    log::fault(&format!("panel {panel} is still offline: {error}"));
                     fault.is_logged = true;
                 }
             }

@@ -10,6 +10,8 @@ use frontpanel_model::names::escape;
 use frontpanel_model::panel::{Memory, Panel};
 use tracing::warn;
 
+use crate::system::log;
+
 pub fn path(folder: &Path, config: &PanelConfig) -> PathBuf {
     folder.join(format!("{}.toml", config.name))
 }
@@ -32,5 +34,5 @@ pub fn restore_base(panel: &mut Panel, memory: Option<Memory>) {
 }
 
 pub fn log_failed_save(path: &Path, error: &io::Error) {
-    warn!("cannot save the state in {}: {error}", escape(&path.to_string_lossy()));
+    log::fault(&format!("cannot save the state in {}: {error}", escape(&path.to_string_lossy())));
 }

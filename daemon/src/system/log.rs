@@ -1,10 +1,33 @@
-//! The log: standard error, filtered by `RUST_LOG`.
+//! The log: standard error, filtered by `RUST_LOG`, with a bound on what a fault repeats.
 
+use std::sync::Mutex;
+use std::time::Duration;
+
+use frontpanel_model::log_limiter::LogLimiter;
 use frontpanel_model::names::quote;
 use frontpanel_terminal::LogWriter;
-use tracing::{Level, warn};
+use tracing::{Level, info, warn};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
+
+use super::{clock, lock};
+
+/// A loose cable repeats three lines: offline, online, and the speed. Each gets nine in the first hour.
+static LIMITER: Mutex<LogLimiter> = Mutex::new(LogLimiter::new(5, Duration::from_secs(15 * 60)));
+
+/// Warns of a fault that can repeat.
+pub fn fault(line: &str) {
+    admit(line).inspect(|line| warn!("{line}"));
+}
+
+/// Tells that something works, which repeats as often as a fault that comes and goes.
+pub fn recovery(line: &str) {
+    admit(line).inspect(|line| info!("{line}"));
+}
+
+fn admit(line: &str) -> Option<String> {
+    lock(&LIMITER).admit(line, clock::now())
+}
 
 pub fn init() {
     let setting = std::env::var("RUST_LOG").unwrap_or_default();

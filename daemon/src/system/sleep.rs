@@ -4,11 +4,11 @@ use std::os::fd::OwnedFd;
 use std::sync::Arc;
 
 use futures_lite::StreamExt;
-use tracing::{debug, info};
+use tracing::debug;
 use zbus::connection::Builder;
 use zbus::fdo;
 
-use super::CALL_TIMEOUT;
+use super::{CALL_TIMEOUT, log};
 
 #[zbus::proxy(
     interface = "org.freedesktop.login1.Manager",
@@ -65,7 +65,9 @@ async fn inhibit(logind: &LogindProxy<'_>) -> SleepGuard {
         Ok(lock) => Some(Arc::new(OwnedFd::from(lock))),
         Err(fdo::Error::NameHasNoOwner(_) | fdo::Error::ServiceUnknown(_)) => None,
         Err(error) => {
-            info!("suspend will not wait for the panel to go dark; is polkit installed? ({error})");
+            log::fault(&format!(
+                "suspend will not wait for the panel to go dark; is polkit installed? ({error})"
+            ));
             None
         }
     }

@@ -38,6 +38,12 @@ pub fn ready(status: &str) {
     notify(&[NotifyState::Ready, NotifyState::Status(status)]);
 }
 
+/// Keeps systemd from giving up on the start for this much longer.
+pub fn still_starting(status: &str, time: Duration) {
+    let microseconds = time.as_micros().try_into().unwrap_or(u32::MAX);
+    notify(&[NotifyState::Status(status), NotifyState::ExtendTimeoutUsec(microseconds)]);
+}
+
 pub fn reloading() {
     if let Ok(now) = NotifyState::monotonic_usec_now() {
         notify(&[NotifyState::Reloading, now]);

@@ -9,9 +9,9 @@ use std::sync::{Arc, Mutex};
 use frontpanel_files::config::PanelConfig;
 use frontpanel_files::paths::RUNTIME_FOLDER;
 use frontpanel_linux::take_over::{self, REQUEST_FILE};
-use tracing::{info, warn};
+use tracing::warn;
 
-use super::lock;
+use super::{lock, log};
 
 /// The panels of the config in force that have `take_over`. Clones share them.
 #[derive(Clone, Default)]
@@ -47,11 +47,12 @@ impl TakeOver {
             // systemd takes the file's removal for a request too.
             Some(file) if panels.is_empty() && file.exists() => std::fs::remove_file(file),
             Some(file) => std::fs::write(file, ""),
-            None => take_over::reconcile(&panels)
-                .map(|changes| changes.iter().for_each(|change| info!("{change}"))),
+            None => take_over::reconcile(&panels).map(|changes| {
+                changes.iter().for_each(|change| log::recovery(&change.to_string()))
+            }),
         };
         if let Err(error) = outcome {
-            warn!("take_over needs the packaged service, or root: {error}");
+            log::fault(&format!("take_over needs the packaged service, or root: {error}"));
         }
     }
 }

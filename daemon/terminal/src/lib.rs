@@ -1,5 +1,6 @@
-//! Draws a panel in a terminal, for the simulator and for `frontpanelctl watch`.
+//! Draws a panel in a terminal, for the simulator and for `frontpanelctl watch`, and makes errors safe to print.
 
+pub mod arguments;
 mod draw;
 mod screen;
 

@@ -244,3 +244,18 @@ async fn a_hold_runs_nothing_after_a_release_that_is_read_late_or_a_change_of_ha
         assert_eq!(take_ran(&rig, &peer).await, "");
     }
 }
+
+#[tokio::test]
+async fn a_stuck_key_whose_action_fails_does_not_fill_the_log() {
+    let rig = Rig::simulated("board = 'led-and-key'\nhold_ms = 50\nrepeat_ms = 20").await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let file =
+        "action = [{ key = 's1', on = 'repeat', run = 'echo >>ran; echo oops >&2; exit 3' }]";
+    let actions = start(&rig, file).await;
+    peer.set_key("s1", true).await;
+    until("many runs", async || rig.read("ran").len(), |&runs| runs >= 60).await;
+    let log = actions.log();
+    assert_eq!(log.matches("exit status: 3").count(), 1, "{log}");
+    // Four commands may be running when the second failure is noted.
+    assert!((2..=6).contains(&log.matches("oops").count()), "{log}");
+}

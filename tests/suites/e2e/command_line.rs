@@ -117,3 +117,23 @@ async fn a_closed_pipe_ends_every_command_quietly() {
         assert_eq!((finished.code, finished.log.as_str()), (Some(0), ""), "{command}");
     }
 }
+
+#[tokio::test]
+async fn an_error_escapes_and_shortens_what_it_echoes() {
+    let rig = Rig::simulated("board = 'led-and-key'").await;
+    let _daemon = rig.daemon().await;
+    let commands = "@, timer @, mode @, brightness @, indicator led1 @, show a --align=@, show --x@, \
+                    menu a --next=@, --panel=@ status, dashboard @, import @, setup --board=@ -o f, \
+                    setup --box t9 -o absent/@";
+    for value in ["\x1b[2J\nforged".to_owned(), "x".repeat(50_000)] {
+        let mut refusals = vec![Process::start(rig.daemon_command().arg(&value)).finish().await];
+        for command in commands.split(", ") {
+            let words = Vec::from_iter(command.split(' ').map(|word| word.replace('@', &value)));
+            refusals.push(rig.ctl(&Vec::from_iter(words.iter().map(String::as_str))).await);
+        }
+        for Finished { code, log, .. } in refusals {
+            assert!(code > Some(0) && log.len() < 2000, "{code:?}: {log}");
+            assert!(!log.contains('\x1b') && !log.contains("\nforged"), "{log}");
+        }
+    }
+}

@@ -75,6 +75,11 @@ async fn mistakes_name_their_line_and_their_cure() {
         ("page = [{ show = 'temprature' }]", "temperature"),
         ("page = [{ show = 'date', text = 'x' }]", "exactly one"),
         ("page = [{ show = 'date', seconds = 0 }]", "0.1 to"),
+        ("page = [{ show = 'date', run = 'date' }]", "exactly one"),
+        ("page = [{ show = 'temperature', file = 'a', run = 'b' }]", "either a file or a run"),
+        ("page = [{ show = 'temperature', scale = 1000 }]", "0.001 for thousandths"),
+        ("page = [{ show = 'temperature', scale = '0.1' }]", "0.1 for tenths"),
+        ("page = [{ run = 'a', scale = 1 }]", "scale goes with"),
         ("indicators.lan = 'eth0'", "ethernet"),
         ("clock_seconds = 'a while'", "15m"),
     ] {
@@ -174,4 +179,35 @@ async fn the_power_icon_is_lit_for_as_long_as_the_dashboard_runs() {
     peer.chip_shows(&[0, 1]).await;
     dashboard.stop(rustix::process::Signal::TERM).await.ok();
     peer.chip_shows(&[0, 0]).await;
+}
+
+#[tokio::test]
+async fn a_wildcard_is_looked_up_at_each_reading() {
+    let rig = Rig::simulated(CLOCK).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    rig.write("hwmon/hwmon3/temp1_input", "21000");
+    rig.write("hwmon/hwmon7/temp1_input", "34000");
+    let _dashboard = start(
+        &rig,
+        "page = [{ show = 'temperature', file = 'hwmon/hwmon*/temp1_input', seconds = 0.5 }]",
+    );
+    peer.sees_text("21°C").await;
+    std::fs::remove_dir_all(rig.path("hwmon/hwmon3")).unwrap();
+    peer.sees_text("34°C").await;
+}
+
+#[tokio::test]
+async fn nothing_of_a_pages_command_outlives_it() {
+    let rig = Rig::simulated(CLOCK).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    let script = "env -i sleep 600 & echo $! >>left; setsid sleep 600 & echo $! >>left; echo hi";
+    let _dashboard = start(&rig, &format!("page = [{{ run = '{script}', every = '15m' }}]"));
+    peer.sees_text("hi").await;
+    let left = rig.read("left");
+    assert_eq!(left.lines().count(), 2);
+    for process in left.lines() {
+        let command_line =
+            async || std::fs::read(format!("/proc/{process}/cmdline")).unwrap_or_default();
+        until_equal(Vec::new(), command_line).await;
+    }
 }

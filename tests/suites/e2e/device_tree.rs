@@ -147,6 +147,5 @@ async fn blobs_open_plain_gzipped_or_bundled_and_anything_else_gets_a_reason() {
         rig.write("cut.dtb", &blob[..length]);
         rig.ctl(&["import", "cut.dtb"]).await.fails(78, &["cut.dtb", "device tree"]);
     }
-    rig.ctl(&["import", "/dev/zero"]).await.fails(78, &["16 MB"]);
     import(&rig, "syntax error").await.fails(78, &["dtc cannot read it"]);
 }

@@ -6,12 +6,59 @@ use frontpanel_tests::*;
 async fn bad_missing_and_huge_files_exit_78() {
     let rig = Rig::simulated("chip = 'tm1682'").await;
     rig.check().await.fails(78, &["config.toml:2", "tm1682", "tm1628"]);
-    rig.configure("board = '/dev/zero'");
+    std::fs::File::create(rig.path("huge")).unwrap().set_len(1 << 30).unwrap();
+    rig.configure("board = 'huge'");
     rig.check().await.fails(78, &["1 MB"]);
     for (command, limit) in [("actions", "1 MB"), ("dashboard", "1 MB"), ("import", "16 MB")] {
-        rig.ctl(&[command, "/dev/zero"]).await.fails(78, &[limit]);
+        rig.ctl(&[command, "huge"]).await.fails(78, &[limit]);
         rig.ctl(&[command, "absent"]).await.fails(78, &["absent"]);
     }
+}
+
+#[tokio::test]
+async fn what_is_no_regular_file_is_refused_unless_it_is_named_as_a_stream() {
+    let rig = Rig::simulated("board = 'pipe'").await;
+    Process::start(rig.command("mkfifo").arg("pipe")).finish().await.ok();
+    rig.check().await.fails(78, &["pipe", "not a regular file"]);
+    for command in
+        ["actions", "dashboard", "media", "import", "bind s1 --run a -o", "setup --box t9 -o"]
+    {
+        for file in ["pipe", "/"] {
+            let words = Vec::from_iter(command.split(' ').chain([file]));
+            rig.ctl(&words).await.fails(78, &["not a regular file"]);
+        }
+    }
+    let piped =
+        "frontpanelctl setup --box t9 -o /dev/stdout | frontpaneld --check --config /dev/stdin";
+    assert_mentions(&Process::start(&mut rig.shell(piped)).finish().await.ok(), &["main"]);
+}
+
+#[tokio::test]
+async fn a_file_that_would_take_too_much_memory_is_refused_before_it_is_parsed() {
+    let rig = Rig::simulated("").await;
+    let dotted = |number: u32| format!("k{number}{}=1\n", ".a".repeat(69));
+    for file in [
+        (0..6500).map(dotted).collect(),
+        format!("a=[{}]", "{a=1},".repeat(100_000)),
+        format!("a=[{}]", "1,".repeat(500_000)),
+    ] {
+        rig.write("config.toml", file);
+        rig.check().await.fails(78, &["too large", "25,000"]);
+        for command in ["actions", "dashboard", "media", "bind --list -o", "setup --box t9 -o"] {
+            let words = Vec::from_iter(command.split(' ').chain(["config.toml"]));
+            rig.ctl(&words).await.fails(78, &["too large", "the limit is"]);
+        }
+    }
+    rig.write(
+        "config.toml",
+        String::from_iter((0..1001).map(|number| format!("[panel.p{number}]\n"))),
+    );
+    rig.check().await.fails(78, &["too many panels", "1000"]);
+    rig.write("big.toml", sample("board.toml") + "#" + &"-".repeat(600_000));
+    rig.configure(&format!("board = 'big.toml'\n{LINES}\n[panel.rear]\nboard = 'big.toml'"));
+    rig.check().await.fails(78, &["config.toml:7", "1 MB for all"]);
+    rig.write("actions.toml", "[[action]]\nkey = 's1'\nrun = ['true']\n".repeat(5000));
+    assert_mentions(&rig.ctl(&["actions", "--check", "actions.toml"]).await.ok(), &["5000"]);
 }
 
 #[tokio::test]

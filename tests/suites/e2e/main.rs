@@ -12,6 +12,7 @@ mod darkness;
 mod dashboard;
 mod device_tree;
 mod dialogs;
+mod edits;
 mod examples;
 mod files;
 mod grabs;

@@ -72,3 +72,40 @@ async fn a_page_that_is_too_long_costs_only_itself() {
     }
     assert_mentions(&dashboard.log(), &["page 1 is skipped", "4096"]);
 }
+
+#[tokio::test]
+async fn with_wait_a_good_save_takes_effect_after_a_bad_start_and_after_a_fifo() {
+    let rig = Rig::simulated(&format!("board = 'led-and-key'\n{CLOCK}")).await;
+    let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
+    rig.write("dashboard.toml", "nonsense");
+    let dashboard = rig.start_ctl(&["dashboard", "--wait", "dashboard.toml"]);
+    dashboard.logs("dashboard.toml:1").await;
+    rig.write("dashboard.toml", page("GOOD"));
+    peer.sees_text("GOOD").await;
+    Process::start(&mut rig.shell("mkfifo pipe && mv pipe dashboard.toml")).finish().await.ok();
+    dashboard.logs("not a regular file").await;
+    std::fs::remove_file(rig.path("dashboard.toml")).unwrap();
+    rig.write("dashboard.toml", page("BACK"));
+    peer.sees_text("BACK").await;
+}
+
+#[tokio::test]
+async fn with_wait_a_service_outlasts_the_bus_and_the_daemon_waits_for_it() {
+    let mut rig = Rig::wired("").await;
+    rig.write("config.toml", "");
+    rig.write("dashboard.toml", page("PAGE"));
+    let dashboard = rig.start_ctl(&["dashboard", "--wait", "dashboard.toml"]);
+    dashboard.logs("waiting for the daemon").await;
+    rig.bus.process.signal(Signal::KILL);
+    dashboard.logs("trying again").await;
+    let mut daemon = Process::start(rig.daemon_command().arg("--wait"));
+    daemon.logs("waiting for the bus").await;
+    rig.restart_bus().await;
+    daemon.logs("no panel is configured").await;
+    daemon.stop(Signal::TERM).await.ok();
+
+    rig.configure(&format!("board = 'led-and-key'\n{CLOCK}"));
+    let simulator = Process::start(rig.daemon_command().arg("--simulate"));
+    simulator.logs("serving").await;
+    rig.peer().await.sees_text("PAGE").await;
+}

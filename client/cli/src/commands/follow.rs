@@ -3,11 +3,10 @@
 use std::time::Instant;
 
 use frontpanel::{Client, Error, Restarts};
-use frontpanel_model::names::escape;
 
 use frontpanel_support::failure::Failure;
 use frontpanel_support::input::input_lines;
-use frontpanel_support::stdio::warn;
+use frontpanel_support::log::log_fault;
 
 /// A line of input, and when it came.
 pub struct Line {
@@ -61,9 +60,7 @@ pub async fn follow_input(
             Ok(()) => to_repeat = (surface == Surface::Base).then_some(line),
             Err(Error::NoBus(_) | Error::AccessDenied(_)) => return Ok(outcome?),
             Err(error) => {
-                if outcome != last_outcome {
-                    warn(&escape(&format!("this line does not show: {error}")));
-                }
+                log_fault(&format!("this line does not show: {error}"));
                 if matches!(error, Error::NoDaemon(_) | Error::NoSuchPanel(_) | Error::TimedOut(_))
                 {
                     to_repeat = Some(line);

@@ -16,6 +16,7 @@ use clicks::{Clicks, Key};
 pub use file::Rule;
 use frontpanel::{Action, Client, KeyEvent, KeyEvents};
 use frontpanel_support::failure::Failure;
+use frontpanel_support::log::log_fault;
 use frontpanel_support::names::{self, escape, quote};
 use frontpanel_support::source::{FileError, Source, first_warnings};
 use frontpanel_support::stdio::warn;
@@ -83,7 +84,7 @@ impl Service for Actions {
         // This runs again for each new board, and for a daemon that starts later.
         match Parts::of_daemon(client).await {
             Ok(panels) => warn_of_missing_keys(rules, &panels, target),
-            Err(error) => warn(&escape(&format!("waiting for the daemon ({error})"))),
+            Err(error) => log_fault(&format!("waiting for the daemon ({error})")),
         }
         if let Some(path) = self.unannounced.take() {
             warn(&escape(&format!("listening for the actions in {}", path.display())));
@@ -213,7 +214,7 @@ fn warn_of_missing_keys(rules: &[Rule], panels: &[Parts], target: &Target) {
         Some(format!("action {} cannot run: {problem}", quote(&rule.name)))
     };
     for warning in first_warnings(&Vec::from_iter(rules.iter().filter_map(missing))) {
-        warn(&format!("warning: {warning}"));
+        log_fault(&format!("warning: {warning}"));
     }
 }
 

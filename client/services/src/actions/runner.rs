@@ -1,12 +1,14 @@
 //! Starts one action's commands.
 
-use std::cell::Cell;
 use std::process::Stdio;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
 use frontpanel::Action;
+use frontpanel_support::log::log_fault;
 use frontpanel_support::names::quote;
-use frontpanel_support::stdio::warn;
+use frontpanel_support::timer;
+use frontpanel_support::token_bucket::TokenBucket;
 use tokio::process::Command;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
@@ -16,18 +18,22 @@ use super::file::Rule;
 
 /// A stuck key repeats for ever, so only this many commands from its repeats may run at once.
 const MAX_RUNNING_REPEATS: usize = 4;
+/// A command's own complaints go to the log too. After this many failures its output is discarded, but
+/// for one run in each interval.
+const MAX_FAILURES_WITH_OUTPUT: u32 = 2;
+const OUTPUT_INTERVAL: Duration = Duration::from_secs(30 * 60);
 
 pub struct Runner {
     pub rule: Rule,
     repeats: Arc<Semaphore>,
-    /// Repeats are being skipped, and the log says so.
-    skipping: Cell<bool>,
+    failures: Arc<Mutex<TokenBucket>>,
 }
 
 impl Runner {
     pub fn new(rule: Rule) -> Runner {
         let repeats = Arc::new(Semaphore::new(MAX_RUNNING_REPEATS));
-        Runner { rule, repeats, skipping: Cell::new(false) }
+        let failures = TokenBucket::new(MAX_FAILURES_WITH_OUTPUT, OUTPUT_INTERVAL);
+        Runner { rule, repeats, failures: Arc::new(failures.into()) }
     }
 
     pub fn start(&self, (panel, key): &Key, trigger: Trigger, variables: &[String]) {
@@ -45,26 +51,28 @@ impl Runner {
         command.process_group(0);
         command.env("FRONTPANEL_KEY", key).env("FRONTPANEL_ACTION", trigger.name());
         command.env("FRONTPANEL_PANEL", panel);
+        let failures = Arc::clone(&self.failures);
+        if failures.lock().unwrap_or_else(PoisonError::into_inner).ready_at(1) > timer::now() {
+            command.stdout(Stdio::null()).stderr(Stdio::null());
+        }
         let (name, program) = (quote(&self.rule.name), quote(&self.rule.program));
         tokio::spawn(async move {
-            match command.status().await {
-                Ok(status) if status.success() => {}
-                Ok(status) => warn(&format!("action {name} failed: {program} ended with {status}")),
-                Err(error) => {
-                    warn(&format!("action {name} failed: {program} cannot be started: {error}"));
-                }
-            }
+            let outcome = command.status().await;
             drop(permit);
+            let reason = match outcome {
+                Ok(status) if status.success() => return,
+                Ok(status) => format!("ended with {status}"),
+                Err(error) => format!("cannot be started: {error}"),
+            };
+            failures.lock().unwrap_or_else(PoisonError::into_inner).try_take(1, timer::now());
+            log_fault(&format!("action {name} failed: {program} {reason}"));
         });
     }
 
     fn permit_for_repeat(&self) -> Option<OwnedSemaphorePermit> {
-        if self.repeats.available_permits() == MAX_RUNNING_REPEATS {
-            self.skipping.set(false);
-        }
         let permit = Arc::clone(&self.repeats).try_acquire_owned().ok();
-        if permit.is_none() && !self.skipping.replace(true) {
-            warn(&format!(
+        if permit.is_none() {
+            log_fault(&format!(
                 "action {} is skipped for repeats while {MAX_RUNNING_REPEATS} of them are running",
                 quote(&self.rule.name)
             ));

@@ -19,11 +19,14 @@ use serde::Deserialize;
 use super::command::PageCommand;
 use super::conditions::{Condition, Device};
 use super::readings::Reading;
+use super::temperature::Thermometer;
 use crate::run_setting;
 
 const FORMAT: Format = Format { cased: &[], advise };
 const ONE_SECOND: Duration = Duration::from_secs(1);
 const WEEK: Duration = Duration::from_secs(7 * 86_400);
+const ABOUT_SCALE: &str =
+    "write scale = 1 for a sensor that gives degrees, 0.1 for tenths, or 0.001 for thousandths";
 
 /// The default shows nothing.
 #[derive(Default)]
@@ -71,6 +74,7 @@ struct PageTable {
     text: Option<Text>,
     seconds: Option<Spanned<Time>>,
     unit: Option<Text>,
+    scale: Option<Spanned<f64>>,
     format: Option<Text>,
     path: Option<Text>,
     every: Option<Spanned<Time>>,
@@ -140,6 +144,7 @@ fn advise(&Mistake { keys, value, is_unknown }: &Mistake<'_>) -> Option<String> 
         [.., key @ ("every" | "max_age" | "seconds" | "clock_seconds")] if !is_unknown => {
             format!("write a number of seconds, or a time in quotes, like {key} = \"15m\"")
         }
+        [.., "scale"] if !is_unknown => ABOUT_SCALE.into(),
         _ => return None,
     })
 }
@@ -153,13 +158,14 @@ fn page(
     let file = source.check_optional(&table.file, |file| path(source, file))?;
     let content = match (&table.show, &table.run, file.clone(), &table.text) {
         (Some(show), None, file, None) => Content::Reading(built_in(source, show, table, file)?),
-        (None, Some(run), None, None) => {
+        (show, Some(run), None, None) if show.is_none() || is_temperature(table) => {
             let (program, arguments) = run_setting::read(source, run, warnings)?;
             Content::Command(PageCommand {
                 program,
                 arguments,
                 every: source
                     .check_optional(&table.every, |time| time.within("every", ONE_SECOND..=WEEK))?,
+                thermometer: is_temperature(table).then_some(thermometer(source, table)?),
             })
         }
         (None, None, Some(file), None) => Content::Reading(Reading::File(file)),
@@ -169,8 +175,9 @@ fn page(
             Content::Reading(Reading::Text(Vec::from_iter(text.get_ref().lines()).join(" ")))
         }
         _ => {
-            return Err(source
-                .error(spanned.span(), "a page needs exactly one of show, run, file and text"));
+            let rule = "a page needs exactly one of show, run, file and text; show = \"temperature\" \
+                        may have either a file or a run beside it";
+            return Err(source.error(spanned.span(), rule));
         }
     };
     check_companions(source, table, &content)?;
@@ -192,12 +199,17 @@ fn check_companions(
     table: &PageTable,
     content: &Content,
 ) -> Result<(), FileError> {
-    let is_temperature = matches!(content, Content::Reading(Reading::Temperature { .. }));
+    let is_temperature = is_temperature(table);
     let is_date = matches!(content, Content::Reading(Reading::Date { .. }));
     let is_disk = matches!(content, Content::Reading(Reading::Disk(_)));
     let place = |setting: &Option<Text>| setting.as_ref().map(Spanned::span);
     let companions = [
         (place(&table.unit), is_temperature, "unit goes with show = \"temperature\""),
+        (
+            table.scale.as_ref().map(Spanned::span),
+            is_temperature,
+            "scale goes with show = \"temperature\"",
+        ),
         (place(&table.format), is_date, "format goes with show = \"date\""),
         (
             place(&table.file),
@@ -235,16 +247,29 @@ impl Time {
     }
 }
 
+fn is_temperature(table: &PageTable) -> bool {
+    table.show.as_ref().is_some_and(|show| names::fold(show.get_ref()) == "temperature")
+}
+
+fn thermometer(source: &Source, table: &PageTable) -> Result<Thermometer, FileError> {
+    let is_fahrenheit = |unit: &String| {
+        names::choose("unit", unit.trim().trim_start_matches('°'), [("C", false), ("F", true)])
+    };
+    let check_scale = |&scale: &f64| {
+        if scale > 0.0 && scale <= 1.0 { Ok(scale) } else { Err(invalid!("{ABOUT_SCALE}")) }
+    };
+    Ok(Thermometer {
+        scale: source.check_optional(&table.scale, check_scale)?,
+        shows_fahrenheit: source.check_optional(&table.unit, is_fahrenheit)?.unwrap_or(false),
+    })
+}
+
 fn built_in(
     source: &Source,
     show: &Text,
     table: &PageTable,
     sensor: Option<PathBuf>,
 ) -> Result<Reading, FileError> {
-    let is_fahrenheit = |unit: &String| {
-        names::choose("unit", unit.trim().trim_start_matches('°'), [("C", false), ("F", true)])
-    };
-    let fahrenheit = source.check_optional(&table.unit, is_fahrenheit)?.unwrap_or(false);
     let format = source.check_optional(&table.format, |pattern| {
         check_text(pattern)?;
         let valid =
@@ -255,7 +280,7 @@ fn built_in(
     let disk = source.check_optional(&table.path, |text| path(source, text))?;
     let readings = [
         ("date", Reading::Date { format }),
-        ("temperature", Reading::Temperature { sensor, fahrenheit }),
+        ("temperature", Reading::Temperature { sensor, thermometer: thermometer(source, table)? }),
         ("ip", Reading::Address),
         ("load", Reading::Load),
         ("uptime", Reading::Uptime),

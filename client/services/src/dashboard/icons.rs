@@ -9,10 +9,10 @@ use std::time::Duration;
 use frontpanel::Panel;
 use frontpanel_support::dbus;
 use frontpanel_support::failure::Failure;
-use frontpanel_support::names::{self, escape};
+use frontpanel_support::log::log_fault;
+use frontpanel_support::names;
 use frontpanel_support::netlink::Netlink;
 use frontpanel_support::slot::Slot;
-use frontpanel_support::stdio::warn;
 use frontpanel_support::systemd::{self, ManagerProxy, UnitProxy};
 use frontpanel_support::timer::{self, Alarm};
 use frontpanel_support::watch::FileWatch;
@@ -86,7 +86,7 @@ pub async fn run(settings: &DashboardSettings, panel: &Panel) -> Result<Infallib
 pub fn warn_of_missing(settings: &DashboardSettings, known: &[String]) {
     for (name, _) in &settings.indicators {
         if settings.names_icons && !known.contains(name) {
-            warn(&format!(
+            log_fault(&format!(
                 "warning: this board lacks an icon: {}",
                 names::unknown("indicator", name, known)
             ));
@@ -114,9 +114,9 @@ impl Events {
         if !units.is_empty()
             && let Err(error) = events.subscribe_to_units(&units).await
         {
-            warn(&escape(&format!(
+            log_fault(&format!(
                 "icons for units stay dark, because systemd cannot be asked: {error}"
-            )));
+            ));
         }
         Ok(events)
     }

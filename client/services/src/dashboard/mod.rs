@@ -6,6 +6,7 @@ mod conditions;
 mod file;
 mod icons;
 mod pages;
+mod process;
 mod readings;
 mod temperature;
 

@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use frontpanel::{Error, Mode, Options, Panel};
 use frontpanel_support::forms::Fitter;
-use frontpanel_support::names::escape;
+use frontpanel_support::log::log_fault;
 use frontpanel_support::slot::Slot;
-use frontpanel_support::stdio::warn;
 use tokio::time::sleep;
 
 use super::command::{CommandState, LONGEST_COMMAND, PageCommand};
@@ -55,7 +54,7 @@ impl Pages {
         }
         let mode = panel.status().await?.mode;
         if mode != Mode::Clock {
-            warn(&format!(
+            log_fault(&format!(
                 "no page shows while the mode is {mode}; run `frontpanelctl mode clock`"
             ));
         }
@@ -153,7 +152,7 @@ impl Turn {
                 }
             }
             Content::Command(command) => {
-                (Vec::from_iter(self.command.line(command)), self.command.take_failure())
+                (self.command.line(command).unwrap_or_default(), self.command.take_failure())
             }
         };
         if let Some(error) = failure {
@@ -176,7 +175,7 @@ impl Turn {
 
     fn report(&mut self, reason: impl std::fmt::Display) {
         if !std::mem::replace(&mut self.is_reported, true) {
-            warn(&escape(&format!("page {} is skipped: {reason}", self.number)));
+            log_fault(&format!("page {} is skipped: {reason}", self.number));
         }
     }
 }

@@ -13,10 +13,9 @@ use jiff::fmt::strtime;
 use rustix::fs::{Mode, OFlags};
 
 use frontpanel_support::input::first_line;
-use frontpanel_support::readers::celsius;
 
 use super::conditions::is_up;
-use super::temperature::{cpu_sensor, temperature_forms};
+use super::temperature::{Thermometer, cpu_sensor};
 
 /// No more of a file or of a command's output is read. It keeps a text within the daemon's limit.
 pub const LONGEST_OUTPUT: u64 = 1024;
@@ -28,7 +27,7 @@ const DATE_PATTERNS: [&str; 5] = ["%Y-%m-%d", "%d.%m.%Y", "%-d %b", "%-d%b", "%e
 #[derive(Clone, PartialEq)]
 pub enum Reading {
     Date { format: Option<String> },
-    Temperature { sensor: Option<PathBuf>, fahrenheit: bool },
+    Temperature { sensor: Option<PathBuf>, thermometer: Thermometer },
     Address,
     Load,
     Uptime,
@@ -76,14 +75,13 @@ impl Reading {
                     .map(|pattern| strtime::format(pattern, &now).map_err(io::Error::other))
                     .collect()
             }
-            Reading::Temperature { sensor, fahrenheit } => {
-                let sensor = sensor.clone().or_else(|| cpu_sensor(Path::new("/sys")));
+            Reading::Temperature { sensor, thermometer } => {
+                let sensor =
+                    sensor.as_deref().map(first_match).or_else(|| cpu_sensor(Path::new("/sys")));
                 let sensor = sensor
                     .ok_or(io::Error::other("no CPU sensor was found; name one with file ="))?;
-                let degrees = celsius(&first_two_lines(&read_start(&sensor)?), &sensor);
-                let degrees = degrees
-                    .map_err(|error| io::Error::other(format!("{}: {error}", sensor.display())))?;
-                Ok(temperature_forms(degrees, *fahrenheit))
+                let forms = thermometer.forms(&read_start(&sensor)?, &sensor);
+                forms.map_err(|error| io::Error::other(format!("{}: {error}", sensor.display())))
             }
             Reading::Address => Ok(vec![address()?.to_string()]),
             Reading::Load => {
@@ -122,15 +120,18 @@ impl Reading {
                 'r',
                 memory_in_use(&std::fs::read_to_string("/proc/meminfo")?)?,
             )),
-            Reading::File(path) => Ok(vec![read_first_line(path)?]),
+            Reading::File(path) => Ok(vec![read_first_line(&first_match(path))?]),
             Reading::Text(text) => Ok(vec![text.clone()]),
         }
     }
 }
 
-fn first_two_lines(bytes: &[u8]) -> String {
-    let second = bytes.split(|&byte| byte == b'\n').nth(1).unwrap_or_default();
-    format!("{}\n{}", first_line(bytes), first_line(second))
+/// The first file that a path with wildcards matches. A file with that very name comes before any other.
+fn first_match(path: &Path) -> PathBuf {
+    // `**` would follow the links in /sys round and round.
+    let pattern = path.to_str().filter(|pattern| !path.exists() && !pattern.contains("**"));
+    let found = pattern.and_then(|pattern| glob::glob(pattern).ok()?.find_map(Result::ok));
+    found.unwrap_or_else(|| path.to_owned())
 }
 
 fn read_first_line(path: &Path) -> io::Result<String> {
@@ -140,7 +141,7 @@ fn read_first_line(path: &Path) -> io::Result<String> {
 /// Fails if the file has not been written within `max_age`.
 pub fn check_age(path: &Path, max_age: Duration) -> io::Result<()> {
     // A file that cannot be examined gives its reason when it is read.
-    let age = path
+    let age = first_match(path)
         .metadata()
         .and_then(|file| file.modified())
         .ok()

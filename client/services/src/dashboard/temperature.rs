@@ -1,10 +1,32 @@
-//! Finding the CPU's sensor, and the ways to write a temperature.
+//! Finding the CPU's sensor, and turning a sensor's output into the ways to write a temperature.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
+use frontpanel_support::input::first_line;
+use frontpanel_support::readers::celsius;
 use frontpanel_support::sysfs::{attribute, entries};
 
-pub fn temperature_forms(celsius: f64, fahrenheit: bool) -> Vec<String> {
+/// How a page reads and shows a temperature.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Thermometer {
+    /// The degrees Celsius that 1 stands for, in a number without a unit.
+    pub scale: Option<f64>,
+    pub shows_fahrenheit: bool,
+}
+
+impl Thermometer {
+    /// `output` is what the file or the program `sensor` has given.
+    pub fn forms(self, output: &[u8], sensor: &Path) -> io::Result<Vec<String>> {
+        // A DS18B20 has its temperature on the second line.
+        let second = output.split(|&byte| byte == b'\n').nth(1).unwrap_or_default();
+        let lines = format!("{}\n{}", first_line(output), first_line(second));
+        let degrees = celsius(&lines, sensor, self.scale).map_err(io::Error::other)?;
+        Ok(temperature_forms(degrees, self.shows_fahrenheit))
+    }
+}
+
+fn temperature_forms(celsius: f64, fahrenheit: bool) -> Vec<String> {
     let (degrees, unit) = if fahrenheit { (celsius * 1.8 + 32.0, 'F') } else { (celsius, 'C') };
     // Adding zero turns a negative zero into a plain one.
     let degrees = degrees.round() + 0.0;

@@ -15,6 +15,7 @@ use super::binding::{Binding, Effect, Key};
 use super::{actions, keymap};
 use crate::document::{Document, find};
 use crate::machine::service::{self, ACTIONS};
+use crate::machine::user_file::UserFile;
 use crate::machine::{self, files};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -136,7 +137,8 @@ impl Place {
         &self,
         edit: impl FnOnce(&Source) -> Result<String, FileError>,
     ) -> Result<(), Failure> {
-        files::edit_text(&self.path, "", |source| Ok(edit(source)?))
+        let file = UserFile::lock(&self.path)?;
+        file.replace(&edit(&file.read("")?)?)
     }
 
     async fn start_reader(&self) -> Result<(), Failure> {

@@ -9,7 +9,8 @@ use frontpanel_support::users::is_in_group;
 
 use super::choice::lacks_board;
 use crate::dialogue::{Dialogue, Extra, Notice, Question, Stop};
-use crate::machine::{self, files, service};
+use crate::machine::user_file::UserFile;
+use crate::machine::{self, service};
 use crate::starter_files;
 
 pub struct Extras {
@@ -85,21 +86,14 @@ impl Offer {
     }
 
     fn switch_on(&self) -> Result<(), Failure> {
-        // Someone may have written the file while the questions waited.
-        if !self.path.exists() && std::fs::rename(self.set_aside(), &self.path).is_err() {
-            files::write_file(&self.path, self.first_text.as_bytes())?;
-        }
+        UserFile::lock(&self.path)?.restore_or_create(&self.first_text)?;
         service::enable_and_start(self.service)
     }
 
     fn switch_off(&self, dialogue: &Dialogue) -> Result<(), Failure> {
-        std::fs::rename(&self.path, self.set_aside())?;
-        dialogue.tell(&Notice::SettingsSetAside(&self.set_aside()));
+        let aside = UserFile::lock(&self.path)?.set_aside()?;
+        dialogue.tell(&Notice::SettingsSetAside(&aside));
         service::stop(self.service)
-    }
-
-    fn set_aside(&self) -> PathBuf {
-        self.path.with_extension("toml.off")
     }
 }
 

@@ -11,6 +11,7 @@ use frontpanel_support::failure::Failure;
 use crate::dialogue::{Dialogue, Notice};
 use crate::hardware::INLINE;
 use crate::machine::files;
+use crate::machine::user_file::UserFile;
 
 pub struct MappedBoard(PathBuf);
 
@@ -23,7 +24,7 @@ impl MappedBoard {
     ) -> Result<MappedBoard, Failure> {
         let free = || file_names().find(|path| !path.exists()).unwrap_or_default();
         let path = earlier.map_or_else(free, |earlier| earlier.0);
-        files::write_file(&path, board::to_toml(board).as_bytes())?;
+        UserFile::lock(&path)?.replace(&board::to_toml(board))?;
         dialogue.tell(&Notice::MappedBoardSaved(&path));
         Ok(MappedBoard(path))
     }

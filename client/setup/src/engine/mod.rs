@@ -284,8 +284,7 @@ impl Engine<'_> {
         } else {
             let is_same = old.is_some_and(|old| old.remember == extras.remember);
             let settings = Vec::from_iter((!is_same).then_some(remember));
-            let edited = Edited::with_settings(&self.session.stored_config()?, panel, settings)?;
-            self.session.store(&edited).await?;
+            self.session.store(|stored| Edited::with_settings(stored, panel, settings)).await?;
         }
         self.mapped.take().map_or(Ok(()), MappedBoard::discard)?;
         extras.apply(&self.dialogue)?;

@@ -23,7 +23,7 @@ use frontpanel_support::stdio::{say, warn};
 pub use tree::running_tree;
 
 use crate::hardware::Hardware;
-use crate::machine::files;
+use crate::machine::user_file::UserFile;
 use crate::prompt::{self, is_terminal};
 
 /// Real trees have a few hundred kilobytes, and Android's bundles a few of those.
@@ -142,7 +142,7 @@ fn write(path: &Path, hardware: &Hardware, output: Option<&Path>) -> Result<(), 
         warn(&escape(note));
     }
     match output {
-        Some(output) => files::write_config(output, &config),
+        Some(output) => UserFile::lock(output)?.replace_with_backup(&config),
         None => Ok(say(config.trim_end())?),
     }
 }

@@ -7,6 +7,7 @@ pub mod pinmux;
 pub mod rivals;
 pub mod service;
 pub mod undo;
+pub mod user_file;
 
 use std::os::unix::process::CommandExt;
 use std::process::{Command, Stdio};

@@ -25,7 +25,7 @@ use frontpanel_support::stdio::{say, tell};
 use crate::dialogue::{
     Ask, Dialogue, FrontEnd, MapQuestion, MapTopic, Notice, Question, Rejection, Reply, Stop,
 };
-use crate::machine::files;
+use crate::machine::user_file::UserFile;
 use crate::sketch::{Lights, on_top};
 use interview::Halt;
 pub use interview::Known;
@@ -187,7 +187,7 @@ pub(crate) async fn next_press(keys: &mut KeyEvents) -> Result<String, Failure> 
 
 fn write(board: &str, output: Option<PathBuf>) -> Result<(), Failure> {
     let Some(path) = output else { return Ok(say(board.trim_end())?) };
-    if let Err(failure) = files::write_file(&path, board.as_bytes()) {
+    if let Err(failure) = UserFile::lock(&path).and_then(|file| file.create(board)) {
         say(board.trim_end())?;
         return Err(Failure::Refused(format!("{failure}; the board is printed above instead")));
     }

@@ -16,6 +16,7 @@ use frontpanel_support::target::Target;
 use serde_json::{Map, Value};
 
 use crate::document::Document;
+use crate::machine::user_file::UserFile;
 use crate::machine::{self, files};
 
 /// Each preference by its name, which is also the id of the add-on's setting.
@@ -63,13 +64,12 @@ fn rewrite<T>(
     edit: impl FnOnce(&mut Document) -> Result<(), Failure>,
     check: impl FnOnce(&Source) -> Result<T, FileError>,
 ) -> Result<(), Failure> {
-    files::edit_text(path, first_text, |old| {
-        let mut document = Document::parse(old)?;
-        edit(&mut document)?;
-        let text = document.text();
-        check(&Source::new(path, &text))?;
-        Ok(text)
-    })
+    let file = UserFile::lock(path)?;
+    let mut document = Document::parse(&file.read(first_text)?)?;
+    edit(&mut document)?;
+    let text = document.text();
+    check(&Source::new(path, &text))?;
+    file.replace(&text)
 }
 
 /// `None` if the file has a mistake.

@@ -12,13 +12,16 @@ use super::decimal;
 
 /// A number that has no unit is believed only within this range.
 const LIKELY: RangeInclusive<f64> = -100.0..=200.0;
+/// With a known scale a high number is no misreading, but -127 still means a sensor that has failed.
+const LIKELY_WITH_SCALE: RangeInclusive<f64> = -100.0..=2000.0;
 /// Thermocouples reach this far.
 const POSSIBLE: RangeInclusive<f64> = -200.0..=2000.0;
 /// A name with one of these in it is that of another quantity.
 const OTHER_QUANTITIES: [&str; 7] = ["hum", "rh", "press", "volt", "fan", "rpm", "lux"];
 
-/// Reads what the file `sensor` holds, and returns degrees Celsius.
-pub fn celsius(contents: &str, sensor: &Path) -> Result<f64, ValueError> {
+/// Reads what the file or the program `sensor` gives, and returns degrees Celsius. A number without a
+/// unit is multiplied by `scale`, if that is known.
+pub fn celsius(contents: &str, sensor: &Path, scale: Option<f64>) -> Result<f64, ValueError> {
     let line = contents.lines().next().unwrap_or_default().trim();
     if line.contains("crc=") {
         return one_wire(line, contents.lines().nth(1).unwrap_or_default());
@@ -26,8 +29,9 @@ pub fn celsius(contents: &str, sensor: &Path) -> Result<f64, ValueError> {
     let plain = line.to_lowercase().replace('−', "-").replace('℃', "°c").replace('℉', "°f");
     let (degrees, believable) = match with_units(&plain)[..] {
         [] => (
-            without_unit(&plain, sensor).map_err(|reason| invalid!("{} {reason}", quote(line)))?,
-            LIKELY,
+            without_unit(&plain, sensor, scale)
+                .map_err(|reason| invalid!("{} {reason}", quote(line)))?,
+            if scale.is_some() { LIKELY_WITH_SCALE } else { LIKELY },
         ),
         // Some scripts print one temperature in two units.
         [first, ref others @ ..] if others.iter().all(|other| (other - first).abs() < 1.0) => {
@@ -93,12 +97,17 @@ fn in_celsius(number: f64, after: &str) -> Option<f64> {
 }
 
 /// The line must be one number, perhaps after a name and `=`.
-fn without_unit(line: &str, sensor: &Path) -> Result<f64, &'static str> {
+fn without_unit(line: &str, sensor: &Path, scale: Option<f64>) -> Result<f64, &'static str> {
     let (label, digits) =
         line.split_once('=').map_or(("", line), |(label, digits)| (label, digits.trim()));
     let mut words = label.split(|c: char| !c.is_alphabetic());
     let is_other = words.any(|word| OTHER_QUANTITIES.iter().any(|other| word.starts_with(other)));
     let number = signed(digits).filter(|_| !is_other).ok_or("holds no temperature")?;
+    // The kernel gives a battery's temperature in tenths.
+    let is_battery = sensor.iter().any(|part| part == "power_supply") && name(sensor) == "temp";
+    if let Some(scale) = scale.or(is_battery.then_some(0.1)) {
+        return Ok(number * scale);
+    }
     let has_decimals = digits.contains(['.', ',']);
     // The kernel promises thousandths in these files. Some vendors' thermal zones have degrees.
     let promises_thousandths = name(sensor).ends_with("_input")
@@ -109,9 +118,7 @@ fn without_unit(line: &str, sensor: &Path) -> Result<f64, &'static str> {
         (false, size) if size >= 1000.0 || size == 0.0 || promises_thousandths => {
             Ok(number / 1000.0)
         }
-        _ => Err(
-            "may be degrees, tenths or thousandths; write a unit or a decimal point, as in 48 C or 48.0",
-        ),
+        _ => Err("may be degrees, tenths or thousandths; give the page scale = 1, 0.1 or 0.001"),
     }
 }
 
@@ -147,10 +154,27 @@ mod tests {
             ("Temp=21.6*C  Humidity=45.0%", "temp", 21.6),
             ("Temp: 70.9 F / 21.6 C    Humidity: 45%", "temp", 21.61),
             ("500", "temp1_input", 0.5),
+            ("312", "/sys/class/power_supply/BAT0/temp", 31.2),
             (&w1_slave, "w1_slave", 22.625),
         ] {
-            let found = celsius(line, Path::new(file)).unwrap();
+            let found = celsius(line, Path::new(file), None).unwrap();
             assert!((found - expected).abs() < 0.01, "{line}: {found}");
+        }
+    }
+
+    #[test]
+    fn a_scale_counts_only_for_a_bare_number() {
+        for (line, scale, expected) in [
+            ("48", 1.0, Some(48.0)),
+            ("483", 0.1, Some(48.3)),
+            ("2500", 0.1, Some(250.0)),
+            ("500", 0.001, Some(0.5)),
+            ("temp=48.3'C", 0.1, Some(48.3)),
+            ("48300", 1.0, None),
+            ("-127", 1.0, None),
+        ] {
+            let found = celsius(line, Path::new("temp1_input"), Some(scale)).ok();
+            assert_eq!(found.map(|degrees| (degrees * 10.0).round() / 10.0), expected, "{line}");
         }
     }
 
@@ -177,7 +201,7 @@ mod tests {
             &failed,
             power_on,
         ] {
-            assert!(celsius(line, Path::new("temp")).is_err(), "{line}");
+            assert!(celsius(line, Path::new("temp"), None).is_err(), "{line}");
         }
     }
 }

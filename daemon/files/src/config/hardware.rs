@@ -11,8 +11,8 @@ use frontpanel_model::names::{fold, list, quote};
 use super::table::Reader;
 use crate::board;
 use crate::boxes::TvBox;
-use crate::paths::paths;
-use crate::source::{FileError, Source, StringOr};
+use crate::paths::{paths, printable};
+use crate::source::{FileError, LARGEST_FILE, Source, StringOr};
 
 /// The panel's board: the one that it names, or else its box's, or else its chip's generic one.
 pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
@@ -49,15 +49,25 @@ fn board_file(
     if path.exists() && is_hidden(&path, config) {
         reader.warnings.push(config.error(span.clone(), advice_on_hidden()));
     }
+    let read = |reader: &Reader<'_>| {
+        let file = Source::read(&path)?;
+        reader.board_bytes.update(|total| total + file.text.len() as u64);
+        if reader.board_bytes.get() > LARGEST_FILE {
+            let message =
+                "the panels' board files are too large; the limit is 1 MB for all of them";
+            return Err(config.error(span.clone(), message));
+        }
+        Ok(Some(file))
+    };
     // A board that a later release builds in must not take the place of the user's file of that name.
     let was_always_built_in = board::FIRST_NAMES.contains(&fold(name).as_str());
     if path.is_file() && !was_always_built_in {
-        return Source::read(&path).map(Some);
+        return read(reader);
     }
     match board::built_in_source(name) {
         Ok(built_in) => Ok(built_in),
         // Reading says why it is no file.
-        Err(_) if path.exists() => Source::read(&path).map(Some),
+        Err(_) if path.exists() => read(reader),
         Err(unknown) => {
             Err(config.error(span, explain_unknown_board(name, &path, config, &unknown)))
         }
@@ -70,11 +80,11 @@ fn explain_unknown_board(name: &str, path: &Path, config: &Source, unknown: &Val
     if let Ok(chip) = Chip::named(name) {
         chip_as_board(chip)
     } else if is_hidden(path, config) {
-        format!("cannot find {}; {}", path.display(), advice_on_hidden())
+        format!("cannot find {}; {}", printable(path), advice_on_hidden())
     } else if is_only_a_box() {
         format!("this is a box, not a board; write box = {}", quote(name))
     } else {
-        format!("{unknown}, or a file ({} is none)", path.display())
+        format!("{unknown}, or a file ({} is none)", printable(path))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reads a whole config file.
 
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 
 use frontpanel_model::chip::Family;
@@ -17,15 +18,30 @@ use super::{Config, PanelConfig, display, hardware, keymap};
 use crate::boxes::TvBox;
 use crate::source::{Entries, FileError, Source};
 
+const MAX_PANELS: usize = 1000;
+
 /// With `simulate`, the settings that connect a chip are ignored.
 pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
     let Entries(tables) = source.parse::<ConfigFile>(&FORMAT)?.panel;
+    if let Some((name, _)) = tables.get(MAX_PANELS) {
+        return Err(
+            source.error(name.span(), format!("too many panels; the limit is {MAX_PANELS}"))
+        );
+    }
+    let board_bytes = Cell::new(0);
     let mut config = Config { panels: Vec::new(), warnings: Vec::new() };
     for (name, table) in &tables {
         let tv_box = source.check_optional(&table.r#box, |name| TvBox::named(name))?;
         let read_as = |tv_box: Option<TvBox>| {
             let mut warnings: Vec<FileError> = Vec::new();
-            let mut reader = Reader { source, name, table, tv_box, warnings: &mut warnings };
+            let mut reader = Reader {
+                source,
+                name,
+                table,
+                tv_box,
+                warnings: &mut warnings,
+                board_bytes: &board_bytes,
+            };
             panel(&mut reader, simulate).map(|panel| (panel, warnings))
         };
         let (likeliest, other) = meanings_of(tv_box, table);

@@ -1,5 +1,6 @@
 //! The config file as it is written, before any check.
 
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 
 use frontpanel_model::limits::check_range;
@@ -93,6 +94,8 @@ pub struct Reader<'a> {
     pub tv_box: Option<TvBox>,
     /// These are about slips that stored configs may have, and a stored config must keep opening.
     pub warnings: &'a mut Vec<FileError>,
+    /// The size of the board files that this config's panels have read so far.
+    pub board_bytes: &'a Cell<u64>,
 }
 
 impl PanelTable {

@@ -1,12 +1,13 @@
 //! Reading the files that users write, however their editor saved them.
 
 mod mistake;
+mod size;
 mod table;
 mod toml;
 
 use std::fmt;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
@@ -19,6 +20,9 @@ pub use table::Table;
 
 use frontpanel_model::error::ValueError;
 use frontpanel_model::names::escape;
+use rustix::fs::{Mode, OFlags};
+
+use crate::paths::{is_stream, printable};
 
 /// The most bytes that one of the user's files may have.
 pub const LARGEST_FILE: u64 = 1 << 20;
@@ -44,6 +48,8 @@ pub struct FileError {
     pub path: PathBuf,
     /// The line that is at fault, counted from 1.
     pub line: Option<usize>,
+    /// This user may not read the file.
+    pub is_forbidden: bool,
     /// The offset of the fault in the file's text.
     position: Option<usize>,
     report: String,
@@ -52,7 +58,10 @@ pub struct FileError {
 impl Source {
     /// A text that errors are to blame on this path. Nothing is read.
     pub fn new(path: impl Into<PathBuf>, text: &str) -> Source {
-        let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+        let mut text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
+        if text.contains('\r') {
+            text = text.replace('\r', "\n");
+        }
         Source { path: path.into(), text, is_lossy: false, line_starts: OnceLock::new() }
     }
 
@@ -111,12 +120,13 @@ impl Source {
         let line = self.text[start..].trim_start_matches([' ', '\t']);
         let excerpt: String =
             line.chars().take(LONGEST_EXCERPT).take_while(|&c| c != '\n').collect();
-        let heading = escape(&format!("{}:{number}: {message}", self.path.display()));
+        let heading = escape(&format!("{}:{number}: {message}", printable(&self.path)));
         let report = format!("{heading}\n  line {number} | {}", escape(excerpt.trim()));
         FileError {
             reason: escape(message),
             path: self.path.clone(),
             line: Some(number),
+            is_forbidden: false,
             position: None,
             report,
         }
@@ -151,13 +161,30 @@ pub fn first_warnings(warnings: &[impl fmt::Display]) -> Vec<String> {
     lines
 }
 
+/// Opens a regular file, or a stream that is named as one. A FIFO would keep its reader waiting.
+fn open(path: &Path) -> io::Result<File> {
+    if is_stream(path) {
+        return File::open(path);
+    }
+    let flags = OFlags::RDONLY | OFlags::NONBLOCK | OFlags::NOCTTY | OFlags::CLOEXEC;
+    let file = File::from(rustix::fs::open(path, flags, Mode::empty())?);
+    if file.metadata()?.is_file() {
+        Ok(file)
+    } else {
+        Err(io::Error::other("it is not a regular file"))
+    }
+}
+
 /// Reads a whole file, unless it is larger than `most_bytes`.
 pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, FileError> {
     let fail = |message: &str| FileError::new(path, message);
     let mut bytes: Vec<u8> = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes))
-        .map_err(|error| fail(&format!("cannot read the file: {error}")))?;
+    open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes)).map_err(
+        |error| FileError {
+            is_forbidden: error.kind() == io::ErrorKind::PermissionDenied,
+            ..fail(&format!("cannot read the file: {error}"))
+        },
+    )?;
     if bytes.len() as u64 > most_bytes {
         return Err(fail(&format!("the file is too large; the limit is {} MB", most_bytes >> 20)));
     }
@@ -167,11 +194,12 @@ pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, FileError> {
 impl FileError {
     /// An error about the whole file, and no line of it.
     pub fn new(path: &Path, message: &str) -> FileError {
-        let report = escape(&format!("{}: {message}", path.display()));
+        let report = escape(&format!("{}: {message}", printable(path)));
         FileError {
             reason: escape(message),
             path: path.to_owned(),
             line: None,
+            is_forbidden: false,
             position: None,
             report,
         }

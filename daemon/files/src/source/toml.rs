@@ -44,6 +44,7 @@ pub enum StringOr<T> {
 impl Source {
     /// Parses the file. Keys ignore surrounding spaces, and most ignore letter case.
     pub fn parse<T: DeserializeOwned>(&self, format: &Format) -> Result<T, FileError> {
+        self.check_size_to_read()?;
         if self.is_lossy {
             for (_, span) in tokens(&self.text).filter(|(kind, _)| *kind != TokenKind::Comment) {
                 self.check_utf8(&self.text[span.clone()], self.line_number(span.start))?;

@@ -12,8 +12,7 @@ use std::mem::{Discriminant, discriminant};
 use std::sync::Arc;
 use std::time::Duration;
 
-use frontpanel_support::names::escape;
-use frontpanel_support::stdio::warn;
+use frontpanel_support::log::log_fault;
 use frontpanel_support::timer::{self, Alarm};
 use reporter::Shared;
 pub use reporter::{Reporter, SourceError};
@@ -106,7 +105,7 @@ async fn keep_following(source: impl PlayerSource, mut reporter: Reporter) -> st
             (logged, quick_retries) = (None, QUICK_RETRIES);
         }
         if logged.replace(discriminant(&error)) != Some(discriminant(&error)) {
-            warn(&escape(&format!("{}: {error}", source.description())));
+            log_fault(&format!("{}: {error}", source.description()));
         }
         let step = if quick_retries > 0 { 1 } else { RETRY_SECONDS };
         quick_retries = quick_retries.saturating_sub(1);

@@ -2,6 +2,7 @@
 
 use frontpanel::DEFAULT_PANEL;
 use frontpanel_files::host;
+use frontpanel_files::paths::printable;
 use frontpanel_linux::lookup::adapter_name;
 use frontpanel_model::names::{list, quote};
 use frontpanel_support::stdio;
@@ -77,10 +78,10 @@ fn text(notice: &Notice<'_>) -> String {
         ),
         Notice::Warnings(edited) => words::warnings(edited).join("\n"),
         Notice::BrokenConfigKept(path) => format!("The config with the mistake is kept as {}.", path.display()),
-        Notice::Written(path, edited) if edited.dropped.is_empty() => format!("Wrote {}.", path.display()),
+        Notice::Written(path, edited) if edited.dropped.is_empty() => format!("Wrote {}.", printable(path)),
         Notice::Written(path, edited) => format!(
             "Wrote {}.\nThese settings were for the old hardware, and are left out: {}.",
-            path.display(),
+            printable(path),
             list(&edited.dropped)
         ),
         Notice::SettingRaised(key, new) => format!("The config's {key} left the panel dark, and is now {new}."),

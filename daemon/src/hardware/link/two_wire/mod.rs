@@ -9,13 +9,13 @@ mod wires;
 use std::io;
 
 use frontpanel_model::chip::{Acknowledge, TwoWire};
-use tracing::info;
 use wires::{LONGEST_RISE_NS, SLOW_RISE_NS, Timing, Wires};
 
 use super::pacer::{Clock, Pacer, stretch};
 use super::pins::Port;
 use super::{Link, Reply, Transfer};
 use crate::hardware::error::LinkError;
+use crate::system::log;
 
 /// A low `clock_khz` lengthens the wait for DIO to rise, but no further than this.
 const LONGEST_STRETCHED_RISE_NS: u64 = 20_000_000;
@@ -105,11 +105,11 @@ impl<C: Clock> TwoWireLink<C> {
             Some(rise) => format!("DIO rises within {} µs", rise.div_ceil(1000)),
             None => "DIO has no pull-up to measure its speed by".into(),
         };
-        info!(
+        log::recovery(&format!(
             "panel {}: {finding}, so CLK runs at up to {} kHz",
             self.panel,
             1_000_000_u64.div_ceil(period)
-        );
+        ));
     }
 }
 
