@@ -16,7 +16,8 @@ s|/etc/frontpanel|/storage/.config/frontpanel|g
 /^ProtectProc=/d
 /^RemoveIPC=/d
 # /var is in memory there.
-s|^StateDirectory=.*|ReadWritePaths=/storage/frontpanel/state|
+/^ExecStartPre=.*var.lib/d
+s|/var/lib/frontpanel|/storage/frontpanel/state|
 s|^Wants=modprobe@uinput.service|& frontpanel-bus-policy.service|
 # Commands find frontpanelctl.
 s|^\[Service\]|&\nEnvironment=PATH=/usr/bin:/usr/sbin:/bin:/sbin:/storage/frontpanel/bin|

@@ -95,6 +95,64 @@ def test_from_install_through_setup_and_bind_to_a_key_that_works_after_boot(requ
     assert left == []
 
 
+@pytest.mark.parametrize("kind", ["openrc", "openwrt"])
+def test_a_service_outlasts_a_bad_file_and_the_bus(request, kind):
+    system = request.getfixturevalue(kind)
+    system.run("frontpanelctl", "setup", *MODULE)
+    system.write("/etc/frontpanel/dashboard.toml", "nonsense")
+    system.run("/etc/init.d/frontpanel-dashboard", "start")
+    wait_for(lambda: len(system.running("/usr/bin/frontpanelctl dashboard")), 1)
+    before = system.running("/usr/bin/frontpanelctl dashboard")
+    system.run("/etc/init.d/frontpaneld", "stop")
+    system.run("kill", *map(str, system.running("dbus-daemon")))
+    wait_for(lambda: system.running("dbus-daemon"), [])
+    page = "clock_seconds = 0.5\npage = [{ text = 'PAGE', seconds = 600 }]"
+    system.write("/etc/frontpanel/dashboard.toml", page)
+    shutil.rmtree(system.path("/run/dbus"))
+    system.start_bus()
+    system.run("/etc/init.d/frontpaneld", "start")
+    wait_for(lambda: system.status().get("visible_text"), "PAGE")
+    assert system.running("/usr/bin/frontpanelctl dashboard") == before
+
+
+def test_advice_names_only_what_the_reader_can_run(openwrt):
+    openwrt.delete("adduser", "deluser", "usermod")
+    status, said = openwrt.attempt("setpriv", "--reuid", "nobody", "frontpanelctl", "text", "1")
+    assert status == 77 and "/etc/group" in said and "adduser" not in said
+
+    openwrt.write("/usr/bin/sudo", "#!/bin/sh\nexit 1\n", 0o755)
+    openwrt.run("/etc/init.d/frontpaneld", "stop")
+    status, said = openwrt.attempt("frontpanelctl", "status")
+    assert status == 69 and "sudo" not in said
+    assert "sudo" in openwrt.attempt("frontpanelctl", "status", variables={"SUDO_USER": "me"})[1]
+
+
+def test_without_a_bus_the_install_names_the_package_and_changes_nothing(new_system, tarball):
+    system = new_system()
+    system.become_openwrt()
+    system.delete("dbus-daemon", "dbus-broker")
+    system.write("/bin/opkg", "", 0o755)
+    status, said = system.attempt("busybox", "sh", tarball / "install")
+    assert status == 1 and "opkg install dbus" in said
+    assert not system.path("/usr/bin/frontpaneld").exists()
+
+
+def test_sysupgrade_keeps_every_file_of_the_install(openwrt):
+    openwrt.run("frontpanelctl", "setup", *MODULE)
+    # sysupgrade gives the lines to find, unquoted.
+    kept = openwrt.run("sh", "-c", "find $(cat /lib/upgrade/keep.d/*) -type f -o -type l").split()
+    written = [
+        f"/{path.relative_to(openwrt.changes)}"
+        for folder in ["etc", "usr"]
+        for path in (openwrt.changes / folder).rglob("*")
+        if path.is_file() or path.is_symlink()
+    ]
+    ours = {
+        path.replace("/usr/lib/upgrade", "/lib/upgrade") for path in written if "frontpanel" in path
+    }
+    assert CONFIG in ours and ours <= set(kept)
+
+
 def test_the_time_zone_comes_from_etc_tz(openwrt):
     openwrt.path("/etc/localtime").unlink(missing_ok=True)
     openwrt.write("/etc/TZ", "<+0545>-5:45\n")
