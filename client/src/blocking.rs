@@ -100,6 +100,7 @@ forward! { Panel:
     fn grab_keys(keys: &[&str]) as KeyEvents;
     fn status() -> Status;
     fn watch() as StatusWatch;
+    fn watch_properties(names: &[&str]) as StatusWatch;
 }
 
 forward! { Layer:

@@ -1,6 +1,9 @@
 //! Learning that the daemon has started, or that a board has changed.
 
+use std::collections::BTreeMap;
+
 use tokio::sync::watch;
+use zbus::Variant;
 
 use crate::proxy::panel_path;
 use crate::signals::{Signal, Signals, Task};
@@ -57,10 +60,22 @@ impl BoardChanges {
 }
 
 impl Changes {
-    /// Any change of the panel's properties, and any coming or going of the daemon.
-    pub(crate) async fn of_properties(panel: &Panel) -> Result<Changes, Error> {
+    /// A change of these properties of the panel (none: of any), and any coming or going of the daemon.
+    pub(crate) async fn of_properties(panel: &Panel, names: &[&str]) -> Result<Changes, Error> {
         let rule = format!("member='PropertiesChanged',path='{}'", panel_path(&panel.name)?);
-        Changes::listen(&panel.client.bus, Some(&rule), |_| true).await
+        let names: Vec<String> = names.iter().map(|&name| name.to_owned()).collect();
+        let matters = move |signal: &Signal| match signal {
+            Signal::PropertiesChanged(message) if !names.is_empty() => {
+                let body = message.body();
+                let arguments =
+                    body.deserialize::<(&str, BTreeMap<&str, Variant<'_>>, Vec<&str>)>();
+                arguments.is_ok_and(|(_, changed, _)| {
+                    names.iter().any(|name| changed.contains_key(name.as_str()))
+                })
+            }
+            _ => true,
+        };
+        Changes::listen(&panel.client.bus, Some(&rule), matters).await
     }
 
     pub(crate) async fn listen(

@@ -249,7 +249,13 @@ impl Panel {
     /// # Ok(()) }
     /// ```
     pub async fn watch(&self) -> Result<StatusWatch, Error> {
-        StatusWatch::start(self).await
+        self.watch_properties(&[]).await
+    }
+
+    /// Does what [`watch`](Panel::watch) does, but only for changes of these D-Bus properties, such as
+    /// `Brightness`. That spares a program the work of following a blinking colon.
+    pub async fn watch_properties(&self, names: &[&str]) -> Result<StatusWatch, Error> {
+        StatusWatch::start(self, names).await
     }
 
     pub(crate) fn layer_name(&self, id: &str) -> Result<LayerName, Error> {

@@ -22,6 +22,7 @@ pub enum Signal {
     PanelAdded(String),
     PanelRemoved(String),
     BoardChanged,
+    PropertiesChanged(Message),
     Key(KeyEvent),
     Other,
 }
@@ -110,6 +111,7 @@ impl Signals {
                 Signal::PanelRemoved(panel_at(&path)?)
             }
             "BoardChanged" => Signal::BoardChanged,
+            "PropertiesChanged" => Signal::PropertiesChanged(message.clone()),
             _ => Signal::Other,
         })
     }

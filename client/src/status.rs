@@ -219,8 +219,8 @@ impl Status {
 }
 
 impl StatusWatch {
-    pub(crate) async fn start(panel: &Panel) -> Result<StatusWatch, Error> {
-        let changes = Changes::of_properties(panel).await?;
+    pub(crate) async fn start(panel: &Panel, properties: &[&str]) -> Result<StatusWatch, Error> {
+        let changes = Changes::of_properties(panel, properties).await?;
         let panel = panel.client.clone().with(IfAbsent::Fail).panel(&panel.name);
         Ok(StatusWatch { panel, changes, change_is_pending: true })
     }

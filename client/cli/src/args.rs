@@ -145,6 +145,14 @@ pub enum Command {
     /// desktop session, enable the user unit of that name.
     #[command(after_long_help = ABOUT_SERVICES)]
     Media(ServiceArgs),
+    /// Connect the panel and its keys to Home Assistant, or to any MQTT broker
+    ///
+    /// The file is /etc/frontpanel/mqtt.toml by default, and needs only a line such as
+    /// broker = "homeassistant.local". The connection is not encrypted.
+    ///
+    /// The system unit frontpanel-mqtt runs this as soon as that file exists.
+    #[command(after_long_help = ABOUT_SERVICES)]
+    Mqtt(ServiceArgs),
     /// Have the daemon read its config again, and say if it refuses
     Reload,
     /// List the built-in boards, or print one's file to start from

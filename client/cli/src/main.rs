@@ -15,6 +15,7 @@ use frontpanel_services::Service;
 use frontpanel_services::actions::Actions;
 use frontpanel_services::dashboard::Dashboard;
 use frontpanel_services::media::Media;
+use frontpanel_services::mqtt::Mqtt;
 use frontpanel_setup::bind::{self, Request};
 use frontpanel_setup::{SettingList, import, lamp_test, map, preferences, report, take_over};
 use frontpanel_support::failure::Failure;
@@ -59,6 +60,7 @@ async fn run(command: Command, target: &Target) -> Result<(), Failure> {
         Command::Actions(args) => serve::<Actions>(target, args).await,
         Command::Dashboard(args) => serve::<Dashboard>(target, args).await,
         Command::Media(args) => serve::<Media>(target, args).await,
+        Command::Mqtt(args) => serve::<Mqtt>(target, args).await,
 
         Command::Setup(args) => {
             frontpanel_setup::setup(

@@ -3,6 +3,8 @@
 pub mod actions;
 pub mod dashboard;
 pub mod media;
+pub mod mqtt;
+mod network;
 mod run_setting;
 mod supervisor;
 

@@ -12,6 +12,7 @@ use frontpanel_support::signals::{Signals, termination};
 use frontpanel_support::source::{FileError, Source, first_warnings};
 use frontpanel_support::stdio::{say, warn};
 use frontpanel_support::target::Target;
+use frontpanel_support::users::{own_uid, user_name};
 use frontpanel_support::watch::FileWatch;
 use tokio::signal::unix::SignalKind;
 use tokio::time::{sleep, timeout};
@@ -87,7 +88,7 @@ pub async fn supervise<S: Service>(
             S::Settings::default()
         }
         Err(error) if waits => {
-            warn(&format!("waiting for the file to be saved again: {error}"));
+            warn(&format!("waiting for the file to be saved again: {}", explain(&error)));
             S::Settings::default()
         }
         Err(error) => return Err(error.into()),
@@ -106,6 +107,14 @@ pub async fn supervise<S: Service>(
     tokio::select! {
         () = termination()? => Ok(()),
         failure = serve => Err(failure),
+    }
+}
+
+/// A file that was closed to other users for the sake of a password is often closed to the service too.
+fn explain(error: &FileError) -> String {
+    match error.is_forbidden.then(|| user_name(own_uid())).flatten() {
+        Some(user) => format!("{error}; give it the owner {}", escape(&user)),
+        None => error.to_string(),
     }
 }
 
@@ -209,7 +218,10 @@ impl WatchedFile {
                     return Ok(S::Settings::default());
                 }
                 Err(error) => {
-                    warn(&format!("reloading failed, so the old settings stay in force: {error}"));
+                    warn(&format!(
+                        "reloading failed, so the old settings stay in force: {}",
+                        explain(&error)
+                    ));
                 }
             }
         }

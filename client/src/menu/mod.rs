@@ -110,7 +110,7 @@ impl<'a> Menu<'a> {
         let roles = Roles::choose(&keys, options)?;
         // From here on, a daemon that someone stops is to stay stopped.
         let panel = panel.client.clone().with(IfAbsent::Wait).panel(&panel.name);
-        let changes = Changes::of_properties(&panel).await?;
+        let changes = Changes::of_properties(&panel, &[]).await?;
         // The grab comes first, so that a menu that shows always has its keys.
         let events = panel.grab_keys(&roles.keys()).await?;
         let number = panel.client.shared.handles.new_handle();

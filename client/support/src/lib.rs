@@ -3,6 +3,7 @@
 //! The services depend on this and on the public crate alone. So it also passes on the few general
 //! helpers that they need from the daemon's crates, and nothing about chips, boards or layers.
 
+pub mod adjustment;
 pub mod bar;
 pub mod dbus;
 pub mod failure;

@@ -13,7 +13,6 @@ use crate::soc::Soc;
 use crate::source::{FileError, Format, Source, Table, Text};
 
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/boxes.rs"));
-const FORMAT: Format = Format { cased: &[], advise: |_| None };
 
 /// A TV box whose panel and lines are known.
 #[derive(Clone, Debug)]
@@ -90,7 +89,7 @@ impl TvBox {
 
     fn read(name: &'static str, text: &str) -> Result<TvBox, FileError> {
         let source = Source::new(name, text);
-        let file: BoxFile = source.parse(&FORMAT)?;
+        let file: BoxFile = source.parse(&Format::PLAIN)?;
         let soc = source.check(&file.soc, |model| Soc::of_model(model))?;
         let read_board = |chip: &Text, board: &Text| {
             let chip = source.check(chip, |name| Chip::named(name))?;

@@ -92,6 +92,11 @@ impl Paths {
         self.user_file("media.toml")
     }
 
+    /// The MQTT file.
+    pub fn mqtt(&self) -> PathBuf {
+        self.user_file("mqtt.toml")
+    }
+
     /// The file of this name in the folder that the user edits.
     pub fn user_file(&self, name: &str) -> PathBuf {
         Path::new(self.config_folder).join(name)

@@ -48,7 +48,7 @@ impl TakeOver {
             Some(file) if panels.is_empty() && file.exists() => std::fs::remove_file(file),
             Some(file) => std::fs::write(file, ""),
             None => take_over::reconcile(&panels).map(|changes| {
-                changes.iter().for_each(|change| log::recovery(&change.to_string()))
+                changes.iter().for_each(|change| log::recovery(&change.to_string()));
             }),
         };
         if let Err(error) = outcome {

@@ -15,7 +15,7 @@ use serde::Deserialize;
 
 use super::clicks::Trigger;
 
-const FORMAT: Format = Format { cased: &[], advise };
+const FORMAT: Format = Format { advise, max_tables: 25_000, ..Format::PLAIN };
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Rule {

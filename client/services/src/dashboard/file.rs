@@ -22,7 +22,7 @@ use super::readings::Reading;
 use super::temperature::Thermometer;
 use crate::run_setting;
 
-const FORMAT: Format = Format { cased: &[], advise };
+const FORMAT: Format = Format { advise, ..Format::PLAIN };
 const ONE_SECOND: Duration = Duration::from_secs(1);
 const WEEK: Duration = Duration::from_secs(7 * 86_400);
 const ABOUT_SCALE: &str =

@@ -11,8 +11,9 @@ use serde::Deserialize;
 
 use super::model::TimeStyle;
 use super::title_format::TitleFormat;
+use crate::network::TcpAddress;
 
-const FORMAT: Format = Format { cased: &[], advise };
+const FORMAT: Format = Format { advise, ..Format::PLAIN };
 const MPD_PORT: u16 = 6600;
 const KODI_PORT: u16 = 9090;
 pub const MPRIS_PREFIX: &str = "org.mpris.MediaPlayer2.";
@@ -41,7 +42,7 @@ pub struct MpdServer {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Endpoint {
-    Tcp(String, u16),
+    Tcp(TcpAddress),
     /// A Unix socket's path, or an abstract socket's name after `@`.
     Unix(String),
 }
@@ -126,16 +127,8 @@ fn hide_password(source: &Source, error: FileError, is_own_reason: bool) -> File
     }
     let general =
         "this line cannot be read; write a password as mpd = 'PASSWORD@HOST', in straight quotes";
-    let reason = if is_own_reason {
-        error.reason
-    } else {
-        source.advise_on_characters(number).unwrap_or(general.into())
-    };
-    let place = format!("{}:{number}", source.path.display());
-    FileError::new(
-        place.as_ref(),
-        &format!("{reason} (the line is not shown, as it may hold a password)"),
-    )
+    let advice = source.advise_on_characters(number).unwrap_or(general.into());
+    error.without_excerpt(if is_own_reason { &error.reason } else { &advice })
 }
 
 /// No message here quotes the text, which may hold a password.
@@ -160,31 +153,13 @@ fn mpd_server(text: &str) -> Result<MpdServer, ValueError> {
 }
 
 fn tcp_endpoint(text: &str, default_port: u16) -> Result<Endpoint, ValueError> {
-    let text = text.trim();
-    let (host, port) = match text.rsplit_once(':') {
-        // An IPv6 address has a port only after brackets.
-        Some((host, port)) if !host.contains(':') || host.ends_with(']') => {
-            (host, port.trim().parse().ok().filter(|&port| port > 0))
-        }
-        _ => (text, Some(default_port)),
-    };
-    let host = host.trim().trim_start_matches('[').trim_end_matches(']');
-    if host.is_empty()
-        || text.contains("//")
-        || !host.chars().all(|c| c.is_ascii_alphanumeric() || "-_.:%".contains(c))
-    {
-        return Err(invalid!("this is no host; write \"localhost\", or \"HOST:PORT\""));
-    }
-    Ok(Endpoint::Tcp(
-        host.to_lowercase(),
-        port.ok_or(invalid!("the port is wrong; allowed: 1 to 65535"))?,
-    ))
+    TcpAddress::parse(text, default_port).map(Endpoint::Tcp)
 }
 
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Endpoint::Tcp(host, port) => write!(f, "{host}:{port}"),
+            Endpoint::Tcp(address) => address.fmt(f),
             Endpoint::Unix(path) => f.write_str(&escape(path)),
         }
     }

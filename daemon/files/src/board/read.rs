@@ -1,5 +1,6 @@
 //! The board file format and its checks.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use frontpanel_model::board::{Board, Colon, Digit, Mirror};
@@ -14,7 +15,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::source::{Entries, FileError, Format, Source, Spanned, StringOr, Table, Text};
 
-const FORMAT: Format = Format { cased: &[&["glyphs"]], advise: |_| None };
+const FORMAT: Format = Format { cased: &[&["glyphs"]], ..Format::PLAIN };
 
 /// A board as a file or an inline table has it, before it is checked.
 #[derive(Default, Deserialize)]
@@ -64,9 +65,10 @@ pub fn glyphs(
     face: Face,
 ) -> Result<Vec<(char, u16)>, FileError> {
     let mut glyphs: Vec<(char, u16)> = Vec::new();
+    let mut seen: BTreeSet<char> = BTreeSet::new();
     for (text, shape) in &table.0 {
         let character = source.check(text, |text| match text.nfc().collect::<Vec<_>>()[..] {
-            [c] if glyphs.iter().all(|(other, _)| *other != c) => Ok(c),
+            [c] if seen.insert(c) => Ok(c),
             [_] => Err(invalid!("the glyph {} is given twice", quote(text))),
             _ => Err(invalid!("a glyph is for one character, not {}", quote(text))),
         })?;

@@ -18,6 +18,7 @@ use crate::source::{
 pub const FORMAT: Format = Format {
     cased: &[&["panel"], &["panel", "*", "glyphs"], &["panel", "*", "board", "glyphs"]],
     advise,
+    ..Format::PLAIN
 };
 
 /// A setting that is a whole number, if it is there, with its place in the file.

@@ -45,7 +45,7 @@ impl Source {
 
     /// The keys that lead to the setting that an error of this file is about, in lower case.
     pub fn keys_at_fault(&self, error: &FileError) -> Option<Vec<String>> {
-        self.check_size_to_read().ok()?;
+        self.check_size(Format::PLAIN.max_tables).ok()?;
         let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
         Some(setting_at(&root, error.position?)?.0)
     }

@@ -192,6 +192,17 @@ pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, FileError> {
 }
 
 impl FileError {
+    /// The same error with another reason, and without the text of its line, which may hold a password.
+    pub fn without_excerpt(&self, reason: &str) -> FileError {
+        let Some(line) = self.line else { return self.clone() };
+        let report = format!(
+            "{}:{line}: {} (the line is not shown, as it may hold a password)",
+            printable(&self.path),
+            escape(reason)
+        );
+        FileError { reason: escape(reason), report, ..self.clone() }
+    }
+
     /// An error about the whole file, and no line of it.
     pub fn new(path: &Path, message: &str) -> FileError {
         let report = escape(&format!("{}: {message}", printable(path)));

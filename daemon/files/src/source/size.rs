@@ -5,10 +5,10 @@ use toml_parser::lexer::TokenKind;
 use super::toml::tokens;
 use super::{FileError, Source};
 
-/// With the program itself, this stays under 64 MB.
-const MAX_BYTES_TO_READ: usize = 55_000_000;
 /// An edit keeps the file's layout too, and parses its own result.
-const MAX_BYTES_TO_EDIT: usize = MAX_BYTES_TO_READ / 4;
+const MAX_TABLES_TO_EDIT: usize = 6000;
+/// Limits are counted in small tables, such as an action with a key and a command.
+const BYTES_PER_SMALL_TABLE: usize = 2200;
 
 // What the `toml` crate takes for each of these, by the peak resident size on amd64.
 const BYTES_PER_TOKEN: usize = 48;
@@ -20,23 +20,20 @@ const BYTES_PER_KEY: usize = 170;
 const KEYS_IN_A_NEW_TABLE: usize = 10;
 
 impl Source {
-    pub(super) fn check_size_to_read(&self) -> Result<(), FileError> {
-        self.check_size(MAX_BYTES_TO_READ, "read; the limit is about 25,000")
-    }
-
     /// Refuses a file that has too many parts to edit.
     pub fn check_size_to_edit(&self) -> Result<(), FileError> {
-        self.check_size(MAX_BYTES_TO_EDIT, "edit; the limit is about 6,000")
+        self.check_size(MAX_TABLES_TO_EDIT)
     }
 
-    fn check_size(&self, max_bytes: usize, limit: &str) -> Result<(), FileError> {
+    pub(super) fn check_size(&self, max_tables: usize) -> Result<(), FileError> {
         let (mut bytes, mut keys, mut previous) = (0, 0, TokenKind::Newline);
         for (kind, span) in tokens(&self.text) {
             let is_header = kind == TokenKind::LeftSquareBracket && previous == TokenKind::Newline;
             keys = if is_header { 0 } else { keys + usize::from(kind == TokenKind::Equals) };
             bytes += BYTES_PER_TOKEN;
             bytes += match kind {
-                _ if is_header => BYTES_PER_TABLE,
+                _ if is_header && self.text[span.end..].starts_with('[') => BYTES_PER_TABLE,
+                _ if is_header => BYTES_PER_TABLE + BYTES_PER_KEY,
                 TokenKind::LeftCurlyBracket | TokenKind::Dot => BYTES_PER_TABLE,
                 // The second bracket of `[[page]]` opens nothing.
                 TokenKind::LeftSquareBracket if keys > 0 => BYTES_PER_LIST,
@@ -44,9 +41,10 @@ impl Source {
                 TokenKind::Equals if keys > KEYS_IN_A_NEW_TABLE => BYTES_PER_KEY,
                 _ => 0,
             };
-            if bytes > max_bytes {
+            if bytes > max_tables * BYTES_PER_SMALL_TABLE {
+                let limit = format!("as much as {max_tables} small tables");
                 return Err(
-                    self.error(span, format!("the file is too large to {limit} small tables"))
+                    self.error(span, format!("the file is too large; the limit is {limit}"))
                 );
             }
             if kind != TokenKind::Whitespace {

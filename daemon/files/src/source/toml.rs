@@ -27,6 +27,13 @@ pub struct Format {
     pub cased: &'static [TablePath<'static>],
     /// Given a setting that cannot be read, names the cure if it is a common mistake.
     pub advise: fn(&Mistake<'_>) -> Option<String>,
+    /// The file may be as large as this many small tables, which keeps it within 64 MB of memory.
+    pub max_tables: usize,
+}
+
+impl Format {
+    /// A format with no keys that keep their case, and no advice of its own.
+    pub const PLAIN: Format = Format { cased: &[], advise: |_| None, max_tables: 12_000 };
 }
 
 /// A string with its place in the file.
@@ -44,7 +51,7 @@ pub enum StringOr<T> {
 impl Source {
     /// Parses the file. Keys ignore surrounding spaces, and most ignore letter case.
     pub fn parse<T: DeserializeOwned>(&self, format: &Format) -> Result<T, FileError> {
-        self.check_size_to_read()?;
+        self.check_size(format.max_tables)?;
         if self.is_lossy {
             for (_, span) in tokens(&self.text).filter(|(kind, _)| *kind != TokenKind::Comment) {
                 self.check_utf8(&self.text[span.clone()], self.line_number(span.start))?;

@@ -14,7 +14,7 @@ use serde::Deserialize;
 use super::{DEFAULT_FLAG, FLAGS, Origin, RUNTIME_VERSION, SavedState};
 use crate::source::{Entries, FileError, Format, Source, Spanned, Table, Text};
 
-const FORMAT: Format = Format { cased: &[], advise: |_| None };
+const FORMAT: Format = Format { max_tables: 25_000, ..Format::PLAIN };
 
 /// The version is read first, so that a later format is named as such.
 #[derive(Deserialize)]

@@ -1,6 +1,5 @@
 //! The protocols of players. Each has a file here, and a line in [`Sources::start`].
 
-mod hosts;
 pub mod kodi;
 pub mod mpd;
 mod mpris;

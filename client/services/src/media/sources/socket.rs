@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use rustix::net::sockopt;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::net::{TcpStream, UnixStream};
+use tokio::net::UnixStream;
 
-use super::hosts;
 use super::reporter::SourceError;
 use crate::media::file::Endpoint;
 
@@ -31,31 +30,16 @@ impl Socket {
     }
 
     pub async fn connect(endpoint: &Endpoint) -> Result<Socket, SourceError> {
-        let (host, port) = match endpoint {
+        let stream = match endpoint {
             Endpoint::Unix(path) => {
                 let path = path.strip_prefix('@').map_or(path.clone(), |name| format!("\0{name}"));
                 return Ok(Socket::over(UnixStream::connect(path).await?));
             }
-            Endpoint::Tcp(host, port) => (host.as_str(), *port),
-        };
-        let stream = if host == "localhost" {
-            // Looking a name up would start a process for each try.
-            match TcpStream::connect(("127.0.0.1", port)).await {
-                Err(error) => TcpStream::connect(("::1", port)).await.map_err(|_| error)?,
-                Ok(stream) => stream,
-            }
-        } else {
-            let addresses =
-                tokio::time::timeout(3 * TIME_TO_ANSWER, hosts::look_up(host, port)).await;
-            let addresses = addresses.map_err(io::Error::from)??;
-            let connected =
-                tokio::time::timeout(TIME_TO_ANSWER, TcpStream::connect(&addresses[..])).await;
-            connected.map_err(io::Error::from)??
+            Endpoint::Tcp(address) => address.connect().await?,
         };
         // Otherwise a machine that is switched off while paused would never be missed.
         sockopt::set_socket_keepalive(&stream, true).map_err(io::Error::from)?;
         sockopt::set_tcp_keepidle(&stream, Duration::from_secs(60)).map_err(io::Error::from)?;
-        stream.set_nodelay(true)?;
         Ok(Socket::over(stream))
     }
 
