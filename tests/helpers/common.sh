@@ -23,7 +23,12 @@ need_packages_but_no_services() {
 }
 
 need_players() {
-    need_packages_but_no_services mpv mpv-mpris mpd kodi xvfb libgl1-mesa-dri pulseaudio iproute2 mosquitto mosquitto-clients
+    need_packages_but_no_services mpv mpv-mpris mpd kodi xvfb libgl1-mesa-dri pulseaudio iproute2
+}
+
+need_mosquitto() {
+    need_packages_but_no_services mosquitto mosquitto-clients
+    PATH=$PATH:/usr/sbin
 }
 
 # Unpacks a package and its libraries without installing them, which would start its service.

@@ -2,6 +2,7 @@
 
 mod bus;
 mod chip;
+mod mosquitto;
 mod notifications;
 mod panel;
 mod peer;
@@ -15,6 +16,7 @@ use std::time::{Duration, Instant};
 
 pub use bus::TestBus;
 pub use chip::{BenchChip, LINES, TWO_LINES};
+pub use mosquitto::Mosquitto;
 pub use notifications::Notifications;
 pub use panel::BenchPanel;
 pub use peer::{NAME, PANEL, Peer, options};

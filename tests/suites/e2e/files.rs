@@ -43,7 +43,7 @@ async fn a_file_that_would_take_too_much_memory_is_refused_before_it_is_parsed()
         format!("a=[{}]", "1,".repeat(500_000)),
     ] {
         rig.write("config.toml", file);
-        rig.check().await.fails(78, &["too large", "25,000"]);
+        rig.check().await.fails(78, &["too large", "12000"]);
         for command in ["actions", "dashboard", "media", "bind --list -o", "setup --box t9 -o"] {
             let words = Vec::from_iter(command.split(' ').chain(["config.toml"]));
             rig.ctl(&words).await.fails(78, &["too large", "the limit is"]);
@@ -153,6 +153,10 @@ async fn every_toml_example_in_the_manual_is_valid() {
             rig.ctl(&["media", "--check", "example.toml"]).await.ok();
             continue;
         }
+        if example.starts_with("broker =") {
+            rig.ctl(&["mqtt", "--check", "example.toml"]).await.ok();
+            continue;
+        }
         match example.lines().next().unwrap() {
             first if first == "[panel.main.keymap]" || first.starts_with("night =") => {
                 // These are to be added to what `setup` has written.
@@ -216,4 +220,33 @@ async fn bytes_that_are_not_utf_8_are_named_as_such_outside_comments() {
     assert!(refusal.log.contains("UTF-8") && !refusal.log.contains("hunter2"), "{refusal:?}");
     rig.write("vfd.conf", [sample("vfd.conf").as_bytes(), b"vfd_gpio_chip_name='\xe9'"].concat());
     rig.ctl(&["import", "vfd.conf"]).await.fails(78, &["UTF-8"]);
+}
+
+#[tokio::test]
+async fn a_mistake_in_the_mqtt_file_gets_its_cure_and_never_shows_the_password() {
+    let rig = Rig::simulated("").await;
+    for (lines, cure) in [
+        ("password = hunter2", "straight quotes"),
+        ("password = 20202020", "password once, as a text in quotes"),
+        ("password = 202020202020202020202020202020202020202020", "quotes"),
+        ("password = ['hunter2']", "text in quotes"),
+        ("password = “hunter2”", "typographic"),
+        ("password = \"hunter2\\q\"", "name = 'text'"),
+        ("password = \"hunter2\\t\"\nusername = 'a'\nbroker = 'a'", "single quotes"),
+        ("hunter2", "cannot be read"),
+        ("pasword = 'hunter2'", "did you mean \"password\""),
+        ("password = 'hunter2'\nbroker = 'a'", "needs a username"),
+        ("broker = 'mqtt://me:hunter2@a'", "lines of their own"),
+        ("broker = 'mqtts://a' # hunter2", "without TLS"),
+        ("broker = 'a:hunter2'", "1 to 65535"),
+        ("port = 1883", "HOST:PORT"),
+        ("topic = 'a/#'\nbroker = 'a'", "no +, #"),
+    ] {
+        rig.write("mqtt.toml", format!("\n{lines}"));
+        let refusal = rig.ctl(&["mqtt", "--check", "mqtt.toml"]).await;
+        assert!(!refusal.log.contains("hunter") && !refusal.log.contains("2020"), "{refusal:?}");
+        refusal.fails(78, &["mqtt.toml:2", cure]);
+    }
+    rig.write("mqtt.toml", "");
+    rig.ctl(&["mqtt", "--check", "mqtt.toml"]).await.fails(78, &["broker = "]);
 }

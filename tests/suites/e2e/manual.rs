@@ -145,7 +145,7 @@ async fn the_recipes_that_end_at_once() {
         ("Layers", "a(susi) 0"),
     ];
     let (commands, lasting) =
-        (commands(&block), ["frontpanelctl timer", "pv", "python3", "sensor", "mosquitto_sub"]);
+        (commands(&block), ["frontpanelctl timer", "pv", "python3", "sensor"]);
     let (short, long) = commands.split_at(commands.len() - lasting.len());
     assert!(long.iter().zip(lasting).all(|(command, start)| command.starts_with(start)));
     check_each(&rig, "", short, &effects).await;

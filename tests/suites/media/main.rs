@@ -3,7 +3,6 @@
 mod kodi;
 mod mpd;
 mod mpv;
-mod mqtt;
 
 use std::collections::HashMap;
 

@@ -73,8 +73,8 @@ def test_from_install_through_setup_and_bind_to_a_key_that_works_after_boot(requ
     reboot(system, kind)
     wait_for(lambda: tap_shows(system, "frontpanel audio"))
 
-    for service in ["dashboard", "media"]:
-        system.write(f"/etc/frontpanel/{service}.toml", "")
+    for service, text in [("dashboard", ""), ("media", ""), ("mqtt", "broker = 'localhost:9'")]:
+        system.write(f"/etc/frontpanel/{service}.toml", text)
         system.run(f"/etc/init.d/frontpanel-{service}", "start")
         wait_for(lambda: len(system.running(f"/usr/bin/frontpanelctl {service}")), 1)  # noqa: B023
 

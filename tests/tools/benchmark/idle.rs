@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use frontpanel_tests::{BenchPanel, MprisPlayer, Rig, Track, program, serve_mpd};
+use frontpanel_tests::{BenchPanel, Mosquitto, MprisPlayer, Rig, Track, program, serve_mpd};
 
 use crate::{idle_cost, pause_micros, report, resident};
 
@@ -62,6 +62,12 @@ pub async fn measure_services() {
     )
     .await;
     traffic.abort();
+    let mut broker = Mosquitto::new(false).await;
+    let bridge = format!("broker = 'localhost:{}'\ntopic = 'box'", broker.port);
+    cost("mqtt, beside a clock with a blinking colon", "mqtt", &bridge).await;
+    broker.retains("box/state", "clock").await;
+    broker.kill();
+    cost("mqtt, the broker absent", "mqtt", &bridge).await;
     cost("media, MPD and Kodi absent", "media", "mpd = 'localhost'\nkodi = 'localhost'").await;
     cost("media, MPD stopped", "media", &format!("mpd = '{}'", serve_mpd("stop", "A").await)).await;
     let shown =
