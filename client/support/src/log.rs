@@ -13,7 +13,7 @@ use frontpanel_model::token_bucket::TokenBucket;
 
 use crate::stdio::warn;
 
-const INTERVAL: Duration = Duration::from_secs(5 * 60);
+const INTERVAL: Duration = Duration::from_secs(10 * 60);
 /// One kind of fault may have this many different lines in a row, such as one for each page.
 const MAX_BURST: u32 = 15;
 
@@ -30,10 +30,15 @@ struct FaultKind {
 /// Logs a fault the first time, and then now and then with a count. The line is escaped.
 #[track_caller]
 pub fn log_fault(line: &str) {
+    try_log_fault(line);
+}
+
+/// Does what [`log_fault`] does, and returns whether it has logged the line. The end of a fault is
+/// worth a line only then.
+#[track_caller]
+pub fn try_log_fault(line: &str) -> bool {
     let admitted = kinds().entry(Location::caller()).or_default().admit(line, timer::now());
-    if let Some(line) = admitted {
-        warn(&escape(&line));
-    }
+    admitted.inspect(|line| warn(&escape(line))).is_some()
 }
 
 /// Has every fault logged anew. Whoever has just changed the settings wants to see what still fails.
@@ -72,7 +77,7 @@ mod tests {
 
     #[test]
     fn a_fault_gets_under_30_lines_an_hour_whether_or_not_its_words_vary() {
-        for (variants, count) in [(1, "3000 times"), (7, "times"), (36_000, "2999 similar")] {
+        for (variants, count) in [(1, "6000 times"), (7, "times"), (36_000, "5999 similar")] {
             let mut kind = FaultKind::default();
             let fail = |tenth: u64| {
                 kind.admit(&format!("fault {}", tenth % variants), Time::from_millis(100 * tenth))

@@ -22,6 +22,7 @@ async fn the_bridge_outlasts_the_broker_and_queues_no_key() {
     let heard = home.broker.subscribe("box/key/#").await;
     home.bridge.signal(Signal::CONT);
     assert_mentions(&home.state_has("STAYS").await, &[r#""brightness":2"#]);
+    home.bridge.logs_times("connected", 2).await;
     home.peer.tap("s2").await;
     assert!(!heard.prints("s2 click").await.contains("s1"));
 }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use frontpanel::DEFAULT_PANEL;
-use frontpanel_support::log::log_fault;
+use frontpanel_support::log::{log_fault, try_log_fault};
 use frontpanel_support::names::quote;
+use frontpanel_support::stdio::warn;
 use rumqttc::{Connect, LastWill, Packet, Publish, QoS, SubscribeReasonCode};
 use serde_json::json;
 use tokio::time::{Instant, MissedTickBehavior, interval_at, sleep, sleep_until, timeout};
@@ -44,6 +45,8 @@ struct Session<'a> {
     settings: &'a MqttSettings,
     bridge: &'a Bridge,
     connection: Connection,
+    /// The name for which the topics were made.
+    panel_name: String,
     topics: Topics,
     machine: &'a str,
     /// The retained messages that this session has published.
@@ -53,21 +56,25 @@ struct Session<'a> {
 pub async fn keep_connected(settings: MqttSettings, bridge: Arc<Bridge>) -> Infallible {
     _ = timeout(PANEL_NAME_TIMEOUT, bridge.panel.subscribe().wait_for(Option::is_some)).await;
     let machine = topics::machine_id();
-    let (mut backoff, mut shares_host_name) = (MIN_BACKOFF, false);
+    let (mut backoff, mut shares_host_name, mut logs_success) = (MIN_BACKOFF, false, true);
     loop {
         let started = Instant::now();
         let session = async {
-            Session::open(&settings, &bridge, &machine, shares_host_name).await?.run().await
+            Session::open(&settings, &bridge, &machine, shares_host_name)
+                .await?
+                .run(&mut logs_success)
+                .await
         };
         match session.await {
-            Ok(Ending::PanelRenamed) => {}
+            Ok(Ending::PanelRenamed) => logs_success = true,
             Ok(Ending::TopicTaken) => {
-                shares_host_name = true;
+                (shares_host_name, logs_success) = (true, true);
                 // The entities of that topic are now the other box's.
                 bridge.announced.lock().await.clear();
             }
             Err(error) => {
-                log_fault(&format!("the broker {} {error}; trying again", settings.broker));
+                logs_success |=
+                    try_log_fault(&format!("the broker {} {error}; trying again", settings.broker));
                 backoff = if started.elapsed() > 2 * MAX_BACKOFF { MIN_BACKOFF } else { backoff };
                 sleep(backoff).await;
                 backoff = MAX_BACKOFF.min(2 * backoff);
@@ -89,11 +96,8 @@ impl<'a> Session<'a> {
         machine: &'a str,
         shares_host_name: bool,
     ) -> Result<Session<'a>, BrokerError> {
-        let topics = Topics::new(
-            settings,
-            &panel_name(settings, bridge),
-            shares_host_name.then_some(machine),
-        );
+        let panel_name = panel_name(settings, bridge);
+        let topics = Topics::new(settings, &panel_name, shares_host_name.then_some(machine));
         // Every broker takes an id of up to 23 letters and digits.
         let client_id =
             format!("panel{:016x}", topics::hash(&format!("{}{machine}", topics.device_id)));
@@ -104,15 +108,29 @@ impl<'a> Session<'a> {
             ..Connect::new(client_id)
         };
         let connection = Connection::open(&settings.broker, hello).await?;
-        Ok(Session { settings, bridge, connection, topics, machine, published: BTreeMap::new() })
+        Ok(Session {
+            settings,
+            bridge,
+            connection,
+            panel_name,
+            topics,
+            machine,
+            published: BTreeMap::new(),
+        })
     }
 
-    async fn run(mut self) -> Result<Ending, BrokerError> {
-        let name = panel_name(self.settings, self.bridge);
-        let ending = if self.is_topic_taken(&name).await? {
+    /// `logs_success` is set while the log does not say that the bridge is connected.
+    async fn run(mut self, logs_success: &mut bool) -> Result<Ending, BrokerError> {
+        let ending = if self.is_topic_taken().await? {
             Ending::TopicTaken
         } else {
-            self.serve(&name).await?
+            if std::mem::take(logs_success) {
+                warn(&format!(
+                    "connected to the broker {}, with the topic {}",
+                    self.settings.broker, self.topics.base
+                ));
+            }
+            self.serve().await?
         };
         if matches!(ending, Ending::TopicTaken) {
             // This withdraws the will, which would mark the other box offline.
@@ -122,8 +140,8 @@ impl<'a> Session<'a> {
     }
 
     /// Whether another box is online under the default topic, or this one has had to leave it before.
-    async fn is_topic_taken(&mut self, name: &str) -> Result<bool, BrokerError> {
-        let fallback = Topics::new(self.settings, name, Some(self.machine));
+    async fn is_topic_taken(&mut self) -> Result<bool, BrokerError> {
+        let fallback = Topics::new(self.settings, &self.panel_name, Some(self.machine));
         if fallback == self.topics {
             return Ok(false);
         }
@@ -147,14 +165,9 @@ impl<'a> Session<'a> {
             || (has_other_owner && availability.is_some_and(|word| word == ONLINE)))
     }
 
-    async fn serve(&mut self, name: &str) -> Result<Ending, BrokerError> {
+    async fn serve(&mut self) -> Result<Ending, BrokerError> {
         let (mut keys, mut panel) = (self.bridge.keys.subscribe(), self.bridge.panel.subscribe());
         self.connection.subscribe(self.filters()).await?;
-        // This line repeats as often as the fault that it ends.
-        log_fault(&format!(
-            "connected to the broker {}, with the topic {}",
-            self.settings.broker, self.topics.base
-        ));
         let period = Duration::from_secs(KEEP_ALIVE_SECONDS.into());
         let mut pings = interval_at(Instant::now() + period, period);
         pings.set_missed_tick_behavior(MissedTickBehavior::Delay);
@@ -182,7 +195,7 @@ impl<'a> Session<'a> {
                     publish_at.get_or_insert(Instant::now() + PUBLISH_DELAY);
                 }
                 () = sleep_until(publish_at.unwrap_or_else(Instant::now)), if publish_at.is_some() => {
-                    if panel_name(self.settings, self.bridge) != name {
+                    if panel_name(self.settings, self.bridge) != self.panel_name {
                         return Ok(Ending::PanelRenamed);
                     }
                     publish_at = None;
