@@ -136,18 +136,18 @@ impl Process {
         format!("/proc/{}/{entry}", self.child.id())
     }
 
+    /// The pages are counted one by one. `VmRSS` in `status` lags by up to 64 page faults, which may be 4 MB.
     pub fn resident_kilobytes(&self) -> u64 {
-        self.kilobytes("status", "VmRSS")
+        self.kilobytes("Rss")
     }
 
-    /// The heap and the stacks, counted page by page. `RssAnon` in `status` lags by up to 256 kB for
-    /// each thread, and then leaps.
+    /// The memory that is this process's alone, such as its heap and its stacks.
     pub fn anonymous_kilobytes(&self) -> u64 {
-        self.kilobytes("smaps_rollup", "Anonymous")
+        self.kilobytes("Anonymous")
     }
 
-    fn kilobytes(&self, file: &str, field: &str) -> u64 {
-        let text = fs::read_to_string(self.proc_path(file)).unwrap();
+    fn kilobytes(&self, field: &str) -> u64 {
+        let text = fs::read_to_string(self.proc_path("smaps_rollup")).unwrap();
         let line = text.lines().find(|line| line.starts_with(field)).unwrap();
         line.split_whitespace().nth(1).unwrap().parse().unwrap()
     }

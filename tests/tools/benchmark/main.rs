@@ -164,5 +164,7 @@ async fn idle_cost(process: &Process) -> String {
 }
 
 fn resident(process: &Process) -> String {
-    format!("{:.2} MB", process.resident_kilobytes() as f64 * 1024.0 / 1e6)
+    let [all, private] = [process.resident_kilobytes(), process.anonymous_kilobytes()]
+        .map(|size| size as f64 * 1024.0 / 1e6);
+    format!("{all:.2} MB, of which {private:.2} MB private")
 }
