@@ -15,8 +15,10 @@ use crate::hardware::link::{Pins, PinsTask, Port};
 use crate::system::take_over::TakeOver;
 use crate::system::{clock, lock};
 
-/// systemd misses a request that comes while it serves another, so one is repeated this often.
-const REQUEST_AGAIN: Time = millis(5000);
+/// systemd misses a request that comes while it serves another, so one is repeated. It logs each
+/// one, so the interval grows.
+const MIN_REQUEST_INTERVAL: Time = millis(5000);
+const MAX_REQUEST_INTERVAL: Time = millis(3_600_000);
 
 pub struct GpioPort {
     pool: Pool,
@@ -24,7 +26,8 @@ pub struct GpioPort {
     lines: Option<Lines<SharedLine>>,
     takes_over: bool,
     take_over: TakeOver,
-    next_request: Time,
+    /// When the first and the latest request were made, while they are in vain.
+    requests: Option<(Time, Time)>,
 }
 
 struct LockedLines<'a>(Lines<MutexGuard<'a, Line>>);
@@ -37,7 +40,7 @@ impl GpioPort {
         take_over: &TakeOver,
     ) -> GpioPort {
         let (pool, specs, take_over) = (pool.clone(), specs.clone(), take_over.clone());
-        GpioPort { pool, specs, lines: None, takes_over, take_over, next_request: Time::ZERO }
+        GpioPort { pool, specs, lines: None, takes_over, take_over, requests: None }
     }
 
     /// Requests no line until it has found them all, and free.
@@ -45,8 +48,9 @@ impl GpioPort {
         // Another panel may be letting go of a line just now, so only a request can tell.
         let found = find_free_lines(&Controllers::scan(), &self.specs, self.takes_over, &|_| true)?;
         if let Some(device) = found.bitbang.filter(|_| found.awaits_take_over) {
-            if clock::now() >= self.next_request {
-                self.next_request = clock::now() + REQUEST_AGAIN;
+            let now = clock::now();
+            if self.requests.is_none_or(|(first, latest)| now >= next_request(first, latest)) {
+                self.requests = Some((self.requests.map_or(now, |(first, _)| first), now));
                 self.take_over.request();
             }
             let step = if self.takes_over { "taken from" } else { "given back to" };
@@ -55,10 +59,15 @@ impl GpioPort {
                 host::as_root("frontpanelctl take-over")
             )));
         }
+        self.requests = None;
         found.ids.try_map(|role, id| {
             self.pool.claim(id, role).map_err(|error| error.about(role.setting()))
         })
     }
+}
+
+fn next_request(first: Time, latest: Time) -> Time {
+    latest + (4 * latest.saturating_sub(first)).clamp(MIN_REQUEST_INTERVAL, MAX_REQUEST_INTERVAL)
 }
 
 impl Port for GpioPort {
@@ -114,5 +123,19 @@ impl Pins for LockedLines<'_> {
 
     fn sample(&mut self, pin: Role) -> io::Result<bool> {
         self.line(pin)?.sample()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn requests_that_are_in_vain_thin_out_to_one_an_hour() {
+        let times = std::iter::successors(Some(Time::ZERO), |&latest| {
+            Some(next_request(Time::ZERO, latest))
+        });
+        let seconds = Vec::from_iter(times.take(8).map(|time| time.as_secs()));
+        assert_eq!(seconds, [0, 5, 25, 125, 625, 3125, 6725, 10_325]);
     }
 }
