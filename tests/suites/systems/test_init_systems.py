@@ -116,6 +116,7 @@ def test_a_service_outlasts_a_bad_file_and_the_bus(request, kind):
 
 
 def test_advice_names_only_what_the_reader_can_run(openwrt):
+    openwrt.run("frontpanelctl", "setup", *MODULE)
     openwrt.delete("adduser", "deluser", "usermod")
     status, said = openwrt.attempt("setpriv", "--reuid", "nobody", "frontpanelctl", "text", "1")
     assert status == 77 and "/etc/group" in said and "adduser" not in said
