@@ -12,7 +12,7 @@ use rumqttc::{
     Connect, ConnectReturnCode, Packet, Publish, QoS, Subscribe, SubscribeFilter, mqttbytes,
 };
 use rustix::net::sockopt;
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::time::timeout;
 
@@ -44,8 +44,8 @@ pub enum BrokerError {
     Refused,
 }
 
-pub struct Connection {
-    stream: TcpStream,
+pub struct Connection<S = TcpStream> {
+    stream: S,
     unread: BytesMut,
     /// How much of a packet that is too large has yet to be thrown away.
     bytes_to_skip: usize,
@@ -55,7 +55,7 @@ impl Connection {
     pub async fn open(broker: &TcpAddress, hello: Connect) -> Result<Connection, BrokerError> {
         let stream = broker.connect().await?;
         sockopt::set_tcp_user_timeout(&stream, DELIVERY_TIMEOUT_MS).map_err(io::Error::from)?;
-        let mut connection = Connection { stream, unread: BytesMut::new(), bytes_to_skip: 0 };
+        let mut connection = Connection::over(stream);
         let has_login = hello.login.is_some();
         connection.send(Packet::Connect(hello)).await?;
         let code = match connection.reply().await {
@@ -73,6 +73,12 @@ impl Connection {
             _ if has_login => Err(BrokerError::WrongPassword),
             _ => Err(BrokerError::NeedsLogin),
         }
+    }
+}
+
+impl<S: AsyncRead + AsyncWrite + Unpin> Connection<S> {
+    pub fn over(stream: S) -> Self {
+        Connection { stream, unread: BytesMut::new(), bytes_to_skip: 0 }
     }
 
     pub async fn publish(

@@ -4,8 +4,8 @@
 //! may be away while the other goes on.
 
 mod bridge;
-mod command;
-mod connection;
+pub mod command;
+pub mod connection;
 mod discovery;
 mod file;
 mod panel;
