@@ -57,7 +57,8 @@ struct Blocking<T> {
     runtime: Handle,
 }
 
-/// Defines methods that wait for their async namesakes. `as` wraps the result in its blocking form.
+/// Defines blocking methods that call the async methods of the same name. `as` wraps the result in
+/// its blocking form.
 macro_rules! forward {
     ($type:ident: $(fn $name:ident($($argument:ident: $kind:ty),*) $(-> $value:ty)? $(as $form:ident)?;)*) => {
         impl $type {$(
@@ -108,7 +109,7 @@ forward! { Layer:
     fn update(text: &str, options: Options) -> ();
 }
 
-/// Defines `next` for the types that are no iterators, since they fail and never end.
+/// Defines `next` for the types that are not iterators, because they return errors and never end.
 macro_rules! forward_next {
     ($($type:ident -> $value:ty),*) => {$(
         impl $type {
@@ -134,7 +135,7 @@ impl Client {
         Client::made_by(crate::Client::connect_without_starting(bus))
     }
 
-    /// The panel of that name. Whether it exists shows when it is used.
+    /// A handle for the panel of that name. Whether the panel exists is checked when it is used.
     pub fn panel(&self, name: &str) -> Panel {
         Panel(self.0.beside(self.0.inner.panel(name)))
     }
@@ -167,7 +168,7 @@ impl Layer {
 }
 
 impl KeyEvents {
-    /// The next event, or `None` after that long. No event is lost. It fails once the bus is gone.
+    /// The next event, or `None` after that long. No event is lost. Fails once the bus is gone.
     pub fn next_timeout(&mut self, timeout: Duration) -> Result<Option<KeyEvent>, Error> {
         let waiting = async { tokio::time::timeout(timeout, self.0.inner.next()).await };
         match block_on(&self.0.runtime, waiting) {
@@ -191,8 +192,10 @@ impl<T> Blocking<T> {
     }
 }
 
-/// tokio's own `block_on` panics inside a runtime. The caller's runtime may also have set this
-/// thread a budget of work, after which tokio's futures would wait for it to yield, for ever.
+/// Blocks on a future, also inside the caller's runtime, where tokio's own `block_on` panics.
+///
+/// `unconstrained` switches off that runtime's cooperative budget. Once it is spent, tokio's
+/// futures would wait for ever for this thread to yield.
 fn block_on<F: Future>(runtime: &Handle, future: F) -> F::Output {
     let _entered = runtime.enter();
     futures_lite::future::block_on(tokio::task::unconstrained(future))

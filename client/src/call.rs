@@ -1,4 +1,4 @@
-//! How a call reaches the daemon, also while that restarts.
+//! Delivers a call to the daemon, also across a restart of the daemon.
 
 use std::sync::Mutex;
 
@@ -16,13 +16,13 @@ use crate::{Client, Error, lock};
 pub enum IfAbsent {
     /// The bus is asked to start the daemon. If it cannot, this is the same as `Wait`.
     Start,
-    /// The call waits for a daemon that this client has met, since that may be restarting.
+    /// The call waits if this client has reached a daemon before, since that daemon may be restarting.
     Wait,
     Fail,
 }
 
-/// The bus name under which a client last reached the daemon. There is none before the first call,
-/// and after a call has waited in vain, so that a daemon that stays away holds up only one call.
+/// The bus name under which a client last reached the daemon. It is empty before the first call,
+/// and again after a wait has timed out, so that a daemon that stays away delays only one call.
 #[derive(Debug, Default)]
 pub struct KnownDaemon(Mutex<Option<String>>);
 
@@ -56,8 +56,8 @@ impl Client {
         }
     }
 
-    /// Repeats the call until a daemon answers it. That is safe, since a daemon sends its replies
-    /// before it saves the effects, so the next one knows nothing of an unanswered call.
+    /// Repeats the call until a daemon answers it. Repeating is safe: a daemon sends a reply before
+    /// it saves the call's effects, so the next daemon has no trace of an unanswered call.
     pub(crate) async fn deliver<P: AnyProxy, T, F: Future<Output = zbus::Result<T>>>(
         &self,
         path: &str,
@@ -89,7 +89,7 @@ impl Client {
         }
     }
 
-    /// The unique name of the daemon that runs now, or of the one that is about to.
+    /// The unique name of the running daemon. If there is none, this waits for one, up to the call timeout.
     async fn next_daemon(&self) -> Result<String, Error> {
         if self.if_absent == IfAbsent::Fail {
             return find_daemon(&self.connection).await;
@@ -101,7 +101,7 @@ impl Client {
         })
     }
 
-    /// Waits for as long as it takes, and returns the daemon's unique name.
+    /// Waits for the daemon without a timeout, and returns its unique name.
     pub(crate) async fn wait_for_daemon(&self) -> Result<String, Error> {
         let broker = DBusProxy::new(&self.connection).await.map_err(explain)?;
         let mut changes =

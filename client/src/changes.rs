@@ -9,16 +9,16 @@ use crate::proxy::panel_path;
 use crate::signals::{Signal, Signals, Task};
 use crate::{Bus, Error, Panel};
 
-/// Tells when the daemon starts or gains a panel, which is the time to set the base again.
+/// Reports when the daemon starts or gains a panel, which is the time to set the base again.
 #[derive(Debug)]
 pub struct Restarts(Changes);
 
-/// Tells when a panel's board has changed, or may have: after a reload, a new scan mode or a start
-/// of the daemon. That is the time to look at its [`Status`](crate::Status) again.
+/// Reports when a panel's board has changed, or may have: after a reload, a new scan mode or a
+/// start of the daemon. That is the time to read its [`Status`](crate::Status) again.
 #[derive(Debug)]
 pub struct BoardChanges(Changes);
 
-/// Any number of signals that have come since the last look count as one.
+/// A subscription to signals. All those that arrive between two calls of `next` count as one.
 #[derive(Debug)]
 pub(crate) struct Changes {
     seen: watch::Receiver<()>,
@@ -32,7 +32,7 @@ impl Restarts {
             .map(Restarts)
     }
 
-    /// Waits for a start since the last call. It fails once the bus is gone, and is cancel safe.
+    /// Waits for a start since the last call. Fails once the bus is gone. Cancel safe.
     pub async fn next(&mut self) -> Result<(), Error> {
         self.0.next().await
     }
@@ -53,14 +53,15 @@ impl BoardChanges {
         Changes::listen(bus, Some(&rule), matters).await.map(BoardChanges)
     }
 
-    /// Waits for a change since the last call. It fails once the bus is gone, and is cancel safe.
+    /// Waits for a change since the last call. Fails once the bus is gone. Cancel safe.
     pub async fn next(&mut self) -> Result<(), Error> {
         self.0.next().await
     }
 }
 
 impl Changes {
-    /// A change of these properties of the panel (none: of any), and any coming or going of the daemon.
+    /// Subscribes to changes of these properties (of all, if the list is empty), and to the
+    /// daemon's starts and exits.
     pub(crate) async fn of_properties(panel: &Panel, names: &[&str]) -> Result<Changes, Error> {
         let rule = format!("member='PropertiesChanged',path='{}'", panel_path(&panel.name)?);
         let names: Vec<String> = names.iter().map(|&name| name.to_owned()).collect();

@@ -31,8 +31,8 @@ pub enum Bus {
 
 /// A connection to the daemon, which need not be running yet. Clones share it.
 ///
-/// Once a client has reached the daemon, a call that finds it gone waits up to 25 s for its restart.
-/// If that is in vain, later calls fail at once until the daemon is back.
+/// Once a client has reached the daemon, a call that finds it gone waits up to 25 s for its
+/// restart. If that times out, later calls fail at once until the daemon is back.
 #[derive(Clone, Debug)]
 pub struct Client {
     pub(crate) bus: Bus,
@@ -74,18 +74,18 @@ impl Client {
         Ok(Client::connect(bus).await?.with(IfAbsent::Wait))
     }
 
-    /// Tells each time that the daemon starts, or gains a panel. This opens a connection.
+    /// Reports each time that the daemon starts, or gains a panel. Opens a connection of its own.
     pub async fn restarts(&self) -> Result<Restarts, Error> {
         Restarts::listen(&self.bus).await
     }
 
-    /// Tells each time that any panel comes, goes, or may have other digits, indicators or keys.
-    /// This opens a connection.
+    /// Reports each time that any panel comes, goes, or may have other digits, indicators or keys.
+    /// Opens a connection of its own.
     pub async fn board_changes(&self) -> Result<BoardChanges, Error> {
         BoardChanges::listen(&self.bus, None).await
     }
 
-    /// Has the daemon read its config again, which only root may do. It never starts the daemon.
+    /// Makes the daemon read its config again, which only root may do. This never starts the daemon.
     pub async fn reload(&self) -> Result<(), Error> {
         let connection = &self.connection;
         let daemon = match find_daemon(connection).await {
@@ -111,7 +111,7 @@ impl Client {
         Ok(names)
     }
 
-    /// The panel of that name. Whether it exists shows when it is used.
+    /// A handle for the panel of that name. Whether the panel exists is checked when it is used.
     pub fn panel(&self, name: &str) -> Panel {
         Panel { client: self.clone(), name: name.to_owned() }
     }

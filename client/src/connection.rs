@@ -44,7 +44,7 @@ pub async fn start_daemon(connection: &Connection) -> Result<String, Error> {
     find_daemon(connection).await
 }
 
-/// No reply comes either from a slow daemon, or from one that has not started.
+/// Turns a timeout into [`Error::NoDaemon`] if no daemon is running. The bus sends no reply either way.
 pub async fn explain_silence(connection: &Connection, error: Error) -> Error {
     let Error::TimedOut(message) = error else { return error };
     match find_daemon(connection).await {

@@ -1,4 +1,4 @@
-//! What can go wrong.
+//! The crate's error type, and the conversion of zbus's errors into it.
 
 use zbus::DBusError;
 
@@ -44,7 +44,7 @@ impl Error {
     }
 }
 
-/// Not a `From`, which would make zbus's version part of this crate's interface.
+/// Converts a zbus error. A `From` impl would make zbus's version part of this crate's interface.
 pub(crate) fn explain(error: zbus::Error) -> Error {
     explain_with(error, |message| Error::Other(format!("Failed: {message}")))
 }
@@ -53,7 +53,7 @@ pub(crate) fn no_bus(error: zbus::Error) -> Error {
     Error::NoBus(error.to_string())
 }
 
-/// `failed` makes the error for D-Bus's `Failed`, whose meaning depends on the method.
+/// Like [`explain`]. `failed` makes the error for D-Bus's `Failed`, whose meaning depends on the method.
 pub(crate) fn explain_with(error: zbus::Error, failed: fn(String) -> Error) -> Error {
     let Some((name, message)) = name_and_message(&error) else {
         return match &error {

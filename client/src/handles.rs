@@ -1,4 +1,4 @@
-//! Which handle has each of a client's layers, and the hiding of those whose handles are dropped.
+//! Tracks which handle owns each of a client's layers, and hides the layers whose handles are dropped.
 
 use std::collections::{HashMap, VecDeque};
 use std::sync::Mutex;
@@ -22,9 +22,10 @@ pub struct Handles {
     made: AtomicU64,
     /// The handle that showed each layer last, which alone may hide it.
     holders: Mutex<HashMap<LayerName, u64>>,
-    /// Each stays here until a daemon has confirmed its `Hide`, since a daemon restores its layers.
+    /// The layers to hide. Each stays queued until a daemon has confirmed its `Hide`, because a
+    /// restarted daemon would restore it.
     dropped: Mutex<VecDeque<LayerName>>,
-    /// Two tasks must not hide the same layer, or the slower could hide its successor.
+    /// Serialises hiding: if two tasks hid the same layer, the slower could hide a new layer with that id.
     hiding: tokio::sync::Mutex<()>,
 }
 
@@ -46,7 +47,7 @@ impl Handles {
         }
     }
 
-    /// Has the layer hidden before the client's next call. Returns whether no other was waiting.
+    /// Queues the layer to be hidden before the client's next call. Returns true if the queue was empty.
     pub fn note_dropped(&self, layer: &LayerName) -> bool {
         self.set_holder(layer, None);
         let mut dropped = lock(&self.dropped);
@@ -54,7 +55,7 @@ impl Handles {
         dropped.len() == 1
     }
 
-    /// Fails only if this daemon cannot be reached. It is cancel safe.
+    /// Hides the queued layers. Fails only if this daemon cannot be reached. Cancel safe.
     pub async fn hide_dropped(&self, connection: &Connection, daemon: &str) -> zbus::Result<()> {
         let _turn = self.hiding.lock().await;
         loop {

@@ -12,7 +12,7 @@ use crate::signals::{Signal, Signals, Task};
 use crate::{Action, Bus, Client, Error, Panel};
 
 const BACKLOG: usize = 1024;
-/// Only releases may use this much of the backlog.
+/// This much of the backlog is reserved for releases, so that no press is left without one.
 const RESERVE: usize = 256;
 
 /// Something that a key did.
@@ -118,7 +118,7 @@ impl Relay {
             }
         };
         if passes {
-            // It fails only if the stream has been dropped.
+            // Sending fails only if the stream has been dropped.
             _ = self.events.try_send(event);
         }
     }

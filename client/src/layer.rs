@@ -99,7 +99,7 @@ impl Layer {
         self.handles().holds(&self.name, self.handle)
     }
 
-    /// Writes a `Hide` before returning, since no task will run if `main` is about to end.
+    /// Writes a `Hide` to the socket before returning, since no task will run if `main` is about to end.
     fn post_hide(&self) {
         let (connection, LayerName { path, id }) = (&self.panel.client.connection, &self.name);
         let sending = pin!(tokio::task::unconstrained(async {
@@ -123,7 +123,8 @@ impl Drop for Layer {
     }
 }
 
-/// The posted `Hide` is lost if the daemon is down, and the next daemon would restore the layer.
+/// Repeats the `Hide` until a daemon confirms it. The first is lost if the daemon is down, and the
+/// next daemon would restore the layer.
 async fn confirm_hiding(client: Client) {
     while let Ok(daemon) = client.wait_for_daemon().await {
         let hidden = client.shared.handles.hide_dropped(&client.connection, &daemon).await;

@@ -184,14 +184,14 @@ impl Panel {
         Ok(self.scroll_time(text).await?.is_none())
     }
 
-    /// How long the text takes to scroll through once. It is `None` if the text fits.
+    /// How long the text takes to scroll through once, or `None` if it fits.
     pub async fn scroll_time(&self, text: &str) -> Result<Option<Duration>, Error> {
         let (fits, scroll_ms) =
             self.call(|panel| async move { panel.measure(&sendable(text)).await }).await?;
         Ok(if fits { None } else { Some(Duration::from_millis(scroll_ms.into())) })
     }
 
-    /// Tells each time that the panel may have other digits, indicators or keys. This opens a connection.
+    /// Reports each time that the panel may have other digits, indicators or keys. This opens a connection.
     pub async fn board_changes(&self) -> Result<BoardChanges, Error> {
         BoardChanges::listen(&self.client.bus, Some(&self.name)).await
     }
@@ -252,8 +252,8 @@ impl Panel {
         self.watch_properties(&[]).await
     }
 
-    /// Does what [`watch`](Panel::watch) does, but only for changes of these D-Bus properties, such as
-    /// `Brightness`. That spares a program the work of following a blinking colon.
+    /// Like [`watch`](Panel::watch), but only for changes of these D-Bus properties, such as
+    /// `Brightness`. That saves a program from waking for a blinking colon.
     pub async fn watch_properties(&self, names: &[&str]) -> Result<StatusWatch, Error> {
         StatusWatch::start(self, names).await
     }

@@ -57,7 +57,7 @@ pub fn panel_path(name: &str) -> Result<String, Error> {
     Ok(format!("{PANELS}{name}"))
 }
 
-/// D-Bus cannot carry NUL, and the panel shows any control character as a space.
+/// Replaces NUL, which D-Bus cannot carry, with a space. The panel shows any control character as one anyway.
 pub fn sendable(text: &str) -> String {
     text.replace('\0', " ")
 }

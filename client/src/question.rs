@@ -11,7 +11,7 @@ use crate::options::timeout_ms;
 use crate::proxy::{PanelProxy, panel_path, sendable, sendable_list};
 use crate::{Client, Error, Panel};
 
-/// The daemon ends a question at its timeout. One that is away or stuck gets this much longer.
+/// The daemon ends a question at its timeout. If it is absent or stuck, the client gives up this much later.
 const GRACE: Duration = Duration::from_secs(1);
 
 pub async fn ask(
@@ -21,7 +21,8 @@ pub async fn ask(
     limit: Option<Duration>,
 ) -> Result<Option<String>, Error> {
     timeout_ms(limit)?;
-    // An ordinary call starts the daemon if need be. After that, one that is stopped stays stopped.
+    // This ordinary call starts the daemon if need be. Later calls do not, so one that is stopped
+    // stays stopped.
     panel.fits("").await?;
     // A question ends with its connection, so dropping this future ends it too.
     let connection = builder_without_timeout(&panel.client.bus)?.build().await.map_err(no_bus)?;

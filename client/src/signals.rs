@@ -38,8 +38,8 @@ pub struct Signals {
 pub struct Task(JoinHandle<()>);
 
 impl Signals {
-    /// Receives the comings and goings of the daemon, what is sent to this connection alone, and
-    /// the broadcasts that match `also`.
+    /// Subscribes to the daemon's starts and exits, to what is sent to this connection alone, and
+    /// to the broadcasts that match `also`.
     pub async fn subscribe(bus: &Bus, also: Option<&str>) -> Result<Signals, Error> {
         let messages = builder(bus)?.build_message_stream().await.map_err(no_bus)?;
         let connection = Connection::from(&messages);
@@ -52,12 +52,12 @@ impl Signals {
         Ok(Signals { messages, daemon })
     }
 
-    /// Calls on this connection stall unless the signals are read.
+    /// The subscription's connection. Calls on it stall unless the signals are read.
     pub fn connection(&self) -> Connection {
         Connection::from(&self.messages)
     }
 
-    /// `None` once the bus is gone.
+    /// The next signal, or `None` once the bus is gone.
     pub async fn next(&mut self) -> Option<Signal> {
         loop {
             let message = self.messages.next().await?.ok()?;
@@ -79,8 +79,9 @@ impl Signals {
             self.daemon = Some(new.to_owned()).filter(|name| !name.is_empty());
             return if old.is_empty() { None } else { Some(Signal::DaemonLeft) };
         }
-        // The bus has checked a broadcast's sender against the rules. That also tells of a new
-        // daemon if its announcement was dropped, as it is for a program that was long suspended.
+        // A broadcast is from the daemon, because the bus has matched its sender against the rules.
+        // So it also reveals a new daemon whose `NameOwnerChanged` was dropped, as happens to a
+        // long-suspended program.
         if header.destination().is_none() && self.daemon.as_deref() != Some(sender) {
             self.daemon = Some(sender.to_owned());
         }

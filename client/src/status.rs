@@ -63,13 +63,13 @@ pub struct Status {
     pub grabs: Vec<GrabStatus>,
     /// Who would get each key now. Everyone hears a key that is not listed.
     pub key_recipients: Vec<KeyRecipient>,
-    /// Why the panel is offline, or what falls short while it is online.
+    /// Why the panel is offline, or what does not work while it is online.
     pub problem: Option<Problem>,
     /// Why the digits are dark even if the chip works.
     pub darkness: Option<Darkness>,
-    /// The mode if it is text or clock, and otherwise the one of those that came before.
+    /// The mode if it is text or clock, or else the last of those two before off or test.
     pub shown_mode: Mode,
-    /// The daemon's unique name on the bus, which is another after each restart.
+    /// The daemon's unique name on the bus, which changes with each restart.
     pub daemon: String,
 }
 
@@ -115,7 +115,7 @@ pub struct KeyRecipient {
     pub uid: u32,
     /// The process that would get the key, if it is known.
     pub pid: Option<u32>,
-    /// The id of the layer that the key would answer or dismiss. It is `None` for a grab.
+    /// The id of the layer that the key would answer or dismiss, or `None` for a grab.
     pub layer: Option<String>,
 }
 
@@ -140,7 +140,7 @@ pub struct LayerStatus {
 pub struct StatusWatch {
     panel: Panel,
     changes: Changes,
-    /// A change has been heard, and its status not yet returned.
+    /// A change has been signalled, but its status has not been returned yet.
     change_is_pending: bool,
 }
 

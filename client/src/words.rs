@@ -106,9 +106,9 @@ words! {
 words! {
     /// What keeps a panel from working fully.
     ProblemKind, "problem":
-    /// The chip is not heard.
+    /// The chip does not answer.
     NoAnswer = "no-answer",
-    /// The chip is not heard, but some of its kind never are, so it may be working.
+    /// The chip does not answer, but some of its kind never do, so it may be working.
     Unacknowledged = "unacknowledged",
     /// The data line stays low.
     NoPullUp = "no-pull-up",
@@ -116,7 +116,7 @@ words! {
     NoKeys = "no-keys",
     /// A line or a device is not there yet.
     Waiting = "waiting",
-    /// A line or a device cannot be had.
+    /// A line or a device cannot be used.
     Unavailable = "unavailable",
 }
 
@@ -127,7 +127,7 @@ words! {
     ModeOff = "mode-off",
     /// The base brightness is 0.
     Brightness = "brightness",
-    /// It is night, and the config's night has brightness 0.
+    /// The config's night has brightness 0, and is in effect.
     Night = "night",
     /// A layer's `brightness` or `max_brightness` is 0.
     LayerLimit = "layer-limit",

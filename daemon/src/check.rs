@@ -1,4 +1,4 @@
-//! `--check` and `--check-lines`
+//! `--check` and `--check-lines`, which validate a config without starting the daemon.
 
 use std::io::{self, Write};
 

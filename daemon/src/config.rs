@@ -15,7 +15,8 @@ use crate::hardware::Devices;
 
 const LONGEST_CHECK: Duration = Duration::from_secs(5);
 
-/// Someone who is watching sees the clock at once. A script starts from an empty text.
+/// The simulator's config when none is given. On a terminal it shows the clock, so that there is
+/// something to see. For a script it starts with an empty text.
 fn simulator_default() -> Source {
     let mode =
         if io::stdin().is_terminal() && io::stdout().is_terminal() { "clock" } else { "text" };

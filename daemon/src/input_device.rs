@@ -27,14 +27,15 @@ struct InputDevice {
     codes: AttributeSet<KeyCode>,
     /// `None` while the device could not be created, or has failed.
     uinput: Option<VirtualDevice>,
-    /// A code is here once for each panel key that holds it down.
+    /// The codes that are down, each listed once for every panel key that holds it.
     down: Vec<KeyCode>,
 }
 
 impl Keyboard {
-    /// An empty keymap makes no device.
+    /// Creates the devices for a keymap. An empty keymap needs none.
     pub fn new(panel: &str, keymap: &[(String, Binding)]) -> Keyboard {
-        // CoreELEC and LibreELEC leave a device to logind only if KEY_POWER is its sole key.
+        // KEY_POWER gets a device of its own, because CoreELEC and LibreELEC leave a device to
+        // logind only if that is its sole key.
         let codes = keymap.iter().flat_map(|(_, binding)| binding.codes());
         let (power, others): (Vec<KeyCode>, Vec<KeyCode>) =
             codes.partition(|&code| code == KeyCode::KEY_POWER);
@@ -65,7 +66,8 @@ impl Keyboard {
     pub fn forward(&mut self, key: &str, action: Action) {
         let Some((_, binding)) = self.keymap.iter().find(|(name, _)| name == key) else { return };
         let steps = steps(binding, action);
-        // /dev/uinput may have appeared since; its absence has been logged.
+        // Each press retries missing devices, since /dev/uinput may have appeared. The failure has
+        // been logged already.
         if action == Action::Press && self.create_devices().is_err() {
             return;
         }
@@ -121,7 +123,7 @@ impl InputDevice {
         InputDevice { name, codes: codes.into_iter().collect(), uinput: None, down: Vec::new() }
     }
 
-    /// A code that several panel keys hold goes down with the first, and up with the last.
+    /// Sends an event. A code that several panel keys hold goes down with the first, and up with the last.
     fn send(&mut self, code: KeyCode, value: i32) {
         let holders = self.down.iter().filter(|&&down| down == code).count();
         let place = self.down.iter().position(|&down| down == code);

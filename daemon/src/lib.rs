@@ -45,7 +45,7 @@ fn run(args: Args) -> Result<(), Failure> {
     }
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
-        // zbus connects on a helper thread, which need not linger.
+        // zbus connects on a helper thread, which can exit as soon as it is idle.
         .thread_keep_alive(std::time::Duration::ZERO)
         .build()?;
     runtime.block_on(service::run(args, config))

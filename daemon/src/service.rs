@@ -29,8 +29,8 @@ use crate::system::sleep::{self, Sleep};
 use crate::system::systemd::{self, Watchdog};
 use crate::system::{clock, log};
 
-/// The bus name, and the reply to a reload, wait this long for the chips,
-/// so that a client's first look at `Online` is right.
+/// The request for the bus name, and the reply to a reload, wait up to this long for the drivers'
+/// first reports, so that a client's first read of `Online` is right.
 const FIRST_REPORT_WAIT: Time = millis(1000);
 /// At most this many calls are handled before the display and the keys get their turn.
 const CALLS_PER_TURN: usize = 16;
@@ -55,7 +55,7 @@ struct Service {
     watchdog: Watchdog,
     sender: UnboundedSender<Event>,
     events: UnboundedReceiver<Event>,
-    /// Until then, the request for the name and the replies to reloads wait for the chips.
+    /// The deadline until which the request for the name and the replies to reloads wait for the drivers.
     chips_due_by: Option<Time>,
     reload_callers: Vec<Message>,
     has_requested_name: bool,
@@ -158,7 +158,7 @@ impl Service {
         Ok(())
     }
 
-    /// Returns the time at which something is next due.
+    /// Runs every timer that is due, and returns the next deadline.
     fn do_what_is_due(&mut self) -> Option<Time> {
         let now = clock::now();
         self.stop_waiting_for_chips_if_due(now);
@@ -173,7 +173,7 @@ impl Service {
                 panel.update_scene(now, wall_clock);
             }
             panel.hand_over_keys(now);
-            // A release that is waiting in the queue may predate the next hold or repeat.
+            // Holds and repeats wait while events are queued, because one of those may be an earlier release.
             if self.events.is_empty() {
                 panel.gestures.tick(now);
             }
@@ -239,15 +239,15 @@ impl Service {
         Ok(())
     }
 
-    /// To clients this looks like a restart that loses nothing. The loop may wait for the bus
-    /// here, since the probe has just seen it answer.
+    /// Replaces the stalled connection, which to clients looks like a restart that loses nothing.
+    /// The loop may wait for the bus here, since the probe has just seen it answer.
     async fn recover_from_stall(&mut self) -> Result<(), Failure> {
         log::fault(
             "the bus has stopped reading from this daemon, because some program leaves its messages \
              unread; going on with a new connection",
         );
         self.bus.replace(&self.address).await?;
-        // The bus has failed the calls that waited, and their callers may make them again.
+        // The bus has already failed the pending calls, so they need no reply.
         self.reload_callers.clear();
         self.questions = Questions::default();
         for panel in &mut self.panels.running {
@@ -302,7 +302,7 @@ impl Service {
         config: Result<Config, Failure>,
     ) -> Result<(), Failure> {
         let outcome = config.and_then(|config| {
-            // A later reload may have overtaken this one, and has read a newer file.
+            // A later reload may have finished first, with a newer file.
             if number < self.reload_in_force {
                 return Ok(());
             }

@@ -6,17 +6,17 @@ use serde_json::{Value, json};
 /// What a command must have done.
 enum Effect {
     Prints(&'static str),
-    /// It leaves this JSON at that place in `status --json`.
+    /// The command leaves this JSON at that place in `status --json`.
     Sets(&'static str, &'static str),
     Writes(&'static str, &'static str),
-    /// It exits with that status, says this, and changes nothing.
+    /// The command exits with that status, says this, and changes nothing.
     Fails(i32, &'static str),
-    /// It succeeds, prints nothing, and changes nothing.
+    /// The command succeeds, prints nothing, and changes nothing.
     Nothing,
 }
 use Effect::*;
 
-/// Each is run in turn.
+/// The commands, which are run in this order.
 const COMMANDS: &[(&str, Effect)] = &[
     ("--version", Prints("frontpanelctl ")),
     ("--panel main status", Prints("online")),

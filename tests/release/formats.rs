@@ -104,7 +104,7 @@ async fn the_second_runtime_state_opens_whole() {
     let mut peer = rig.peer().await;
     let bus_id: String = peer.ask_bus("GetId", &()).await.unwrap().body().deserialize().unwrap();
     let boot_id = std::fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap();
-    // The sample is made out to be of this boot and this bus, and to name this peer.
+    // The sample is edited to be of this boot and this bus, and to name this peer.
     let state = sample("runtime-state-2.toml")
         .replace("00000000-0000-4000-8000-000000000001", boot_id.trim())
         .replace("00000000000000000000000000000002", &bus_id)
@@ -153,7 +153,7 @@ async fn every_released_name_still_means_its_chip() {
     }
 }
 
-/// If it changed, dpkg would interrupt every upgrade to ask about the user's edited config.
+/// If the packaged config changed, dpkg would interrupt every upgrade to ask about the user's edited one.
 #[tokio::test]
 async fn the_packaged_config_is_the_releases() {
     let sum =

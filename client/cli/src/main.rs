@@ -25,7 +25,7 @@ use frontpanel_support::target::Target;
 async fn main() -> ExitCode {
     frontpanel_linux::nss::use_only_built_in_sources();
     let Args { session, panel, command } = typos::parse_arguments();
-    // An action has this set to the panel whose key was pressed.
+    // `frontpanelctl actions` sets this variable to the panel whose key was pressed.
     let panel =
         panel.or_else(|| std::env::var("FRONTPANEL_PANEL").ok().filter(|name| !name.is_empty()));
     match Box::pin(run(command, &Target { session, panel })).await {
@@ -120,7 +120,7 @@ async fn serve<S: Service>(
     }
 }
 
-/// Each flag has the name of the setting that it stands for.
+/// The config settings that `setup`'s flags stand for. Each flag has its setting's name.
 fn given_settings(args: &SetupArgs) -> SettingList {
     let texts = [
         ("box", &args.tv_box),

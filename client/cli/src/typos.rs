@@ -57,7 +57,7 @@ fn unknown_word(error: &clap::Error) -> Option<String> {
     (error.kind() == ErrorKind::UnknownArgument).then(|| word.to_string())
 }
 
-/// Texts such as `--:--` and `----` do not.
+/// Whether a word looks like a long flag. Texts such as `--:--` and `----` do not.
 fn looks_like_flag(word: &str) -> bool {
     word.strip_prefix("--").is_some_and(|rest| rest.starts_with(char::is_alphabetic))
 }

@@ -1,4 +1,4 @@
-//! The parts of `frontpanelctl` that run for months, each with a file of settings.
+//! The long-running services of `frontpanelctl`, each with a file of settings.
 
 pub mod actions;
 pub mod dashboard;

@@ -44,7 +44,7 @@ impl TcpAddress {
 
     pub async fn connect(&self) -> io::Result<TcpStream> {
         let stream = if self.host == "localhost" {
-            // Looking a name up would start a process for each try.
+            // `localhost` is not looked up, because that would start a process for each retry.
             match TcpStream::connect(("127.0.0.1", self.port)).await {
                 Err(error) => TcpStream::connect(("::1", self.port)).await.map_err(|_| error)?,
                 Ok(stream) => stream,
@@ -63,7 +63,7 @@ impl fmt::Display for TcpAddress {
     }
 }
 
-/// Each address has a timeout of its own, so that an IPv6 one that leads nowhere hides no other.
+/// Tries each address with its own timeout, so that an unreachable IPv6 address does not hide the others.
 async fn connect_to_any(addresses: Vec<SocketAddr>) -> io::Result<TcpStream> {
     let mut outcome = Err(io::ErrorKind::AddrNotAvailable.into());
     for address in addresses {
@@ -75,8 +75,8 @@ async fn connect_to_any(addresses: Vec<SocketAddr>) -> io::Result<TcpStream> {
     outcome
 }
 
-/// The machine's own `getent` knows every source of names that it has, such as mDNS for `.local`.
-/// Without one, this program's C library reads /etc/hosts and asks DNS.
+/// Resolves a host with the machine's `getent`, which knows all of its name sources, such as mDNS
+/// for `.local`. Without `getent`, this program's C library reads /etc/hosts and asks DNS.
 async fn look_up(host: &str, port: u16) -> io::Result<Vec<SocketAddr>> {
     if let Ok(address) = host.parse::<IpAddr>() {
         return Ok(vec![(address, port).into()]);

@@ -25,7 +25,8 @@ pub fn read(
     }
 }
 
-/// No shell reads a list, which people expect to split words and to expand `~`.
+/// Warns of a list whose program relies on a shell, which would split words and expand `~`. No
+/// shell reads a list.
 fn advice(program: &str) -> Option<String> {
     let as_string = toml_string(program);
     if std::path::Path::new(program).exists() {

@@ -17,36 +17,37 @@ use frontpanel_support::watch::FileWatch;
 use tokio::signal::unix::SignalKind;
 use tokio::time::{sleep, timeout};
 
-/// An editor may save a file in several steps.
+/// How long a file must stay unchanged before it is read, since an editor may save it in several steps.
 const TIME_TO_SAVE: Duration = Duration::from_millis(200);
-/// After a refusal, a change of the board that explains it gets this long to be announced.
+/// After the daemon refuses a value, how long to wait for the signal of a board change that would explain it.
 const TIME_TO_ANNOUNCE: Duration = Duration::from_secs(5);
 const RETRY_INTERVAL: Duration = Duration::from_secs(2);
-/// The bus logs each call that it denies.
+/// A denied call is retried rarely, because the bus logs each one.
 const RETRY_AFTER_DENIAL: Duration = Duration::from_secs(5 * 60);
 
-/// The value holds what outlasts a new file, a new board and a restart of the daemon.
+/// A long-running client, such as the dashboard. Its fields are kept across reloads, board changes
+/// and daemon restarts.
 #[expect(async_fn_in_trait, reason = "services run on one thread")]
 pub trait Service: Default {
-    /// What its file says. The default is in force while there is no file.
+    /// The contents of the service's file. The default is in force while there is no file.
     type Settings: Default;
 
     fn default_path() -> PathBuf;
 
-    /// What to do about a missing file. It is `None` if the service needs none.
+    /// Advice for a missing file, or `None` if the service works without one.
     fn advice_on_missing_file() -> Option<String>;
 
-    /// Warnings are added to `warnings`.
+    /// Parses the service's file, and adds any warnings to `warnings`.
     fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<Self::Settings, FileError>;
 
-    /// What `--check` prints of a valid file. It may warn of what does not suit the panel.
+    /// The summary that `--check` prints for a valid file. It may also warn of what does not suit the panel.
     async fn summarise(settings: &Self::Settings, target: &Target) -> String;
 
-    /// It is called once for each version of the file, before `run`.
+    /// Takes new settings. Called once for each version of the file, before `run`.
     fn adopt(&mut self, settings: &Self::Settings, path: &Path);
 
-    /// It is cancelled and called anew when the file or a board changes, and after any failure of
-    /// the daemon.
+    /// Does the service's work. The supervisor cancels and restarts it when the file or a board
+    /// changes, and after any failure of the daemon.
     async fn run(
         &mut self,
         settings: &Self::Settings,
@@ -70,7 +71,8 @@ pub async fn check<S: Service>(target: &Target, file: Option<PathBuf>) -> Result
     Ok(say(&format!("The file is valid. {summary}"))?)
 }
 
-/// With `waits`, only a signal ends it: an init system could miss the save or the start that would cure a failure.
+/// Runs a service. With `waits`, only a signal ends it, because an init system could miss the save
+/// or the start that would fix a failure.
 pub async fn supervise<S: Service>(
     target: &Target,
     file: Option<PathBuf>,
@@ -82,7 +84,7 @@ pub async fn supervise<S: Service>(
         Ok(Some(settings)) => settings,
         Ok(None) if is_optional || waits => S::Settings::default(),
         Ok(None) => return Err(missing::<S>(&file.path).into()),
-        // The system's file may be closed to other users, for the sake of a password.
+        // The system's file may be unreadable for other users because it holds a password.
         Err(error) if is_optional && error.is_forbidden => {
             warn(&format!("warning: {error}"));
             S::Settings::default()
@@ -110,7 +112,8 @@ pub async fn supervise<S: Service>(
     }
 }
 
-/// A file that was closed to other users for the sake of a password is often closed to the service too.
+/// The error, with advice if the file is unreadable: one that was made private for its password
+/// often locks out the service too.
 fn explain(error: &FileError) -> String {
     match error.is_forbidden.then(|| user_name(own_uid())).flatten() {
         Some(user) => format!("{error}; give it the owner {}", escape(&user)),
@@ -123,7 +126,7 @@ fn missing<S: Service>(path: &Path) -> FileError {
     FileError::new(path, &format!("no such file{}", advice.unwrap_or_default()))
 }
 
-/// Returns `None` if there is no file.
+/// Reads and parses a service's file, or returns `None` if there is none.
 fn load<S: Service>(path: &Path) -> Result<Option<S::Settings>, FileError> {
     if matches!(path.try_exists(), Ok(false)) {
         return Ok(None);
@@ -173,7 +176,7 @@ async fn follow_daemon<S: Service>(
                 log_fault(&format!("waiting for the daemon ({failure})"));
                 boards.next().await?;
             }
-            // A daemon that is only slow announces nothing when it recovers.
+            // A daemon that was only slow sends no signal when it recovers, so this retries by itself.
             Failure::Panel(Error::TimedOut(_)) => {
                 log_fault(&format!("trying again ({failure})"));
                 sleep(TIME_TO_SAVE).await;
@@ -199,7 +202,7 @@ impl WatchedFile {
         })
     }
 
-    /// Reads the file again when it is saved or deleted, and on SIGHUP. It is cancel safe.
+    /// Waits for the next valid version of the file, after a save, a deletion or SIGHUP. Cancel safe.
     async fn next_good_version<S: Service>(&mut self) -> Result<S::Settings, Failure> {
         loop {
             if !self.is_touched {

@@ -22,7 +22,7 @@ impl Document {
             source.error(span, format!("{}; {advice}", error.message()))
         })?;
         if toml.is_empty() {
-            // What stands in a file of nothing but comments is its heading.
+            // The comments of a file that has nothing else stay at its top.
             let heading = text_of(Some(toml.trailing())).trim_end().to_owned();
             toml.set_trailing("");
             toml.decor_mut().set_prefix(if heading.is_empty() { heading } else { heading + "\n" });
@@ -56,7 +56,7 @@ impl Document {
         self.root().insert(list, Item::ArrayOfTables(ArrayOfTables::from_iter(tables)));
     }
 
-    /// The comments that have gone with the lines or values that were removed so far, one on each line.
+    /// The comments that were removed along with their lines or values, one on each line.
     pub fn lost_comments(&self) -> String {
         let (text, mut lost) = (self.toml.to_string(), String::new());
         let mut present: HashMap<&str, usize> = HashMap::new();
@@ -70,12 +70,12 @@ impl Document {
         lost
     }
 
-    /// Takes the comments as they are now for right, after an edit that was meant to change one.
+    /// Takes the present comments as the ones to keep, after an edit that was meant to change one.
     pub fn accept_comments(&mut self) {
         self.comments = comments(&self.toml.to_string()).map(str::to_owned).collect();
     }
 
-    /// The edited file. No comment is lost: one whose line has gone moves to the end.
+    /// The edited file. No comment is lost: one whose line was removed moves to the end.
     pub fn text(&self) -> String {
         let (text, lost) = (self.toml.to_string(), self.lost_comments());
         let gap =
@@ -94,12 +94,12 @@ pub fn word(table: &dyn TableLike, key: &str) -> Option<String> {
     table.get(&key_of(table, key)?)?.as_str().map(fold)
 }
 
-/// Keys ignore letter case.
+/// Finds a key's item, ignoring letter case.
 pub fn find<'a>(table: &'a mut dyn TableLike, key: &str) -> Option<&'a mut Item> {
     table.iter_mut().find(|(name, _)| fold(name) == key).map(|(_, item)| item)
 }
 
-/// A value that is there keeps its place and its comment.
+/// Sets a key. An existing value keeps its place and its comment.
 pub fn set(table: &mut dyn TableLike, key: &str, item: Item) {
     match (find(table, key), item) {
         (Some(Item::Value(old)), Item::Value(mut new)) => {
@@ -126,7 +126,7 @@ pub fn set_or_remove(table: &mut dyn TableLike, key: &str, item: Option<Item>) {
 
 /// Evens out the spaces of an inline table that has gained or lost a value, unless it has a comment.
 pub fn tidy(item: &mut Item) {
-    // A comment inside it would end a line.
+    // A table with a comment inside it spans several lines.
     if let Some(table) =
         item.as_inline_table_mut().filter(|table| !table.to_string().contains('\n'))
     {

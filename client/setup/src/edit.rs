@@ -34,7 +34,7 @@ pub struct Change {
     pub first_brightness: Option<u8>,
 }
 
-/// A valid config.
+/// The result of an edit, which is a valid config.
 pub struct Edited {
     pub text: String,
     pub config: Config,
@@ -112,7 +112,7 @@ impl Change {
         Ok(Edited { dropped, ..edited })
     }
 
-    /// A config that has this panel alone, showing the clock.
+    /// The text of a config that has only this panel, showing the clock.
     pub fn to_toml(&self) -> String {
         let implicit = |key: &str, table: Table| {
             let mut outer = Table::from_iter([(key, Item::Table(table))]);
@@ -125,7 +125,7 @@ impl Change {
         DocumentMut::from(implicit("panel", implicit(&self.panel, table))).to_string()
     }
 
-    /// The same, with no old value of these settings kept.
+    /// Marks these settings as decided, so that no old value of them is kept.
     pub fn deciding(mut self, settings: &[&'static str]) -> Change {
         self.decided.extend(settings);
         self

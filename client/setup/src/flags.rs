@@ -30,7 +30,7 @@ pub fn panel_name(named: Option<&str>, config: &Path) -> Result<String, Failure>
     Ok(if names.is_empty() { DEFAULT_PANEL } else { default_panel_name(&names)? }.into())
 }
 
-/// Writes a config for any machine, so it does not look at this one.
+/// Writes a config that may be for another machine, so this one's lines are not checked.
 pub fn write_to(path: &Path, given: SettingList, panel: &str) -> Result<(), Failure> {
     let (change, _) = check(given, panel)?;
     let file = UserFile::lock(path)?;
@@ -41,7 +41,7 @@ pub fn write_to(path: &Path, given: SettingList, panel: &str) -> Result<(), Fail
     Ok(())
 }
 
-/// With `is_simulated`, the lines need not exist.
+/// The hardware that the flags name. With `is_simulated`, the lines need not exist.
 pub fn hardware(given: SettingList, panel: &str, is_simulated: bool) -> Result<Hardware, Failure> {
     let (change, alone) = check(given, panel)?;
     if !is_simulated {

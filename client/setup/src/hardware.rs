@@ -18,19 +18,20 @@ pub const INLINE: &str = "inline";
 #[derive(Clone)]
 pub struct Hardware {
     pub tv_box: Option<&'static TvBox>,
-    /// It is one module's, if there is a chain.
+    /// The board of one module, even in a chain.
     pub board: Board,
     pub modules: u8,
     pub wiring: Wiring,
     /// What an imported file says beyond the hardware, such as its keymap.
     pub other_settings: SettingList,
-    /// How bright its earlier driver had it. Only a panel that is new to the config starts so.
+    /// The brightness that the panel's earlier driver used. It applies only to a panel that is new
+    /// to the config.
     pub first_brightness: Option<u8>,
-    /// The device tree that describes it also serves other boxes, so it is no evidence of this one.
+    /// The hardware comes from a device tree that serves many boxes, so it may not be this box's.
     pub is_from_shared_tree: bool,
-    /// What the owner should know before it is driven.
+    /// What the owner should know before the hardware is driven.
     pub notes: Vec<String>,
-    /// The flags that named it. They are written as they were given, so a board file stays a file.
+    /// The flags that named the hardware. They are written as they were given, so a board file stays a file.
     pub flags: SettingList,
 }
 
@@ -55,7 +56,7 @@ impl Hardware {
         Hardware { notes, tv_box: Some(tv_box), ..Hardware::new(tv_box.board.clone(), wiring) }
     }
 
-    /// The same wiring with another board. If a known box has both, it is that box.
+    /// The same wiring with another board. If a known box has that wiring and board, the result is that box.
     pub fn with_board(&self, board: Board) -> Hardware {
         if board == self.board {
             return self.clone();
@@ -85,7 +86,7 @@ impl Hardware {
         self.lines().map(places) == other.lines().map(places)
     }
 
-    /// The known box, if this is that and nothing else.
+    /// The known box, unless its board has been replaced.
     pub fn as_box(&self) -> Option<&TvBox> {
         self.tv_box.filter(|tv_box| tv_box.board == self.board)
     }
@@ -97,7 +98,7 @@ impl Hardware {
         }
     }
 
-    /// Two panels of one tree may differ in nothing but their lines.
+    /// The label and the lines, since two panels of one tree may differ in nothing else.
     pub fn label_with_lines(&self) -> String {
         match &self.wiring.connection {
             Connection::Gpio(lines) if self.tv_box.is_none() => {
@@ -111,7 +112,7 @@ impl Hardware {
         }
     }
 
-    /// Whether it is likelier to be a TV box's own panel than a module.
+    /// Whether this is more likely a TV box's own panel than a module.
     pub fn is_built_in(&self) -> bool {
         self.tv_box.is_some()
             || self.wiring.take_over
@@ -121,7 +122,7 @@ impl Hardware {
                 .any(|tv_box| tv_box.board.name == self.board.name && self.board.name != GENERIC)
     }
 
-    /// A board that is not known to be a module's may be a box's.
+    /// Whether this could be a TV box's own panel, which any board could that is not known as a module's.
     pub fn may_be_built_in(&self) -> bool {
         self.is_built_in() || self.board.name == GENERIC
     }
@@ -149,7 +150,7 @@ impl Hardware {
                 "board",
                 if is_inline { Item::Table(board::to_table(&self.board)) } else { value(name) },
             ));
-            // A box's chip would override the board's own.
+            // `chip` is written unless it is implied. A box's chip would override the board's own.
             let is_implied = match self.tv_box {
                 Some(tv_box) => tv_box.board.chip == *chip && tv_box.former_board.is_none(),
                 None => is_inline || known_boards().contains(&self.board),
@@ -234,7 +235,7 @@ pub fn usual_icon_name(icon: &str) -> &str {
     }
 }
 
-/// The built-in boards that are no box's.
+/// The built-in boards that no known box uses, which are those of modules.
 pub fn module_boards() -> Vec<Board> {
     known_boards()
         .iter()

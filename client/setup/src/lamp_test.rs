@@ -1,6 +1,7 @@
 //! The add-on's Test button: lights every LED for a few seconds.
 //!
-//! Unlike `mode test`, a layer ends by itself, so a panel that remembers its mode cannot be left so.
+//! This uses a layer and not `mode test`, so that a panel that remembers its mode cannot be left in
+//! that mode.
 
 use std::time::Duration;
 

@@ -34,7 +34,7 @@ pub use machine::undo::run as undo;
 use prompt::TerminalModes;
 use session::Session;
 
-/// `given` has the setting of each flag. Without any, questions are asked.
+/// Runs `setup`. `given` has the setting of each flag. Without any, questions are asked.
 pub async fn setup(
     given: SettingList,
     panel: Option<&str>,
@@ -58,7 +58,7 @@ pub async fn setup(
     run_engine(FrontEnd::Flags { take_over }, given, Some(&panel)).await
 }
 
-/// The questions of `setup`, for the Kodi add-on to put.
+/// Runs `setup` with the Kodi add-on as its front end.
 pub async fn setup_on_television(panel: Option<&str>) -> Result<(), Failure> {
     let outcome = run_engine(FrontEnd::Television, Vec::new(), panel).await;
     FrontEnd::Television.finish(&outcome);

@@ -19,7 +19,7 @@ use crate::hardware::{Hardware, INLINE};
 pub async fn run(bus: Bus) -> Result<(), Failure> {
     let mut lines = machine();
     match config_in_force().and_then(|source| config::parse(&source, false)) {
-        // A reason could quote from the file.
+        // The error is left out, because it could quote from the file.
         Err(_) => lines.push("Config: missing or invalid; `frontpaneld --check` says why".into()),
         Ok(mut config) => {
             let names: Vec<String> = config.panels.iter().map(|panel| panel.name.clone()).collect();

@@ -1,6 +1,6 @@
 //! One run of `setup`: trying configs out, and then keeping one or putting everything back.
 //!
-//! A trial changes only `/run`. Nothing reaches lasting storage before [`Session::keep`].
+//! A trial changes only `/run`. Nothing reaches persistent storage before [`Session::keep`].
 
 use std::fs::File;
 use std::time::Duration;
@@ -25,7 +25,7 @@ use crate::machine::undo::{self, Undo};
 use crate::machine::user_file::UserFile;
 use crate::machine::{self, files, service};
 
-/// Lines that are being taken over, and a chip's first answer, get this long.
+/// How long to wait for lines to be taken over, and for the chip's first answer.
 const TIME_TO_COME_ONLINE: Duration = Duration::from_secs(20);
 const USUAL_BRIGHTNESS: u32 = 4;
 
@@ -80,10 +80,11 @@ impl Session {
         change.apply_for(&self.stored_config()?, self.is_simulated)
     }
 
-    /// Has the daemon run the config. It returns `None` if there is no daemon, and none can be started.
+    /// Makes the daemon run the changed config as a trial. Returns `None` if there is no daemon,
+    /// and none can be started.
     pub async fn try_out(&mut self, change: &Change) -> Result<Option<(Panel, Status)>, Failure> {
         let mut change = change.clone();
-        // The trial must leave what the panel remembers as it is.
+        // `remember` is off during a trial, so that the panel's saved state is not overwritten.
         change.settings.push(("remember", value(false)));
         let edited = self.edited(&change)?;
         if self.trial.as_ref().is_none_or(|(_, text)| *text != edited.text) {
@@ -104,7 +105,7 @@ impl Session {
         Ok(Some((panel, status)))
     }
 
-    /// Lets go of the lines that are on trial, and brings back what the daemon ran before.
+    /// Releases the lines that are on trial, and restores what the daemon ran before.
     pub async fn end_trial(&mut self) -> Result<(), Failure> {
         self.trial = None;
         self.undo.end_trial().await
@@ -125,7 +126,7 @@ impl Session {
         Ok(())
     }
 
-    /// Edits the config as it is now, and runs it from now on. It returns false if there is no daemon to run it.
+    /// Edits the stored config, and makes the daemon run it. Returns false if there is no daemon.
     pub async fn store(
         &mut self,
         edit: impl FnOnce(&Source) -> Result<Edited, FileError>,
@@ -133,8 +134,8 @@ impl Session {
         let path = paths().config();
         let file = UserFile::lock(&path)?;
         let edited = &edit(&self.stored_config()?)?;
-        // Nothing waits between these steps, so Ctrl-C cannot come between them. After a power cut
-        // the config either is the old one, or has all that it needs.
+        // There is no await between these steps, so Ctrl-C cannot interrupt them. They are ordered
+        // so that after a power cut the config either is the old one, or has all that it needs.
         self.undo.note_new_config(&edited.text)?;
         self.undo.stopped_rivals().try_for_each(|rival| rival.keep_stopped())?;
         grant::write_beside_the_old(&edited.config)?;
@@ -148,7 +149,8 @@ impl Session {
         self.front_end.tell(&Notice::Written(&path, edited));
         grant::withdraw(Lifetime::UntilReboot)?;
         service::enable(FRONTPANELD)?;
-        // A restart would lose what clients have set, and only new hardware needs one.
+        // A reload is tried first, because a restart would lose what clients have set. Only new
+        // hardware needs a restart.
         let is_running = (!self.undo.has_trial() && service::reload(Bus::System).await?)
             || service::restart().await?;
         self.undo.discard()?;
@@ -173,7 +175,8 @@ async fn settled_panel(name: &str) -> Result<(Panel, Status), Failure> {
     let panel = Client::connect_without_starting(Bus::System).await?.panel(name);
     let deadline = Instant::now() + TIME_TO_COME_ONLINE;
     loop {
-        // A panel may be online for a moment, before its chip has had to answer.
+        // The first check waits too, because a panel may be online for a moment before its chip has
+        // had to answer.
         sleep(Duration::from_millis(300)).await;
         let status = panel.status().await?;
         let has_reason =
@@ -199,7 +202,7 @@ fn lighting_settings(panel: &PanelConfig) -> SettingList {
     settings
 }
 
-/// What was remembered for the old hardware may leave the new panel dark.
+/// Lights the panel if the mode or the brightness that was remembered for the old hardware leaves it dark.
 async fn make_visible(front_end: FrontEnd, panel: &Panel, status: &Status) -> Result<(), Failure> {
     let has_no_text = status.text.is_empty() && status.segments.iter().all(|&mask| mask == 0);
     if status.mode != Mode::Clock && (status.mode != Mode::Text || has_no_text) {

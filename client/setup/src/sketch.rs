@@ -82,7 +82,7 @@ impl TestPattern {
     }
 }
 
-/// The options of a layer that is seen whatever else the panel has to show.
+/// The options of a layer that is visible whatever else the panel shows.
 pub fn on_top() -> Options {
     Options::new().priority(i32::MAX).brightness(4)
 }

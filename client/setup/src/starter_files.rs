@@ -16,7 +16,7 @@ show = \"date\"
 ";
 const MEDIA_HEADING: &str =
     "# While this file exists, the panel shows what is playing. See `man frontpanel.toml`.\n";
-/// Each player's setting, and the programs that show it to be installed.
+/// Each player's setting, and the paths whose presence means that it is installed.
 const PLAYERS: [(&str, &[&str]); 2] = [
     ("kodi", &["/usr/bin/kodi", "/usr/local/bin/kodi", "/usr/lib/kodi/kodi.bin"]),
     (
@@ -25,7 +25,7 @@ const PLAYERS: [(&str, &[&str]); 2] = [
     ),
 ];
 
-/// It names the players that are installed.
+/// A media file that names the players that are installed.
 pub fn media() -> String {
     let mut file = DocumentMut::new();
     for (setting, programs) in PLAYERS {

@@ -7,7 +7,8 @@ use frontpanel_support::stdio::say;
 
 use crate::machine::require_root;
 
-/// It reads the config itself, so the daemon's request carries nothing that has to be trusted.
+/// Takes lines over as the config says. The config is read here, so the daemon's request carries
+/// nothing that has to be trusted.
 pub fn run(give_back: bool) -> Result<(), Failure> {
     require_root("take-over")?;
     let panels = if give_back {

@@ -11,7 +11,7 @@ use crate::changes::Changes;
 use crate::{Error, KeyEvents, Layer, Options, Panel, Status};
 use roles::{Role, Roles};
 
-/// A question has the same, so that whichever comes later is seen.
+/// A menu has the same priority as a question, so that the newer of the two is visible.
 const PRIORITY: i32 = 60;
 
 /// The keys and the timeout of a [menu](Panel::menu).
@@ -108,7 +108,7 @@ impl<'a> Menu<'a> {
         let first = items.first().ok_or(Error::InvalidArgs("the menu has no items".into()))?;
         let Status { keys, daemon, .. } = panel.status().await?;
         let roles = Roles::choose(&keys, options)?;
-        // From here on, a daemon that someone stops is to stay stopped.
+        // From here on no call starts the daemon, so one that someone stops stays stopped.
         let panel = panel.client.clone().with(IfAbsent::Wait).panel(&panel.name);
         let changes = Changes::of_properties(&panel, &[]).await?;
         // The grab comes first, so that a menu that shows always has its keys.
@@ -119,8 +119,8 @@ impl<'a> Menu<'a> {
         Ok(Menu { panel, items, current: 0, roles, id, layer, events, changes, daemon })
     }
 
-    /// Waits for a key that is pressed while the menu is visible. A menu that somebody has
-    /// removed counts as cancelled, since it would hold its keys unseen.
+    /// Waits for a key that is pressed while the menu is visible. A menu whose layer somebody has
+    /// removed is cancelled, since it would otherwise keep its keys while invisible.
     async fn next_role(&mut self) -> Result<Role, Error> {
         loop {
             let role = tokio::select! {

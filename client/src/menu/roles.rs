@@ -22,7 +22,8 @@ pub enum Role {
 pub struct Roles(Vec<(Role, String)>);
 
 impl Roles {
-    /// The options count first, then the keys' names, and then their order on the board.
+    /// Gives each role a key: from the options, or else by the keys' names, or else by their order
+    /// on the board.
     pub fn choose(board: &[String], options: &MenuOptions) -> Result<Roles, Error> {
         if board.is_empty() {
             return Err(Error::InvalidArgs(
@@ -37,7 +38,8 @@ impl Roles {
         roles.give_named(Role::Select, SELECT, board);
         let missing = [Role::Next, Role::Select].map(|role| roles.key(role).is_none());
         for (role, names) in [(Role::Previous, PREVIOUS), (Role::Cancel, CANCEL)] {
-            // A menu can do without these two, but not without the others.
+            // "Previous" and "cancel" are optional, so they get a key only if enough are left for
+            // "next" and "select".
             if roles.free(board).count() > missing.iter().filter(|&&lacks| lacks).count() {
                 roles.give_named(role, names, board);
             }

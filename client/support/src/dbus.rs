@@ -13,7 +13,7 @@ pub const DAEMON: &str = "org.frontpanel1";
 /// Replies wait behind unread signals only once there are this many.
 const MAX_QUEUED: NonZeroUsize = NonZeroUsize::new(1024).unwrap();
 
-/// Calls on the connection give up after `timeout`.
+/// Connects to a bus. Calls on the connection give up after `timeout`.
 pub async fn connect(session: bool, timeout: Duration) -> zbus::Result<Connection> {
     let builder = if session { Builder::session() } else { Builder::system() };
     builder.method_timeout(timeout).max_queued(MAX_QUEUED).build().await

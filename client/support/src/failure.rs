@@ -51,7 +51,7 @@ pub enum Failure {
     SetupIsRunning,
     #[error("stopped; everything is as it was")]
     Cancelled,
-    /// Nobody at the panel has answered, which is an outcome and needs no message.
+    /// Nobody at the panel has answered. This is a normal outcome, so no message is printed.
     #[error("there was no answer")]
     Unanswered,
     #[error("{0}")]
@@ -87,7 +87,7 @@ impl Failure {
                 (77, format!("{DENIED}\n{}", advice_on_access()))
             }
             Failure::NeedsRoot(_) => (77, plain),
-            // These show the line at fault on a line of its own.
+            // These errors have a second line that shows the file's text, so each line is escaped separately.
             Failure::Panel(Error::ConfigRefused(_)) | Failure::File(_) => {
                 (78, Vec::from_iter(self.to_string().lines().map(escape)).join("\n"))
             }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use frontpanel::{Error, Panel};
 
-/// It remembers what fits, so make a new one when the board changes.
+/// Caches which texts fit a panel. Make a new one when the board changes.
 pub struct Fitter<'a> {
     panel: &'a Panel,
     /// Texts that differ only in their digits share an entry.
@@ -17,7 +17,7 @@ impl<'a> Fitter<'a> {
         Fitter { panel, known: HashMap::new() }
     }
 
-    /// If none fits, the last one is left to scroll.
+    /// The first form that fits the panel. If none does, the last one is returned, and scrolls.
     pub async fn first_that_fits<'f>(&mut self, forms: &'f [String]) -> Result<&'f str, Error> {
         let Some((last, earlier)) = forms.split_last() else { return Ok("") };
         for form in earlier {

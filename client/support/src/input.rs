@@ -4,7 +4,8 @@ use std::io::{self, BufRead};
 
 use tokio::sync::{mpsc, oneshot};
 
-/// This is well over what any command accepts, so that a line cut to this length is still refused.
+/// Longer lines are cut to this length. It is well over what any command accepts, so a cut line is
+/// still refused.
 const LONGEST_LINE: usize = 16 << 10;
 
 /// Standard input's lines, without their ends and without terminal codes.
@@ -20,14 +21,14 @@ pub fn input_lines() -> mpsc::Receiver<io::Result<String>> {
     receiver
 }
 
-/// Answers to questions. It never reads ahead, so another prompt may take over afterwards.
+/// Reads answers from standard input. It never reads ahead, so another prompt may take over afterwards.
 #[derive(Default)]
 pub struct Answers {
     pending: Option<oneshot::Receiver<io::Result<String>>>,
 }
 
 impl Answers {
-    /// Returns `None` at the end of the input. It is cancel safe.
+    /// The next line, or `None` at the end of the input. Cancel safe.
     pub async fn next(&mut self) -> Option<io::Result<String>> {
         let pending = self.pending.get_or_insert_with(|| {
             let (sender, receiver) = oneshot::channel();
@@ -50,7 +51,8 @@ pub fn first_line(bytes: &[u8]) -> String {
         .unwrap_or_default()
 }
 
-/// A carriage return ends a line too, as progress meters use it. It never makes an empty one.
+/// Splits the input into lines. A carriage return ends a line too, as progress meters use it, but
+/// never makes an empty line.
 fn lines(input: impl BufRead) -> impl Iterator<Item = io::Result<String>> {
     let mut bytes = input.bytes();
     let mut ended_by_return = false;

@@ -1,7 +1,8 @@
 //! What the commands, the services and the set-up tools of `frontpanelctl` share.
 //!
-//! The services depend on this and on the public crate alone. So it also passes on the few general
-//! helpers that they need from the daemon's crates, and nothing about chips, boards or layers.
+//! The services depend only on this crate and the public one. So this crate also re-exports the few
+//! general helpers that they need from the daemon's crates, and nothing about chips, boards or
+//! layers.
 
 pub mod adjustment;
 pub mod bar;

@@ -1,4 +1,4 @@
-//! The log of faults in a program that runs for long. No fault gets 30 lines in an hour.
+//! Rate-limited logging of faults, for programs that run for long. No fault gets 30 lines in an hour.
 
 use std::collections::BTreeMap;
 use std::panic::Location;
@@ -17,12 +17,12 @@ const INTERVAL: Duration = Duration::from_secs(10 * 60);
 /// One kind of fault may have this many different lines in a row, such as one for each page.
 const MAX_BURST: u32 = 15;
 
-/// Each place in the source that logs is one kind of fault, so that a flood of one hides no other.
+/// Each call site is limited separately, so that a flood of one kind of fault hides no other.
 static KINDS: Mutex<BTreeMap<&Location<'_>, FaultKind>> = Mutex::new(BTreeMap::new());
 
 struct FaultKind {
     repeats: LogLimiter,
-    /// This bounds a fault whose line differs each time.
+    /// Limits a fault whose text differs each time.
     allowance: TokenBucket,
     left_out: u64,
 }
@@ -33,15 +33,14 @@ pub fn log_fault(line: &str) {
     try_log_fault(line);
 }
 
-/// Does what [`log_fault`] does, and returns whether it has logged the line. The end of a fault is
-/// worth a line only then.
+/// Like [`log_fault`], but returns whether the line was logged. The recovery is worth logging only if it was.
 #[track_caller]
 pub fn try_log_fault(line: &str) -> bool {
     let admitted = kinds().entry(Location::caller()).or_default().admit(line, timer::now());
     admitted.inspect(|line| warn(&escape(line))).is_some()
 }
 
-/// Has every fault logged anew. Whoever has just changed the settings wants to see what still fails.
+/// Resets the limits, because whoever has just changed the settings wants to see what still fails.
 pub fn forget_faults() {
     kinds().clear();
 }

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-/// The name of such a program says little, so its script or its command is added.
+/// Interpreters and the like, whose name says little. Their script or subcommand is added to it.
 const RUNNERS: [&str; 7] = ["frontpanelctl", "python", "pypy", "node", "perl", "ruby", "lua"];
 const MAX_ARGUMENT_CHARS: usize = 40;
 
-/// What people would call this process, such as `kodi.bin`, `python3 alarm.py` or
-/// `frontpanelctl timer`. It is `None` if the process has ended, or is hidden from this user.
+/// What people would call this process, such as `kodi.bin`, `python3 alarm.py` or `frontpanelctl
+/// timer`. `None` if the process has ended, or is hidden from this user.
 pub fn program_name(pid: u32) -> Option<String> {
     let command_line = std::fs::read(format!("/proc/{pid}/cmdline")).ok()?;
     name_in(&String::from_utf8_lossy(&command_line))

@@ -16,7 +16,7 @@ impl Signals {
         wanted.copied().map(signal).collect::<io::Result<_>>().map(Signals)
     }
 
-    /// Waits for any of them. It is cancel safe.
+    /// Waits for any of the signals. Cancel safe.
     pub async fn next(&mut self) {
         std::future::poll_fn(|context| {
             let caught = self.0.iter_mut().any(|signal| signal.poll_recv(context).is_ready());
@@ -26,7 +26,7 @@ impl Signals {
     }
 }
 
-/// Catches the signals that end a program from now on, so that it can tidy up.
+/// From now on catches the signals that end a program, so that it can clean up.
 pub fn interruption() -> io::Result<impl Future<Output = ()>> {
     first_of(&[
         SignalKind::interrupt(),
@@ -36,7 +36,7 @@ pub fn interruption() -> io::Result<impl Future<Output = ()>> {
     ])
 }
 
-/// Does the same for a command that reloads its file on SIGHUP.
+/// Like [`interruption`], but without SIGHUP, for a command that reloads its file on that.
 pub fn termination() -> io::Result<impl Future<Output = ()>> {
     first_of(&[SignalKind::interrupt(), SignalKind::terminate(), SignalKind::quit()])
 }
@@ -46,7 +46,7 @@ fn first_of(kinds: &[SignalKind]) -> io::Result<impl Future<Output = ()> + use<>
     Ok(async move { signals.next().await })
 }
 
-/// Bit n stands for signal n+1. Without /proc, none counts as ignored.
+/// The mask of signals that this process ignores, with bit n for signal n+1. Without /proc, it is empty.
 fn ignored_signals() -> u128 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));

@@ -1,12 +1,13 @@
-//! A layer that comes and goes. It ends with this program.
+//! A layer that a service shows and hides as needed, and that ends with this program.
 
 use std::time::Duration;
 
 use frontpanel::{Error, Layer, Options, Panel};
 use tokio::runtime::Handle;
 
-/// A service starts over after a reload or a restart of the daemon. Its layers wait this long to be
-/// taken over by the new run, so that they neither flicker nor lose their place among their equals.
+/// A service starts over after a reload or a restart of the daemon. Its old layers stay this long
+/// for the new run to take over, so that they neither flicker nor lose their place among layers of
+/// equal priority.
 const HANDOVER_TIME: Duration = Duration::from_millis(500);
 
 pub struct Slot<'a> {
@@ -37,7 +38,7 @@ impl<'a> Slot<'a> {
         self.show("", options.indicators(lit).blink_indicators(blinking)).await
     }
 
-    /// Leaves the layer to whoever has it now.
+    /// Gives up the layer without hiding it.
     pub fn detach(&mut self) {
         if let Some(layer) = self.layer.take() {
             layer.detach();

@@ -11,7 +11,7 @@ pub fn say(line: &str) -> io::Result<()> {
     writeln!(io::stdout(), "{line}")
 }
 
-/// JSON leaves some characters bare that would steer a terminal; these are escaped too.
+/// Prints a line of JSON. Characters that JSON allows but that could control a terminal are escaped too.
 pub fn say_json(value: &serde_json::Value) -> io::Result<()> {
     let spell =
         |c: char| if needs_escape(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() };
@@ -23,14 +23,14 @@ pub fn warn(message: &str) {
     _ = writeln!(io::stderr(), "frontpanelctl: {message}");
 }
 
-/// Says something in a dialogue. That is on standard error, so that a result can be redirected.
+/// Prints a part of a dialogue. That goes to standard error, so that a command's result can be redirected.
 pub fn tell(text: &str) {
     for line in text.lines() {
         _ = writeln!(io::stderr(), "{}", escape(line));
     }
 }
 
-/// Ends when the reader of a pipe has gone, without waiting for something to write.
+/// Returns when the reader of standard output has gone, without waiting for something to write.
 pub async fn output_closed() {
     let (sender, closed) = oneshot::channel::<()>();
     std::thread::spawn(move || {

@@ -1,4 +1,4 @@
-//! What systemd can tell, over D-Bus.
+//! Queries to systemd over D-Bus.
 
 use std::time::Duration;
 
@@ -13,7 +13,7 @@ pub const SERVICE: &str = "frontpaneld.service";
 pub const TIMEOUT: Duration = Duration::from_secs(5);
 
 const LOOK_EVERY: Duration = Duration::from_millis(100);
-/// A service that had failed before gets this long to be started anew.
+/// A service that had failed earlier gets this long to be started again, before that failure is reported.
 const TIME_TO_START: Duration = Duration::from_millis(400);
 
 #[zbus::proxy(
@@ -56,7 +56,7 @@ trait Service {
     fn result(&self) -> zbus::Result<String>;
 }
 
-/// Each property is read from systemd when it is asked for.
+/// A proxy for a unit. Its properties are not cached.
 pub async fn unit(connection: &Connection, name: &str) -> zbus::Result<UnitProxy<'static>> {
     let path = ManagerProxy::new(connection, NAME).await?.load_unit(name).await?;
     UnitProxy::builder(connection).path(path).cache_properties(CacheProperties::No).build().await
@@ -82,17 +82,18 @@ async fn watch_service() -> zbus::Result<String> {
     loop {
         let changed_at = unit.state_change_timestamp_monotonic().await?;
         let state = unit.sub_state().await?;
-        // An earlier failure stands while a new start waits for the units before it.
+        // The state "failed" may be left from earlier, while a new start waits for the units before it.
         let has_failed = state.starts_with("auto-restart")
             || (state == "failed" && start.elapsed() >= TIME_TO_START && unit.job().await?.0 == 0);
         // Someone may be running the daemon by hand, beside the failed service.
         if has_failed && dbus::owner(&connection, DAEMON).await.is_err() {
-            // The daemon sets an error number along with the reason for which it gives up.
+            // The daemon sets an errno when its status text is the reason for its exit.
             let reason = match service.status_errno().await? {
                 0 => service.result().await?,
                 _ => service.status_text().await?,
             };
-            // A start that has begun meanwhile has wiped the reason.
+            // A start in the meantime would have cleared the reason, so it counts only if the state
+            // has not changed.
             if unit.state_change_timestamp_monotonic().await? == changed_at {
                 return Ok(reason);
             }

@@ -17,7 +17,7 @@ impl Target {
         if self.session { Bus::Session } else { Bus::System }
     }
 
-    /// The same, with the panel that a service's file names, unless the command line names one.
+    /// This target with the panel that a service's file names, unless the command line names one.
     pub fn or_panel(&self, panel: &Option<String>) -> Target {
         Target { session: self.session, panel: self.panel.clone().or_else(|| panel.clone()) }
     }
@@ -26,7 +26,7 @@ impl Target {
         Client::connect(self.bus()).await
     }
 
-    /// Fails unless the daemon is running and has the panel.
+    /// The chosen panel. Fails unless the daemon is running and has it.
     pub async fn panel(&self) -> Result<Panel, Failure> {
         self.panel_of(&self.client().await?).await
     }
@@ -40,7 +40,8 @@ impl Target {
         }
     }
 
-    /// What each panel has, by the running daemon, or else by the config, if either can tell.
+    /// Each panel's keys and indicators: from the running daemon, or else from the config, if
+    /// either is available.
     pub async fn inventory(&self) -> Option<Vec<Parts>> {
         let of_daemon =
             async { Parts::of_daemon(&Client::connect_without_starting(self.bus()).await?).await };
@@ -77,7 +78,7 @@ impl Target {
     }
 }
 
-/// The names on one panel.
+/// The names of one panel's keys and indicators.
 pub struct Parts {
     pub name: String,
     pub keys: Vec<String>,

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-/// The C library is not asked, because a statically linked program cannot load its plug-ins.
+/// A user's name. The C library is not used, because a statically linked program cannot load its NSS modules.
 pub fn user_name(uid: u32) -> Option<String> {
     let uid = uid.to_string();
     let find = |entries: &[u8]| {
@@ -21,7 +21,7 @@ pub fn own_uid() -> u32 {
     rustix::process::geteuid().as_raw()
 }
 
-/// Whether the user's next login is in the group that may control the panel.
+/// Whether the user is in the group that may control the panel, at least from the next login.
 pub fn is_in_group(user: &str) -> bool {
     Command::new("id").args(["-nG", "--", user]).output().is_ok_and(|id| {
         String::from_utf8_lossy(&id.stdout).split_whitespace().any(|group| group == "frontpanel")

@@ -25,7 +25,7 @@ pub struct TvBox {
     pub board: Board,
     /// The chip and board that an earlier release gave this box, for which stored configs were written.
     pub former_board: Option<Board>,
-    /// The offsets are mainline's.
+    /// The box's lines, with the offsets of a mainline kernel.
     pub lines: Lines<LineSpec>,
     pub clock_khz: u32,
     pub source: String,
@@ -67,7 +67,7 @@ impl TvBox {
         FILES.iter().map(|(name, _)| *name).collect()
     }
 
-    /// A test makes sure that none is left out for being invalid.
+    /// Every known box. A test checks that every file is valid, so none is skipped here.
     pub fn all() -> impl Iterator<Item = TvBox> {
         FILES.iter().filter_map(|&(name, text)| TvBox::read(name, text).ok())
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::paths::paths;
 
-/// Lower ids are those of root and of services.
+/// The first uid of a person. Lower ones are those of root and of services.
 const FIRST_PERSONAL_UID: u32 = 1000;
 
 /// The system that starts the services.
@@ -18,7 +18,7 @@ pub enum Init {
 }
 
 impl Init {
-    /// The one that this machine has booted with. The tarball's `install` looks for the same files.
+    /// The init system that this machine has booted with. The tarball's `install` looks for the same files.
     pub fn detect() -> Init {
         if Path::new("/run/systemd/system").is_dir() {
             Init::Systemd
@@ -37,13 +37,12 @@ pub fn has_program(name: &str) -> bool {
     which::which(name).is_ok()
 }
 
-/// The `sudo` of CoreELEC and LibreELEC only fails.
+/// Whether `sudo` works here. CoreELEC and LibreELEC have a `sudo` that always fails.
 fn has_working_sudo() -> bool {
     paths().has_users() && has_program("sudo")
 }
 
-/// Whether whoever reads a message gets root with `sudo`. Root needs none, and a service does not know
-/// who reads its log.
+/// Whether advice should say `sudo`. It should not for root, nor in a service's log, whose reader is unknown.
 fn uses_sudo() -> bool {
     let uid = rustix::process::geteuid().as_raw();
     let is_behind_sudo = std::env::var_os("SUDO_USER").is_some_and(|user| user != "root");

@@ -34,7 +34,7 @@ pub enum Role {
 /// Something for each of a chip's lines, such as its name or its handle.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lines<T> {
-    /// Two-wire chips have none.
+    /// Two-wire chips have no STB.
     pub stb: Option<T>,
     pub clk: T,
     pub dio: T,
@@ -105,7 +105,7 @@ impl<T> Lines<T> {
         lines
     }
 
-    /// Goes through STB first, so that the chip is deselected before its other lines move.
+    /// Maps each line, STB first, so that the chip is deselected before its other lines move.
     pub fn try_map<U, E>(
         &self,
         mut map: impl FnMut(Role, &T) -> Result<U, E>,

@@ -1,11 +1,11 @@
-//! Where files live. Nothing else in the programs knows.
+//! The paths of the project's files. No other module hard-codes them.
 
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 use frontpanel_model::names::{escape, shorten_to};
 
-/// What `remember` keeps until a reboot, and the daemon's requests to take lines over.
+/// The folder for the daemon's runtime state, and for its requests to take lines over.
 pub const RUNTIME_FOLDER: &str = "/run/frontpanel";
 /// The folder that holds `setup`'s lock, and the config that is on trial.
 pub const SETUP_FOLDER: &str = "/run/frontpanel-setup";
@@ -67,7 +67,7 @@ pub fn printable(path: &Path) -> String {
 }
 
 impl Paths {
-    /// Whether the system has users and groups of ours. Otherwise everything runs as root.
+    /// Whether the system has the project's own users and groups. Otherwise everything runs as root.
     pub fn has_users(&self) -> bool {
         self.daemon_user != "root"
     }

@@ -12,7 +12,7 @@ use crate::paths::is_stream;
 /// An existing file keeps its owner and its permissions. A new one gets `mode`, whatever the umask.
 pub fn replace(path: &Path, contents: &[u8], mode: u32) -> io::Result<()> {
     if fs::metadata(path).is_ok_and(|old| !old.is_file()) {
-        // A pipe cannot be replaced, and one that nobody reads would never take the contents.
+        // A pipe cannot be replaced, and writing to a FIFO that nobody reads would block.
         let refusal = || Err(io::Error::other("it is not a regular file"));
         return if is_stream(path) { fs::write(path, contents) } else { refusal() };
     }
@@ -20,8 +20,8 @@ pub fn replace(path: &Path, contents: &[u8], mode: u32) -> io::Result<()> {
     replace_like(&path, contents, &path, mode).map(drop)
 }
 
-/// Writes `path` in one step, with the owner and permissions of `model`, or with `mode` if there is
-/// no such file. It returns the new file, still open.
+/// Writes `path` atomically, with the owner and permissions of `model`, or with `mode` if there is
+/// no such file. Returns the new file, still open.
 pub fn replace_like(path: &Path, contents: &[u8], model: &Path, mode: u32) -> io::Result<File> {
     let (path, model) = (std::path::absolute(path)?, fs::metadata(model).ok());
     let folder = path.parent().unwrap_or(Path::new("/"));

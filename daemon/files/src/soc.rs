@@ -9,7 +9,7 @@ use frontpanel_model::names;
 #[derive(Debug, PartialEq, Eq)]
 pub struct Soc {
     pub family: &'static str,
-    /// What they are sold as.
+    /// The names that these SoCs are sold under.
     pub models: &'static [&'static str],
     /// One of these words is in the device tree's `compatible`.
     words: &'static [&'static str],
@@ -25,7 +25,7 @@ pub struct Soc {
 #[derive(Debug, PartialEq, Eq)]
 struct Size {
     lines: u32,
-    /// What this kernel adds to mainline's offsets.
+    /// What a kernel with this many lines adds to mainline's offsets.
     shift: u32,
 }
 
@@ -80,7 +80,8 @@ pub static GXL: Soc = Soc {
     ],
 };
 
-/// A pin for testing has moved between the two controllers, always as the last line.
+/// Where a controller has two sizes, kernels differ in which controller has the test pin. It is
+/// always the last line, so no offset shifts.
 static SOCS: &[&Soc] = &[
     &Soc {
         family: "Amlogic GXBB",
@@ -160,7 +161,8 @@ static SOCS: &[&Soc] = &[
         models: &["S905X5M"],
         words: &["s7d"],
         needs_device_tree: true,
-        // This is the vendor's kernel. Mainline has a controller for each bank, and none of this label.
+        // The size is that of the vendor's kernel. Mainline has a controller for each bank, and
+        // none with this label.
         controllers: &[(PERIPHERALS, &[lines(84)])],
         pin_groups: &[],
     },
@@ -194,7 +196,7 @@ static SOCS: &[&Soc] = &[
     &rockchip("Rockchip RK3566", &["RK3566"], &["rk3566"]),
 ];
 
-/// All of them have controllers named `gpio0` and so on, with 32 lines each.
+/// A Rockchip SoC. All have controllers named `gpio0` and so on, with 32 lines each.
 const fn rockchip(
     family: &'static str,
     models: &'static [&'static str],
@@ -244,7 +246,8 @@ impl Soc {
         )
     }
 
-    /// The SoC is named last, after the board, whose name might hold any word.
+    /// The SoC that these [`compatible_words`] name. The search starts at the end, since the
+    /// board's name comes first and may hold any word.
     pub fn in_device_tree(words: &[String]) -> Option<&'static Soc> {
         words
             .iter()
@@ -260,8 +263,8 @@ impl Soc {
         }
     }
 
-    /// What a kernel adds to mainline's offsets on a controller. It is `None` if this SoC's
-    /// controller of that label never has that many lines.
+    /// What a kernel adds to mainline's offsets on a controller, or `None` if this SoC's controller
+    /// of that label never has that many lines.
     pub fn shift(&self, label: &str, line_count: u32) -> Option<u32> {
         match self.controllers.iter().find(|(own, _)| *own == label) {
             None | Some((_, [])) => Some(0),

@@ -1,7 +1,7 @@
 //! A config that `setup` is trying out, in place of the stored one.
 //!
-//! It lies in memory, and counts only while `setup` holds a write lock on it. So it outlives neither
-//! a reboot nor a `setup` that was killed.
+//! The trial file is in `/run`, and counts only while `setup` holds a write lock on it. So a trial
+//! survives neither a reboot nor the death of `setup`.
 
 use std::fs::File;
 use std::io;
@@ -21,7 +21,7 @@ pub struct Trial {
 }
 
 impl Trial {
-    /// The file gets the stored config's owner and permissions.
+    /// Writes and locks the trial file, with the stored config's owner and permissions.
     pub fn begin(text: &str) -> io::Result<Trial> {
         let file = replace_like(&path(), text.as_bytes(), &paths().config(), 0o644)?;
         fcntl_lock(&file, FlockOperation::LockExclusive)?;
@@ -31,7 +31,7 @@ impl Trial {
 
 impl Drop for Trial {
     fn drop(&mut self) {
-        // Without its lock the file means nothing, so it may as well stay.
+        // A failure is harmless, because the file is ignored once its lock is gone.
         _ = std::fs::remove_file(path());
     }
 }

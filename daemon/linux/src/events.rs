@@ -9,7 +9,7 @@ use tokio::net::unix::pipe::Receiver;
 pub struct EventSource(Receiver);
 
 impl EventSource {
-    /// The descriptor must not block.
+    /// Wraps a descriptor, which must be non-blocking.
     pub fn new(descriptor: OwnedFd) -> io::Result<EventSource> {
         // tokio's pipe takes any descriptor that can be polled, and needs no unsafe code for it.
         Receiver::from_owned_fd_unchecked(descriptor).map(EventSource)
@@ -19,10 +19,10 @@ impl EventSource {
         self.0.as_fd()
     }
 
-    /// Waits for an event since the last call, and reads nothing. It is cancel safe.
+    /// Waits for an event since the last call, and reads nothing. Cancel safe.
     pub async fn next(&self) -> io::Result<()> {
         self.0.readable().await?;
-        // This error is how tokio is told to wait for the next event.
+        // Returning `WouldBlock` clears tokio's readiness flag, so that the next call waits.
         _ = self.0.try_io(|| Err::<(), _>(io::ErrorKind::WouldBlock.into()));
         Ok(())
     }

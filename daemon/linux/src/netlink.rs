@@ -1,4 +1,4 @@
-//! The kernel's announcements of network interfaces and devices.
+//! The kernel's netlink notifications about network interfaces and devices.
 
 use std::io;
 
@@ -14,28 +14,28 @@ const RTMGRP_LINK: u32 = 1;
 /// The multicast group of the kernel's own uevents, as opposed to udev's.
 const KERNEL_UEVENTS: u32 = 1;
 
-/// Tells that something has changed, but not what.
+/// A netlink socket that is used only as a wake-up: its messages are not parsed.
 pub struct Netlink(EventSource);
 
 impl Netlink {
-    /// A socket that hears when a network interface changes.
+    /// A socket that is notified when a network interface changes.
     pub fn interface_changes() -> io::Result<Netlink> {
         Netlink::join(NETLINK_ROUTE, RTMGRP_LINK)
     }
 
-    /// A socket that hears the kernel announce devices.
+    /// A socket that is notified when a device appears or disappears.
     pub fn uevents() -> io::Result<Netlink> {
         Netlink::join(Some(netlink::KOBJECT_UEVENT), KERNEL_UEVENTS)
     }
 
-    /// Waits for a message since the last call. It is cancel safe.
+    /// Waits for a message since the last call. Cancel safe.
     pub async fn next(&self) -> io::Result<()> {
         self.0.next().await
     }
 
     /// Drops the messages that are waiting.
     pub fn drain(&self) {
-        // A full socket reports the loss once, and can then be read on.
+        // A socket that has overflowed returns ENOBUFS once, and can then be read again.
         while matches!(
             rustix::io::read(self.0.descriptor(), &mut [0; 1]),
             Ok(_) | Err(Errno::NOBUFS)

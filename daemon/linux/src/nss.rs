@@ -3,7 +3,7 @@
 //! A static glibc loads them to look up a name, and crashes if they are of another version. Names
 //! that need a module are asked of `getent`, which has the machine's own library.
 
-/// Must be called at the start of `main`, before any thread exists.
+/// Restricts name lookups to files and DNS. Call this at the start of `main`, before any thread exists.
 pub fn use_only_built_in_sources() {
     #[cfg(all(target_env = "gnu", target_feature = "crt-static"))]
     #[expect(unsafe_code, reason = "glibc has no other way to leave nsswitch.conf out")]
@@ -15,7 +15,7 @@ pub fn use_only_built_in_sources() {
         for (database, sources) in
             [(c"hosts", c"files dns"), (c"passwd", c"files"), (c"group", c"files")]
         {
-            // SAFETY: both are C strings that live for ever.
+            // SAFETY: both arguments are static C strings.
             unsafe { __nss_configure_lookup(database.as_ptr(), sources.as_ptr()) };
         }
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 /// The folder in which the running kernel shows its device tree.
 pub const DEVICE_TREE: &str = "/sys/firmware/devicetree/base";
 
-/// The words that name this machine's board and SoC. There are none without a device tree.
+/// The words that name this machine's board and SoC, or none without a device tree.
 pub fn device_tree_words() -> Vec<String> {
     let read = |folder: &str| std::fs::read(Path::new(folder).join("compatible")).ok();
     let compatible = [DEVICE_TREE, "/proc/device-tree"].into_iter().find_map(read);
@@ -23,7 +23,7 @@ pub fn strings(property: &[u8]) -> Vec<String> {
     parts.map(|part| String::from_utf8_lossy(part).into()).collect()
 }
 
-/// The entries of a folder, sorted. There are none if it cannot be read.
+/// The entries of a folder, sorted, or none if it cannot be read.
 pub fn entries(folder: &Path) -> Vec<PathBuf> {
     let mut entries: Vec<PathBuf> =
         folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path()).collect();

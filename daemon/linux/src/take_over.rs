@@ -1,7 +1,7 @@
 //! The one step that needs root: freeing a panel's lines from a `spi-gpio` or `i2c-gpio` device.
 //!
-//! A device that has been taken is marked by its `driver_override`. That keeps a module that loads
-//! later from binding, and it is all the state there is, so a reboot undoes everything.
+//! A device that has been taken over is marked by its `driver_override`, which also keeps a module
+//! that loads later from binding. There is no other state, so a reboot undoes everything.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -13,10 +13,10 @@ use crate::lookup::Controllers;
 use crate::lookup::bitbang::{Bitbang, Fit, TAKEN};
 use crate::sysfs::{entries, name};
 
-/// The daemon asks for [`reconcile`] by writing this file in its runtime folder.
-/// It has a folder of its own, so that systemd is not woken by each save of the layers.
+/// The daemon asks for [`reconcile`] by writing this file in its runtime folder. The file is in a
+/// subfolder, so that systemd's watch is not triggered by each save of the layers.
 pub const REQUEST_FILE: &str = "requests/take-over";
-/// After a reload, the daemon may need this long to let go of its lines.
+/// How long the daemon may take to release its lines after a reload.
 const TIME_TO_LET_GO: Duration = Duration::from_secs(3);
 
 /// What [`reconcile`] has done with one device, as a line for the log.

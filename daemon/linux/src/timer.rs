@@ -33,7 +33,7 @@ impl Alarm {
         Ok(Alarm { timer: new_timer(TimerfdClockId::Monotonic)?, set_for: None })
     }
 
-    /// Without a deadline, waits for ever. It may return early, and is cancel safe.
+    /// Waits until the deadline, or for ever without one. May return early. Cancel safe.
     pub async fn wait_until(&mut self, deadline: Option<Time>) -> io::Result<()> {
         if self.set_for != deadline {
             // A time of zero stops the timer.
@@ -52,10 +52,11 @@ pub async fn watch_steps(report: impl Fn()) -> io::Result<()> {
     let timer = new_timer(TimerfdClockId::Realtime)?;
     let flags = TimerfdTimerFlags::ABSTIME | TimerfdTimerFlags::CANCEL_ON_SET;
     loop {
-        // The timer only has to be set. A 32-bit program on a kernel before 5.1 cannot set it past 2038.
+        // The expiry time does not matter, but a 32-bit program on a kernel before 5.1 cannot set
+        // one past 2038.
         let in_a_day = UNIX_EPOCH.elapsed().unwrap_or_default() + Duration::from_secs(86_400);
         match set_timer(&timer, flags, in_a_day) {
-            // Setting it again also takes note of the step, and then says so with this error.
+            // After a step, `timerfd_settime` arms the timer and still returns ECANCELED.
             Err(error) if Errno::from_io_error(&error) == Some(Errno::CANCELED) => {}
             outcome => outcome?,
         }

@@ -11,7 +11,7 @@ use rustix::fs::inotify::{self, CreateFlags, WatchFlags};
 
 use crate::events::EventSource;
 
-/// The kernel gives up on a path after this many symbolic links too.
+/// The kernel's own limit on symbolic links in one path.
 const MOST_LINKS: usize = 40;
 
 /// Tells when any of some files is saved, replaced, deleted or given other permissions.
@@ -23,7 +23,7 @@ pub struct FileWatch {
 }
 
 impl FileWatch {
-    /// Neither the files nor their folders need exist yet.
+    /// Starts watching. Neither the files nor their folders need exist yet.
     pub fn new(files: Vec<PathBuf>) -> io::Result<FileWatch> {
         let events = inotify::init(CreateFlags::NONBLOCK | CreateFlags::CLOEXEC)?;
         let mut watch = FileWatch { files, watched: Vec::new(), events: EventSource::new(events)? };
@@ -31,7 +31,7 @@ impl FileWatch {
         Ok(watch)
     }
 
-    /// Waits until one of the files may have changed. It is cancel safe.
+    /// Waits until one of the files may have changed. Cancel safe.
     pub async fn changed(&mut self) -> io::Result<()> {
         loop {
             self.events.next().await?;
@@ -50,7 +50,7 @@ impl FileWatch {
         }
     }
 
-    /// Watches the nearest folder above each file that exists and may be read.
+    /// For each file, watches the nearest folder above it that exists and is readable.
     fn watch_folders(&mut self) {
         let hops = |file: &PathBuf| {
             std::iter::successors(Some(file.clone()), follow_link).take(MOST_LINKS)

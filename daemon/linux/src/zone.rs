@@ -14,9 +14,10 @@ use tracing::warn;
 const RULE_FILE: &str = "/etc/TZ";
 const LARGEST_ZONE_FILE: u64 = 1 << 20;
 
-/// The machine's time zone. jiff's own is not used: that is cached for minutes, and indexes all of zoneinfo.
+/// The machine's time zone. jiff's own lookup is not used, because it caches for minutes and
+/// indexes all of zoneinfo.
 pub struct SystemZone {
-    /// `TZ`, which is a zone's name, a path or a POSIX rule.
+    /// The value of `TZ`: a zone's name, a path or a POSIX rule.
     variable: Option<String>,
     file: PathBuf,
     /// The zone, and the state of the file when it was read.
@@ -24,7 +25,7 @@ pub struct SystemZone {
     warned: bool,
 }
 
-/// Device, inode and the time of the last change.
+/// A file's device, inode and ctime, by which a replaced file is noticed.
 type FileState = (u64, u64, i64, i64);
 
 impl SystemZone {
@@ -36,7 +37,7 @@ impl SystemZone {
         SystemZone { variable, file, loaded: None, warned: false }
     }
 
-    /// The files that change when the zone does, in the order in which they count.
+    /// The files that define the zone, in order of precedence.
     pub fn files(&self) -> Vec<PathBuf> {
         let rule_file = if self.variable.is_none() { Some(RULE_FILE.into()) } else { None };
         [self.file.clone()].into_iter().chain(rule_file).collect()

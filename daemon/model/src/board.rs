@@ -29,7 +29,8 @@ pub struct Board {
     pub mirrors: Vec<Mirror>,
 }
 
-/// A SEG pin that repeats another, for LEDs that may be wired to either. Each is given by its bit.
+/// A SEG pin that is driven like another, for boards whose LEDs may be wired to either. Both fields
+/// are RAM bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mirror {
     pub original: u8,
@@ -51,7 +52,7 @@ pub struct Colon {
     pub led: Led,
 }
 
-/// What a board shows, free of its wiring.
+/// What a board shows, in a form that does not depend on its wiring.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Picture {
     /// A mask per digit: bit 0 is a, and the dot follows the last segment.
@@ -63,7 +64,7 @@ pub struct Picture {
 }
 
 impl Picture {
-    /// What a client's masks mean, one for each digit from the left.
+    /// Builds a picture from a client's segment masks, one for each digit from the left.
     pub fn of_masks(masks: &[u16]) -> Picture {
         let with_colon = masks.iter().zip(1..u32::BITS).filter(|(mask, _)| *mask & COLON_BIT != 0);
         Picture {
@@ -112,18 +113,18 @@ impl Board {
         own.flat_map(|led| self.with_copies(led))
     }
 
-    /// The LED, and those that its SEG pin's mirrors light with it.
+    /// The LED itself, and the copy of it on each mirror of its SEG pin.
     fn with_copies(&self, led: Led) -> impl Iterator<Item = Led> {
         let mirrors = self.mirrors.iter().filter(move |mirror| mirror.original == led.bit);
         [led].into_iter().chain(mirrors.map(move |mirror| Led { bit: mirror.copy, ..led }))
     }
 
-    /// Whether the same chip lights the same LEDs, whatever their names and glyphs.
+    /// Whether both boards have the same chip and the same LEDs. Names and glyphs are ignored.
     pub fn is_wired_like(&self, other: &Board) -> bool {
         self.chip == other.chip && self.leds().eq(other.leds())
     }
 
-    /// The key bits that have a key.
+    /// A mask of the bits in a key reading that belong to this board's keys.
     pub fn key_mask(&self) -> u64 {
         self.keys.iter().fold(0, |mask, (_, pin)| mask | pin.mask())
     }
@@ -175,7 +176,7 @@ impl Board {
     pub fn rotated(&self) -> Board {
         let mut board = self.clone();
         board.digits.reverse();
-        // Each dot is now at the top left of its digit, so it follows the digit before.
+        // Upside down, each dot is at the top left of its digit, so it serves as the dot of the digit before.
         let dots: Vec<Option<Led>> = board.digits.iter().skip(1).map(|digit| digit.dot).collect();
         for (digit, dot) in board.digits.iter_mut().zip(dots.into_iter().chain([None])) {
             let opposites = self.face.opposite_segments().iter();
@@ -189,8 +190,8 @@ impl Board {
         board
     }
 
-    /// That many of this module side by side. Only the first one's keys are read, and the others'
-    /// indicators get their module's number, as in `pm-2`.
+    /// The board of several of these modules side by side. Only the first module's keys are read,
+    /// and the other modules' indicators get their module's number, as in `pm-2`.
     pub fn chained(&self, modules: u8) -> Result<Board, ValueError> {
         let mut chain = Board { chip: self.chip.chained(modules)?, ..self.clone() };
         for module in 1..modules {

@@ -6,7 +6,8 @@ use crate::wording::{escape, list, quote, suggestion};
 /// Each message names the value and what is allowed, and is safe to print.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum ValueError {
-    /// The costly suggestion is made only when the message is, since a flood of calls may want no replies.
+    /// The costly suggestion is computed only when the message is formatted, since a flood of calls
+    /// may want no replies.
     #[error("unknown {what} {}{}; allowed: {}", quote(name), suggestion(name, allowed), escape(&list(allowed)))]
     UnknownName { what: String, name: String, allowed: Vec<String> },
     #[error("{what} is {number}; allowed: {allowed}")]

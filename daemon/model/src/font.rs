@@ -52,7 +52,8 @@ impl Face {
         }
     }
 
-    /// The numerals count, and so do a plain ring and a plain stroke on either side.
+    /// Whether a mask could be read as a digit: a numeral's glyph, a plain ring, or a plain stroke
+    /// on either side.
     pub fn looks_like_digit(self, mask: u16) -> bool {
         matches!(mask, 0x3f | 0x06 | 0x30) || ('0'..='9').any(|c| self.glyph(c) == Some(mask))
     }
@@ -61,7 +62,7 @@ impl Face {
     pub fn glyph_beside_digit(self, c: char) -> Option<u16> {
         match (self, c) {
             (_, 'O' | 'o') => Some(0x1c | self.middle_bar()),
-            // This is a 5 without its middle bar.
+            // The S is drawn as a 5 without its middle bar.
             (Face::Seven, 'S' | 's') => Some(0x2d),
             (_, 'I') => self.glyph('i'),
             (_, 'l') => self.glyph('L'),
@@ -77,7 +78,7 @@ impl Face {
         }
     }
 
-    /// Three bars, which no character uses.
+    /// The glyph for a character that the font lacks: three bars, which no character uses.
     pub fn placeholder(self) -> u16 {
         0x09 | self.middle_bar()
     }

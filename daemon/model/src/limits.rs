@@ -25,7 +25,7 @@ pub fn check_id(id: &str) -> Result<(), ValueError> {
     check_bytes("id", id, LONGEST_ID)
 }
 
-/// Too many items for this panel are invalid; too many for any panel are over the limit.
+/// Refuses an array with more than `max` items: as invalid, or as over the limit if no panel could take it.
 pub fn check_count(what: &str, count: usize, most: usize) -> Result<(), ValueError> {
     if count > LONGEST_ARRAY {
         Err(too_many_items(what))
@@ -61,7 +61,7 @@ pub fn check_brightness(level: i128) -> Result<u8, ValueError> {
     check_range("brightness", level, 0..=MAX_BRIGHTNESS)
 }
 
-/// The time of a `hold_ms` setting, whether a panel, a key or an action has it.
+/// Checks a `hold_ms` setting of a panel, a key or an action.
 pub fn check_hold_ms(count: i128) -> Result<Duration, ValueError> {
     check_range("hold_ms", count, 50..=60_000).map(millis)
 }

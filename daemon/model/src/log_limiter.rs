@@ -7,7 +7,7 @@ use crate::prelude::*;
 use crate::time::Time;
 use crate::token_bucket::TokenBucket;
 
-/// Lines of earlier faults are forgotten beyond this many.
+/// The limiter tracks this many distinct lines, which bounds its memory.
 const MAX_REMEMBERED: usize = 256;
 
 /// Lets each distinct line through a few times in a row, and then now and then with a count.

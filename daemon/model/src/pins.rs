@@ -6,12 +6,12 @@ use crate::invalid;
 use crate::names::{self, pin_spelling, quote};
 use crate::prelude::*;
 
-/// An output pin, by its place in RAM.
+/// An output pin, identified by its position in the chip's RAM.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pin {
-    /// The index of its word.
+    /// A GRID pin, by the index of its word.
     Grid(u8),
-    /// Its bit in every word.
+    /// A SEG pin, by its bit in every word.
     Seg(u8),
 }
 
@@ -29,7 +29,7 @@ impl Pin {
         (0..chip.grids.1).map(Pin::Grid).chain(chip.segment_bits().map(Pin::Seg))
     }
 
-    /// Takes the datasheet's name, or GRID or SEG counted from 1.
+    /// Parses the datasheet's name for a pin, or GRID or SEG with a number counted from 1.
     pub fn parse(text: &str, chip: &Chip) -> Result<Pin, ValueError> {
         let wanted = pin_spelling(text);
         let is_wanted = |pin: &Pin| pin.name(chip) == wanted || pin.common_name(chip) == wanted;
@@ -39,7 +39,7 @@ impl Pin {
         })
     }
 
-    /// The datasheet's name for it.
+    /// The datasheet's name for the pin.
     pub fn name(self, chip: &Chip) -> String {
         let PinNames { grid, segment, has_letters } = chip.pin_names;
         match self {
@@ -50,7 +50,7 @@ impl Pin {
         }
     }
 
-    /// Its name on every chip.
+    /// The pin's name in the form that works for every chip, such as `GRID1` or `SEG1`.
     fn common_name(self, chip: &Chip) -> String {
         match self {
             Pin::Grid(index) => format!("GRID{}", index + 1),

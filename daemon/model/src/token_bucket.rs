@@ -17,7 +17,7 @@ impl TokenBucket {
         TokenBucket { capacity, refill_interval, full_at: Time::ZERO }
     }
 
-    /// The time from which the bucket holds this many tokens. It is in the past if it does already.
+    /// The time from which the bucket holds this many tokens, which may be in the past.
     pub fn ready_at(&self, tokens: u32) -> Time {
         self.full_at.saturating_sub(self.refill_interval * self.capacity.saturating_sub(tokens))
     }

@@ -7,17 +7,17 @@ use crate::prelude::*;
 const LONGEST_QUOTE: usize = 60;
 const LONGEST_LIST: usize = 48;
 
-/// To follow `wanted` in a message: " (did you mean …?)", or nothing.
+/// A suffix for a message about `wanted`: " (did you mean …?)", or nothing.
 pub fn suggestion(wanted: &str, candidates: &[impl AsRef<str>]) -> String {
     did_you_mean(nearest(wanted, candidates).map(|index| candidates[index].as_ref()))
 }
 
-/// The words of [`suggestion`], for a name that the caller has chosen.
+/// The same suffix as [`suggestion`] gives, for a name that the caller has chosen.
 pub fn did_you_mean(name: Option<&str>) -> String {
     name.map(|name| format!(" (did you mean {}?)", quote(name))).unwrap_or_default()
 }
 
-/// The index of the candidate that `wanted` is most likely a slip of.
+/// The index of the candidate that `wanted` is most likely a typo of.
 pub fn nearest(wanted: &str, candidates: &[impl AsRef<str>]) -> Option<usize> {
     let wanted = wanted.trim().chars().take(LONGEST_QUOTE).collect::<String>().to_lowercase();
     let close = candidates.iter().zip(0..).filter_map(|(name, index)| {
@@ -32,7 +32,7 @@ fn percent_different(folded: &str, candidate: &str) -> Option<usize> {
     let lengths = [folded, candidate.trim()].map(|name| name.chars().count());
     let longer = lengths[0].max(lengths[1]).max(1);
     let is_close = |edits: usize| 2 * edits <= longer;
-    // Comparing is costly, and each letter that one name has more than the other takes an edit.
+    // The edit distance is costly to compute, and is at least the difference in length.
     if !is_close(lengths[0].abs_diff(lengths[1])) {
         return None;
     }
@@ -67,7 +67,7 @@ pub fn shorten(text: &str) -> String {
     shorten_to(text, LONGEST_QUOTE)
 }
 
-/// Does what [`shorten`] does, with a limit of its own.
+/// Like [`shorten`], with the limit as an argument.
 pub fn shorten_to(text: &str, max_chars: usize) -> String {
     match text.char_indices().nth(max_chars) {
         Some((end, _)) => format!("{}…", &text[..end]),
@@ -80,7 +80,7 @@ pub fn needs_escape(c: char) -> bool {
     c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 
-/// Spells out the characters that need it.
+/// Replaces each character that [`needs_escape`] with an escape sequence such as `\n`.
 pub fn escape(text: &str) -> String {
     if text.bytes().all(|byte| matches!(byte, b' '..=b'~')) {
         return text.to_owned();

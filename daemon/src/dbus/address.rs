@@ -35,8 +35,8 @@ impl Address {
         }
     }
 
-    /// Where the layers and grabs of this bus's clients are kept by default. A private bus ends
-    /// with the daemon, and needs no such folder.
+    /// The default folder for the runtime state of this bus's clients. A private bus ends with the
+    /// daemon, so it needs none.
     pub fn runtime_folder(&self, bus_id: &str) -> Option<PathBuf> {
         match self {
             Address::System => Some(RUNTIME_FOLDER.into()),

@@ -1,4 +1,4 @@
-//! What clients have been told of each panel.
+//! The property values that clients were last told, from which change signals are computed.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use frontpanel_model::time::Time;
 
 use super::properties::Values;
 
-/// The key is the panel's name.
+/// The announced state of each panel, by the panel's name.
 pub type AnnouncedPanels = BTreeMap<String, Announced>;
 
 pub struct Announced {
@@ -20,7 +20,8 @@ pub struct Announced {
     pub quiet_until: Time,
 }
 
-/// A client that has read a value between two signals must hear if it changes back.
+/// Forgets each announced value that differs from what a client has just read, so that a change
+/// back to it is still signalled.
 pub fn note_read(panels: &mut AnnouncedPanels, panel: &str, read: &Values) {
     if let Some(announced) = panels.get_mut(panel) {
         announced.values.retain(|name, value| read.get(name).is_none_or(|read| read == value));

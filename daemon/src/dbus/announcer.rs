@@ -17,7 +17,7 @@ use super::{PANEL_INTERFACE, ROOT, panel_path};
 use crate::panels::RunningPanel;
 
 const QUIET_TIME: Duration = millis(25);
-/// Large signals are rarer, so that no app can bury subscribers by filling `Layers`.
+/// A large signal delays the next one for longer, so that no app can flood subscribers by filling `Layers`.
 const QUIET_TIME_PER_BYTE: Duration = Duration::from_micros(4);
 
 #[derive(Default)]
@@ -40,7 +40,7 @@ pub fn announce_keys(bus: &mut DbusConnection, panel: &str, events: Vec<KeyEvent
 }
 
 impl Announcer {
-    /// Announces the panels that have come and gone.
+    /// Signals the panels that have been added or removed.
     pub fn announce_panels(&mut self, bus: &mut DbusConnection, panels: &[RunningPanel]) {
         let signal = |member: &'static str| Message::signal(ROOT, OBJECT_MANAGER.name, member);
         let path = |name: &str| ObjectPath::try_from(panel_path(name));
@@ -72,7 +72,8 @@ impl Announcer {
         }
     }
 
-    /// Announces what has changed. If that has to wait, returns the time at which to call again.
+    /// Signals the properties that have changed. If rate limiting delays that, returns the time at
+    /// which to call again.
     pub fn announce_changes(
         &mut self,
         bus: &mut DbusConnection,

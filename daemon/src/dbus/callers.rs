@@ -11,7 +11,7 @@ pub struct Credentials {
 }
 
 /// Every connection that may own a layer or a grab, by its unique name: those that were on the bus
-/// before the daemon, and those that have called it since.
+/// before the daemon started, and those that have called it since.
 pub struct Callers(HashMap<String, Option<Credentials>>);
 
 impl Callers {
@@ -23,7 +23,7 @@ impl Callers {
         self.0.contains_key(connection)
     }
 
-    /// Learns the credentials of the panels' owners. The bus cannot give them once a program has
+    /// Caches the credentials of restored owners. The bus cannot give them once a program has
     /// exited, and its last call may be a `Hide` that has yet to be read.
     pub fn learn_owners(&mut self, panels: &[RunningPanel]) {
         for (uid, owner) in panels.iter().flat_map(|panel| panel.model().owners()) {
@@ -39,7 +39,7 @@ impl Callers {
         self.0.insert(connection, Some(credentials));
     }
 
-    /// Returns the connection's name if it was known.
+    /// Forgets a connection, and returns its name if it was known.
     pub(super) fn remove(&mut self, connection: &str) -> Option<String> {
         self.0.remove_entry(connection).map(|(name, _)| name)
     }

@@ -1,4 +1,4 @@
-//! The daemon's place on the bus: connecting, owning the name, and knowing who calls.
+//! The daemon's D-Bus connection: connecting, owning the name, and identifying callers.
 
 use std::future::poll_fn;
 use std::num::{NonZeroU32, NonZeroUsize};
@@ -35,21 +35,23 @@ pub enum Incoming {
     Call(Message),
     Departure(String),
     NameOwned,
-    /// A probe has had its result. After a stall, the connection must be replaced.
+    /// A stall probe has finished. If it found a stall, the connection must be replaced.
     Probed {
         is_stalled: bool,
     },
 }
 
 pub struct DbusConnection {
-    /// Tells this life of the bus from any other.
+    /// The bus's `GetId`, which changes when the bus restarts.
     pub bus_id: String,
     pub callers: Callers,
     messages: MessageStream,
     outbox: Outbox,
-    /// It carries questions to the bus, whose answers must not queue behind a flood of calls.
+    /// A second connection for the daemon's own calls to the bus, whose replies must not queue
+    /// behind a flood of clients' calls.
     side_channel: DBusProxy<'static>,
-    /// A call that waits for the bus to name its user. Later calls wait behind it, to keep order.
+    /// A call that waits for the bus to return its sender's credentials. Later calls wait behind
+    /// it, to keep their order.
     user_lookup: Option<BoxedLocal<(Message, zbus::Result<Credentials>)>>,
     name_flags: RequestNameFlags,
     name_request: Option<NonZeroU32>,
@@ -57,7 +59,7 @@ pub struct DbusConnection {
 }
 
 impl DbusConnection {
-    /// Fails if the name is taken, so that a second daemon stops before it touches a line.
+    /// Connects, and fails if the name is taken, so that a second daemon stops before it touches a line.
     pub async fn connect(address: &Address) -> Result<DbusConnection, Failure> {
         let opened = DbusConnection::open(address).await;
         let mut bus = opened.map_err(|error| address.unreachable(&error))?;
@@ -71,7 +73,7 @@ impl DbusConnection {
     }
 
     /// Replaces a connection that the bus has stopped reading. The name passes to the new one
-    /// without a gap, and the calls that the old one owed a reply fail.
+    /// without a gap, and calls that the old one had not answered fail.
     pub async fn replace(&mut self, address: &Address) -> Result<(), Failure> {
         let replacement = async {
             let new = DbusConnection::open(address).await?;
@@ -93,7 +95,7 @@ impl DbusConnection {
         let side_channel = DBusProxy::new(&address.builder().build().await?).await?;
         let messages = address.builder().max_queued(READ_AHEAD).build_message_stream().await?;
         let connection = Connection::from(&messages);
-        // The list comes after the rule, so that no departure falls between the two.
+        // The names are listed after the match rule is added, so that no disconnection is missed in between.
         DBusProxy::new(&connection).await?.add_match_rule(DEPARTURES.try_into()?).await?;
         let names = side_channel.list_names().await?;
         Ok(DbusConnection {
@@ -103,14 +105,15 @@ impl DbusConnection {
             outbox: Outbox::new(connection),
             side_channel,
             user_lookup: None,
-            // A stalled connection cannot give the name up, so its successor has to take it.
+            // A stalled connection cannot release the name, so its successor must be allowed to replace it.
             name_flags: RequestNameFlags::DO_NOT_QUEUE | RequestNameFlags::ALLOW_REPLACEMENT,
             name_request: None,
             stall_detector: StallDetector::default(),
         })
     }
 
-    /// The answer comes as [`Incoming::NameOwned`], since calls that waited for the name precede it.
+    /// Requests the bus name. The reply arrives as [`Incoming::NameOwned`], because calls that
+    /// waited for the name come before it.
     pub fn request_name(&mut self) {
         let call = Message::method_call(self.side_channel.inner().path(), "RequestName")
             .destination(BROKER)
@@ -120,7 +123,7 @@ impl DbusConnection {
         self.send_unprobed(call);
     }
 
-    /// Waits for the next message, and meanwhile sends what is in the outbox. It is cancel safe.
+    /// Waits for the next message, and meanwhile sends what is in the outbox. Cancel safe.
     pub async fn next(&mut self) -> Result<Incoming, Failure> {
         poll_fn(|context| match self.outbox.poll_flush(context) {
             Poll::Ready(Err(error)) => Poll::Ready(Err(lost(&error))),
@@ -129,7 +132,7 @@ impl DbusConnection {
         .await
     }
 
-    /// Returns a message that has been read already, if there is one. It sends nothing.
+    /// Returns a message that has already been read, if there is one, without sending anything.
     pub async fn next_if_ready(&mut self) -> Result<Option<Incoming>, Failure> {
         future::poll_once(poll_fn(|context| self.poll_incoming(context))).await.transpose()
     }
@@ -140,8 +143,8 @@ impl DbusConnection {
         self.send_unprobed(message);
     }
 
-    /// Sends a message that needs no probe. A blinking colon sends change signals for ever, and
-    /// probing those would cost an idle daemon wake-ups.
+    /// Sends a message without scheduling a stall probe. A blinking colon sends change signals for
+    /// ever, and probing after those would wake an idle daemon.
     pub fn send_unprobed(&mut self, message: zbus::Result<Message>) {
         match message {
             Ok(message) => self.outbox.push(message),
@@ -152,7 +155,8 @@ impl DbusConnection {
     /// Checks that the bus still reads what is sent. Returns the time at which to call again.
     pub fn probe_if_due(&mut self, now: Time) -> Option<Time> {
         if self.outbox.is_blocked() {
-            // Change signals alone have filled the socket, and soon no call would be read.
+            // Change signals alone have filled the socket. Soon no call would be read, so a probe
+            // is needed now.
             self.stall_detector.note_awaited_message();
         }
         if self.stall_detector.due()? <= now {
@@ -191,12 +195,12 @@ impl DbusConnection {
         });
     }
 
-    /// A caller whose user is known is reported when it leaves.
+    /// The caller's credentials, if they are cached. The daemon tracks such a caller until it disconnects.
     pub(super) fn known_user(&self, call: &Header<'_>) -> Option<Credentials> {
         self.callers.credentials(call.sender()?)
     }
 
-    /// Asks the bus for the caller's user, and then delivers the call again. A call from a
+    /// Asks the bus for the caller's credentials, and then delivers the call again. A call from a
     /// connection that has closed is refused.
     pub(super) fn redeliver_with_user(&mut self, call: Message) {
         let side_channel = self.side_channel.clone();
@@ -226,7 +230,7 @@ impl DbusConnection {
                 }
                 Err(error) => {
                     self.reply(&call, Err(CallError::UnknownUser(error)));
-                    // The outbox has to be polled again, to send that.
+                    // The wake-up gets the outbox polled again, which sends the error reply.
                     context.waker().wake_by_ref();
                 }
             }
@@ -248,7 +252,7 @@ impl DbusConnection {
             return Ok(Some(Incoming::Call(message)));
         }
         let header = message.header();
-        // Any client may send a signal or a reply that looks like the bus's own.
+        // Only the bus itself is trusted here, because any client can send a look-alike signal or reply.
         if header.sender().is_none_or(|sender| sender != BROKER) {
             return Ok(None);
         }

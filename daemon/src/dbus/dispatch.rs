@@ -14,7 +14,7 @@ use super::questions::Questions;
 use crate::failure::Failure;
 use crate::panels::{PanelSet, RunningPanel};
 
-/// This is several times the largest valid call. Anything longer is refused unread.
+/// Several times the size of the largest valid call. A longer body is refused without being parsed.
 const LONGEST_BODY: usize = 32 << 10;
 
 pub enum Answer {
@@ -77,7 +77,7 @@ fn find_method(
 }
 
 fn check_arguments(method: &Method, body: &Body) -> Result<(), ValueError> {
-    // Several arguments read the same whether or not they are nested in a struct.
+    // Parentheses are ignored, because arguments are encoded the same whether or not they are in a struct.
     let (given, wanted) = (body.signature().to_string_no_parens(), method.signature());
     if given != wanted {
         return Err(invalid!("{} takes the arguments \"{wanted}\", not \"{given}\"", method.name));

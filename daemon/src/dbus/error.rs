@@ -26,7 +26,7 @@ pub enum CallError {
     UnknownUser(zbus::Error),
     #[error(transparent)]
     Reload(Failure),
-    /// The caller did nothing wrong.
+    /// A fault of the daemon, and not of the caller.
     #[error(transparent)]
     Internal(#[from] zbus::Error),
 }

@@ -29,11 +29,11 @@ pub struct Method {
     pub handler: Handler,
 }
 
-/// What is at one path.
+/// The object at one D-Bus path.
 pub struct Object {
     pub interfaces: Vec<&'static Interface>,
     pub children: Vec<String>,
-    /// Its index among the running panels, if it is one.
+    /// The object's index among the running panels, if it is a panel.
     pub panel: Option<usize>,
 }
 
@@ -49,12 +49,12 @@ pub struct Call<'a> {
 }
 
 pub enum Reply {
-    /// It is built only if the caller wants one.
+    /// A reply without arguments, which is built only if the caller expects one.
     Empty,
     Message(Message),
-    /// The config is to be reloaded, and the reply is to give the result.
+    /// The reply is deferred until the config has been reloaded, and gives the result.
     AfterReload,
-    /// The reply is to give the answer to this question.
+    /// The reply is deferred until this question has ended, and gives its answer.
     AfterAnswer(QuestionId),
 }
 
@@ -74,8 +74,8 @@ impl Method {
         Method { outputs, ..self }
     }
 
-    /// The handler then runs only once the bus has named the caller's user. From then on, the
-    /// daemon is also told when that caller leaves.
+    /// Declares that the handler needs the caller's credentials, so it runs only once the bus has
+    /// returned them. The daemon then also tracks when that caller disconnects.
     pub const fn needing_user(self) -> Method {
         Method { needs_user: true, ..self }
     }
@@ -86,7 +86,7 @@ impl Method {
 }
 
 impl Interface {
-    /// The introspection elements of its methods and signals.
+    /// The introspection XML of the interface's methods and signals.
     pub fn members_xml(&self) -> String {
         let arguments = |list: Arguments, direction: &str| -> String {
             let argument = |(name, kind): &(&str, &str)| {
@@ -114,7 +114,7 @@ impl Object {
         })
     }
 
-    /// A call may leave out its interface, and then all are searched.
+    /// Finds a method. If the call names no interface, all are searched.
     pub fn method(
         &self,
         interface: Option<&str>,

@@ -53,7 +53,7 @@ pub fn at(path: &str, panels: &[RunningPanel]) -> Result<Object, CallError> {
     Ok(Object { interfaces: [own, &ON_EVERY_OBJECT].concat(), children, panel: None })
 }
 
-/// The D-Bus specification has `Peer` answer on every path, whether or not an object is there.
+/// The object for a path that has none: the D-Bus specification requires `Peer` to answer on every path.
 pub fn at_any_path() -> Object {
     Object { interfaces: vec![&PEER], children: Vec::new(), panel: None }
 }

@@ -91,7 +91,8 @@ fn words(name: &str, value: &Value<'_>) -> Result<Vec<u16>, ValueError> {
 }
 
 fn indicators(name: &str, value: &Value<'_>) -> Result<Vec<String>, ValueError> {
-    // A board has few indicators, so a long list repeats them, and each need be looked up only once.
+    // A long list must repeat names, since a board has few indicators. Removing duplicates saves
+    // looking each up again.
     let mut distinct = BTreeSet::new();
     for item in value.items(name)? {
         distinct.insert(item.string("an indicator")?);

@@ -25,7 +25,7 @@ impl Outbox {
         self.waiting.push(message);
     }
 
-    /// While it is full, no calls are read and signals that can wait do.
+    /// Whether the outbox is full. While it is, no calls are read, and signals that can wait are held back.
     pub fn is_full(&self) -> bool {
         self.waiting_bytes >= ROOM_BYTES
     }

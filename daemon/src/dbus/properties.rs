@@ -20,7 +20,8 @@ pub struct Property {
     pub name: &'static str,
     pub read: Reader,
     write: Option<Writer>,
-    /// The value changes only with this. Reading is much of a call's cost, so it is often spared.
+    /// The only thing that can change the value, if there is just one. Reading properties is much
+    /// of a call's cost, so such a property is skipped while its source is unchanged.
     source: Option<Source>,
 }
 

@@ -1,4 +1,4 @@
-//! Notices when the bus has stopped reading from the daemon, and gets rid of such a connection.
+//! Detects that the bus has stopped reading from the daemon, and closes such a connection.
 //!
 //! dbus-daemon counts messages that nobody has read against their sender, and at its limit stops
 //! reading from that sender. So one suspended subscriber would hold up every reply. The daemon
@@ -18,10 +18,10 @@ use zbus::{Connection, Message, MessageStream};
 use super::{NAME, ROOT};
 use crate::system::clock;
 
-/// One probe covers all the replies and key events of this long.
+/// A probe is sent this long after a reply or a key event, so that one probe covers many messages.
 const PROBE_DELAY: Time = millis(800);
-/// The probe counts as stuck once the bus has answered this many questions on the side channel,
-/// each after a pause. A bus that is slow for everybody is thus no stall.
+/// The probe counts as stuck once the bus has answered this many calls on the side channel, each
+/// after a pause. A bus that is slow for everybody therefore does not count as a stall.
 const ROUNDS: u32 = 4;
 const PAUSE: Time = millis(500);
 const PING_TIMEOUT: Time = millis(1000);
@@ -29,12 +29,12 @@ const PING_TIMEOUT: Time = millis(1000);
 #[derive(Default)]
 pub struct StallDetector {
     due: Option<Time>,
-    /// Tells whether the probe that is under way has arrived.
+    /// Resolves to whether the outstanding probe has arrived.
     arrival: Option<BoxedLocal<bool>>,
 }
 
 impl StallDetector {
-    /// Somebody waits for a message that has just been sent.
+    /// Schedules a probe, because somebody waits for a message that has just been sent.
     pub fn note_awaited_message(&mut self) {
         self.due.get_or_insert_with(|| clock::now() + PROBE_DELAY);
     }
@@ -72,7 +72,7 @@ impl StallDetector {
         Ok(probe)
     }
 
-    /// Ready when a probe has had its result, which is true if the bus has stopped reading.
+    /// Ready when a probe has finished, with true if the bus has stopped reading.
     pub fn poll_is_stalled(&mut self, context: &mut Context<'_>) -> Poll<bool> {
         let Some(arrival) = &mut self.arrival else { return Poll::Pending };
         let has_arrived = ready!(arrival.poll(context));
@@ -83,8 +83,8 @@ impl StallDetector {
 
 /// Closes a stalled connection so that dbus-daemon notices, and fails the calls that wait for it.
 ///
-/// The bus no longer watches that socket. It looks only when it has a message to write there, and
-/// then heeds only an error, which the kernel reports if the socket was closed with data unread.
+/// The bus no longer polls that socket. It touches it only to write a message, and then reacts only
+/// to an error, which the kernel reports if the socket was closed with data unread.
 pub async fn abort(stalled: MessageStream, side_channel: &DBusProxy<'_>) -> zbus::Result<()> {
     let probe = probe_for(&Connection::from(&stalled))?;
     let deliver_probes = async |count: usize| {
@@ -94,18 +94,19 @@ pub async fn abort(stalled: MessageStream, side_channel: &DBusProxy<'_>) -> zbus
         }
         Ok(())
     };
-    // zbus reads until its queue is full, and has one more message in hand by then.
+    // These probes leave data unread: zbus reads until its queue is full, plus one more message.
     deliver_probes(stalled.max_queued().get() + 3).await?;
     drop(stalled);
-    // zbus closes the socket in the background, during the first of these.
+    // zbus closes the socket in the background during the first of these probes, so the second
+    // meets the error.
     deliver_probes(2).await
 }
 
-/// Whether the name is held by the stalled connection of a daemon that has ended. The bus may
-/// never notice that end by itself.
+/// Whether the name is held by the stalled connection of a daemon that has exited. The bus may
+/// never notice that exit by itself.
 pub async fn is_left_over(side_channel: &DBusProxy<'_>, owner_pid: u32) -> bool {
     let process = i32::try_from(owner_pid).ok().and_then(Pid::from_raw);
-    // A live daemon in another PID namespace looks just as absent, but it answers.
+    // A live daemon in another PID namespace has no visible process either, so a ping tells the two apart.
     let ping = async {
         let owner = side_channel.get_name_owner(NAME.try_into()?).await?;
         PeerProxy::new(side_channel.inner().connection(), owner, ROOT).await?.ping().await

@@ -67,7 +67,7 @@ fn set(call: &mut Call<'_>) -> Result<Reply, CallError> {
     Ok(Reply::Empty)
 }
 
-/// An empty interface name stands for any interface.
+/// The panel whose properties a call refers to. An empty interface name stands for any interface.
 fn panel_with_properties<'a>(
     call: &'a mut Call<'_>,
     interface: &str,

@@ -17,7 +17,7 @@ pub struct Devices {
     pub take_over: TakeOver,
 }
 
-/// Finds each panel's place without driving anything, and logs what looks risky.
+/// Finds each panel's place without driving anything, and warns of lines that usually belong to the Wi-Fi.
 pub fn survey(
     config: &Config,
     is_ours: &dyn Fn(&LineId) -> bool,
@@ -34,12 +34,13 @@ impl Devices {
         Devices { lines: Pool::default(), take_over: TakeOver::default() }
     }
 
-    /// Finds what would keep the panels from their devices.
+    /// Checks that every panel's lines or device can be used.
     pub fn check(&self, config: &Config) -> Result<(), AccessError> {
         survey(config, &|line| self.lines.holds(line)).map(drop)
     }
 
-    /// Opens nothing yet. A simulated panel talks to the chip that `software` returns.
+    /// Creates a panel's link without opening it. A simulated panel talks to the chip that
+    /// `software` returns.
     pub fn link(
         &self,
         panel: &PanelConfig,

@@ -1,4 +1,4 @@
-//! Keeps one chip showing the newest frame, polls its keys, and heals after faults.
+//! Keeps one chip showing the newest frame, polls its keys, and recovers from faults.
 
 use std::time::Duration;
 
@@ -15,11 +15,12 @@ use crate::system::log;
 
 /// A chip gives no sign of having reset, so all of it is rewritten this often.
 pub const REFRESH: Duration = millis(1500);
-/// A refresh that is due this soon follows an update at once, which saves waking again for it.
+/// If a refresh is due within this time of an update, it is done at once, which saves a wake-up.
 const EARLY_REFRESH: Duration = millis(490);
 const OFFLINE_RETRY: Duration = millis(500);
 const SILENCES_UNTIL_OFFLINE: u32 = 5;
-/// After this many key reads, the debouncer knows which keys were down all along.
+/// A panel goes online after this many key reads, which the debouncer needs to find keys that were
+/// down from the start.
 const ANSWERS_UNTIL_ONLINE: u32 = 2;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,9 +37,9 @@ pub struct DriverSettings {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Report {
-    /// The error is what still falls short, if anything does.
+    /// The chip works. The error, if any, is a limitation such as keys that cannot be read.
     Online(Option<LinkError>),
-    /// This also means that no key is down.
+    /// The chip cannot be reached, and all keys count as released.
     Offline(LinkError),
     Keys {
         down: u64,
@@ -55,11 +56,11 @@ pub struct Driver<C> {
     clock: C,
     report: Box<dyn FnMut(Report) + Send>,
     debouncer: Debouncer,
-    /// What the chip holds, if that is known.
+    /// The frame that the chip holds, or `None` if that is unknown and the chip needs a full rewrite.
     shown: Option<Frame>,
     /// The frame that was last asked for, whether or not it reached the chip.
     wanted: Option<Frame>,
-    /// It is `None` until it is first known.
+    /// Whether the chip is online, or `None` before the first result.
     online: Option<bool>,
     /// How many key reads the debouncer has had.
     answers: u32,
@@ -108,7 +109,8 @@ impl<C: Clock> Driver<C> {
     /// Does what is due, and returns the time at which to call it again.
     pub fn serve(&mut self, frame: &Frame) -> Time {
         let is_new = self.wanted.replace(*frame) != Some(*frame);
-        // A chip that cannot be heard may still be listening, so a new frame is sent at once.
+        // A chip that does not answer may still accept writes, so a new frame is sent without
+        // waiting for the retry.
         if is_new && self.silences > 0 {
             self.retry_at = Time::ZERO;
         }
@@ -122,10 +124,10 @@ impl<C: Clock> Driver<C> {
         })
     }
 
-    /// Writes a last frame before exit or sleep. Whatever follows starts afresh.
+    /// Writes a last frame before exit or sleep, and resets the driver's state.
     pub fn leave(&mut self, frame: &Frame) {
         self.drop_keys();
-        // An unreachable chip has been logged already, and there is no time to try again.
+        // An error is ignored: an unreachable chip has been logged already, and there is no time to retry.
         _ = self.link.write(&self.command_set.rewrite_for_leaving(frame));
     }
 
@@ -190,8 +192,8 @@ impl<C: Clock> Driver<C> {
         if matches!(reading, KeyReading::Confirmed(_)) {
             self.debouncer.accept_presses();
         }
-        // If a reset stops the key scan, a held key seems released. Setting the chip up again
-        // before the read that confirms it keeps that from passing for a click.
+        // If a reset stops the key scan, a held key reads as released. Rewriting the chip before
+        // the confirming read keeps that from becoming a click.
         if self.settings.chip.key_scan_starts_stopped && self.debouncer.suspects_release() {
             self.shown = None;
         }
@@ -221,9 +223,9 @@ impl<C: Clock> Driver<C> {
         }
     }
 
-    /// Returns the pause before the next try.
+    /// Counts a fault, takes the panel offline if it lasts, and returns the delay before the next try.
     fn handle_fault(&mut self, error: LinkError) -> Duration {
-        // The chip may have lost power meanwhile.
+        // The chip may have lost power, so it needs a full rewrite.
         self.shown = None;
         self.silences = if error.is_silence() { self.silences.saturating_add(1) } else { 0 };
         if (1..SILENCES_UNTIL_OFFLINE).contains(&self.silences) {
@@ -234,7 +236,8 @@ impl<C: Clock> Driver<C> {
         OFFLINE_RETRY
     }
 
-    /// Logs the first fault. A later one is logged only if it lasts and needs someone's help.
+    /// Takes the panel offline. The first fault is logged. A different one is logged only if it
+    /// repeats and needs the user's help.
     fn go_offline(&mut self, error: LinkError) {
         let panel = &self.settings.panel;
         if self.online != Some(false) {

@@ -2,7 +2,7 @@
 
 use frontpanel_linux::lookup::AccessError;
 
-/// Each message says what to do.
+/// Each message tells the user what to do.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum LinkError {
     #[error("the chip does not answer; check its cable, its power and the config's lines")]
@@ -32,12 +32,12 @@ pub enum LinkError {
 }
 
 impl LinkError {
-    /// Whether the wires work, but no chip is heard on them.
+    /// Whether the link itself works, but the chip does not answer.
     pub fn is_silence(&self) -> bool {
         !matches!(self, LinkError::NoKeys(_) | LinkError::Access(_))
     }
 
-    /// Its kind, as the property `Problem` names it.
+    /// The error as the D-Bus property `Problem` names it.
     pub fn kind(&self) -> &'static str {
         match self {
             LinkError::NoAnswer | LinkError::AdapterNeedsAcknowledge => "no-answer",

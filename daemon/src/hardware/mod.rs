@@ -1,7 +1,7 @@
 //! From frames to a chip, and from the chip's replies to keys.
 //!
 //! A command set (`family`) knows a chip family's commands. A link (`link`) moves their bytes over
-//! one kind of bus. The driver joins the two, on a thread per panel, and heals faults.
+//! one kind of bus. The driver joins the two, on a thread per panel, and recovers from faults.
 
 mod connect;
 mod driver;

@@ -13,8 +13,8 @@ use crate::system::latch::{Hold, Latch};
 use crate::system::sleep::SleepGuard;
 use crate::system::{clock, lock};
 
-/// A thread that takes longer than this over one piece of work counts as stuck. It is several
-/// times what a whole frame and a key read take at 1 kHz.
+/// A thread that takes longer than this for one iteration counts as stuck. A whole frame and a key
+/// read at 1 kHz take a fraction of it.
 const LONGEST_WORK: Duration = Duration::from_secs(2);
 
 pub struct DriverThread {
@@ -33,15 +33,15 @@ struct Mailbox {
     changed: Condvar,
 }
 
-/// There is room for one frame only, so frames that the bus has no time for are never sent.
+/// The main loop's requests to the thread. Only the newest frame is kept, so a slow link skips frames.
 struct Orders {
     frame: Frame,
     asleep: bool,
     fall_asleep: Option<SleepGuard>,
-    /// The thread is to end, and to drop this once it has freed its device.
+    /// Tells the thread to exit. It drops the guard once it has released its device.
     stop: Option<Hold>,
     unread: bool,
-    /// The thread sets this to the time by which it will next have finished some work.
+    /// The time by which the thread will next have finished an iteration, unless it is stuck.
     back_by: Time,
 }
 
@@ -93,13 +93,13 @@ impl DriverThread {
         self.order(|orders| orders.asleep = false);
     }
 
-    /// Returns true while the thread is stuck, for instance in a GPIO driver.
+    /// Whether the thread is stuck, for instance in a GPIO driver.
     pub fn is_stuck(&self, now: Time) -> bool {
         now > lock(&self.mailbox.orders).back_by
     }
 
-    /// Returns at once. The thread holds `stopping` until it has finished the transfer under way,
-    /// written `last`, and freed its device.
+    /// Tells the thread to exit, without waiting. The thread holds `stopping` until it has finished
+    /// the current transfer, written `last`, and released its device.
     pub fn stop(self, last: Frame, stopping: &Latch) {
         self.order(|orders| (orders.frame, orders.stop) = (last, Some(stopping.hold())));
     }

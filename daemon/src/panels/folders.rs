@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use frontpanel_files::config::{Connection, PanelConfig};
 use frontpanel_files::paths::paths;
 
-/// The folder of what outlives a reboot.
+/// The folder for state that survives a reboot.
 pub fn lasting(config: &PanelConfig) -> PathBuf {
     from_variable("STATE_DIRECTORY").unwrap_or_else(|| {
         if config.wiring.connection == Connection::Software {
@@ -16,7 +16,7 @@ pub fn lasting(config: &PanelConfig) -> PathBuf {
     })
 }
 
-/// The folder of what outlives only the daemon, unless nothing does.
+/// The folder for state that survives only a restart of the daemon, if there is one.
 pub fn runtime(default: Option<PathBuf>) -> Option<PathBuf> {
     from_variable("RUNTIME_DIRECTORY").or(default)
 }
@@ -33,7 +33,7 @@ fn of_simulator() -> PathBuf {
     from_variable("XDG_STATE_HOME").unwrap_or_else(in_home).join("frontpanel-simulator")
 }
 
-/// systemd may list several folders, of which the first counts.
+/// The first folder in an environment variable, in which systemd may list several.
 fn from_variable(name: &str) -> Option<PathBuf> {
     std::env::split_paths(&std::env::var_os(name)?).find(|folder| !folder.as_os_str().is_empty())
 }

@@ -19,9 +19,9 @@ use crate::system::latch::Latch;
 
 /// At exit, a write that takes longer than this is taken to be stuck.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(2);
-/// Changes are gathered for this long.
+/// Changes are batched for this long before they are saved.
 const DELAY: Duration = Duration::from_secs(4);
-/// The file is on flash, which wears. After a burst of writes, it is written only this often.
+/// The file is on flash, which wears out. After a burst of writes, it is written only this often.
 const PACE: Duration = Duration::from_secs(15 * 60);
 const WRITES_IN_A_BURST: u32 = 20;
 
@@ -36,7 +36,7 @@ pub struct LastingFile {
 }
 
 impl LastingFile {
-    /// Gives a new panel what the file holds.
+    /// Loads the file, and restores its state into a new panel.
     pub fn restore(config: &PanelConfig, panel: &mut Panel) -> LastingFile {
         let mut file = LastingFile::new(config);
         if let Some((saved, text)) = state_file::load(&file.path, config) {
@@ -47,7 +47,8 @@ impl LastingFile {
         file
     }
 
-    /// For a panel that is already running, whose state replaces whatever was saved earlier.
+    /// The file for a running panel that has just been given `remember`. The panel's state replaces
+    /// whatever was saved earlier.
     pub fn replacing(config: &PanelConfig) -> LastingFile {
         let mut file = LastingFile::new(config);
         if file.path.exists() {
@@ -56,12 +57,12 @@ impl LastingFile {
         file
     }
 
-    /// The panel may have changed. Whether it has is seen when the file is due.
+    /// Schedules a save. Whether anything has really changed is checked when it is due.
     pub fn note_change(&mut self) {
         self.due.get_or_insert_with(|| clock::now() + DELAY);
     }
 
-    /// Returns the time at which to call again.
+    /// Saves if a save is due, and returns the time at which to call again.
     pub fn save_if_due(&mut self, panel: &Panel, now: Time) -> Option<Time> {
         if self.due.is_some_and(|due| due <= now) {
             self.due = self.save(panel, now);
@@ -69,7 +70,8 @@ impl LastingFile {
         self.due
     }
 
-    /// Saves what is left, whatever the pace. The write holds `stopping` until it is done.
+    /// Saves any unsaved change at exit, ignoring the rate limit. The write holds `stopping` until
+    /// it is done.
     pub fn finish(mut self, panel: &Panel, stopping: &Latch) {
         let text = state::lasting_toml(&panel.memory());
         if self.differs_from(&text) || !self.writing.is_open() {
@@ -77,7 +79,8 @@ impl LastingFile {
         }
     }
 
-    /// Nothing is written until the panel differs from its config.
+    /// `saved` starts as the configured state, so that nothing is written until the panel differs
+    /// from its config.
     fn new(config: &PanelConfig) -> LastingFile {
         LastingFile {
             path: state_file::path(&folders::lasting(config), config),
@@ -89,7 +92,8 @@ impl LastingFile {
         }
     }
 
-    /// If it has to wait, returns until when.
+    /// Starts a write if anything has changed. If the write has to wait, returns the time at which
+    /// to try again.
     fn save(&mut self, panel: &Panel, now: Time) -> Option<Time> {
         let text = state::lasting_toml(&panel.memory());
         if !self.differs_from(&text) {

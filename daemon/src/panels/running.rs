@@ -23,8 +23,8 @@ use crate::input_device::Keyboard;
 use crate::system::clock;
 use crate::system::latch::Latch;
 
-/// Laying out a long text costs far more than reading its call. Resting in proportion keeps a flood
-/// of them from building a queue in front of other apps' calls.
+/// Laying out a long text costs far more than reading its call. After each update, the next waits
+/// this many times as long as the update took, so that a flood cannot delay other apps' calls.
 const REST_PER_WORK: u32 = 16;
 const LONGEST_REST: Time = millis(50);
 
@@ -32,11 +32,11 @@ pub struct RunningPanel {
     config: PanelConfig,
     model: Panel,
     pub gestures: Gestures,
-    /// It is `None` until the driver first reports.
+    /// Whether the chip is online, or `None` until the driver first reports.
     pub online: Option<bool>,
-    /// A new driver has yet to report. Until it has, `online` is the old one's, and no key is heard.
+    /// A new driver has yet to report. Until then, `online` is the old driver's result, and no key is read.
     pub awaits_driver: bool,
-    /// Why it is offline, or what falls short while it is online.
+    /// Why the panel is offline, or what does not work while it is online.
     pub problem: Option<LinkError>,
     pub software_chip: Option<SoftwareChip>,
     /// A property may differ from what was last announced.
@@ -45,14 +45,14 @@ pub struct RunningPanel {
     scene_is_stale: bool,
     resting_until: Time,
     keyboard: Keyboard,
-    /// There is one while the config has `remember`.
+    /// Present while the config has `remember`.
     lasting_file: Option<LastingFile>,
     runtime_file: Option<RuntimeFile>,
     driver: Option<DriverThread>,
 }
 
 impl RunningPanel {
-    /// The panel starts with what an earlier daemon has left for it.
+    /// Creates the panel, with the state that an earlier daemon saved for it.
     pub fn new(
         config: PanelConfig,
         folder: Option<&RuntimeFolder>,
@@ -60,7 +60,7 @@ impl RunningPanel {
     ) -> RunningPanel {
         let mut model = Panel::new(config.display.clone());
         let lasting_file = config.remember.then(|| LastingFile::restore(&config, &mut model));
-        // This file has the whole base, and so overrides the other.
+        // The runtime file is restored last: it has the whole base, and overrides the persistent file.
         let runtime_file =
             folder.map(|folder| RuntimeFile::restore(folder, &config, &mut model, is_connected));
         RunningPanel {
@@ -94,13 +94,13 @@ impl RunningPanel {
         self.model.board()
     }
 
-    /// Lends the model out to be changed. The change shows at the next update of the scene.
+    /// Mutable access to the model. The change shows at the next update of the scene.
     pub fn edit(&mut self) -> &mut Panel {
         self.mark_scene_stale();
         &mut self.model
     }
 
-    /// Does what [`RunningPanel::edit`] does, for a change that `remember` keeps.
+    /// Like [`RunningPanel::edit`], for a change that `remember` saves.
     pub fn edit_base(&mut self) -> &mut Panel {
         if let Some(lasting_file) = &mut self.lasting_file {
             lasting_file.note_change();
@@ -117,7 +117,7 @@ impl RunningPanel {
         self.scene_is_stale = true;
     }
 
-    /// Returns the time at which to call again.
+    /// Saves the state files that are due, and returns the time at which to call again.
     pub fn save_if_due(&mut self, now: Time) -> Option<Time> {
         let (model, keeps_base) = (&self.model, self.config.remember);
         earliest([
@@ -138,7 +138,7 @@ impl RunningPanel {
         self.driver.as_ref()
     }
 
-    /// `display_changed` is notified when a software chip shows something new.
+    /// Starts the driver's thread. `display_changed` is notified when a software chip shows something new.
     pub fn start_driver(
         &mut self,
         devices: &Devices,
@@ -173,8 +173,8 @@ impl RunningPanel {
         }
     }
 
-    /// Takes a reloaded config, and stops the driver if it needs other settings. Returns the
-    /// releases of the keys that this cuts short.
+    /// Applies a reloaded config, and stops the driver if it needs other settings. Returns release
+    /// events for the keys that were down.
     pub fn reconfigure(&mut self, new: PanelConfig, stopping: &Latch) -> Vec<KeyEvent> {
         let old = &self.config;
         let (old_board, new_board) = (&old.display.board, &new.display.board);
@@ -194,7 +194,8 @@ impl RunningPanel {
         } else if !same_keymap {
             self.gestures.interrupt(clock::now());
         }
-        // The releases go to the input device that saw the presses.
+        // The releases are sent before the keyboard is replaced, so that they reach the input
+        // device that got the presses.
         let releases = self.take_key_events();
         if !same_keymap {
             self.keyboard = Keyboard::new(&new.name, &new.keymap);
@@ -236,7 +237,7 @@ impl RunningPanel {
         self.scene_is_stale |= self.model.revision() != revision;
     }
 
-    /// Ends the presses whose keys have changed hands, as any change of a layer or a grab may cause.
+    /// Releases each pressed key whose recipient has changed, as any change of a layer or a grab may cause.
     pub fn hand_over_keys(&mut self, now: Time) {
         self.gestures.hand_over(now, |key| self.model.audience(key));
     }

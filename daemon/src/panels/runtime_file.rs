@@ -1,6 +1,6 @@
 //! Keeps a panel's layers and grabs across restarts of the daemon, and with `remember` its base.
 //!
-//! The file is in memory, so the loop writes it itself and does not sync it.
+//! The file is on a tmpfs, so the main loop writes it directly and does not sync it.
 
 use std::fs::{self, DirBuilder, OpenOptions};
 use std::io::{self, ErrorKind, Write};
@@ -15,11 +15,11 @@ use frontpanel_model::time::{Time, earliest, millis};
 use super::{folders, state_file};
 use crate::system::clock;
 
-/// Changes of layers and grabs are gathered for this long. A kill may cost the last 50 ms.
+/// Changes of layers and grabs are batched for this long, so a kill loses at most the last 50 ms.
 const LAYERS_DELAY: Time = millis(40);
 const BASE_DELAY: Time = millis(1000);
 
-/// Where this daemon's runtime files are, and the boot and the bus that they are written on.
+/// The folder of this daemon's runtime files, with the ids of the current boot and bus.
 pub struct RuntimeFolder {
     path: PathBuf,
     origin: Origin,
@@ -37,9 +37,9 @@ pub struct RuntimeFile {
 }
 
 impl RuntimeFolder {
-    /// `default` is used unless the environment names a folder.
+    /// Finds the folder. `default` is used unless the environment names one.
     pub fn find(default: Option<PathBuf>, bus_id: &str) -> Option<RuntimeFolder> {
-        // The packaged service cannot read this, but its folder is emptied by a reboot.
+        // The packaged service's sandbox hides the boot id, but a reboot empties its folder anyway.
         let boot_id = fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default();
         let origin = Origin { boot_id: boot_id.trim().to_owned(), bus_id: bus_id.to_owned() };
         Some(RuntimeFolder { path: folders::runtime(default)?, origin })
@@ -47,7 +47,7 @@ impl RuntimeFolder {
 }
 
 impl RuntimeFile {
-    /// Gives the panel what an earlier daemon left for it.
+    /// Restores into the panel what an earlier daemon saved for it.
     pub fn restore(
         folder: &RuntimeFolder,
         config: &PanelConfig,
@@ -70,7 +70,8 @@ impl RuntimeFile {
                 is_same_bus && is_connected(connection)
             });
         }
-        // An empty text equals no state, so what was not restored is soon written over.
+        // An empty string differs from every real state, so an existing file is soon rewritten
+        // without what was not restored.
         let saved = path.is_file().then(String::new);
         let due = saved.is_some().then(|| clock::now() + LAYERS_DELAY);
         RuntimeFile {
@@ -83,12 +84,12 @@ impl RuntimeFile {
         }
     }
 
-    /// The base may have changed. Whether it has is seen when the file is due.
+    /// Schedules a save of the base. Whether it has really changed is checked when the save is due.
     pub fn note_change_of_base(&mut self) {
         self.due.get_or_insert_with(|| clock::now() + BASE_DELAY);
     }
 
-    /// Returns the time at which to call again.
+    /// Saves if a save is due, and returns the time at which to call again.
     pub fn save_if_due(&mut self, panel: &Panel, keeps_base: bool, now: Time) -> Option<Time> {
         if std::mem::replace(&mut self.revision, panel.revision()) != panel.revision() {
             self.due = earliest([self.due, Some(now + LAYERS_DELAY)]);
@@ -110,7 +111,7 @@ impl RuntimeFile {
         };
         self.saved = text;
         if let Err(error) = outcome {
-            // An older state would bring back layers that have been hidden since.
+            // The old file is removed, because it would bring back layers that have been hidden since.
             _ = fs::remove_file(&self.path);
             self.saved = None;
             if !std::mem::replace(&mut self.has_logged_failure, true) {
@@ -136,7 +137,8 @@ fn write(path: &Path, contents: &[u8]) -> io::Result<()> {
     fs::rename(&new, path)
 }
 
-/// Most often there is no such file. If it cannot be moved, the first save says why.
+/// Moves a file between file systems. Errors are ignored: usually there is no such file, and a
+/// folder that cannot be written is logged at the first save.
 fn move_file(from: &Path, to: &Path) {
     _ = fs::read(from)
         .and_then(|contents| write(to, &contents))

@@ -21,7 +21,7 @@ use crate::system::wall_clock::SystemWallClock;
 /// At exit, a thread that takes longer than this is taken to be stuck, and is left behind.
 const LONGEST_STOP: Duration = Duration::from_secs(5);
 
-/// The releases of keys that were cut short, by the name of their panel.
+/// Release events for keys that were down when their panel was reconfigured, by the panel's name.
 type Releases = Vec<(String, Vec<KeyEvent>)>;
 
 pub struct DriverReport {
@@ -33,9 +33,9 @@ pub struct PanelSet {
     pub running: Vec<RunningPanel>,
     pub wall_clock: SystemWallClock,
     pub devices: Devices,
-    /// It is notified when a software chip shows something new.
+    /// Notified when a software chip shows something new.
     pub display_changed: Arc<Notify>,
-    /// Each panel's current driver. What a stopped one still reports is out of date.
+    /// The number of each panel's current driver, by which late reports from a stopped driver are ignored.
     driver_numbers: HashMap<String, u64>,
     drivers_started: u64,
     runtime_folder: Option<RuntimeFolder>,
@@ -63,8 +63,8 @@ impl PanelSet {
         }
     }
 
-    /// Keeps the panels whose names stay, stops the others, and adds the new ones. Those
-    /// get back what an earlier daemon kept for the connections that are still there.
+    /// Keeps the panels whose names stay, stops the others, and adds the new ones. A new panel gets
+    /// back what an earlier daemon saved for the connections that still exist.
     pub fn configure(
         &mut self,
         configs: Vec<PanelConfig>,
@@ -133,7 +133,7 @@ impl PanelSet {
         }
     }
 
-    /// The time or the zone has changed, so clocks and nights need another look.
+    /// Recomputes clocks and night dimming after the time or the zone has changed.
     pub fn handle_time_change(&mut self) {
         self.running.iter_mut().for_each(RunningPanel::mark_scene_stale);
     }

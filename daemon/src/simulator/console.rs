@@ -14,7 +14,7 @@ pub struct Console {
     screen: Screen,
     /// The panel whose keys the keyboard presses.
     focus: usize,
-    /// Space was typed, so the next key stays down or comes up.
+    /// Space was typed, so the next key toggles between held and released.
     latching: bool,
 }
 
@@ -78,7 +78,7 @@ impl Console {
     }
 }
 
-/// It is drawn from the chip's RAM, not from what the daemon meant to send.
+/// The view of a panel, drawn from the software chip's RAM and not from what the daemon meant to send.
 fn view(panel: &RunningPanel, has_focus: bool) -> Option<View> {
     let frame = panel.software_chip.as_ref()?.frame();
     let board = panel.board();

@@ -22,7 +22,7 @@ impl PrivateBus {
         };
         let mut command = Command::new("dbus-daemon");
         command.args(["--session", "--nofork", "--print-address"]);
-        // In a group of its own it outlasts Ctrl-C, so that the daemon can end in good order.
+        // In its own process group the bus survives Ctrl-C, so that the daemon can shut down cleanly.
         command.process_group(0).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
         // SAFETY: the closure makes one system call, and neither allocates nor locks.
         #[expect(unsafe_code, reason = "nothing else ends the bus when the daemon is killed")]
@@ -42,7 +42,7 @@ impl PrivateBus {
 
 impl Drop for PrivateBus {
     fn drop(&mut self) {
-        // SIGTERM lets it remove its socket.
+        // SIGTERM lets dbus-daemon remove its socket.
         if kill_process(Pid::from_child(&self.child), Signal::TERM).is_ok() {
             _ = self.child.wait();
         }

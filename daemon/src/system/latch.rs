@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::lock;
 
-/// It is open while no [`Hold`] on it exists.
+/// A count of unfinished work. The latch is open while no [`LatchGuard`] on it exists.
 #[derive(Clone, Default)]
 pub struct Latch(Arc<(Mutex<usize>, Condvar)>);
 
@@ -22,7 +22,8 @@ impl Latch {
         *lock(&self.0.0) == 0
     }
 
-    /// Gives up after `limit`, because a holder may be stuck in a kernel driver for good.
+    /// Waits until the latch is open, or for `limit` at most, because a holder may be stuck in a
+    /// kernel driver for good.
     pub fn wait_until_open(&self, limit: Duration) {
         let (holds, changed) = &*self.0;
         drop(changed.wait_timeout_while(lock(holds), limit, |holds| *holds > 0));

@@ -15,12 +15,12 @@ use super::{clock, lock};
 /// A loose cable repeats three lines: offline, online, and the speed. Each gets nine in the first hour.
 static LIMITER: Mutex<LogLimiter> = Mutex::new(LogLimiter::new(5, Duration::from_secs(15 * 60)));
 
-/// Warns of a fault that can repeat.
+/// Logs a warning about a fault that can repeat, with rate limiting.
 pub fn fault(line: &str) {
     admit(line).inspect(|line| warn!("{line}"));
 }
 
-/// Tells that something works, which repeats as often as a fault that comes and goes.
+/// Logs that something works again, with rate limiting, since a fault that comes and goes repeats this too.
 pub fn recovery(line: &str) {
     admit(line).inspect(|line| info!("{line}"));
 }
@@ -31,7 +31,8 @@ fn admit(line: &str) -> Option<String> {
 
 pub fn init() {
     let setting = std::env::var("RUST_LOG").unwrap_or_default();
-    // `Targets` takes a word that is no level for a module's name, and would then log only that module.
+    // `Targets` parses a misspelt level as a module's name, and would then log only that module.
+    // Such a setting is rejected.
     let chosen = setting.trim().parse::<Targets>().ok().filter(|targets| {
         let names_ours = targets.iter().any(|(target, _)| target.starts_with("frontpanel"));
         !setting.trim().is_empty() && (targets.default_level().is_some() || names_ours)

@@ -15,7 +15,7 @@ use std::time::Duration;
 /// The bus and logind get this long to answer a call.
 pub const CALL_TIMEOUT: Duration = Duration::from_secs(10);
 
-/// Ignores poisoning, since a panic on any thread ends the daemon anyway.
+/// Locks a mutex and ignores poisoning, since a panic on any thread ends the daemon anyway.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

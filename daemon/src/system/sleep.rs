@@ -23,7 +23,7 @@ trait Logind {
     fn prepare_for_sleep(&self, begins: bool);
 }
 
-/// The machine stays awake until every panel has dropped its copy.
+/// logind's inhibitor lock. The machine stays awake until every panel has dropped its copy.
 pub type SleepGuard = Option<Arc<OwnedFd>>;
 
 pub enum Sleep {
@@ -31,7 +31,7 @@ pub enum Sleep {
     Ended,
 }
 
-/// Runs for as long as there is a system bus.
+/// Reports each suspend and resume, for as long as there is a system bus.
 pub async fn watch(report: impl Fn(Sleep)) {
     if let Err(error) = follow_logind(report).await {
         debug!("not following suspend: {error}");

@@ -13,7 +13,7 @@ pub struct Watchdog {
 
 impl Watchdog {
     pub fn from_environment() -> Watchdog {
-        // Feeding it three times per limit means that one missed feed is forgiven.
+        // The watchdog is fed three times per timeout, so that one missed feed does no harm.
         let interval = sd_notify::watchdog_enabled().map(|limit| limit / 3);
         Watchdog { interval, due: Time::ZERO }
     }
@@ -50,8 +50,8 @@ pub fn reloading() {
     }
 }
 
-/// Anyone may read a unit's status, where the journal is often for administrators only. The
-/// error number marks that status as a failure's reason.
+/// Puts the reason for a failure into the unit's status, which anyone may read, unlike the journal.
+/// The errno tells clients that this status is a failure.
 pub fn failed(reason: &str) {
     let errno = NotifyState::Errno(rustix::io::Errno::CANCELED.raw_os_error().cast_unsigned());
     notify(&[NotifyState::Status(reason.lines().next().unwrap_or_default()), errno]);

@@ -20,17 +20,18 @@ pub struct TakeOver {
 }
 
 impl TakeOver {
-    /// Makes a request if a panel has the setting, or if lines may be left to give back.
+    /// Requests a take-over if a panel has the setting, or if lines that were taken earlier may
+    /// need to be given back.
     pub fn follow_config(&self, panels: &[PanelConfig]) {
         if let Some(folder) = request_file().as_deref().and_then(Path::parent) {
-            // If this fails, so does a request, which says why.
+            // An error is ignored here, because the request then fails too and logs the reason.
             _ = std::fs::create_dir(folder);
         }
         let taking: Vec<PanelConfig> =
             panels.iter().filter(|panel| panel.wiring.take_over).cloned().collect();
         let is_wanted = !taking.is_empty();
         let earlier = std::mem::replace(&mut *lock(&self.panels), taking);
-        // The file outlasts a restart, so it tells of an earlier daemon's request.
+        // The request file survives a restart, so it shows that an earlier daemon asked for a take-over.
         let was_wanted = !earlier.is_empty() || request_file().is_some_and(|file| file.exists());
         if is_wanted || was_wanted {
             let own = self.clone();
@@ -40,11 +41,11 @@ impl TakeOver {
         }
     }
 
-    /// It may block for some seconds.
+    /// Asks systemd for the take-over, or does it directly. May block for some seconds.
     pub fn request(&self) {
         let panels = lock(&self.panels).clone();
         let outcome = match request_file() {
-            // systemd takes the file's removal for a request too.
+            // Removing the file triggers systemd's path unit too.
             Some(file) if panels.is_empty() && file.exists() => std::fs::remove_file(file),
             Some(file) => std::fs::write(file, ""),
             None => take_over::reconcile(&panels).map(|changes| {
@@ -57,7 +58,7 @@ impl TakeOver {
     }
 }
 
-/// There is one only for the packaged service, whose runtime folder systemd watches.
+/// The request file, which exists only for the packaged service, whose runtime folder systemd watches.
 fn request_file() -> Option<PathBuf> {
     let folder = std::env::var_os("RUNTIME_DIRECTORY").filter(|folder| folder == RUNTIME_FOLDER)?;
     Some(PathBuf::from(folder).join(REQUEST_FILE))

@@ -9,9 +9,9 @@ use frontpanel_model::panel::WallClock;
 use jiff::ZonedDateTime;
 use tracing::debug;
 
-/// NTP's own clients, and systemd, take a clock with a smaller error bound for synchronised.
+/// NTP clients and systemd count a clock as synchronised when its maximum error is below this.
 const UNSYNCHRONISED_MICROS: i128 = 16_000_000;
-/// Reading two clocks takes a moment, so a smaller shift between them is no step.
+/// Reading two clocks takes a moment, so a smaller shift between them does not count as a step.
 const SMALLEST_STEP: Duration = Duration::from_millis(5);
 
 pub struct SystemWallClock {
@@ -20,8 +20,8 @@ pub struct SystemWallClock {
     has_been_set: bool,
 }
 
-/// When the machine started by the wall clock, at the earliest and at the latest. A step of the
-/// clock moves this, and neither a suspend nor NTP's slewing does.
+/// The earliest and the latest wall-clock time at which the machine can have booted. Stepping the
+/// clock moves both, but a suspend or NTP's slewing does not.
 #[derive(Clone, Copy)]
 struct BootTime(Duration, Duration);
 
@@ -61,8 +61,8 @@ impl BootTime {
     }
 }
 
-/// What the first daemon since boot saw. It is kept in a file, so that a restart does not forget
-/// that the time was set.
+/// The boot time that the first daemon since boot saw. A file keeps it, so that a restart does not
+/// forget that the time was set.
 fn first_boot_time(own: BootTime) -> BootTime {
     let folder = std::env::var_os("RUNTIME_DIRECTORY")
         .unwrap_or(frontpanel_files::paths::RUNTIME_FOLDER.into());

@@ -15,7 +15,7 @@ pub fn make_printable(error: &mut clap::Error) {
         }
     }
     if has_changed {
-        // The tip repeats the word.
+        // clap's tip would repeat the unescaped word.
         error.remove(ContextKind::Suggested);
     }
 }

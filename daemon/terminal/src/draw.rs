@@ -87,7 +87,7 @@ impl View {
         }
     }
 
-    /// The drawing's lines, none wider than `columns`. It reads without colour too.
+    /// The drawing's lines, none wider than `columns`. The drawing is readable without colour too.
     pub fn draw(&self, coloured: bool, columns: usize) -> Vec<String> {
         let blank = || Row { text: String::new(), width: 0, coloured, shade: None };
         let room = columns.saturating_sub(BORDER).max(FOURTEEN.ink[0].chars().count() + 3);
@@ -181,7 +181,7 @@ impl View {
         row
     }
 
-    /// `lit` is `None` where there is no LED.
+    /// Draws one character of a digit. `lit` is `None` where there is no LED.
     fn plot(&self, row: &mut Row, art: &Art, ink: char, lit: Option<bool>) {
         let (ink, shade) = match lit {
             Some(true) => (ink, self.lit()),

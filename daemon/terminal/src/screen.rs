@@ -8,7 +8,7 @@ use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termi
 
 const ESCAPE: u8 = 0x1b;
 
-/// It is global because the panic hook and the log must reach it.
+/// The screen's state is global because the panic hook and the log must reach it.
 static SCREEN: Mutex<Option<State>> = Mutex::new(None);
 
 struct State {
@@ -20,8 +20,8 @@ struct State {
 pub struct Screen(());
 
 impl Screen {
-    /// Returns `None` unless standard output is a terminal with this process in its foreground.
-    /// `typed` gets each key, and `q` when the terminal closes.
+    /// Takes over the terminal, or returns `None` unless standard output is a terminal with this
+    /// process in its foreground. `typed` gets each key, and `q` when the terminal closes.
     pub fn open(typed: impl Fn(u8) + Send + 'static) -> Option<Screen> {
         let in_background =
             termios::tcgetpgrp(stdout()).is_ok_and(|group| group != rustix::process::getpgrp());
@@ -38,7 +38,7 @@ impl Screen {
         if let Some(mut modes) = original_modes {
             modes.local_modes -= LocalModes::ECHO | LocalModes::ICANON;
             modes.special_codes[SpecialCodeIndex::VMIN] = 1;
-            // Ctrl-Z would leave the shell with these modes.
+            // Ctrl-Z is disabled, because it would return to the shell with echo still off.
             modes.special_codes[SpecialCodeIndex::VSUSP] = 0;
             _ = termios::tcsetattr(stdin(), OptionalActions::Now, &modes);
         }
@@ -55,7 +55,7 @@ impl Screen {
         }
     }
 
-    /// Call this when the terminal's size has changed, and then show the drawing again.
+    /// Clears the terminal after its size has changed. The caller must then show the drawing again.
     pub fn clear(&self) {
         if let Some(state) = state().as_mut() {
             state.lines.clear();

@@ -31,7 +31,8 @@ impl TestBus {
         TestBus::launch(folder, CONFIG, broker).await
     }
 
-    /// A bus that starts the services in `folder`. It is always dbus-daemon, which needs no systemd for that.
+    /// A bus that starts the services in `folder`. This is always dbus-daemon, which needs no
+    /// systemd for that.
     pub async fn activating(folder: &Path) -> TestBus {
         let services = format!("<servicedir>{}</servicedir><auth>", folder.display());
         TestBus::launch(folder, &CONFIG.replace("<auth>", &services), false).await

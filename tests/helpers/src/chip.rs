@@ -35,7 +35,7 @@ impl BenchChip {
         (self.get("on") == 1).then(|| words.collect())
     }
 
-    /// Waits until it is on and shows these words, and nothing on the other GRIDs.
+    /// Waits until the display is on and shows these words, and nothing on the other GRIDs.
     pub async fn shows(self, grids: &[u16]) {
         let padded = |mut words: Vec<u16>| {
             words.resize(16, 0);

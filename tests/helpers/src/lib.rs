@@ -24,9 +24,9 @@ pub use players::{MprisPlayer, Track, serve_mpd, serve_on_loopback};
 pub use process::{Finished, Process, program};
 pub use rig::{NOBODY, Rig};
 
-/// Only a failing test waits this long.
+/// The timeout of every wait, which only a failing test reaches.
 static PATIENCE: LazyLock<Duration> = LazyLock::new(|| {
-    // Mutation testing shortens it, since most of its runs are meant to fail.
+    // Mutation testing shortens the timeout, since most of its runs are meant to fail.
     let seconds =
         std::env::var("FRONTPANEL_PATIENCE_SECONDS").map_or(40, |text| text.parse().unwrap());
     Duration::from_secs(seconds)
@@ -61,7 +61,7 @@ pub async fn until_equal<T: Debug + PartialEq>(wanted: T, look: impl AsyncFnMut(
     until(&format!("{wanted:?}"), look, |seen| *seen == wanted).await;
 }
 
-/// A failure names the caller's line, which an `async fn` could not do.
+/// Applies the timeout to a future. A failure names the caller's line, which an `async fn` could not do.
 #[track_caller]
 pub fn patiently<T>(work: impl Future<Output = T>) -> impl Future<Output = T> {
     let caller = std::panic::Location::caller();

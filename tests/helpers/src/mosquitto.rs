@@ -38,7 +38,7 @@ impl Mosquitto {
         broker
     }
 
-    /// The broker starts with nothing retained.
+    /// Starts the broker, with nothing retained.
     pub async fn start(&mut self) {
         let process = Process::start(
             Command::new("mosquitto").arg("-c").arg(self.folder.path().join("config")),
@@ -120,7 +120,7 @@ impl Mosquitto {
     }
 }
 
-/// The port lies below those that the kernel hands out, so no client takes it while the broker is down.
+/// A free port below the kernel's ephemeral range, so that no client takes it while the broker is down.
 fn unused_port() -> u16 {
     static NEXT: AtomicU16 = AtomicU16::new(0);
     let first = 20_000 + u16::try_from(std::process::id() % 100).unwrap() * 100;

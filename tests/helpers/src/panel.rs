@@ -7,13 +7,14 @@ use crate::{BenchChip, LINES, Peer, Process, Rig, TWO_LINES};
 pub struct BenchPanel {
     pub chip: BenchChip,
     pub daemon: Process,
-    /// Hears broadcast keys.
+    /// A peer that hears broadcast keys.
     pub peer: Peer,
     pub rig: Rig,
 }
 
 impl BenchPanel {
-    /// `wiring` is as for `chip wire`; the connection follows from it unless `settings` name one.
+    /// Wires a chip and starts the daemon. `wiring` is as for `chip wire`, and gives the connection
+    /// unless `settings` name one.
     pub async fn start(wiring: &str, settings: &str) -> BenchPanel {
         let chip = BenchChip::wire(wiring);
         let lines = match wiring.split([' ', ',']).next().unwrap() {

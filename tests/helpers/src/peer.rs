@@ -36,7 +36,7 @@ pub fn options<const N: usize>(
 }
 
 impl Peer {
-    /// It hears no broadcasts until it subscribes.
+    /// Connects a peer, which hears no broadcasts until it subscribes.
     pub async fn connect(address: &str) -> Peer {
         let mut stream = Builder::address(address).build_message_stream().await.unwrap();
         let connection = Connection::from(&stream);
@@ -57,7 +57,7 @@ impl Peer {
         }
     }
 
-    /// A peer for calls from another task. It hears nothing.
+    /// A peer on the same connection, for calls from another task. It receives no signals.
     pub fn sharing_its_connection(&self) -> Peer {
         Peer {
             connection: self.connection.clone(),
@@ -201,7 +201,7 @@ impl Peer {
         }
     }
 
-    /// [`Peer::next`], if it has arrived.
+    /// Like [`Peer::next`], but without waiting.
     pub fn take(&mut self, member: &str) -> Option<Message> {
         self.unclaimed.extend(std::iter::from_fn(|| self.incoming.try_recv().ok()));
         let place = self
@@ -211,7 +211,7 @@ impl Peer {
         self.unclaimed.remove(place)
     }
 
-    /// The key and the action, with a space between.
+    /// The next key event, as the key and the action with a space between.
     pub async fn next_key(&mut self) -> String {
         let (key, action, _): (String, String, u64) =
             self.next("KeyEvent").await.body().deserialize().unwrap();

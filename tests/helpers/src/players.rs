@@ -25,7 +25,7 @@ pub struct MprisPlayer {
 pub struct Track {
     /// The fields of its metadata that are text.
     pub tags: Vec<(&'static str, &'static str)>,
-    /// Its position counts from then. Without it, the rate and the position are always 0.
+    /// When the track began. Without this, the player reports a rate and a position of 0.
     pub started: Option<Instant>,
 }
 

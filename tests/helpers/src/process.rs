@@ -23,7 +23,7 @@ static PROGRAMS: LazyLock<PathBuf> = LazyLock::new(|| {
     std::env::current_exe().unwrap().ancestors().nth(3).unwrap().join("debug")
 });
 
-/// Killed when dropped.
+/// A child process, which is killed when this is dropped.
 pub struct Process {
     child: Child,
     output: NamedTempFile,
@@ -32,7 +32,7 @@ pub struct Process {
 
 #[derive(Debug)]
 pub struct Finished {
-    /// `None` if a signal ended it.
+    /// The exit status, or `None` if a signal ended the process.
     pub code: Option<i32>,
     pub output: String,
     pub log: String,
@@ -68,7 +68,7 @@ impl Process {
         Process::start_with(command, |command| command)
     }
 
-    /// `redirect` may take over standard input or output.
+    /// Starts a process. `redirect` may take over its standard input or output.
     pub fn start_with(
         command: &mut Command,
         redirect: impl FnOnce(&mut Command) -> &mut Command,
@@ -123,7 +123,7 @@ impl Process {
         self.finish().await
     }
 
-    /// Closes its input, and waits for it to exit.
+    /// Closes the process's input, and waits for it to exit.
     pub async fn finish(&mut self) -> Finished {
         self.child.stdin = None;
         let status =
@@ -136,7 +136,8 @@ impl Process {
         format!("/proc/{}/{entry}", self.child.id())
     }
 
-    /// The pages are counted one by one. `VmRSS` in `status` lags by up to 64 page faults, which may be 4 MB.
+    /// The resident memory, counted page by page. `VmRSS` in `status` lags by up to 64 page faults,
+    /// which may be 4 MB.
     pub fn resident_kilobytes(&self) -> u64 {
         self.kilobytes("Rss")
     }
@@ -156,7 +157,7 @@ impl Process {
         fs::read_dir(self.proc_path("fd")).unwrap().count()
     }
 
-    /// What its descriptors point to.
+    /// What the process's descriptors point to.
     pub fn open_files(&self) -> Vec<PathBuf> {
         let descriptors = fs::read_dir(self.proc_path("fd")).unwrap();
         descriptors.filter_map(|entry| entry.ok()?.path().read_link().ok()).collect()

@@ -21,12 +21,12 @@ pub struct Rig {
 }
 
 impl Rig {
-    /// `settings` are those of the panel `main`; more tables may follow them.
+    /// A rig for the simulator. `settings` are those of the panel `main`, and more tables may follow them.
     pub async fn simulated(settings: &str) -> Rig {
         Rig::new(SIMULATE, settings).await
     }
 
-    /// On GPIO lines, inside the test bench.
+    /// A rig for a daemon on GPIO lines, inside the test bench.
     pub async fn wired(settings: &str) -> Rig {
         Rig::new("--session", settings).await
     }
@@ -51,12 +51,14 @@ impl Rig {
         Rig::on(TestBus::activating(folder.path()).await, folder, SIMULATE, settings)
     }
 
-    /// `frontpanelctl` as the user nobody, which takes root. It is a copy, since home folders are closed to that user.
+    /// `frontpanelctl` as the user nobody, which needs root. The program is copied, since that user
+    /// cannot enter home folders.
     pub fn ctl_as_nobody(&self, arguments: &[&str]) -> Command {
         std::fs::set_permissions(&self.folder, PermissionsExt::from_mode(0o755)).unwrap();
         let copy = self.path("frontpanelctl");
         if !copy.exists() {
-            // A child that another test forks could inherit a descriptor, and keep the copy busy.
+            // `cp` does the copying. A descriptor of this process could be inherited by another
+            // test's child, and make the copy "busy".
             assert!(
                 Command::new("cp")
                     .arg(program("frontpanelctl"))
@@ -103,7 +105,7 @@ impl Rig {
         std::fs::write(self.path(name), contents).unwrap();
     }
 
-    /// Empty if there is no such file.
+    /// A file of the rig's folder, or an empty string if there is none.
     pub fn read(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap_or_default()
     }
@@ -113,7 +115,7 @@ impl Rig {
         until("a save", async || self.read("run/main.toml"), |saved| saved.contains(text)).await;
     }
 
-    /// Runs in the rig's folder, and reaches no bus but the rig's.
+    /// A command that runs in the rig's folder, and reaches no bus but the rig's.
     pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
         let mut command = Command::new(program);
         command.current_dir(&self.folder).env_remove("RUST_LOG").env_remove("NOTIFY_SOCKET");
@@ -200,7 +202,8 @@ impl Rig {
         shell
     }
 
-    /// Runs the one line of the manual that starts so, in a shell. All of it ends when its input closes.
+    /// Runs the one line of the manual that begins with `start`, in a shell. Its processes end when
+    /// its input closes.
     pub fn start_recipe(&self, start: &str) -> Process {
         let manual = std::fs::read_to_string(crate::source_path("docs/frontpanelctl.md")).unwrap();
         let line = manual.lines().find(|line| line.starts_with(start)).unwrap();

@@ -1,4 +1,4 @@
-//! `frontpanelctl actions`
+//! Tests of `frontpanelctl actions`.
 
 use std::os::unix::process::CommandExt;
 
@@ -228,7 +228,7 @@ async fn a_hold_runs_nothing_after_a_release_that_is_read_late_or_a_change_of_ha
     let actions = start(&rig, TIMED).await;
     for is_grabbed in [false, true] {
         peer.set_key("s2", true).await;
-        // The mark's command shows that the service has read the press.
+        // The marker key's command shows that the service has read the press.
         assert_eq!(take_ran(&rig, &peer).await, "");
         if is_grabbed {
             grabber.call("GrabKeys", &vec!["s2"]).await;

@@ -19,7 +19,7 @@ async fn leaves_nothing(peer: &Peer) {
     peer.sees("Grabs", Vec::<(u32, Vec<String>)>::new()).await;
 }
 
-/// The last key goes to everyone, so a key that had leaked would be heard before it.
+/// Asserts that no key was broadcast. A last key goes to everyone, and a leaked one would arrive before it.
 async fn has_heard_nothing(public: &mut Peer) {
     public.tap("s8").await;
     public.hears_tap("s8").await;
@@ -33,7 +33,7 @@ async fn nobody_else_hears_the_key_that_answers_or_dismisses() {
     grabber.call("GrabKeys", &vec!["s2", "s7"]).await;
     let asker = rig.peer().await;
     let answer = async {
-        // These are later calls of the connection that asks.
+        // The connection that is asking can still make other calls.
         asker.sees_text("SURE").await;
         asker.tap("s1").await;
     };

@@ -39,7 +39,7 @@ async fn the_python_counter() {
 async fn the_shell_volume_pop_up() {
     let rig = Rig::simulated("board = 'led-and-key'\ntext = '1'").await;
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
-    // It shows for two seconds only, which a busy machine may miss.
+    // The pop-up shows for two seconds only, which a busy machine may miss.
     let pop_up = async || {
         let mut volume = rig.command(source_path("client/examples/volume.sh"));
         Process::start(volume.args(["75", "--user"])).finish().await.ok();
@@ -58,7 +58,7 @@ async fn the_recipes_for_python_and_pv_show_lines_while_their_programs_run() {
     peer.sees_text("21.5").await;
     recipe.finish().await;
 
-    // It is too large to be copied before the panel has shown its start, and takes no room.
+    // The sparse file is too large to be copied before the panel has shown the start, and takes no room.
     std::fs::File::create(rig.path("image.img")).unwrap().set_len(1 << 40).unwrap();
     std::os::unix::fs::symlink("/dev/null", rig.path("copy.img")).unwrap();
     let mut recipe = rig.start_recipe("pv");

@@ -159,7 +159,7 @@ async fn every_toml_example_in_the_manual_is_valid() {
         }
         match example.lines().next().unwrap() {
             first if first == "[panel.main.keymap]" || first.starts_with("night =") => {
-                // These are to be added to what `setup` has written.
+                // These examples are meant to be added to what `setup` has written.
                 rig.configure(&format!(
                     "board = 'led-and-key'\n{LINES}\nmode = 'clock'\nremember = true\n{example}"
                 ));

@@ -79,7 +79,7 @@ async fn a_client_that_leaves_without_its_reply_leaves_nothing() {
     let (_daemon, mut peer) = (rig.daemon().await, rig.listener().await);
     for round in 0..100 {
         let hasty = rig.peer().await;
-        // Every other one is known to the daemon already.
+        // Every second client is known to the daemon already.
         if round % 2 == 0 {
             hasty.call("Hide", &"x").await;
         }

@@ -13,7 +13,7 @@ async fn a_value_that_was_read_is_announced_even_if_it_changes_back() {
     let rig = Rig::simulated("board = 'led-and-key'\ntext = 'FIRST'").await;
     let (_daemon, mut peer) = (rig.daemon().await, rig.peer().await);
     peer.subscribe("PropertiesChanged").await;
-    // A large signal starts a long quiet time, into which the next three calls fall.
+    // A large signal delays the next one for long, and the next three calls fall into that delay.
     for id in 0..60 {
         peer.post("Show", &(id.to_string(), "x".repeat(4096), options([]))).await;
     }

@@ -1,4 +1,4 @@
-//! `remember`
+//! Tests of the setting `remember`.
 
 use frontpanel_tests::*;
 use rustix::process::Signal;

@@ -197,7 +197,7 @@ async fn a_client_in_the_background_waits_for_a_daemon_that_it_has_met_and_never
     panel.set_text("1").await.unwrap();
     daemon.stop(Signal::KILL).await;
 
-    // Only one call waits in vain, and the next fails in a single round trip.
+    // Only one call waits for the timeout, and the next fails in a single round trip.
     assert!(matches!(panel.set_text("2").await, Err(Error::NoDaemon(_))));
     let mut next = Box::pin(panel.set_text("2"));
     let mut round_trips = 0..100;

@@ -8,7 +8,7 @@ use rustix::process::Signal;
 use crate::{LED_AND_KEY, client};
 
 const RECOVERY: &str = "going on with a new connection";
-/// A call that gets no reply for this long has met the stall. A mistake only costs a further round.
+/// A call that gets no reply for this long has met the stall. A false alarm only costs a further round.
 const SILENCE: Duration = Duration::from_millis(500);
 
 /// Starts a `watch`, and suspends it as Ctrl-Z does.

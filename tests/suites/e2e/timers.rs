@@ -1,4 +1,4 @@
-//! `timer` and `progress`
+//! Tests of `frontpanelctl timer` and `progress`.
 
 use frontpanel_tests::*;
 use rustix::process::Signal;

@@ -13,7 +13,7 @@ struct Datasheet {
     /// The word of the numeral 0.
     zero: u16,
     ks_lines: RangeInclusive<u8>,
-    /// It is `None` for a chip without keys.
+    /// The K pins, or `None` for a chip without keys.
     k_lines: Option<RangeInclusive<u8>>,
     /// The model goes dark for a moment at every mode command, even one that changes nothing.
     blanks_on_mode: bool,
@@ -75,7 +75,7 @@ const TM1618: Datasheet = Datasheet {
     k_lines: Some(2..=2),
     blanks_on_mode: false,
 };
-/// Between them, these have every layout of keys and every width of RAM.
+/// Together, these chips have every layout of keys and every width of RAM.
 const ON_SPI: [Datasheet; 6] = [TM1628, TC1628S, TM1623C, TT1629, TM1639, TM1638];
 const OTHERS: [Datasheet; 13] = [
     SM1628,

@@ -1,7 +1,7 @@
 //! The real daemon on a real kernel's GPIO and input devices, with modelled chips.
 //!
-//! It runs one test at a time inside `tests/testbench/run --icount`. Time there is counted in
-//! instructions, so the deadlines that these tests check do not depend on the host's load, and a
+//! The suite runs one test at a time inside `tests/testbench/run --icount`. Time there is counted
+//! in instructions, so the deadlines that these tests check do not depend on the host's load, and a
 //! sleep is a key's or a fault's exact duration.
 
 mod boxes;

@@ -30,7 +30,7 @@ struct Soak {
     panel: BenchPanel,
     config: String,
     keys: [&'static str; 4],
-    /// Each with its number of GRIDs. The chip starts in the last.
+    /// The scan modes, each with its number of GRIDs. The chip starts in the last.
     scan_modes: &'static [(&'static str, usize)],
     random: Rng,
     asked: Asked,
@@ -214,7 +214,8 @@ impl Soak {
         }
     }
 
-    /// A key that is down while the daemon takes its lines again is ignored, so this may need a second try.
+    /// Holds a key, and returns whether it was heard. One that is down while the daemon requests
+    /// its lines again is ignored.
     async fn hold_a_key(&self) -> bool {
         self.panel.chip.control("press 1 1");
         pause(250).await;
@@ -229,7 +230,7 @@ impl Soak {
     async fn is_healed(&self) -> bool {
         let (BenchPanel { peer, chip, .. }, Asked { text, brightness, grids }) =
             (&self.panel, &self.asked);
-        // Looking takes the one CPU from the daemon.
+        // Polling the chip would take the one CPU from the daemon, so the test pauses first.
         pause(100).await;
         self.assert_no_violations("while healing");
         peer.get::<bool>("Online").await

@@ -90,7 +90,7 @@ async fn time_presses(panel: &BenchPanel, mut heard: impl AsyncFnMut()) -> Sampl
     Samples(delays)
 }
 
-/// Does what [`time_texts`] does with a layer, which the daemon also has to save.
+/// Like [`time_texts`], with a layer, which the daemon also has to save.
 async fn time_layers(panel: &BenchPanel) -> Samples {
     let (mut delays, mut random) = (Vec::new(), Rng::with_seed(SEED));
     for text in ["12345670", "12345671"].iter().cycle().take(301) {

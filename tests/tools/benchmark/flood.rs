@@ -41,8 +41,8 @@ pub async fn measure() {
     flood("the same, 16 at a time", String::new(), indicators, 16).await;
 }
 
-/// The flooder has a thread of its own, and waits for the daemon only after each `batch` of calls.
-/// No two calls have the same text.
+/// Measures under one flood. The flooder has its own thread, and waits for the daemon only after
+/// each `batch` of calls. No two calls have the same text.
 async fn flood(name: &str, text: String, given: Options, batch: u64) {
     let mut panel = led_and_key().await;
     let (address, cpu_before) = (panel.rig.bus.address.clone(), usage(&panel.daemon).0);

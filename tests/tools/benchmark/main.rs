@@ -70,7 +70,7 @@ async fn time_text(panel: &BenchPanel, text: &str) -> u64 {
 async fn time_text_as(panel: &BenchPanel, text: &str, grids: &[u16]) -> u64 {
     let start = now_ns();
     panel.peer.call("SetText", &text).await;
-    // Looking at the chip takes the CPU, so it waits until the frame must be out.
+    // Reading the chip takes the one CPU, so the benchmark first waits until the frame must be out.
     pause_micros(10_000).await;
     panel.chip.shows(grids).await;
     panel.chip.get("changed_at") - start

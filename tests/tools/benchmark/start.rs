@@ -15,7 +15,7 @@ pub async fn measure() {
         let rig = Rig::wired(&format!("board = 'led-and-key'\ntext = '1'\n{LINES}")).await;
         let start = now_ns();
         let _daemon = Process::start(&mut rig.daemon_command());
-        // Looking at the chip takes the CPU, so it waits until the frame must be out.
+        // Reading the chip takes the one CPU, so the benchmark first waits until the frame must be out.
         pause_micros(500_000).await;
         chip.shows(&numerals("1")).await;
         chip.assert_no_violations();
@@ -26,7 +26,7 @@ pub async fn measure() {
 
     let panel = BenchPanel::start("tm1628", "board = 'x96-max'").await;
     let mut busctl = panel.rig.command("busctl");
-    // Its locale's files would come from the host's disk.
+    // busctl's locale files would come from the host's disk, and make the clock leap.
     busctl.env("LANG", "C").args([
         "--user",
         "call",

@@ -1,4 +1,4 @@
-//! `ask`. A signal ends it as it ends any program, which also ends its question.
+//! `frontpanelctl ask`. It needs no signal handler, since the question ends with the connection.
 
 use frontpanel::Panel;
 use frontpanel_model::names::escape;

@@ -1,4 +1,4 @@
-//! `boards`
+//! `frontpanelctl boards`, which lists the built-in boards or prints one's file.
 
 use frontpanel_files::board::{self, BUILT_IN, built_in_source};
 use frontpanel_files::source::Source;

@@ -1,4 +1,4 @@
-//! `boxes`
+//! `frontpanelctl boxes`, which lists the known TV boxes.
 
 use frontpanel_files::boxes::TvBox;
 use frontpanel_setup::search;

@@ -9,12 +9,13 @@ use super::holder;
 pub struct Explanation<'a> {
     pub kind: &'static str,
     pub message: String,
-    /// The layer that causes it.
+    /// The layer that makes the panel dark, if a layer does.
     pub layer: Option<&'a LayerStatus>,
 }
 
-/// A chip that is out of reach comes first, since no setting would light it. One that merely never
-/// acknowledges may be working, so it comes last.
+/// Why the panel is dark. An offline chip is reported first, since no setting would light it. One
+/// that merely never acknowledges may be working, so it is reported only if no setting explains the
+/// darkness.
 pub fn explain(status: &Status) -> Option<Explanation<'_>> {
     let Some(problem) = status.problem.as_ref().filter(|_| !status.online) else {
         return explain_settings(status);

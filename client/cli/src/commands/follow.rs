@@ -31,8 +31,8 @@ impl Line {
     }
 }
 
-/// A pipeline runs for days, so neither a bad line nor a stopped daemon ends it. A line that no
-/// daemon has taken is sent again when one starts.
+/// Sends each line of input. A pipeline may run for days, so neither a bad line nor a stopped
+/// daemon ends it. A line that no daemon has accepted is sent again when one starts.
 pub async fn follow_input(
     client: &Client,
     surface: Surface,
@@ -71,8 +71,8 @@ pub async fn follow_input(
     }
 }
 
-/// Subscribing takes a connection, so it is put off until it is needed. The call that subscribes
-/// returns at once, since the daemon may have started just before.
+/// Waits for the daemon to start. Subscribing costs a connection, so it is put off until the first
+/// call, which returns at once in case the daemon has started just before.
 async fn next_restart(client: &Client, restarts: &mut Option<Restarts>) -> Result<(), Error> {
     match restarts {
         Some(restarts) => restarts.next().await,

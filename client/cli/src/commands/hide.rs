@@ -1,4 +1,4 @@
-//! `hide`
+//! `frontpanelctl hide`, which removes a layer, and warns if it is another user's.
 
 use frontpanel::{LayerStatus, Panel};
 use frontpanel_files::host;
@@ -13,7 +13,7 @@ use crate::args::DEFAULT_ID;
 
 pub async fn run(panel: &Panel, id: &str) -> Result<(), Failure> {
     let mut named = panel.status().await?.layers;
-    // A follower that has ended may have left its last line, which was shown without an id too.
+    // A `show --follow` without an id may have left its last line behind, so a plain `hide` removes that too.
     let is_left_over = |layer: &LayerStatus| {
         id == DEFAULT_ID && layer.id.starts_with(FOLLOWER_ID) && layer.pid.is_none()
     };

@@ -4,7 +4,7 @@ use frontpanel_support::programs::program_name;
 use frontpanel_support::users::user_name;
 use serde_json::Value;
 
-/// Such as `ann (uid 1000) in alarm.py (process 321)`.
+/// A user and a process for a message, such as `ann (uid 1000) in alarm.py (process 321)`.
 pub fn describe(uid: u32, pid: Option<u32>) -> String {
     let user = user_name(uid).map_or(format!("uid {uid}"), |name| format!("{name} (uid {uid})"));
     match pid.map(|pid| (pid, program_name(pid))) {

@@ -1,4 +1,4 @@
-//! `keys`
+//! `frontpanelctl keys`, which prints key events.
 
 use std::time::Duration;
 
@@ -36,7 +36,7 @@ async fn time_out(timeout: Option<Duration>) {
     }
 }
 
-/// With no `wanted` keys, all are.
+/// Prints the events of the `wanted` keys, or of all if that list is empty.
 async fn print_events(
     mut events: KeyEvents,
     wanted: &[&String],

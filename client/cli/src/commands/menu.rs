@@ -1,4 +1,4 @@
-//! `menu`. A signal ends it as it ends any program, which also ends its layer and its grab.
+//! `frontpanelctl menu`. It needs no signal handler, since its layer and its grab end with the connection.
 
 use std::io::{self, IsTerminal};
 
@@ -13,7 +13,7 @@ use frontpanel_support::target::Target;
 use super::unless_zero;
 use crate::args::MenuArgs;
 
-/// Nobody steps through more, and endless input must not fill the memory.
+/// The limit keeps endless input from filling the memory, and nobody would step through more items.
 const MAX_ITEMS: usize = 10_000;
 
 pub async fn run(target: &Target, args: MenuArgs) -> Result<(), Failure> {
@@ -49,7 +49,7 @@ fn options(args: &MenuArgs) -> MenuOptions {
     unless_zero(args.timeout).into_iter().fold(options, MenuOptions::timeout)
 }
 
-/// A blank line would be a dark panel, so it is no item.
+/// Reads the items from standard input. Blank lines are skipped, since they would show as a dark panel.
 async fn read_items() -> Result<Vec<String>, Failure> {
     let (mut lines, mut items) = (input_lines(), Vec::new());
     while let Some(line) = lines.recv().await {

@@ -20,7 +20,7 @@ pub mod watch;
 
 use std::time::Duration;
 
-/// As for the method `Ask`, a timeout of 0 is none.
+/// A timeout of 0 means none, as it does for the method `Ask`.
 fn unless_zero(timeout: Option<Duration>) -> Option<Duration> {
     timeout.filter(|timeout| !timeout.is_zero())
 }

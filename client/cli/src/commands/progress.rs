@@ -1,4 +1,4 @@
-//! `progress`. A signal ends it as it ends any program, which also ends its layer.
+//! `frontpanelctl progress`. It needs no signal handler, since its layer ends with the connection.
 
 use frontpanel::{Align, Client, Error, Options};
 use frontpanel_model::names::quote;
@@ -23,7 +23,7 @@ pub async fn run(target: &Target, layer: &LayerArgs) -> Result<(), Failure> {
     let priority = layer.priority;
     let (mut slot, mut last, mut has_warned) = (Slot::new(&panel, &id), None, false);
     let show = async |Line { text: line, .. }: &Line| -> Result<(), Error> {
-        // It rounds down, so that 100 means done.
+        // The percentage is rounded down, so that 100 means done.
         let Some(percent) = percent_in_line(line).map(f64::floor) else {
             if !line.trim().is_empty() && !std::mem::replace(&mut has_warned, true) {
                 warn(&format!(

@@ -1,4 +1,4 @@
-//! `show`
+//! `frontpanelctl show`, which puts a text or each line of its input on a layer.
 
 use std::io::{self, IsTerminal};
 use std::time::Duration;
@@ -14,9 +14,9 @@ use frontpanel_support::signals::interruption;
 use frontpanel_support::stdio::warn;
 use frontpanel_support::target::Target;
 
-/// The id of `show --follow` is this and its process id, unless it is given one.
+/// The default id of `show --follow` is this prefix and the process id.
 pub const FOLLOWER_ID: &str = "frontpanelctl~follow";
-/// After Ctrl-C this is long enough for a daemon that restarts, and short enough for one that has stopped.
+/// How long to wait for `Hide` after Ctrl-C: enough for a daemon that restarts, and short if it has stopped.
 const HIDE_TIMEOUT: Duration = Duration::from_secs(3);
 
 pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
@@ -25,7 +25,7 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
     let options = options(&panel, &args).await?;
     let id = match &args.id {
         Some(id) => id.clone(),
-        // A follower hides its id when it ends, so it cannot share one with other commands.
+        // `--follow` hides its id when it ends, so it cannot share the default id with other commands.
         None if args.follow => format!("{FOLLOWER_ID}{}", std::process::id()),
         None => DEFAULT_ID.into(),
     };
@@ -66,10 +66,10 @@ pub async fn run(target: &Target, args: ShowArgs) -> Result<(), Failure> {
         () = interrupted => false,
         outcome = follow_input(&client, Surface::Layer, show) => outcome.map(|()| true)?,
     };
-    // Any other layer ends with this program.
+    // Only a layer with a timeout or `once` outlives this program, so only such a layer needs handling here.
     if let Some(layer) = layer.filter(|_| args.timeout.is_some() || args.once) {
         if input_has_ended {
-            // The last line gets its whole time.
+            // At the end of the input, the last line stays for its whole time.
             layer.detach();
         } else {
             tokio::time::timeout(HIDE_TIMEOUT, layer.hide()).await.unwrap_or(Ok(()))?;

@@ -1,4 +1,4 @@
-//! `status`
+//! `frontpanelctl status`, as a table or as JSON.
 
 use std::collections::BTreeMap;
 use std::iter::{once, repeat};

@@ -1,4 +1,4 @@
-//! `text`
+//! `frontpanelctl text`, which sets the base text.
 
 use super::follow::{Line, Surface, follow_input};
 use super::visibility::{Change, warn_if_hidden};

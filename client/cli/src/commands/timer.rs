@@ -1,5 +1,5 @@
-//! `timer`. A signal ends it as it ends any program, which also ends its layer, and keeps
-//! `timer 3m && …` from going on.
+//! `frontpanelctl timer`. It has no signal handler, so a signal ends its layer and keeps `timer 3m
+//! && …` from going on.
 
 use std::convert::Infallible;
 use std::pin::pin;
@@ -20,7 +20,7 @@ use crate::args::LayerArgs;
 
 const SECOND: Duration = Duration::from_secs(1);
 
-/// Every figure is taken from the clock, so that nothing adds up to a drift.
+/// A countdown or a stopwatch. Every reading is computed from the clock, so it cannot drift.
 #[derive(Clone, Copy)]
 struct Timer {
     start: Duration,
@@ -34,7 +34,7 @@ pub async fn run(
 ) -> Result<(), Failure> {
     let timer = Timer { start: since_boot(), length };
     let name = target.panel().await?.name().to_owned();
-    // From here on, a daemon that someone stops is to stay stopped.
+    // From here on no call starts the daemon, so one that someone stops stays stopped.
     let panel = Client::connect_without_starting(target.bus()).await?.panel(&name);
     let id = layer.id.clone().unwrap_or(format!("timer~{}", std::process::id()));
     let mut face = Face {
@@ -56,7 +56,7 @@ struct Face<'a> {
     id: &'a str,
     priority: i32,
     slot: Slot<'a>,
-    /// The daemon that is known to have taken a text, and that text.
+    /// The unique name of the daemon that accepted the last text, and that text.
     shown: Option<(String, String)>,
 }
 
@@ -93,7 +93,8 @@ impl Face<'_> {
 
     async fn show(&mut self, forms: &[String], fitter: &mut Fitter<'_>) -> Result<(), Failure> {
         let text = fitter.first_that_fits(forms).await?;
-        // The watcher hears late of a `hide`, which the next update would undo.
+        // The status is read first, because the signal of a `hide` may arrive late, and this update
+        // would undo it.
         let status = self.panel.status().await?;
         self.check_is_wanted(&status)?;
         self.slot.show(text, Options::new().priority(self.priority).align(Align::Right)).await?;
@@ -101,7 +102,8 @@ impl Face<'_> {
         Ok(())
     }
 
-    /// A daemon that was killed may have lost the last text, which is no reason to stop.
+    /// Fails if someone has hidden or replaced the layer. After a restart of the daemon it does
+    /// not, since a kill may have lost the last text.
     fn check_is_wanted(&mut self, status: &Status) -> Result<(), Failure> {
         let Some((_, shown)) = self.shown.as_ref().filter(|(daemon, _)| *daemon == status.daemon)
         else {
@@ -125,7 +127,7 @@ impl Face<'_> {
 }
 
 impl Timer {
-    /// The whole seconds to show, and how long they hold. A countdown shows zero only at its end.
+    /// The whole seconds to show, and how long until they change. A countdown shows zero only at its end.
     fn reading(self, now: Duration) -> (Duration, Duration) {
         let elapsed = now.saturating_sub(self.start);
         let fraction = |time: Duration| Duration::from_nanos(time.subsec_nanos().into());
@@ -139,7 +141,8 @@ impl Timer {
         }
     }
 
-    /// It does not wait for the daemon, and looks again each second in case the machine has slept.
+    /// Waits for the end, whatever the daemon does. The clock is read each second, in case the
+    /// machine has slept.
     async fn end(self) {
         while self.length.is_none_or(|length| since_boot().saturating_sub(self.start) < length) {
             sleep(self.reading(since_boot()).1).await;

@@ -1,4 +1,4 @@
-//! Says so when what a command has set cannot be seen.
+//! Warns when what a command has set cannot be seen.
 
 use frontpanel::{IndicatorState, LayerStatus, Mode, Panel, Status};
 use frontpanel_model::names::{fold, list, quote};
@@ -18,12 +18,12 @@ pub enum Change<'a> {
         id: &'a str,
         priority: i32,
     },
-    /// A layer without an id of its own, which gives way if its user has too many.
+    /// A layer with the default id, which is dropped if its user has too many.
     Namesake {
         text: &'a str,
         priority: i32,
     },
-    /// Text on a layer does not hide these two.
+    /// Indicators and the brightness are not hidden by a layer's text.
     Indicators {
         names: &'a [String],
         state: IndicatorState,
@@ -31,7 +31,7 @@ pub enum Change<'a> {
     Brightness,
 }
 
-/// The command has done its work by now, so a failure to look is not reported.
+/// Warns if the change is not visible. The command has succeeded by now, so a failure to check is ignored.
 pub async fn warn_if_hidden(panel: &Panel, change: Change<'_>) {
     if let Ok(status) = panel.status().await
         && let Some(reason) = reason(&status, change)
@@ -58,7 +58,7 @@ fn reason(status: &Status, change: Change<'_>) -> Option<String> {
         visible.filter(|layer| layer.priority > priority || !has_id(layer, id)).map(covers_it)
     };
     let overridden = match change {
-        // The lowest priority is the dashboard's, whose pages are soon gone.
+        // A layer of the lowest priority is a dashboard page, which is soon gone and needs no warning.
         Change::Base => visible.filter(|layer| layer.priority > i32::MIN).map(covers_it),
         Change::Layer { id, priority } => covered(id, priority),
         Change::Namesake { text, .. } if has_given_way(status, text) => Some(format!(

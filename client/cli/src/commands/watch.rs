@@ -1,4 +1,4 @@
-//! `watch`
+//! `frontpanelctl watch`, which draws the panel live or prints its status as JSON.
 
 use std::sync::Arc;
 
@@ -43,7 +43,7 @@ async fn print_json(panel: &Panel) -> Result<(), Failure> {
     }
 }
 
-/// Without a terminal, prints each new drawing below the last.
+/// Draws the panel after each change. Without a terminal, each drawing is printed below the last.
 async fn follow(panel: &Panel) -> Result<(), Failure> {
     let mut statuses = panel.watch().await?;
     let mut resized = Signals::catch(&[SignalKind::window_change()])?;

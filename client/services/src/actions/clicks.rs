@@ -1,4 +1,4 @@
-//! Tells double clicks from single ones. It is given the time.
+//! Tells double clicks from single ones. The time is an argument, so tests never wait.
 
 use std::time::Duration;
 
@@ -18,7 +18,8 @@ pub enum Trigger {
 /// A panel's name, and its key's.
 pub type Key = (String, String);
 
-/// The clicks that are held back, each with its deadline. There is none while its key is down again.
+/// The clicks that wait for a second one, each with its deadline. The deadline is `None` while the
+/// key is down again.
 #[derive(Default)]
 pub struct Clicks(Vec<(Key, Option<Duration>)>);
 
@@ -48,7 +49,7 @@ impl Clicks {
                 return Vec::new();
             }
             (Action::Press, true) => self.0.push((key.clone(), None)),
-            // The click that normally follows at once may never come.
+            // A release is not always followed by a click, so the first click gets a deadline again.
             (Action::Release, true) => self.0.push((key.clone(), Some(now + WINDOW))),
             (_, true) => return vec![Trigger::Key(Action::Click), Trigger::Key(action)],
             (_, false) => {}

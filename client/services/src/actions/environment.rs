@@ -1,23 +1,24 @@
 //! The desktop session's current environment.
 //!
-//! A user unit can start before the desktop does, and outlive it. Each desktop tells the user's
-//! systemd of its `DISPLAY` and the like, so they are fetched from there for each key.
+//! A user unit can start before the desktop does, and outlive it. Each desktop exports its
+//! `DISPLAY` and the like to the user's systemd, so they are fetched from there for each key.
 
 use frontpanel_support::dbus;
 use frontpanel_support::systemd::{self, ManagerProxy};
 use tokio::process::Command;
 use zbus::proxy::CacheProperties;
 
-/// When the desktop withdraws one of these, our own copy is of a session that has ended.
+/// When systemd no longer has one of these variables, this process's copy belongs to a session that
+/// has ended.
 const OF_ONE_SESSION: [&str; 3] = ["DISPLAY", "WAYLAND_DISPLAY", "XAUTHORITY"];
 
-/// Without a session bus, or a systemd on it, it is empty.
+/// The variables of the user's systemd, or none without a session bus or a systemd on it.
 pub async fn of_session() -> Vec<String> {
     fetch().await.unwrap_or_default()
 }
 
 pub fn apply(variables: &[String], command: &mut Command) {
-    // Started by hand, this process has a session of its own, and only the gaps are filled.
+    // When started by hand, this process has its own session's variables, and only missing ones are added.
     let parent = rustix::process::getppid().map(|pid| pid.as_raw_pid().to_string());
     let is_user_unit = parent.is_some() && std::env::var("MANAGERPID").ok() == parent;
     if is_user_unit && !variables.is_empty() {

@@ -21,7 +21,7 @@ const FORMAT: Format = Format { advise, max_tables: 25_000, ..Format::PLAIN };
 pub struct Rule {
     /// The log calls the action by this name.
     pub name: String,
-    /// It is `None` for an action on every panel.
+    /// The panel that the action applies to, or `None` for every panel.
     pub panel: Option<String>,
     pub key: String,
     pub on: Vec<Trigger>,
@@ -49,7 +49,7 @@ struct ActionTable {
     run: Spanned<StringOr<Vec<String>>>,
 }
 
-/// Warnings are added to `warnings`.
+/// Parses an action file, and adds any warnings to `warnings`.
 pub fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<Vec<Rule>, FileError> {
     let tables = source.parse::<ActionFile>(&FORMAT)?.action;
     tables.into_iter().map(|Table(table)| table.build(source, warnings)).collect()

@@ -1,10 +1,11 @@
-//! Times the holds of actions that have a `hold_ms` of their own. It is given the time.
+//! Times the holds of actions that have their own `hold_ms`. The time is an argument, so tests never wait.
 
 use std::time::Duration;
 
 use super::clicks::Key;
 
-/// A timer for each such action of each key's latest press. An action is known by its index.
+/// For each key's latest press, a timer per action with its own `hold_ms`. An action is identified
+/// by its index.
 #[derive(Default)]
 pub struct Holds(Vec<Hold>);
 

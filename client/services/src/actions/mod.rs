@@ -35,7 +35,7 @@ pub struct Actions {
     holds: Holds,
     /// The commands that have yet to start, and what has caused each.
     due: Vec<(Rc<Runner>, Key, Trigger)>,
-    /// The file whose actions the log has yet to announce.
+    /// The action file's path, until the log has said that it is in use.
     unannounced: Option<PathBuf>,
 }
 
@@ -81,7 +81,7 @@ impl Service for Actions {
         if self.events.is_none() {
             self.events = Some(client.keys().await?);
         }
-        // This runs again for each new board, and for a daemon that starts later.
+        // The check is repeated for each new board, and for a daemon that starts later.
         match Parts::of_daemon(client).await {
             Ok(panels) => warn_of_missing_keys(rules, &panels, target),
             Err(error) => log_fault(&format!("waiting for the daemon ({error})")),
@@ -125,7 +125,7 @@ impl Actions {
                 self.holds.press(&key, deadlines);
             }
             Action::Release => self.holds.release(&key),
-            // A press that was a hold to one action is no click to another.
+            // A press that has triggered one action's hold does not also trigger another's click.
             Action::Click if self.holds.reached(&key).next().is_some() => return,
             _ => {}
         }
@@ -140,7 +140,7 @@ impl Actions {
 
     fn schedule(&mut self, key: &Key, trigger: Trigger, target: &Target) {
         for (action, runner) in runners_for(&self.runners, key, trigger, target) {
-            // An action with its own time has its hold from `holds`, and no repeat before that.
+            // An action with its own `hold_ms` gets its hold from `holds`, and ignores repeats before that.
             let is_due = match (runner.rule.hold_time, trigger) {
                 (Some(_), Trigger::Key(Action::Hold)) => false,
                 (Some(_), Trigger::Key(Action::Repeat)) => {
@@ -152,7 +152,7 @@ impl Actions {
         }
     }
 
-    /// Cancel safe.
+    /// Starts the commands that are due. Cancel safe.
     async fn start_commands(&mut self) {
         if !self.due.is_empty() {
             let variables = environment::of_session().await;
@@ -172,8 +172,9 @@ async fn next_deadline(
 ) -> Result<Duration, Failure> {
     alarm.wait_until(clicks.next_deadline().into_iter().chain(holds.next_deadline()).min()).await?;
     let now = timer::now();
-    // On a busy machine a release can be late in arriving, and a tap must not reboot it. So unless
-    // the daemon says that the key is still down, the time of its next event decides.
+    // On a busy machine a release can arrive late, and a tap must not trigger a hold that reboots.
+    // So a hold is due only if the daemon confirms that the key is still down. Otherwise the next
+    // event's time decides.
     for (panel, key) in holds.due_keys(now) {
         let status = client.panel(panel).status().await;
         if !status.is_ok_and(|status| status.pressed_keys.contains(key)) {

@@ -18,8 +18,8 @@ use super::file::Rule;
 
 /// A stuck key repeats for ever, so only this many commands from its repeats may run at once.
 const MAX_RUNNING_REPEATS: usize = 4;
-/// A command's own complaints go to the log too. After this many failures its output is discarded, but
-/// for one run in each interval.
+/// A command's output goes to the log too. After this many failures it is discarded, except for one
+/// run in each interval.
 const MAX_FAILURES_WITH_OUTPUT: u32 = 2;
 const OUTPUT_INTERVAL: Duration = Duration::from_secs(30 * 60);
 
@@ -47,7 +47,7 @@ impl Runner {
         let mut command = Command::new(&self.rule.program);
         environment::apply(variables, &mut command);
         command.args(&self.rule.arguments).stdin(Stdio::null());
-        // In a group of its own, the command outlives a signal that stops this service.
+        // In its own process group, the command survives a signal that stops this service.
         command.process_group(0);
         command.env("FRONTPANEL_KEY", key).env("FRONTPANEL_ACTION", trigger.name());
         command.env("FRONTPANEL_PANEL", panel);

@@ -1,6 +1,6 @@
-//! Tells from a counter whether something is busy. It is given the time.
+//! Tells from a counter whether something is busy. The time is an argument.
 //!
-//! The daemon does the flickering, so this wakes only to read the counters and to report a change.
+//! The daemon does the flickering, so the dashboard wakes only to read the counters and to report a change.
 
 use std::time::Duration;
 
@@ -9,7 +9,7 @@ pub const LOOK_EVERY: Duration = Duration::from_millis(1000);
 #[derive(Clone, Default)]
 pub struct Activity {
     count: Option<u64>,
-    /// It lasts for a whole blink, so that one packet can be seen.
+    /// Activity counts for a whole blink, so that even one packet can be seen.
     busy_until: Duration,
 }
 
@@ -23,7 +23,7 @@ impl Activity {
         now < self.busy_until
     }
 
-    /// Whether there is a counter to look at again.
+    /// Whether there is a counter that needs polling.
     pub fn is_counting(&self) -> bool {
         self.count.is_some()
     }

@@ -13,10 +13,10 @@ use tokio::time::timeout;
 use super::process;
 use super::temperature::Thermometer;
 
-/// A command that runs for longer is killed. It is started up to this long before its page is due.
+/// A command is killed after this long. It is also started up to this long before its page is due.
 pub const LONGEST_COMMAND: Duration = Duration::from_secs(10);
 const LONGEST_RETRY: Duration = Duration::from_secs(60);
-/// A line that has not shown yet may wait this long for its turn.
+/// A line that has not shown yet stays valid for at least this long, while it waits for its turn.
 const LONGEST_WAIT_FOR_TURN: Duration = Duration::from_secs(120);
 
 /// The ways to write a command's line, from the longest to the shortest.
@@ -27,14 +27,14 @@ pub struct PageCommand {
     pub program: String,
     pub arguments: Vec<String>,
     pub every: Option<Duration>,
-    /// With this, the output is read as a temperature.
+    /// If this is set, the output is read as a temperature.
     pub thermometer: Option<Thermometer>,
 }
 
-/// Times count from boot, so that a line also ages during a suspend.
+/// A command's current run and last result. Times count from boot, so that a line also ages during a suspend.
 #[derive(Default)]
 pub struct CommandState {
-    /// Dropping it kills the command.
+    /// The current run. Dropping the set kills the command.
     running: JoinSet<(io::Result<Forms>, Duration)>,
     cache: Cache,
 }
@@ -109,7 +109,7 @@ impl Cache {
         line
     }
 
-    /// A line outlasts one failed interval, and no more.
+    /// The cached line, unless it is too old. It survives one failed interval, but not two.
     fn fresh_line(&self, every: Option<Duration>, now: Duration) -> Option<&Forms> {
         let (line, at) = self.line.as_ref()?;
         let wait = if self.is_unseen { LONGEST_WAIT_FOR_TURN } else { Duration::ZERO };

@@ -13,7 +13,7 @@ pub enum Condition {
     Interface(String),
     File(PathBuf),
     Unit(String),
-    /// It is like `Interface`, and flickers with the traffic.
+    /// Like `Interface`, but the icon flickers with the traffic.
     Traffic(String),
     DiskActivity(String),
 }
@@ -26,7 +26,7 @@ pub enum Device {
     SdCard,
     Hdmi,
     Bluetooth,
-    /// The box has power for as long as anything runs.
+    /// Always on, since the box has power whenever this program runs.
     Power,
     CompositeVideo,
 }
@@ -68,7 +68,7 @@ impl Device {
         ("bluetooth", Device::Bluetooth),
     ];
 
-    /// The icon that each lights when the file names none.
+    /// The device that lights each icon when the file has no `[indicators]`.
     pub const USUAL_ICONS: [(&str, Device); 10] = [
         ("lan", Device::Ethernet),
         ("wlan", Device::Wifi),
@@ -78,12 +78,12 @@ impl Device {
         ("bt", Device::Bluetooth),
         ("power", Device::Power),
         ("video", Device::CompositeVideo),
-        // Owners have given these names in board files of their own.
+        // These two names are used in board files that owners have written.
         ("ethernet", Device::Ethernet),
         ("wifi", Device::Wifi),
     ];
 
-    /// `sys` is where sysfs is mounted.
+    /// Whether such a device is connected. `sys` is where sysfs is mounted.
     pub fn is_connected(self, sys: &Path) -> bool {
         let any = |folder: &str, test: fn(&Path) -> bool| {
             entries(&sys.join(folder)).iter().any(|device| test(device))
@@ -92,7 +92,7 @@ impl Device {
             Device::Ethernet => any("class/net", |link| is_ethernet(link) && is_up(link)),
             Device::Wifi => any("class/net", |link| is_wireless(link) && is_up(link)),
             Device::UsbStorage => any("block", |disk| is_on_usb(disk) && has_medium(disk)),
-            // The eMMC that a box boots from has the type MMC.
+            // The type tells an SD card from the eMMC that a box boots from, whose type is MMC.
             Device::SdCard => any("block", |disk| attribute(disk, "device/type") == "SD"),
             Device::Hdmi => {
                 any("class/drm", |port| {
@@ -113,7 +113,8 @@ impl Device {
     }
 }
 
-/// Tunnels, and some drivers, never say more than that their state is unknown.
+/// Whether an interface is up. Tunnels and some drivers only ever report "unknown", and then the
+/// carrier decides.
 pub fn is_up(link: &Path) -> bool {
     match attribute(link, "operstate").as_str() {
         "up" => true,
@@ -122,8 +123,9 @@ pub fn is_up(link: &Path) -> bool {
     }
 }
 
-/// Bridges, VLANs and containers' interfaces have no device. One without a device counts only if it
-/// is named like a port and leads to no other interface.
+/// Whether an interface is a wired port. Bridges, VLANs and containers' interfaces have no device,
+/// so one without a device counts only if it is named like a port and is linked to no other
+/// interface.
 fn is_ethernet(link: &Path) -> bool {
     let has_other_type = attribute(link, "uevent")
         .lines()
@@ -148,7 +150,7 @@ fn is_on_usb(disk: &Path) -> bool {
     })
 }
 
-/// An empty card reader is a disk of no size.
+/// Whether a disk has a medium. An empty card reader is a disk of size 0.
 fn has_medium(disk: &Path) -> bool {
     !matches!(attribute(disk, "size").as_str(), "" | "0")
 }

@@ -28,7 +28,7 @@ const WEEK: Duration = Duration::from_secs(7 * 86_400);
 const ABOUT_SCALE: &str =
     "write scale = 1 for a sensor that gives degrees, 0.1 for tenths, or 0.001 for thousandths";
 
-/// The default shows nothing.
+/// The dashboard file, checked. The default shows nothing.
 #[derive(Default)]
 pub struct DashboardSettings {
     pub panel: Option<String>,
@@ -42,7 +42,7 @@ pub struct DashboardSettings {
 #[derive(Clone)]
 pub struct Page {
     pub time: Duration,
-    /// It shows for a second before the content.
+    /// A text that shows for a second before the content.
     pub label: Option<String>,
     /// The page is skipped while this file is older than this.
     pub max_age: Option<(PathBuf, Duration)>,
@@ -103,7 +103,7 @@ struct ConditionTable {
     activity: Option<String>,
 }
 
-/// Warnings are added to `warnings`.
+/// Parses a dashboard file, and adds any warnings to `warnings`.
 pub fn parse(
     source: &Source,
     warnings: &mut Vec<FileError>,
@@ -324,7 +324,7 @@ fn condition(
     }
 }
 
-/// A relative path starts at the dashboard file's folder.
+/// Resolves a path in the dashboard file. A relative one starts at that file's folder.
 fn path(source: &Source, text: &str) -> Result<PathBuf, ValueError> {
     if text.trim().is_empty() || text.starts_with('~') {
         return Err(invalid!("{} is not a file; write its full path", quote(text)));

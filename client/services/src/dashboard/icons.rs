@@ -1,5 +1,5 @@
-//! Keeps the icons true. The kernel and systemd say when to look; only the counters
-//! of flickering icons are polled.
+//! Keeps the icons up to date. The kernel and systemd signal changes, and only the counters of
+//! flickering icons are polled.
 
 use std::convert::Infallible;
 use std::io;
@@ -23,7 +23,8 @@ use super::activity::{Activity, LOOK_EVERY};
 use super::conditions::{Condition, is_up};
 use super::file::DashboardSettings;
 
-/// Events come in bursts, and a device is announced as gone before it leaves `/sys`.
+/// A pause after an event, because events come in bursts, and a device is announced as gone before
+/// it leaves `/sys`.
 const SETTLING_TIME: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy, PartialEq)]
@@ -167,7 +168,7 @@ impl Events {
         if is_on { Light::On } else { Light::Off }
     }
 
-    /// It is cancel safe.
+    /// Waits for an event that may change an icon. Cancel safe.
     async fn next(&mut self) -> io::Result<()> {
         tokio::select! {
             outcome = self.links.next() => outcome?,
@@ -178,7 +179,8 @@ impl Events {
         Ok(())
     }
 
-    /// What the events say is thrown away, since looking again is simpler and cannot go stale.
+    /// Waits for a burst of events to end, and discards them. Reading the state again is simpler,
+    /// and cannot go stale.
     async fn settle(&mut self) {
         tokio::time::sleep(SETTLING_TIME).await;
         self.links.drain();

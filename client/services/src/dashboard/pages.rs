@@ -14,7 +14,7 @@ use super::file::{Content, Page};
 use super::readings::{Instruments, check_age};
 
 const LABEL_TIME: Duration = Duration::from_secs(1);
-/// A text that scrolls ends this much early, so that its start does not flash up again.
+/// A scrolling text is replaced this long before its pass ends, so that its start does not flash up again.
 const BEFORE_NEXT_PASS: Duration = Duration::from_millis(100);
 
 struct Display<'a> {
@@ -33,12 +33,12 @@ struct Turn {
     number: usize,
     page: Page,
     command: CommandState,
-    /// The log says why the page is skipped.
+    /// The log already says why the page is skipped.
     is_reported: bool,
 }
 
 impl Pages {
-    /// A command that the new file has too keeps its line.
+    /// Takes the pages of a reloaded file. A command that is still there keeps its cached line.
     pub fn adopt(&mut self, pages: &[Page]) {
         let mut old = std::mem::take(&mut self.turns);
         for (number, page) in (1..).zip(pages) {
@@ -132,7 +132,8 @@ impl Display<'_> {
         self.show(text, page.time).await
     }
 
-    /// Returns how long the text is to stay: at least `least`, and never into the middle of a pass.
+    /// Shows a text, and returns how long it is to stay: at least `min_time`, and a whole number of
+    /// scroll passes.
     async fn show(&mut self, text: &str, least: Duration) -> Result<Duration, Error> {
         let pass = self.panel.scroll_time(text).await?.filter(|pass| !pass.is_zero());
         self.slot.show(text, Options::new().priority(i32::MIN).over_clock(true)).await?;
@@ -142,7 +143,8 @@ impl Display<'_> {
 }
 
 impl Turn {
-    /// There are none if the page is to be skipped. A command that is still running waits its next turn.
+    /// The ways to write the page's text, or none if the page is skipped. A command that is still
+    /// running waits for its next turn.
     fn forms(&mut self, instruments: &mut Instruments) -> Vec<String> {
         let (mut forms, failure) = match &self.page.content {
             Content::Reading(reading) => {
@@ -167,7 +169,7 @@ impl Turn {
     }
 
     fn note_success(&mut self) {
-        // A kept line may show while its command still fails.
+        // A cached line may show while its command still fails, which is no recovery.
         if matches!(self.page.content, Content::Reading(_)) || self.command.has_succeeded() {
             self.is_reported = false;
         }

@@ -15,9 +15,11 @@ use tokio::time::timeout;
 
 use super::readings::LONGEST_OUTPUT;
 
-/// What a command has left running may keep its output open, so the end is not waited for.
+/// How long to read on after the command exits. Its children may keep the pipe open, so the end may
+/// never come.
 const DRAIN_TIMEOUT: Duration = Duration::from_millis(50);
-/// This variable names one run. A process that leaves the run's group, as a daemon does, still has it.
+/// An environment variable that marks the processes of one run, even those that leave its process
+/// group as daemons do.
 const RUN_VARIABLE: &str = "FRONTPANEL_PAGE_RUN";
 
 /// All the processes of one run. Dropping this kills them.
@@ -26,7 +28,8 @@ struct ProcessTree {
     run_id: String,
 }
 
-/// The start of the command's output. It is an error if the command fails, or its first line is empty.
+/// Runs the command, and returns the start of its output. Fails if the command does, or if its
+/// first line is empty.
 pub async fn output_of(program: &str, arguments: &[String]) -> io::Result<Vec<u8>> {
     static RUNS: AtomicU32 = AtomicU32::new(0);
     let run_id = format!("{}.{}", std::process::id(), RUNS.fetch_add(1, Ordering::Relaxed));

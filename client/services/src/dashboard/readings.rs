@@ -17,11 +17,13 @@ use frontpanel_support::input::first_line;
 use super::conditions::is_up;
 use super::temperature::{Thermometer, cpu_sensor};
 
-/// No more of a file or of a command's output is read. It keeps a text within the daemon's limit.
+/// The limit on what is read of a file or of a command's output, which keeps a text within the
+/// daemon's limit.
 pub const LONGEST_OUTPUT: u64 = 1024;
 
-/// None of these can be taken for a time or a year, whatever dots and colons a board has. The last
-/// one scrolls on four digits, and its spaces leave the day alone at one end and the month at the other.
+/// Date formats from the longest to the shortest. None can be mistaken for a time or a year,
+/// whatever dots and colons a board has. The last scrolls on four digits, and its spaces make it
+/// pause on the day alone and on the month alone.
 const DATE_PATTERNS: [&str; 5] = ["%Y-%m-%d", "%d.%m.%Y", "%-d %b", "%-d%b", "%e  %b"];
 
 #[derive(Clone, PartialEq)]
@@ -38,7 +40,7 @@ pub enum Reading {
     Text(String),
 }
 
-/// What readings keep from one turn to the next.
+/// The state that readings keep from one turn to the next.
 pub struct Instruments {
     zone: SystemZone,
     cpu_at_start: CpuTicks,
@@ -64,7 +66,7 @@ impl Instruments {
 }
 
 impl Reading {
-    /// The ways to write it, from the longest to the shortest.
+    /// The ways to write the reading, from the longest to the shortest.
     pub fn forms(&self, instruments: &mut Instruments) -> io::Result<Vec<String>> {
         match self {
             Reading::Date { format } => {
@@ -128,7 +130,7 @@ impl Reading {
 
 /// The first file that a path with wildcards matches. A file with that very name comes before any other.
 fn first_match(path: &Path) -> PathBuf {
-    // `**` would follow the links in /sys round and round.
+    // `**` is not expanded, because it would loop through the symbolic links in /sys.
     let pattern = path.to_str().filter(|pattern| !path.exists() && !pattern.contains("**"));
     let found = pattern.and_then(|pattern| glob::glob(pattern).ok()?.find_map(Result::ok));
     found.unwrap_or_else(|| path.to_owned())
@@ -140,7 +142,7 @@ fn read_first_line(path: &Path) -> io::Result<String> {
 
 /// Fails if the file has not been written within `max_age`.
 pub fn check_age(path: &Path, max_age: Duration) -> io::Result<()> {
-    // A file that cannot be examined gives its reason when it is read.
+    // An error is ignored here, because reading the file reports it.
     let age = first_match(path)
         .metadata()
         .and_then(|file| file.modified())
@@ -156,7 +158,8 @@ pub fn check_age(path: &Path, max_age: Duration) -> io::Result<()> {
     }
 }
 
-/// The file is opened so that a pipe with no writer cannot make it wait.
+/// Reads the start of a file. It is opened without blocking, so that a FIFO with no writer cannot
+/// hang the dashboard.
 fn read_start(path: &Path) -> io::Result<Vec<u8>> {
     let read = || {
         let file = File::from(rustix::fs::open(
@@ -191,7 +194,8 @@ fn first_number(path: &Path) -> io::Result<f64> {
     }
 }
 
-/// The letter comes first, so that the eye can tell these pages from each other and from `45°C`.
+/// The ways to write a percentage. The letter comes first, so that these pages differ from each
+/// other and from `45°C`.
 fn percent_forms(word: &str, letter: char, percent: u64) -> Vec<String> {
     vec![format!("{word} {percent}"), format!("{letter}{percent:>3}")]
 }

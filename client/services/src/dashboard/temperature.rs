@@ -16,7 +16,7 @@ pub struct Thermometer {
 }
 
 impl Thermometer {
-    /// `output` is what the file or the program `sensor` has given.
+    /// The ways to write the temperature in `output`, which came from the file or the program `sensor`.
     pub fn forms(self, output: &[u8], sensor: &Path) -> io::Result<Vec<String>> {
         // A DS18B20 has its temperature on the second line.
         let second = output.split(|&byte| byte == b'\n').nth(1).unwrap_or_default();
@@ -33,7 +33,8 @@ fn temperature_forms(celsius: f64, fahrenheit: bool) -> Vec<String> {
     vec![format!("{degrees}°{unit}"), format!("{degrees}°")]
 }
 
-/// A sensor that is named for the CPU is preferred. A board with one zone seldom names it so.
+/// The CPU's temperature sensor: one that is named for the CPU, or else the first thermal zone,
+/// since boards with one zone seldom name it.
 pub fn cpu_sensor(sys: &Path) -> Option<PathBuf> {
     let is_cpu = |name: String| {
         ["cpu", "soc", "pkg", "coretemp", "k10temp"]

@@ -1,4 +1,4 @@
-//! Shows what the model says.
+//! Shows on the panel what the model says is playing.
 
 use std::convert::Infallible;
 use std::time::Duration;
@@ -13,7 +13,7 @@ use super::file::MediaSettings;
 use super::model::{NowPlaying, Playback, Time, TimeStyle, Volume, VolumeChange, Window};
 use super::sources::Sources;
 
-/// The time and the title lie under any `show`, and over the dashboard.
+/// The time and the title lie under any `frontpanelctl show`, and over the dashboard.
 const TIME_PRIORITY: i32 = -20;
 const TITLE_PRIORITY: i32 = -10;
 const VOLUME_PRIORITY: i32 = 50;
@@ -25,7 +25,7 @@ const LONGEST_GAP: Duration = Duration::from_secs(2);
 /// A short title stays for at most this long while the position has yet to move.
 const LONGEST_WAIT_FOR_TIME: Duration = Duration::from_secs(6);
 
-/// What has been shown once, and must not be again when the daemon restarts.
+/// The title and the volume that have been shown, so that they do not show again when the daemon restarts.
 #[derive(Default)]
 pub struct Seen {
     title: Option<String>,
@@ -36,7 +36,8 @@ struct Display<'a> {
     settings: &'a MediaSettings,
     fitter: Fitter<'a>,
     time: Slot<'a>,
-    /// Titles take turns on two layers, so that each starts afresh and nothing shows between them.
+    /// Titles alternate between two layers, so that each scrolls from its start and nothing shows
+    /// between them.
     titles: [Slot<'a>; 2],
     volume: Slot<'a>,
     icons: Slot<'a>,
@@ -47,9 +48,9 @@ struct Display<'a> {
     shown_playback: Playback,
     shown_icons: Vec<&'static str>,
     shown_limit: Option<u32>,
-    /// With whether it blinks.
+    /// The text of the time layer, and whether it blinks.
     shown_time: Option<(String, bool)>,
-    /// Until then, what has gone missing still shows.
+    /// The deadline until which a missing player or time still shows.
     gap_ends_at: Option<Time>,
     seen: &'a mut Seen,
 }
@@ -143,7 +144,7 @@ impl Display<'_> {
             self.pop_up(&["PAUSE".into(), "PAUS".into()]).await?;
         }
         match time {
-            // The title comes first.
+            // The time waits until the title has shown.
             Some(_) if awaits_title => {}
             Some((time, is_film)) => self.show_time(time, is_film, marks_pause).await?,
             None if is_in_gap => {}
@@ -212,7 +213,8 @@ impl Display<'_> {
             .await
     }
 
-    /// It goes by the text alone, so that one player behind two sources shows it once.
+    /// Shows the title if it is new. Only the text is compared, so that one player behind two
+    /// sources shows it once.
     async fn show_new_title(&mut self, playing: &NowPlaying, now: Time) -> Result<(), Error> {
         let Some(tags) = &playing.tags else { return Ok(()) };
         let title = self.settings.title.apply(tags);
@@ -225,7 +227,8 @@ impl Display<'_> {
             if !title.is_empty() {
                 new.show(&title, Options::new().priority(TITLE_PRIORITY).once(true)).await?;
                 if playing.awaits_time {
-                    // It stands in for the time, so that the clock does not show between the two.
+                    // The title also fills the time's layer for now, so that the clock does not
+                    // show between the two.
                     self.time.show(&title, Options::new().priority(TIME_PRIORITY)).await?;
                     self.shown_time = Some((title.clone(), false));
                     self.gap_ends_at = Some(now + LONGEST_WAIT_FOR_TIME);
@@ -260,13 +263,13 @@ impl Display<'_> {
         let options =
             Options::new().priority(VOLUME_PRIORITY).align(Align::Right).timeout(VOLUME_TIME);
         self.volume.show(self.fitter.first_that_fits(forms).await?, options).await?;
-        // A title that was covered would start again.
+        // The title is hidden, because it would start again once the pop-up no longer covers it.
         self.titles[0].hide().await
     }
 }
 
-/// Four digits have no room for hours, minutes and seconds, and `12:34` is also a time of day.
-/// So these have no colon: `3'45`, `12'` and `1h23`.
+/// The ways to write a film's time on four digits, where `12:34` would pass for a time of day. None
+/// has a colon: `3'45`, `12'` and `1h23`.
 fn forms_unlike_a_clock(time: Duration) -> Vec<String> {
     let mut forms = time_forms(time);
     if time.as_secs() < 3600 {

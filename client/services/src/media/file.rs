@@ -22,7 +22,7 @@ pub const MPRIS_PREFIX: &str = "org.mpris.MediaPlayer2.";
 pub struct MediaSettings {
     pub mpd: Option<MpdServer>,
     pub kodi: Option<Endpoint>,
-    /// They are in lower case, and without the prefix.
+    /// The MPRIS players to ignore, in lower case and without the prefix.
     pub ignore: Vec<String>,
     pub time: TimeStyle,
     /// The time shows only this long after a start, a seek or a pause.
@@ -33,7 +33,7 @@ pub struct MediaSettings {
     pub panel: Option<String>,
 }
 
-/// It has no `Debug`, so that the password cannot reach a log.
+/// MPD's address and password. It has no `Debug`, so that the password cannot reach a log.
 #[derive(Clone)]
 pub struct MpdServer {
     pub endpoint: Endpoint,
@@ -118,7 +118,8 @@ fn advise(&Mistake { keys, value, .. }: &Mistake<'_>) -> Option<String> {
     }
 }
 
-/// An error shows its line, and the parser's reason may quote from it.
+/// Removes the excerpt from an error on a line that may hold a password. The parser's reason goes
+/// too, since it may quote the line.
 fn hide_password(source: &Source, error: FileError, is_own_reason: bool) -> FileError {
     let Some(number) = error.line else { return error };
     let line = source.text.lines().nth(number - 1).unwrap_or_default();
@@ -131,7 +132,7 @@ fn hide_password(source: &Source, error: FileError, is_own_reason: bool) -> File
     error.without_excerpt(if is_own_reason { &error.reason } else { &advice })
 }
 
-/// No message here quotes the text, which may hold a password.
+/// Parses `[PASSWORD@]HOST`. No error quotes the text, which may hold a password.
 fn mpd_server(text: &str) -> Result<MpdServer, ValueError> {
     let text = text.trim();
     let split = match text.find("@@").or(text.find("@/")) {

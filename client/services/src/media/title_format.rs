@@ -12,10 +12,10 @@ enum Field {
     Station,
 }
 
-/// A field, with the text that comes and goes with it.
+/// A field, with the text around it that is left out when the field is empty.
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Part {
-    /// It shows only between two fields that are there.
+    /// The text before the field, which shows only if an earlier field does too.
     separator: String,
     opening: String,
     field: Field,
@@ -68,7 +68,7 @@ impl TitleFormat {
     }
 
     pub fn apply(&self, tags: &Tags) -> String {
-        // A station that names no song is its own title, unless it shows anyway.
+        // A station that names no song serves as the title, unless the format shows the station anyway.
         let names_station = self.0.iter().any(|part| part.field == Field::Station);
         let station_stands_in = tags.title.is_empty() && !names_station;
         let mut text = String::new();
@@ -89,7 +89,8 @@ impl TitleFormat {
     }
 }
 
-/// Gives closing brackets to the field before, and returns the separator and the opening brackets.
+/// Splits the text between two fields. Closing brackets go to the field before, and the separator
+/// and the opening brackets are returned.
 fn split_between(text: &str, closing: &mut String) -> (String, String) {
     let after_closing = text.trim_start_matches([')', ']', '"']);
     text[..text.len() - after_closing.len()].clone_into(closing);

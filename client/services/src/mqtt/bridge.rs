@@ -9,13 +9,14 @@ use tokio::sync::{Mutex, broadcast, watch};
 use super::command::Command;
 
 const MAX_QUEUED_KEY_EVENTS: usize = 64;
-/// Only steps, toggles and names of indicators can pile up, since other commands replace their like.
+/// Only steps, toggles and commands for different indicators can pile up. Any other command
+/// replaces the queued one of its kind.
 const MAX_QUEUED_COMMANDS: usize = 256;
 
 pub struct Bridge {
     /// The panel as it was last seen, or `None` if it has not been seen yet.
     pub panel: watch::Sender<Option<PanelState>>,
-    /// Only a connected session subscribes, so no event waits for the broker.
+    /// Key events. Only a connected session subscribes, so none is queued while the broker is away.
     pub keys: broadcast::Sender<KeyEvent>,
     pub commands: watch::Sender<VecDeque<Command>>,
     /// The discovery topics that the broker may retain for this bridge, also from earlier settings.
@@ -63,7 +64,8 @@ impl Bridge {
         self.commands.send_replace(VecDeque::new());
     }
 
-    /// A notice, a step or a toggle is meant for now, so it does not wait for an absent panel.
+    /// Queues a command. A notice, a step or a toggle is dropped while the panel is offline, since
+    /// it would be wrong later.
     pub fn enqueue(&self, command: Command) {
         if !command.sets_state() && !self.panel.borrow().as_ref().is_some_and(|it| it.is_online) {
             return;

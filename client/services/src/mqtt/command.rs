@@ -27,7 +27,7 @@ pub enum Command {
 #[derive(Debug, PartialEq)]
 pub struct Notice {
     pub text: String,
-    /// Without one, the notice shows once.
+    /// Without a timeout, the notice shows once.
     pub timeout: Option<Duration>,
     pub priority: i32,
     pub blink: bool,
@@ -56,7 +56,8 @@ enum Subject<'a> {
 }
 
 impl Command {
-    /// `topic` is the part after the bridge's own topic. It returns `None` if nothing is asked.
+    /// Parses a message, or returns `None` if it asks for nothing. `topic` is the part after the
+    /// bridge's own topic.
     pub fn parse(topic: &str, payload: &[u8]) -> Result<Option<Command>, ValueError> {
         let text = str::from_utf8(payload).map_err(|_| invalid!("it is not UTF-8 text"))?;
         let adjust = |adjustment: Result<Adjustment, Error>| {
@@ -80,17 +81,17 @@ impl Command {
         }))
     }
 
-    /// Whether the command says how things are to be, so that it is still right later or a second time.
+    /// Whether the command is idempotent, so that it is still right when it is applied late or twice.
     pub fn sets_state(&self) -> bool {
         !matches!(self, Command::Notice(_)) && !self.is_relative()
     }
 
-    /// Whether an earlier command that is still queued has become pointless.
+    /// Whether this command makes an earlier, still queued one pointless.
     pub fn replaces(&self, earlier: &Command) -> bool {
         !self.is_relative() && self.subject() == earlier.subject()
     }
 
-    /// Whether a queue never holds two commands of this kind.
+    /// Whether the queue holds at most one command of this kind, so that it cannot make the queue grow.
     pub fn replaces_its_like(&self) -> bool {
         !self.is_relative() && !matches!(self.subject(), Subject::Indicator(_))
     }

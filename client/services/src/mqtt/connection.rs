@@ -18,10 +18,11 @@ use tokio::time::timeout;
 
 use crate::network::TcpAddress;
 
-/// This holds the longest text, even with each character escaped for JSON.
+/// The limit leaves room for the longest text, even with each character escaped for JSON.
 const MAX_PACKET_BYTES: usize = 32 << 10;
 const REPLY_TIMEOUT: Duration = Duration::from_secs(10);
-/// What the network has not delivered in this time is thrown away, so that no key event arrives late.
+/// The TCP user timeout. Data that is not delivered in this time closes the connection, so that no
+/// key event arrives late.
 const DELIVERY_TIMEOUT_MS: u32 = 5000;
 
 #[derive(Debug, thiserror::Error)]
@@ -47,7 +48,7 @@ pub enum BrokerError {
 pub struct Connection<S = TcpStream> {
     stream: S,
     unread: BytesMut,
-    /// How much of a packet that is too large has yet to be thrown away.
+    /// How many bytes of an oversized packet have yet to be discarded.
     bytes_to_skip: usize,
 }
 
@@ -109,12 +110,12 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Connection<S> {
         Ok(written.map_err(|_| BrokerError::Silent)??)
     }
 
-    /// The next packet, which is due at once.
+    /// The next packet, which must arrive within the reply timeout.
     pub async fn reply(&mut self) -> Result<Packet, BrokerError> {
         timeout(REPLY_TIMEOUT, self.receive()).await.unwrap_or(Err(BrokerError::Silent))
     }
 
-    /// The next packet. This is cancel safe.
+    /// Waits for the next packet, and skips any that is oversized. Cancel safe.
     pub async fn receive(&mut self) -> Result<Packet, BrokerError> {
         loop {
             let skipped = self.bytes_to_skip.min(self.unread.len());
@@ -129,7 +130,8 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Connection<S> {
                     }
                 }
                 Err(mqttbytes::Error::PayloadSizeLimitExceeded(length)) => {
-                    // The header is the type, and then the length, whose last byte lacks the top bit.
+                    // The fixed header is the type byte and then the length, whose last byte has
+                    // its top bit clear.
                     let header =
                         2 + self.unread.iter().skip(1).take_while(|&&byte| byte >= 0x80).count();
                     self.bytes_to_skip = header + length;

@@ -17,7 +17,7 @@ const DEFAULT_PORT: u16 = 1883;
 const MAX_TOPIC_BYTES: usize = 255;
 const MAX_LOGIN_BYTES: usize = 4096;
 
-/// This has no `Debug`, so that the password cannot reach a log.
+/// The MQTT file, checked. It has no `Debug`, so that the password cannot reach a log.
 #[derive(Clone, PartialEq)]
 pub struct MqttSettings {
     pub broker: TcpAddress,
@@ -39,7 +39,7 @@ struct MqttFile {
     panel: Option<String>,
 }
 
-/// Warnings are added to `warnings`.
+/// Parses an MQTT file, and adds any warnings to `warnings`.
 pub fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<MqttSettings, FileError> {
     let file: MqttFile = source
         .parse(&Format::PLAIN)
@@ -54,7 +54,7 @@ pub fn parse(source: &Source, warnings: &mut Vec<FileError>) -> Result<MqttSetti
     Ok(settings)
 }
 
-/// Says why the file is not of this format, in other words than the parser's, which quote from it.
+/// Explains a parse error without the parser's message, which may quote the password.
 fn explain(source: &Source, error: &FileError) -> String {
     let keys = source.keys_at_fault(error).unwrap_or_default();
     match keys.first().map(String::as_str) {
@@ -122,7 +122,7 @@ fn login_part(text: &str) -> Result<String, ValueError> {
     Ok(text.into())
 }
 
-/// An empty topic is `None`.
+/// Checks a topic, and returns `None` for an empty one.
 fn topic(text: &str) -> Result<Option<String>, ValueError> {
     let topic = text.trim().trim_end_matches('/');
     let is_barred = |c: char| "+#".contains(c) || names::needs_escape(c);

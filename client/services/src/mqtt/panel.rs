@@ -16,14 +16,15 @@ use super::command::{Command, Notice};
 const TEXT_LAYER: &str = "mqtt";
 const NOTICE_LAYER: &str = "mqtt-notice";
 const PROPERTIES: [&str; 5] = ["Brightness", "Indicators", "Layers", "Mode", "Online"];
-/// A call waits much longer for a daemon that has gone, and the panel is offline meanwhile.
+/// The panel is reported offline after this long without the daemon. The call itself waits much longer.
 const ABSENCE_TIMEOUT: Duration = Duration::from_secs(1);
 /// Commands that come within this time are coalesced.
 const BATCH_INTERVAL: Duration = Duration::from_millis(50);
 /// The light comes on at this level if the brightness is 0.
 const DEFAULT_BRIGHTNESS: u32 = 4;
 
-/// `text` holds the bridge's layer, which outlasts this call.
+/// Reports the panel's state and keys, and carries out commands. `text` holds the bridge's layer,
+/// which outlives this call.
 pub async fn serve(
     client: &Client,
     target: &Target,

@@ -1,4 +1,5 @@
-//! The broker's side of the bridge: it keeps the retained messages true, and passes commands and keys on.
+//! The broker's side of the bridge: it keeps the retained messages up to date, and passes commands
+//! and keys on.
 
 use std::collections::BTreeMap;
 use std::convert::Infallible;
@@ -28,7 +29,7 @@ const PANEL_NAME_TIMEOUT: Duration = Duration::from_secs(2);
 /// Changes that come within this time are published together.
 const PUBLISH_DELAY: Duration = Duration::from_millis(50);
 const AVAILABILITY: &str = "availability";
-/// Under a default topic, this holds the id of the box that uses it.
+/// The subtopic of a default topic that holds the id of the box that uses it.
 const OWNER: &str = "owner";
 const ONLINE: &str = "online";
 const OFFLINE: &str = "offline";
@@ -119,7 +120,7 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// `logs_success` is set while the log does not say that the bridge is connected.
+    /// Runs the session. `logs_success` is true while the log has yet to say that the bridge is connected.
     async fn run(mut self, logs_success: &mut bool) -> Result<Ending, BrokerError> {
         let ending = if self.is_topic_taken().await? {
             Ending::TopicTaken
@@ -133,7 +134,7 @@ impl<'a> Session<'a> {
             self.serve().await?
         };
         if matches!(ending, Ending::TopicTaken) {
-            // This withdraws the will, which would mark the other box offline.
+            // A clean disconnect discards the will, which would mark the other box offline.
             self.connection.send(Packet::Disconnect).await?;
         }
         Ok(ending)
@@ -150,7 +151,7 @@ impl<'a> Session<'a> {
         let mut retained: BTreeMap<String, bytes::Bytes> = BTreeMap::new();
         loop {
             match self.connection.reply().await? {
-                // The broker answers a ping after it has sent the retained messages.
+                // The ping marks the end of the retained messages, since the broker sends those first.
                 Packet::SubAck(_) => self.connection.send(Packet::PingReq).await?,
                 Packet::Publish(message) if wanted.contains(&message.topic) => {
                     retained.insert(message.topic, message.payload);
@@ -224,13 +225,14 @@ impl<'a> Session<'a> {
         filters
     }
 
-    /// Of two boxes that claim a topic at the same moment, the one with the lower id keeps it.
+    /// Whether another box has just claimed this topic and wins it. Of two that claim at once, the
+    /// lower id does.
     fn must_give_way(&self, message: &Publish) -> bool {
         let is_claim = self.topics.levels_of(&message.topic) == Some(OWNER) && !message.retain;
         is_claim && !message.payload.is_empty() && message.payload < self.machine
     }
 
-    /// Returns whether there may be something to publish.
+    /// Handles a message from the broker, and returns whether there may be something to publish.
     async fn handle(&mut self, message: &Publish) -> bool {
         let Publish { topic, payload, retain, .. } = message;
         match self.topics.levels_of(topic) {
@@ -249,7 +251,8 @@ impl<'a> Session<'a> {
             }
             Some(levels) => {
                 match Command::parse(levels, payload) {
-                    // A retained message comes again with each connection.
+                    // A retained message is delivered again on each connection, so only an
+                    // idempotent one is applied.
                     Ok(Some(command)) if command.sets_state() || !retain => {
                         self.bridge.enqueue(command);
                     }

@@ -7,19 +7,20 @@ use fnv::FnvHasher;
 use super::file::MqttSettings;
 
 const ROOT: &str = "frontpanel";
-/// A topic cannot have the `+` that names may have. Names are in lower case, so this clashes with none.
+/// A topic cannot contain `+`, so this stands for it in a name. Names are in lower case, so it
+/// clashes with none.
 const PLUS: &str = "PLUS";
 
 #[derive(Clone, PartialEq)]
 pub struct Topics {
     /// The topic under which all the others are.
     pub base: String,
-    /// The device's id in Home Assistant. It outlasts a new install of the box's system.
+    /// The device's id in Home Assistant, which survives a reinstall of the box's system.
     pub device_id: String,
 }
 
 impl Topics {
-    /// With `machine`, the default topic has that id after the host's name.
+    /// The topics for a panel. With `machine`, the default topic has that id after the host's name.
     pub fn new(settings: &MqttSettings, panel: &str, machine: Option<&str>) -> Topics {
         let suffix = machine.map(|id| format!("-{id}")).unwrap_or_default();
         let default = || format!("{ROOT}/{}{suffix}/{}", host_name(), as_level(panel));
@@ -36,7 +37,7 @@ impl Topics {
         topic.strip_prefix(&self.base)?.strip_prefix('/')
     }
 
-    /// `frontpanel/kitchen/main` is "Front panel kitchen".
+    /// The device's name in Home Assistant: `frontpanel/kitchen/main` becomes "Front panel kitchen".
     pub fn device_name(&self) -> String {
         let levels = self.base.split('/').filter(|level| ![ROOT, "main", ""].contains(level));
         Vec::from_iter(["Front panel"].into_iter().chain(levels)).join(" ")
@@ -53,16 +54,17 @@ pub fn name_in(level: &str) -> String {
     level.replace(PLUS, "+")
 }
 
-/// Tells this box from others with its host name. The serial number differs even between copies of one SD card.
+/// An id that tells this box from others with its host name. It includes the serial number, which
+/// differs even between copies of one SD card.
 pub fn machine_id() -> String {
     let read = |path: &str| std::fs::read_to_string(path).ok().filter(|id| !id.trim().is_empty());
     let system = read("/etc/machine-id").or_else(|| read("/var/lib/dbus/machine-id"));
     let serial_number = read("/sys/firmware/devicetree/base/serial-number");
-    // The machine's own id is meant to stay off the network, so only a short hash leaves.
+    // The machine id itself must stay off the network, so only a short hash is published.
     format!("{:06x}", hash(&String::from_iter(system.into_iter().chain(serial_number))) >> 40)
 }
 
-/// Ids must be the same in every release, which the standard library's hasher does not promise.
+/// A hash that is the same in every release, which the standard library's hasher does not promise.
 pub fn hash(text: &str) -> u64 {
     let mut hasher = FnvHasher::default();
     hasher.write(text.as_bytes());

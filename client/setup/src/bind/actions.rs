@@ -20,7 +20,8 @@ pub fn bindings(source: &Source) -> Result<Vec<(Key, Binding)>, FileError> {
     Ok(rules(source)?.into_iter().map(binding).collect())
 }
 
-/// Returns the file's new text. An action on just these events keeps its place and its comments.
+/// Adds an action, and returns the file's new text. An existing action on only these events is
+/// changed in place, and keeps its comments.
 pub fn bind(
     source: &Source,
     key: &Key,
@@ -33,7 +34,7 @@ pub fn bind(
     let mut is_placed = false;
     for (mut table, rule) in document.take_tables("action").into_iter().zip(rules(source)?) {
         if !is_placed && is_for(&rule, key) && rule.on.iter().all(|event| on.contains(event)) {
-            // The name was the old command's.
+            // The name described the old command.
             remove(&mut table, "name");
             set(&mut table, "on", events_value(on));
             set_or_remove(&mut table, "hold_ms", hold_ms.map(value));
@@ -54,7 +55,7 @@ pub fn bind(
     finish(source, document, tables)
 }
 
-/// Returns the file's text without these events of the key, or with `None` without any.
+/// Returns the file's text without these events of the key. `None` removes all of its events.
 pub fn unbind(source: &Source, key: &Key, events: Option<&[Trigger]>) -> Result<String, FileError> {
     let mut document = Document::parse(source)?;
     let old = document.take_tables("action").into_iter().zip(rules(source)?);
@@ -71,7 +72,7 @@ fn is_for(rule: &Rule, key: &Key) -> bool {
     key.owns(&Key::written(rule.panel.clone(), rule.key.clone()))
 }
 
-/// It is `None` if the action has no event left.
+/// The action without these events, or `None` if it has no event left.
 fn without_events(
     mut table: Table,
     rule: &Rule,

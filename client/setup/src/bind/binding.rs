@@ -1,4 +1,4 @@
-//! What a key does, whichever file says so.
+//! What a key does, whether a keymap or an action file defines it.
 
 use std::fmt;
 use std::time::Duration;
@@ -15,7 +15,7 @@ pub const CLICK: Trigger = Trigger::Key(Action::Click);
 pub const HOLD: Trigger = Trigger::Key(Action::Hold);
 pub const REPEAT: Trigger = Trigger::Key(Action::Repeat);
 
-/// logind obeys these from any input device.
+/// The keys that logind acts on, from any input device.
 const POWER_KEYS: [(&str, &str); 5] = [
     ("KEY_POWER", "powers the machine off"),
     ("KEY_POWER2", "powers the machine off"),
@@ -23,7 +23,7 @@ const POWER_KEYS: [(&str, &str); 5] = [
     ("KEY_SLEEP", "suspends the machine"),
     ("KEY_SUSPEND", "hibernates the machine"),
 ];
-/// A command with one of these words most likely ends the machine's work, as in `systemctl reboot`.
+/// A command with one of these words probably stops the machine, as in `systemctl reboot`.
 const POWER_WORDS: [&str; 9] = [
     "reboot",
     "poweroff",
@@ -35,23 +35,23 @@ const POWER_WORDS: [&str; 9] = [
     "hibernate",
     "hybrid-sleep",
 ];
-/// Nobody holds a key this long by accident.
+/// The hold time for such a command, which nobody reaches by accident.
 const POWER_HOLD_TIME: Duration = Duration::from_secs(3);
 
 /// One key of one panel.
 #[derive(Clone)]
 pub struct Key {
-    /// It is `None` where no panel needs naming, as the machine has at most one.
+    /// The panel's name, or `None` if the machine has at most one panel.
     pub panel: Option<String>,
     pub name: String,
-    /// Another panel has a key of this name, so an action that names no panel is not this key's alone.
+    /// Another panel has a key of this name, so an action that names no panel applies to both.
     pub is_on_other_panels: bool,
 }
 
 #[derive(Clone, PartialEq)]
 pub struct Binding {
     pub effect: Effect,
-    /// Its own `hold_ms`.
+    /// The binding's own `hold_ms`.
     pub hold_time: Option<Duration>,
 }
 
@@ -69,7 +69,7 @@ impl Key {
         Key { panel, name, is_on_other_panels: false }
     }
 
-    /// Whether a binding that a file has for `written` is this key's alone.
+    /// Whether a binding that a file has for `written` applies to this key and no other.
     pub fn owns(&self, written: &Key) -> bool {
         let is_same_panel = match (&self.panel, &written.panel) {
             (Some(own), Some(other)) => own.eq_ignore_ascii_case(other),
@@ -102,12 +102,12 @@ impl Binding {
         }
     }
 
-    /// With `None`, any event counts.
+    /// Whether the binding is on any of these events. `None` stands for all events.
     pub fn is_on_any(&self, events: Option<&[Trigger]>) -> bool {
         events.is_none_or(|events| self.events().iter().any(|event| events.contains(event)))
     }
 
-    /// What the owner should know first.
+    /// A warning for a binding that would stop the machine.
     pub fn warning(&self) -> Option<String> {
         let (code, effect) = self.power_key()?;
         let when = if self.events() == [HOLD] {
@@ -118,7 +118,7 @@ impl Binding {
         Some(format!("{code} {effect} {when}"))
     }
 
-    /// The time for a hold that would stop the machine, unless the binding has its own.
+    /// The longer hold time that a binding needs if it would stop the machine and has no time of its own.
     pub fn safe_hold_time(&self) -> Option<Duration> {
         let stops_machine = match &self.effect {
             Effect::Send { .. } => self.power_key().is_some(),

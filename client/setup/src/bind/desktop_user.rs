@@ -1,4 +1,4 @@
-//! The owner who has run `bind` with `sudo` from a desktop, where root's commands cannot open windows.
+//! The user who has run `bind` with `sudo` from a desktop, where root's commands cannot open windows.
 
 use std::env;
 use std::process::Command;
@@ -17,7 +17,7 @@ impl DesktopUser {
     pub fn behind_sudo() -> Option<DesktopUser> {
         let user = env::var("SUDO_USER").ok().filter(|user| user != "root")?;
         let runtime_folder = format!("/run/user/{}", env::var("SUDO_UID").unwrap_or_default());
-        // sudo passes DISPLAY on, but by default not WAYLAND_DISPLAY, whose socket is in that folder.
+        // By default sudo passes on DISPLAY but not WAYLAND_DISPLAY, so the Wayland socket is looked for.
         let has_desktop =
             ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|key| env::var_os(key).is_some())
                 || entries(runtime_folder.as_ref())
@@ -26,7 +26,7 @@ impl DesktopUser {
         has_desktop.then_some(DesktopUser { name: user, runtime_folder })
     }
 
-    /// Says how to make the system's binding this user's.
+    /// Advice on how to move the system's binding into this user's file.
     pub fn advice(&self, key: &Key, binding: &Binding) -> Option<String> {
         let line = |words: Vec<String>| shlex::try_join(words.iter().map(String::as_str)).ok();
         let remove = [arguments_for(key, binding), vec!["--remove".into()]].concat();

@@ -8,7 +8,7 @@ use toml_edit::{InlineTable, Item, Table, TableLike, value};
 use super::binding::{Binding, CLICK, Effect, HOLD, Key};
 use crate::document::{Document, find, remove, set, set_or_remove, tidy};
 
-/// A keymap needs no wiring, so a config for the simulator will do.
+/// Parses a config as the simulator does, since a keymap needs no wiring.
 pub fn parse(source: &Source) -> Result<Config, FileError> {
     config::parse(source, true)
 }
@@ -33,7 +33,7 @@ pub fn bindings(source: &Source) -> Result<Vec<(Key, Binding)>, FileError> {
     Ok(found)
 }
 
-/// Returns the config's new text.
+/// Adds a keymap entry, and returns the config's new text.
 pub fn bind(
     source: &Source,
     key: &Key,
@@ -50,7 +50,7 @@ pub fn bind(
         };
         let entry = find(keymap, &key.name);
         if !entry.as_ref().is_some_and(|entry| entry.is_table_like()) {
-            // A plain entry goes on working for a short press.
+            // An existing plain entry becomes `click`, so that it still works for a short press.
             let plain = entry.and_then(|entry| entry.as_value()).cloned();
             let plain = plain.map(|old| ("click", old.decorated(" ", "")));
             set(keymap, &key.name, value(InlineTable::from_iter(plain)));
@@ -64,7 +64,7 @@ pub fn bind(
     })
 }
 
-/// Returns the config's text without these events of the key, or with `None` without any.
+/// Returns the config's text without these events of the key. `None` removes all of its events.
 pub fn unbind(source: &Source, key: &Key, events: Option<&[Trigger]>) -> Result<String, FileError> {
     edit(source, key, |keymap| {
         if let (Some(table), Some(events)) =

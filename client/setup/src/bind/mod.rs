@@ -41,7 +41,7 @@ struct Binder<'a> {
     is_for_named_file: bool,
 }
 
-/// `output` is the one file to edit, in place of the usual ones.
+/// Binds or unbinds a key as the flags say. `output` is the one file to edit, in place of the usual ones.
 pub async fn by_flags(
     target: &Target,
     key: &str,
@@ -127,7 +127,8 @@ pub fn list(target: &Target, output: Option<&Path>) -> Result<(), Failure> {
 }
 
 impl<'a> Binder<'a> {
-    /// `kind` is what a named file has to be. Without it, its contents tell.
+    /// Chooses the files. `kind` is the kind of the `output` file, which is otherwise guessed from
+    /// its contents.
     fn new(
         target: &'a Target,
         output: Option<&Path>,
@@ -145,13 +146,14 @@ impl<'a> Binder<'a> {
         self.places.iter().find(|place| place.kind == kind && place.may_be_changed())
     }
 
-    /// The owner who would see nothing of a window that this binding opens.
+    /// The desktop user behind `sudo`, if this binding would run as the system's user and so could
+    /// open no window.
     fn desktop_user(&self, binding: &Binding) -> Option<DesktopUser> {
         let is_for_system = self.place_for(Kind::of(binding))?.is_for_system_service();
         if is_for_system { DesktopUser::behind_sudo() } else { None }
     }
 
-    /// What each panel has, if anything can tell.
+    /// Each panel's keys and indicators, if the daemon or a config can give them.
     async fn panels(&self) -> Result<Option<Vec<Parts>>, Failure> {
         match &self.places[..] {
             [Place { path, kind: Kind::Config, .. }] if !path.exists() => {
@@ -168,7 +170,7 @@ impl<'a> Binder<'a> {
     async fn find_key(&self, name: &str) -> Result<Key, Failure> {
         let Some(panels) = self.panels().await? else {
             if !self.is_for_named_file {
-                // This fails with the reason why there is no panel.
+                // This call is made only for its error, which says why there is no panel.
                 self.target.panel().await?;
             }
             return Ok(Key::written(self.target.panel.clone(), names::identifier("key", name)?));
@@ -230,7 +232,7 @@ impl<'a> Binder<'a> {
         Ok(())
     }
 
-    /// Takes the key's bindings on these events out of the files, and names those that have to stay.
+    /// Removes the key's bindings on these events from the files, and reports those that cannot be removed.
     async fn clear(
         &self,
         places: impl Iterator<Item = &Place>,

@@ -24,13 +24,13 @@ pub enum Kind {
     Actions,
 }
 
-/// What reads a file.
+/// The program that reads a file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reader {
     Daemon,
     SystemService,
     UserService,
-    /// The owner starts it, if at all.
+    /// The user starts the reader by hand, if at all.
     Unknown,
 }
 
@@ -48,7 +48,7 @@ impl Kind {
         }
     }
 
-    /// A file that has no panel is taken for an action file.
+    /// Guesses a file's kind. One without a `panel` table is an action file.
     pub fn of_file(path: &Path) -> Result<Kind, FileError> {
         let mut document = Document::parse(&files::read_config(path)?)?;
         Ok(if find(document.root(), "panel").is_some() { Kind::Config } else { Kind::Actions })
@@ -61,7 +61,7 @@ impl Place {
         Place { path: path.into(), kind, reader: Reader::Unknown }
     }
 
-    /// The files that count for the caller. A simulator has none of the system's.
+    /// The files that hold the caller's bindings. The system's files do not apply to a simulator.
     pub fn usual(is_simulator: bool) -> Vec<Place> {
         let users_own =
             |reader: Reader| Place { path: Actions::default_path(), kind: Kind::Actions, reader };
@@ -108,7 +108,7 @@ impl Place {
     pub fn bindings(&self) -> Result<Vec<(Key, Binding)>, FileError> {
         let source = files::read_config(&self.path)?;
         match self.kind {
-            // A simulator would take an empty config for its default panel.
+            // An empty config is not parsed, because the simulator would substitute its default panel.
             _ if source.text.trim().is_empty() => Ok(Vec::new()),
             Kind::Config => keymap::bindings(&source),
             Kind::Actions => actions::bindings(&source),
@@ -129,7 +129,7 @@ impl Place {
             Kind::Config => keymap::unbind(source, key, events),
             Kind::Actions => actions::unbind(source, key, events),
         })?;
-        // A service that runs follows its file by itself.
+        // Only the daemon needs a reload. A running actions service watches its file.
         if self.reader == Reader::Daemon { self.start_reader().await } else { Ok(()) }
     }
 

@@ -47,7 +47,7 @@ enum Choice {
     LeaveAlone,
 }
 
-/// `output` is the one file to edit, in place of the usual ones.
+/// Binds keys interactively. `output` is the one file to edit, in place of the usual ones.
 pub async fn by_questions(target: &Target, output: Option<&Path>) -> Result<(), Failure> {
     if !is_terminal() {
         return Err(invalid!("bind asks questions, so it needs a terminal; without one, give a key and --send or --run").into());
@@ -117,9 +117,9 @@ async fn bind_each_key(binder: &Binder<'_>, panel: &Panel) -> Result<(), Failure
     Ok(())
 }
 
-/// It returns `None` once the owner has finished.
+/// Waits for a key on the panel, or returns `None` once the user has finished.
 async fn wait_for_key(panel: &Panel) -> Result<Option<String>, Failure> {
-    // A grab keeps the key from doing what it is bound to now. Not everybody may grab.
+    // A grab keeps the key from doing what it is bound to now. A user who may not grab listens instead.
     let mut keys = match panel.grab_keys(&[]).await {
         Err(Error::AccessDenied(_)) => panel.keys().await?,
         grabbed => grabbed?,
@@ -130,7 +130,7 @@ async fn wait_for_key(panel: &Panel) -> Result<Option<String>, Failure> {
     }
 }
 
-/// Only what the caller may write is offered.
+/// The things that a key can do, limited to those whose file the caller may write.
 fn choices(binder: &Binder<'_>) -> Vec<(Entry, Choice)> {
     let mut choices: Vec<(String, Choice)> = Vec::new();
     let may_send = binder.place_for(Kind::Config).is_some();
@@ -195,7 +195,7 @@ fn common_commands() -> Vec<(&'static str, String, &'static [Trigger])> {
     commands
 }
 
-/// It is `None` without amixer, or without a card that has a volume.
+/// The sound card's main volume control, or `None` without amixer or without such a control.
 fn mixer_control() -> Option<&'static str> {
     let controls = machine::run("amixer", &["scontrols"]).ok()?;
     MIXER_CONTROLS.into_iter().find(|name| controls.contains(&format!("'{name}',0")))

@@ -31,7 +31,8 @@ pub fn candidates(hardware: &Hardware, boxes: &[&'static TvBox], mapped: &[Board
         built_in.reverse();
     }
     for related in built_in.into_iter().flatten().chain(known_boards().iter().cloned()) {
-        // Without a colon, the pattern could read right on a chip that is not the panel's.
+        // A merely related chip's board needs a colon: without one, the pattern could look right on
+        // the wrong chip.
         let may_fit = light_alike(related.chip, chip)
             || (related.chip.is_related_to(chip) && !related.colons.is_empty());
         if may_fit && boards.iter().all(|known| known.name != related.name) {
@@ -70,7 +71,7 @@ pub fn have_same_digits(a: &Board, b: &Board) -> bool {
     look(a).is_wired_like(&look(b))
 }
 
-/// A built-in board as a config gives it with this `chip`, if the chip has its pins.
+/// A built-in board as it is read for this `chip`, if the chip has its pins.
 fn on_chip(board: &Board, chip: &'static Chip) -> Option<Board> {
     if board.chip == chip {
         return Some(board.clone());

@@ -42,7 +42,7 @@ pub enum Next {
     NoBoard,
 }
 
-/// What there is to fall back on.
+/// What to try if the first hardware is wrong.
 #[derive(Clone, Default)]
 pub struct Alternatives {
     /// Other lines and chips, the likeliest first.
@@ -58,7 +58,7 @@ pub struct Diagnosis {
     /// The hardware that is being tried, or that was found.
     pub hardware: Hardware,
     pub next: Next,
-    /// The owner or the machine has named this very hardware, so its icons need no questions.
+    /// The owner or the machine has named exactly this hardware, so its icons need no questions.
     is_named: bool,
     are_lines_named: bool,
     alternatives: Alternatives,
@@ -70,7 +70,7 @@ pub struct Diagnosis {
 struct Lit {
     /// The hardware with which the panel first lit.
     first: Hardware,
-    /// What whole pins of that hardware's chip have lit.
+    /// What the owner saw when whole pins of that chip were lit.
     pins: Vec<(Pin, Sketch)>,
     /// The boards that agree with every answer, the likeliest first.
     boards: Vec<Board>,
@@ -107,7 +107,7 @@ impl Diagnosis {
         })
     }
 
-    /// If the present lines are a guess, the known boxes that have their panel there.
+    /// The known boxes that have their panel on the present lines, if those lines are a guess.
     pub fn guessed_from(&self) -> Vec<&'static TvBox> {
         let boxes = if self.are_lines_named { &[][..] } else { &self.alternatives.boxes };
         boxes_on_lines_of(&self.hardware, boxes)
@@ -146,7 +146,7 @@ impl Diagnosis {
         self.narrow_down(lit);
     }
 
-    /// `outcome` counts among the probe's outcomes. It is `None` if the owner saw none of them.
+    /// Records the owner's answer to a probe: an index into its outcomes, or `None` for none of them.
     pub fn picked(&mut self, outcome: Option<usize>) {
         let (Next::Probe(probe), Some(mut lit)) = (&self.next, self.lit.clone()) else { return };
         let outcome = outcome.and_then(|index| probe.outcomes.get(index));
@@ -181,7 +181,7 @@ impl Diagnosis {
         boards::candidates(&self.hardware, &self.alternatives.boxes, &self.alternatives.mapped)
     }
 
-    /// No box is wired as in the datasheet, so the likeliest real board is a better first try.
+    /// Replaces the generic board with the likeliest real one, since no box is wired as in the datasheet.
     fn replace_generic_board(&mut self) {
         if self.hardware.board.name != GENERIC || self.alternatives.boxes.is_empty() {
             return;
@@ -193,7 +193,8 @@ impl Diagnosis {
         }
     }
 
-    /// Settles the digits first, has them confirmed, and then settles the icons.
+    /// Chooses the next step: first identify the digits, then have them confirmed, and then
+    /// identify the icons.
     fn narrow_down(&mut self, mut lit: Lit) {
         let chip = self.hardware.board.chip;
         self.next = if let Some(probe) = Probe::for_digits(chip, &lit.boards) {

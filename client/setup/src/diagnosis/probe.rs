@@ -6,7 +6,7 @@ use frontpanel_model::pins::{Led, Pin};
 
 use crate::sketch::{Lights, Sketch};
 
-/// With "none of these", that many fill a TV's screen or a small terminal.
+/// With "none of these", this many pictures fill a TV's screen or a small terminal.
 const MAX_OUTCOMES: usize = 5;
 
 /// What a panel may show.
@@ -20,7 +20,7 @@ pub enum Look {
 #[derive(Clone)]
 pub struct Probe {
     pub lights: Lights,
-    /// The pin whose LEDs these are, if it is exactly one.
+    /// The pin that is lit, if the probe lights exactly one whole pin.
     pub pin: Option<Pin>,
     /// What may appear, the likeliest first, each with the boards that would show it.
     pub outcomes: Vec<(Look, Vec<Board>)>,
@@ -29,7 +29,7 @@ pub struct Probe {
 }
 
 impl Probe {
-    /// Returns `None` if the digits and colons of all these boards look alike.
+    /// A probe that tells these boards' digits and colons apart, or `None` if they all look alike.
     ///
     /// A whole pin is tried before a single LED, since it lights a whole digit or a row of bars.
     pub fn for_digits(chip: &Chip, boards: &[Board]) -> Option<Probe> {
@@ -38,7 +38,7 @@ impl Probe {
         best(pins, boards, look).or_else(|| best(single_leds(chip), boards, look))
     }
 
-    /// Returns `None` if all these boards have the same icons.
+    /// A probe that tells these boards' icons apart, or `None` if they all have the same.
     pub fn for_icons(chip: &Chip, boards: &[Board]) -> Option<Probe> {
         best(single_leds(chip), boards, |board, grids| {
             let lit = board.indicators.iter().find(|(_, led)| led.is_lit(grids));
@@ -55,7 +55,7 @@ impl Probe {
     }
 }
 
-/// The probe that leaves the fewest boards at worst.
+/// The probe that leaves the fewest boards in the worst case.
 fn best(
     choices: impl Iterator<Item = (Lights, Option<Pin>)>,
     boards: &[Board],

@@ -15,7 +15,7 @@ fn digit_addresses(chip: &Chip) -> &[u8] {
     &addresses[commands..]
 }
 
-/// What reaches the secret chip's LEDs. It is nothing on other lines, or in another protocol.
+/// What reaches the secret chip's LEDs, or `None` if other lines or another protocol are driven.
 fn leds(secret: &Hardware, driven: &Hardware, grids: &Grids) -> Option<Grids> {
     let (own, assumed) = (secret.board.chip, driven.board.chip);
     if !secret.has_lines_of(driven) || !own.is_related_to(assumed) {

@@ -9,9 +9,9 @@ use frontpanel_model::chip::Chip;
 
 use crate::hardware::{Hardware, are_namesakes, places};
 
-/// Each distinct wiring of these boxes once, the likeliest first. `tried` has stayed dark.
+/// Each distinct wiring of these boxes once, the likeliest first, without the `tried` one that stayed dark.
 ///
-/// All chips of one set of lines follow each other, so that the owner consents to the lines once.
+/// All chips on one set of lines follow each other, so that the owner consents to the lines only once.
 pub fn guesses(boxes: &[&'static TvBox], tried: Option<&Hardware>) -> Vec<Hardware> {
     let tried_lines = tried.and_then(Hardware::lines);
     let tried_box = tried.and_then(|tried| tried.tv_box);
@@ -35,7 +35,7 @@ pub fn guesses(boxes: &[&'static TvBox], tried: Option<&Hardware>) -> Vec<Hardwa
     });
     let mut guesses: Vec<Hardware> = Vec::new();
     for tv_box in sorted {
-        // The notes are about a box that the owner may not have.
+        // The box's notes are dropped, since the owner may have another box.
         let guess = Hardware { notes: Vec::new(), ..Hardware::of_box(tv_box) };
         let is_same_wiring = |known: &Hardware| {
             known.has_lines_of(&guess) && drive_alike(known.board.chip, guess.board.chip)
@@ -53,7 +53,7 @@ pub fn boxes_on_lines_of(hardware: &Hardware, boxes: &[&'static TvBox]) -> Vec<&
     boxes.iter().copied().filter(|tv_box| places(&tv_box.lines) == places(lines)).collect()
 }
 
-/// Whether the same words light the same pins of both chips.
+/// Whether the same RAM contents light the same pins on both chips.
 pub fn light_alike(a: &Chip, b: &Chip) -> bool {
     a.is_related_to(b) && (a.grids, a.segments, &a.addresses) == (b.grids, b.segments, &b.addresses)
 }

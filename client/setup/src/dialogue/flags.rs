@@ -10,7 +10,7 @@ use super::question::{Ask, Choice, Question, Reply, Setback};
 use super::terminal;
 use crate::hardware::Hardware;
 
-/// What a terminal would say before the question is still printed. A setback is final.
+/// Answers a question from the flags. Its background is still printed, and a setback ends the run.
 pub fn reply(ask: &Ask<'_>, take_over: bool) -> Result<Reply, Failure> {
     let agrees = match ask.question {
         Question::Setback(setback) => return Err(failure(setback, take_over)),

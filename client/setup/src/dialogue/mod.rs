@@ -1,7 +1,8 @@
-//! How the set-up tools talk to whoever runs them. The tools decide, and a front end only words.
+//! How the set-up tools talk to whoever runs them. The tools decide what to ask, and a front end
+//! only words it.
 //!
-//! Answers are recorded. To go back, a tool runs its present step again, and all answers but the last
-//! are replayed.
+//! Answers are recorded. To go back, a tool runs its present step again, and all answers but the
+//! last are replayed.
 
 mod flags;
 mod question;
@@ -32,31 +33,33 @@ pub struct Dialogue {
     pub front_end: FrontEnd,
     record: Record,
     replay: VecDeque<(&'static str, Reply)>,
-    /// The reply that the owner has come back to.
+    /// The earlier reply to the question that the owner has gone back to.
     withdrawn: Option<Reply>,
     television: Television,
 }
 
 impl FrontEnd {
-    /// A TV has no room for notices, so its questions stand alone.
+    /// Shows a notice, except on a TV, which has room only for questions.
     pub fn tell(self, notice: &Notice<'_>) {
         if self != FrontEnd::Television {
             terminal::tell(notice, self == FrontEnd::Terminal);
         }
     }
 
-    /// Tells how the whole run has ended. A terminal learns that from the exit status and its message.
+    /// Reports how the whole run has ended. Only the TV needs this, since a terminal gets the exit
+    /// status and its message.
     pub fn finish(self, outcome: &Result<(), Failure>) {
         if self == FrontEnd::Television {
             television::finish(outcome);
         }
     }
 
-    /// The reply to a question that this front end does not put to anybody.
+    /// The automatic reply to a question that this front end never shows.
     fn own_reply(self, ask: &Ask<'_>) -> Result<Option<Reply>, Failure> {
         match (self, ask.question) {
             (FrontEnd::Flags { take_over }, _) => flags::reply(ask, take_over).map(Some),
-            // The add-on's settings switch the extras afterwards.
+            // These get their defaults: the add-on's settings switch the extras later, and a
+            // terminal can go back from the extras.
             (FrontEnd::Television, Question::Extra(_)) | (FrontEnd::Terminal, Question::Save) => {
                 Ok(ask.default.map(Reply::Pick))
             }
@@ -82,7 +85,7 @@ impl Dialogue {
         std::mem::take(&mut self.record)
     }
 
-    /// Has the step that runs next get these replies again, except for the last.
+    /// Replays these replies to the step that runs next, except for the last.
     pub fn rewind(&mut self, mut record: Record) {
         self.withdrawn = record.pop().map(|(_, reply)| reply);
         self.replay = record.into();
@@ -97,7 +100,7 @@ impl Dialogue {
         self.record.pop();
     }
 
-    /// Whether the next question has its reply already, so that the owner will not see it.
+    /// Whether the next question will be answered from the record, unseen by the owner.
     pub fn is_replaying(&self) -> bool {
         !self.replay.is_empty()
     }
@@ -121,7 +124,7 @@ impl Dialogue {
         self.ask_or(ask, std::future::pending()).await
     }
 
-    /// Takes the reply from `elsewhere`, such as the panel's keys, if that comes first.
+    /// Asks a question, but takes the reply from `elsewhere`, such as the panel's keys, if that comes first.
     pub async fn ask_or(
         &mut self,
         ask: &Ask<'_>,
@@ -132,7 +135,8 @@ impl Dialogue {
         }
         let reply = match self.replay.pop_front() {
             Some((kind, reply)) if kind == ask.question.kind() => reply,
-            // The machine may have changed, so that the step now takes another course.
+            // The record no longer matches, because the machine has changed and the step now asks
+            // something else.
             _ => {
                 self.replay.clear();
                 tokio::select! {

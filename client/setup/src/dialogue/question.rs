@@ -1,4 +1,4 @@
-//! What the set-up tools ask and tell. These are facts only, and each front end words them.
+//! The questions and notices of the set-up tools, as data. Each front end words them.
 
 use std::path::{Path, PathBuf};
 
@@ -25,7 +25,7 @@ use crate::sketch::{Sketch, TestPattern};
 pub struct Ask<'a> {
     pub question: Question<'a>,
     pub choices: Vec<Choice<'a>>,
-    /// The choice that is safe to take without thought, if any is.
+    /// The default choice, if one is safe.
     pub default: Option<usize>,
 }
 
@@ -48,9 +48,9 @@ pub enum Stop {
 #[cfg_attr(test, derive(strum::VariantNames))]
 #[strum(serialize_all = "snake_case")]
 pub enum Question<'a> {
-    /// The stored config has this mistake.
+    /// Whether to replace the stored config, which has this mistake.
     StartAfresh(&'a FileError),
-    /// A terminal may answer with a text to search the list for.
+    /// Whether this is the owner's hardware. A terminal may answer with a text to search the list for.
     Suggestion(Origin, &'a Hardware),
     Hardware {
         scope: Scope<'a>,
@@ -64,7 +64,8 @@ pub enum Question<'a> {
     Address,
     Modules,
     Device(&'static HardwareBus),
-    /// The pin is the usual one on a Raspberry Pi, by its name and its number on the header.
+    /// Which line has this role. `raspberry_pi_pin` is the usual one there, by its name and its
+    /// header number.
     Line {
         role: Role,
         raspberry_pi_pin: Option<(&'static str, u8)>,
@@ -115,7 +116,7 @@ pub enum Choice<'a> {
     Remedy(Remedy),
 }
 
-/// What suggests some hardware.
+/// Where a suggestion of hardware comes from.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Origin {
     Openvfd,
@@ -126,13 +127,13 @@ pub enum Origin {
     Model,
 }
 
-/// Why the list of hardware has what it has.
+/// What the list of hardware is limited to.
 #[derive(Clone, Copy)]
 pub enum Scope<'a> {
     Everything,
     RaspberryPi,
     Soc(&'static Soc),
-    /// The words of the device tree's `compatible`.
+    /// The SoC is not known, and these are the words of the device tree's `compatible`.
     UnknownSoc(&'a [String]),
 }
 
@@ -144,14 +145,14 @@ pub struct Consent<'a> {
     pub guessed_from: &'a [&'static TvBox],
 }
 
-/// Why the hardware that was tried is not the end of it.
+/// Why the hardware that was tried cannot be kept.
 pub enum Setback {
     Declined,
-    /// The config would not be valid with it.
+    /// The config would be invalid with this hardware.
     Invalid(FileError),
     Unavailable(AccessError),
     DaemonFailed(Failure),
-    /// With nobody to look at the panel, its chip has not answered.
+    /// The chip has not answered, and nobody is there to look at the panel.
     Offline(Problem, Box<Hardware>),
     DarkModule,
     NoWiring,
@@ -187,7 +188,7 @@ pub struct MapQuestion {
     /// Counted from 1.
     pub number: usize,
     pub topic: MapTopic,
-    /// Set on the first of a run of questions.
+    /// Why this run of questions is asked, if this is its first.
     pub round: Option<Round>,
     pub face: Face,
     /// How many digits the panel is thought to have.
@@ -199,7 +200,7 @@ pub enum MapTopic {
     Face,
     /// What the pin of this name lights.
     Pin(String),
-    /// Which LED the one of this name is.
+    /// Which segment, colon or icon the LED of this name is.
     Led(String),
     /// Whether the panel shows this text, as in the sketch, with these icons.
     Check {
@@ -209,7 +210,7 @@ pub enum MapTopic {
     },
     Fault,
     KeyName,
-    /// This is answered on the panel.
+    /// Which key has this name, which the owner answers by pressing it.
     KeyPress(String),
 }
 
@@ -239,7 +240,7 @@ pub enum Rejection {
     NoDevice(&'static HardwareBus),
 }
 
-/// What is done or found without a question.
+/// Something that is reported, and needs no answer.
 pub enum Notice<'a> {
     Begun,
     Unusable(Origin, &'a FileError),
@@ -254,7 +255,7 @@ pub enum Notice<'a> {
         unit: &'a str,
         is_stopped: bool,
     },
-    /// With the reason, if unloading has failed.
+    /// The openvfd module was unloaded, or this is why that failed.
     OpenvfdUnloaded(Option<&'a Failure>),
     UsesAdapter(&'a Bitbang),
     /// The hardware that the owner or the machine has named comes next.
@@ -262,7 +263,7 @@ pub enum Notice<'a> {
     /// Another chip or board comes next, on lines that the owner has agreed to.
     Trying(&'a Hardware),
     OneModuleOnly,
-    /// The daemon does not run, so flags were not tried.
+    /// The daemon is not running, so the hardware that the flags name was not tried.
     Untried,
     Shortfall(&'a Problem),
     WorksSilently,

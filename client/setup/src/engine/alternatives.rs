@@ -1,4 +1,4 @@
-//! What else this machine may have, if the first try is not right. It drives nothing.
+//! The other hardware that this machine may have, if the first try is wrong. Nothing is driven.
 
 use frontpanel_files::boxes::TvBox;
 use frontpanel_files::soc::Soc;
@@ -15,19 +15,21 @@ pub fn for_module() -> Alternatives {
     Alternatives { mapped: mapped_boards::left_over(), ..Alternatives::default() }
 }
 
-/// `first` is the hardware that is tried before any of these.
+/// The alternatives for a TV box. `first` is the hardware that is tried before any of them.
 pub fn for_box(first: Option<&Hardware>, is_simulated: bool) -> Alternatives {
     let words = device_tree_words();
     let soc = Soc::in_device_tree(&words).or(first.and_then(|it| it.tv_box).map(|it| it.soc));
     let suits = |tv_box: &&TvBox| soc.is_none_or(|soc| soc == tv_box.soc);
     let boxes: Vec<&'static TvBox> = known_boxes().iter().filter(suits).collect();
-    // The controllers' names alone cannot rule out a machine that is no TV box at all.
+    // A device tree of an unknown SoC rules guessing out: the controllers' names may match on a
+    // machine that is no TV box.
     let may_guess = soc.is_some() || words.is_empty();
     let mut wirings = if may_guess { guesses(&boxes, first) } else { Vec::new() };
     if !is_simulated && !wirings.is_empty() {
         let (controllers, of_devices) = (Controllers::scan(), pinmux::lines_of_devices());
         let find = |hardware: &Hardware| controllers.find_all(hardware.lines()?).ok();
-        // An imported file may spell the same lines as another kernel numbers them.
+        // Lines are compared after looking them up, since an imported file may number them as
+        // another kernel does.
         let tried = first.and_then(|first| Some((find(first)?, first.board.chip)));
         wirings.retain(|guess| {
             let Some(lines) = find(guess) else { return false };
@@ -42,7 +44,7 @@ pub fn for_box(first: Option<&Hardware>, is_simulated: bool) -> Alternatives {
     Alternatives { wirings, boxes, ..for_module() }
 }
 
-/// A line is free if nothing has it but a driver of the panel itself.
+/// Whether a line is unused, or held only by a driver of the panel itself.
 fn is_free(
     controllers: &Controllers,
     line: &LineId,

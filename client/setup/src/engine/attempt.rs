@@ -20,7 +20,7 @@ pub struct Attempt {
 }
 
 impl Attempt {
-    /// What the config needs for the present hardware.
+    /// The config change for the present hardware.
     pub fn change(&self) -> Change {
         self.change_for(&self.diagnosis.hardware)
     }
@@ -34,7 +34,7 @@ impl Attempt {
         change
     }
 
-    /// What may help, the likeliest first.
+    /// The remedies for a setback, the likeliest first.
     pub fn remedies(&self, setback: &Setback) -> Vec<Remedy> {
         let is_on_lines = self.diagnosis.hardware.lines().is_some();
         let was_seen = matches!(setback, Setback::NoWiring | Setback::NoBoard);

@@ -23,11 +23,12 @@ pub enum Chosen {
     Keep(String),
     /// A box's own panel, whose lines are known or can be guessed.
     BuiltIn(Box<Diagnosis>),
-    /// The owner has yet to say how it is wired.
+    /// A module, whose wiring has yet to be asked for.
     Module(Box<Board>),
 }
 
-/// `old` is the panel that is being set up, and `keepable` are all that may stay as they are.
+/// Asks for the hardware. `old` is the panel that is being set up, and `keepable` are all that may
+/// stay as they are.
 pub async fn ask(
     dialogue: &mut Dialogue,
     old: Option<&PanelConfig>,
@@ -109,7 +110,8 @@ pub fn lacks_board(panel: &PanelConfig) -> bool {
     panel.display.board.name == GENERIC && is_on_lines && panel.tv_box.is_none()
 }
 
-/// The best evidence comes first. What looks like evidence but cannot be used is explained.
+/// The hardware that this machine suggests, the best evidence first. A source that cannot be used
+/// is reported.
 fn suggestions(dialogue: &Dialogue, configured: Option<&PanelConfig>) -> Vec<(Origin, Hardware)> {
     let mut found: Vec<(Origin, Hardware)> = Vec::new();
     if Path::new(OPENVFD_CONFIG).exists() {
@@ -142,7 +144,8 @@ fn suggestions(dialogue: &Dialogue, configured: Option<&PanelConfig>) -> Vec<(Or
     found
 }
 
-/// A model starts with its maker's name, and ends with the box's.
+/// The known box that a device tree's model names. A model starts with the maker's name, and ends
+/// with the box's.
 fn box_of_model(model: &str, tree_words: &[String]) -> Option<&'static TvBox> {
     let (model, soc) = (normalised(model), Soc::in_device_tree(tree_words)?);
     let score = |tv_box: &TvBox| {

@@ -29,8 +29,8 @@ struct Offer {
 }
 
 impl Extras {
-    /// After the first run, each default answer keeps what is there. With `only_extras`, what is on
-    /// can be switched off too.
+    /// Asks about each extra. After the first run, each default keeps what is there. With
+    /// `only_extras`, what is on can be switched off too.
     pub async fn ask(
         dialogue: &mut Dialogue,
         old: Option<&PanelConfig>,

@@ -16,7 +16,7 @@ use crate::machine::user_file::UserFile;
 pub struct MappedBoard(PathBuf);
 
 impl MappedBoard {
-    /// `earlier` is a board that this run has mapped before, and whose file is used again.
+    /// Writes the board to a file. The file of an `earlier` board of this run is reused.
     pub fn save(
         dialogue: &Dialogue,
         board: &Board,

@@ -42,7 +42,7 @@ struct Engine<'a> {
     /// The panel that the command line has named.
     named_panel: Option<&'a str>,
     configured: Vec<PanelConfig>,
-    /// Those that were running when `setup` began.
+    /// The rival services that were running when `setup` began.
     rivals: Vec<Rival>,
     /// OpenVFD had the box's own panel when `setup` began.
     replaces_openvfd: bool,
@@ -58,7 +58,7 @@ enum Step {
     /// Does what the diagnosis needs next.
     Diagnose(Box<Attempt>),
     Map(Box<Attempt>),
-    /// Without an attempt, the panel's hardware stays as it is.
+    /// Saves the result. Without an attempt, the panel's hardware stays as it is.
     Finish {
         panel: String,
         attempt: Option<Box<Attempt>>,
@@ -66,7 +66,7 @@ enum Step {
     Done,
 }
 
-/// `named` is the hardware that flags have named. Without it, the owner is asked.
+/// Runs the whole set-up. `named` is the hardware that flags have named. Without it, the owner is asked.
 pub async fn run(
     session: &mut Session,
     dialogue: Dialogue,
@@ -96,7 +96,8 @@ impl Engine<'_> {
     async fn set_up_named(&mut self, hardware: Hardware) -> Result<(), Stop> {
         let source = self.session.stored_config()?;
         source.check_editable()?;
-        // The flags may replace the very setting that is wrong.
+        // A mistake in the config is ignored here, since the flags may replace the very setting
+        // that is wrong.
         self.configured = config::parse(&source, false).map(|it| it.panels).unwrap_or_default();
         let diagnosis = Diagnosis::of(hardware, Alternatives::default());
         let mut attempt = self.begin_attempt(diagnosis, self.default_panel(), false).await?;
@@ -134,7 +135,7 @@ impl Engine<'_> {
         Ok(())
     }
 
-    /// Returns the step that follows.
+    /// Runs a step, and returns the one that follows.
     async fn take(&mut self, step: Step) -> Result<Step, Stop> {
         match step {
             Step::ReadConfig => self.read_config().await,
@@ -293,7 +294,7 @@ impl Engine<'_> {
         Ok(Step::Done)
     }
 
-    /// The config is stored by now, so there is no way back.
+    /// Offers to bind the panel's keys. The config is stored by now, so "back" means no.
     async fn offer_to_bind(&mut self, panel: &str) -> Result<(), Failure> {
         let client = frontpanel::Client::connect_without_starting(Bus::System).await?;
         let status = client.panel(panel).status().await?;
@@ -311,7 +312,8 @@ impl Engine<'_> {
         }
     }
 
-    /// Where the config has no default panel, the owner is asked later which one is meant.
+    /// The panel to set up unless the owner chooses another. If the config has no default panel,
+    /// the owner is asked later.
     fn default_panel(&self) -> String {
         let names: Vec<String> = self.configured.iter().map(|own| own.name.clone()).collect();
         self.named_panel.or(default_panel_name(&names).ok()).unwrap_or(DEFAULT_PANEL).into()

@@ -17,7 +17,7 @@ pub fn is_raspberry_pi() -> bool {
     device_tree_words().iter().any(|word| word == "raspberrypi")
 }
 
-/// If a configured panel has this board, its settings are the default answers.
+/// Asks how a module is wired. If a configured panel has this board, its settings are the default answers.
 pub async fn ask(
     dialogue: &mut Dialogue,
     board: Board,
@@ -44,7 +44,7 @@ pub async fn ask(
         wiring.address = Some(dialogue.choose(Question::Address, choices, Some(0)).await?);
     }
     let mut modules = before.map_or(1, |panel| panel.chip().modules);
-    // Modules with addresses are seldom joined, and need no question of their own.
+    // Modules with I²C addresses are seldom chained, so their count is not asked for.
     if board.chained(2).is_ok() && wiring.address.is_none() {
         let check = |answer: &str| {
             let count = answer.parse().ok().filter(|&count| board.chained(count).is_ok());
@@ -83,13 +83,13 @@ async fn ask_for_connection(
     ask_for_lines(dialogue, chip, old).await.map(Connection::Gpio)
 }
 
-/// Returns `None` if the machine has none.
+/// Asks for a device on the bus, or returns `None` if the machine has none.
 async fn ask_for_device(
     dialogue: &mut Dialogue,
     bus: &'static HardwareBus,
     old: &Connection,
 ) -> Result<Option<Connection>, Stop> {
-    // The module may be built in, and the list below tells if it is missing.
+    // A failure is ignored: the module may be built in, and otherwise the list of devices is empty.
     _ = machine::run("modprobe", &[bus.class]);
     let devices = devices_on(bus);
     if devices.is_empty() {
@@ -97,7 +97,7 @@ async fn ask_for_device(
     }
     dialogue.tell(&Notice::Devices(bus, &devices));
     let names: Vec<String> = devices.iter().map(|device| device.display().to_string()).collect();
-    // Of several devices on a machine that is not known, any may be vital.
+    // Among several devices on an unknown machine there is no default, since any may be vital.
     let default = match (old, &names[..]) {
         (Connection::Device(own, device), _) if *own == bus => Some(device.clone()),
         (_, [only]) => Some(only.clone()),

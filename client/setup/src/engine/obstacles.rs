@@ -10,7 +10,7 @@ use crate::hardware::Hardware;
 use crate::machine::{self, rivals::Rival};
 use crate::session::Session;
 
-/// A rival drives a box's own panel, so it is no bother to a module.
+/// Offers to stop each rival. A rival drives a box's own panel, so it is left alone for a module.
 pub async fn offer_to_stop_rivals(
     dialogue: &mut Dialogue,
     session: &mut Session,
@@ -29,7 +29,8 @@ pub async fn offer_to_stop_rivals(
     Ok(())
 }
 
-/// Returns true if it has changed something, so that the lines are worth another look.
+/// Offers to free the panel's lines. Returns true if something has changed, so that they should be
+/// looked up again.
 pub async fn offer_a_way(
     dialogue: &mut Dialogue,
     finding: &Result<Place, AccessError>,
@@ -51,7 +52,7 @@ pub async fn offer_a_way(
             let outcome = machine::run("rmmod", &["openvfd"]);
             dialogue.tell(&Notice::OpenvfdUnloaded(outcome.as_ref().err()));
             if outcome.is_ok() {
-                // With the module gone, this question cannot be come back to.
+                // The module is gone now, so going back must skip this question.
                 dialogue.forget_last_reply();
             }
             Ok(outcome.is_ok())

@@ -66,7 +66,7 @@ pub async fn probe(
     Ok(None)
 }
 
-/// With nobody to look at the panel, the chip's answer has to do.
+/// Tries the hardware without asking anyone, and judges by whether the chip answers.
 pub async fn try_unseen(
     dialogue: &mut Dialogue,
     session: &mut Session,
@@ -86,7 +86,7 @@ pub async fn try_unseen(
     Ok(None)
 }
 
-/// Drives other hardware on the lines that have lit. Of a chain, one module is enough to find the board.
+/// Drives other hardware on the lines that have lit. One module of a chain is enough to find the board.
 pub async fn drive_one_module(
     dialogue: &Dialogue,
     session: &mut Session,
@@ -100,7 +100,7 @@ pub async fn drive_one_module(
     session.try_out(&change).await?.ok_or_else(daemon_ended)
 }
 
-/// For a panel that the owner has seen working. A two-wire chip may do so without ever answering.
+/// Sets `acknowledge = "ignore"` for a two-wire chip that the owner has seen working but that never answers.
 pub fn allow_silence(dialogue: &Dialogue, hardware: &mut Hardware, status: &Status) {
     let is_silent = matches!(
         status.problem.as_ref().map(|problem| problem.kind),
@@ -112,7 +112,8 @@ pub fn allow_silence(dialogue: &Dialogue, hardware: &mut Hardware, status: &Stat
     }
 }
 
-/// The hardware gains the settings that turn out to be needed. There is no panel if there is no daemon.
+/// Frees the lines, gets consent and drives them. The hardware gains any setting that this needs.
+/// The panel is `None` if there is no daemon.
 async fn drive_with_consent(
     dialogue: &mut Dialogue,
     session: &mut Session,
@@ -132,7 +133,7 @@ async fn drive_with_consent(
         }
     };
     let hardware = &attempt.diagnosis.hardware;
-    // The simulator's place is the same whatever the lines.
+    // A simulator's place is the same for any lines, so the lines are added to keep the consents apart.
     let key = format!("{place} {:?}", hardware.lines().filter(|_| session.is_simulated));
     if attempt.consented.contains(&key) {
         dialogue.tell(&Notice::Trying(hardware));

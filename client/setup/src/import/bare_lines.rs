@@ -1,4 +1,4 @@
-//! The hardware for a file that tells the panel's lines, but not which LED is which.
+//! The hardware for a file that gives the panel's lines, but not which LED is which.
 
 use frontpanel_files::config::{Connection, LineSpec, Lines, Wiring};
 use frontpanel_model::board::Board;
@@ -8,10 +8,10 @@ use frontpanel_model::names::list;
 
 use crate::hardware::{Hardware, boards_of_boxes};
 
-/// Nothing faster is known to work on most boxes.
+/// The fastest clock that is known to work on most boxes.
 pub const BOX_KHZ: u32 = 100;
 
-/// `named` is the chip that the file hints at. It counts if it has that many lines.
+/// Builds the hardware. `named` is the chip that the file hints at, which is used if it has that many lines.
 pub fn hardware(
     lines: Lines<LineSpec>,
     named: Option<&'static Chip>,

@@ -1,4 +1,4 @@
-//! Why a file gives no panel.
+//! Why no panel can be imported from a file.
 
 use frontpanel_files::soc::Soc;
 use frontpanel_files::source::FileError;

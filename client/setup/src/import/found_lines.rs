@@ -16,16 +16,16 @@ pub enum FoundLine {
     Known(LineSpec),
     /// An offset on the controller that a SoC's own device tree has this symbol for, such as `pio`.
     OnSymbol(String, u32),
-    /// An offset on a controller that the file says nothing about.
+    /// An offset on a controller that the file does not identify.
     Adrift(u32),
 }
 
-/// `soc` is the SoC that the file is for, if that is known.
+/// Turns found lines into a config's lines. `soc` is the SoC that the file is for, if that is known.
 pub fn resolve(
     lines: &Lines<FoundLine>,
     soc: Option<&Soc>,
 ) -> Result<Lines<LineSpec>, ImportError> {
-    // Only Amlogic has that symbol.
+    // Only Amlogic's trees have the symbol `gpio_ao`.
     let is_amlogic = lines
         .iter()
         .any(|(_, line)| matches!(line, FoundLine::OnSymbol(symbol, _) if symbol == "gpio_ao"));
@@ -87,7 +87,7 @@ fn unknown_controllers(lines: &Lines<FoundLine>) -> ImportError {
     .into()
 }
 
-/// The file's offsets may be mainline's, or a vendor kernel's.
+/// Whether a box has these offsets, counted as mainline does or as a vendor's kernel does.
 fn has_offsets(tv_box: &TvBox, lines: &Lines<FoundLine>) -> bool {
     let found = lines.map(FoundLine::offset);
     let with_shift = |shift: u32| {
@@ -106,7 +106,8 @@ fn offsets(lines: &Lines<FoundLine>) -> String {
     }))
 }
 
-/// Amlogic's own kernel counts one higher than mainline on the G12 family. A note says so.
+/// Converts offsets from Amlogic's kernel, which counts one higher on the G12 family, to
+/// mainline's, and adds a note.
 pub fn lower_to_mainline(lines: &Lines<LineSpec>, notes: &mut Vec<String>) -> Lines<LineSpec> {
     let lowered = lines.map(|line| match line {
         LineSpec::Offset(label, offset) if label == PERIPHERALS => {
@@ -123,7 +124,7 @@ pub fn lower_to_mainline(lines: &Lines<LineSpec>, notes: &mut Vec<String>) -> Li
     lowered
 }
 
-/// For lines of the G12 family that are taken to have mainline's offsets.
+/// Adds a note that lines of the G12 family are assumed to have mainline's offsets.
 pub fn note_mainline_offsets(lines: &Lines<LineSpec>, notes: &mut Vec<String>) {
     if lines.iter().any(|(_, line)| is_on_peripherals(line)) {
         notes.push(format!(

@@ -1,4 +1,4 @@
-//! A saved `/sys/kernel/debug/gpio`, in which the labels of the lines in use give the panel away.
+//! Imports a saved `/sys/kernel/debug/gpio`, where the panel's lines are recognised by their labels.
 
 use frontpanel_files::config::{LineSpec, Lines, Role};
 use frontpanel_files::soc::{ALWAYS_ON, G12, GXL, PERIPHERALS, Soc};
@@ -12,8 +12,7 @@ use super::found_lines::{FoundLine, lower_to_mainline, resolve};
 use super::words::Words;
 use crate::hardware::Hardware;
 
-/// These words of a label show that the line is the panel's only together with a role, since a
-/// plain LED has them too.
+/// A plain LED's label has these words too, so they mark a panel's line only together with a role.
 const LED_WORDS: [&str; 2] = ["led", "leds"];
 
 /// A heading, such as `gpiochip1: GPIOs 0-287, parent: platform/pio, pio:`.
@@ -28,7 +27,7 @@ struct PanelLine<'a> {
     line: FoundLine,
     role: Option<Role>,
     chip: Option<&'static Chip>,
-    /// Its controller has the dummy line of Amlogic's own kernels.
+    /// The line's controller has the extra first line of Amlogic's own kernels.
     is_shifted: bool,
 }
 

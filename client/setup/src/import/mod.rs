@@ -31,13 +31,13 @@ const LARGEST_TREE: u64 = 16 << 20;
 
 /// What a file turns out to hold.
 enum Contents {
-    /// If there are several, they are equally likely.
+    /// The panels that the file may describe, all equally likely.
     Panels(Vec<Hardware>),
-    /// It can be read once the SoC is known, which is one of these.
+    /// The file can be read once the SoC is known, which is one of these.
     NeedsSoc(FileError, Vec<&'static Soc>),
 }
 
-/// With no file, it reads the running machine's tree. What the file leaves open is asked on a terminal.
+/// Imports a file, or without one the running machine's tree. On a terminal, what it leaves open is asked.
 pub async fn run(
     file: Option<&Path>,
     soc: Option<&str>,
@@ -147,7 +147,7 @@ fn write(path: &Path, hardware: &Hardware, output: Option<&Path>) -> Result<(), 
     }
 }
 
-/// Each note is also a comment in the config.
+/// The config's text, with each note as a comment.
 fn to_config(path: &Path, hardware: &Hardware) -> Result<String, FileError> {
     let comments =
         Vec::from_iter(hardware.notes.iter().map(|note| format!("# {}\n", escape(note)))).concat();

@@ -13,7 +13,7 @@ const ROLE_WORDS: [(Role, &[&str]); 4] = [
 ];
 /// Makers join these to a role with or without a separator, as in `clk-gpios` and `gpioclk`.
 pub const AFFIXES: [&str; 3] = ["gpios", "gpio", "pin"];
-/// Real names have a few.
+/// The limit on words in a name. Real names have only a few.
 const MAX_WORDS: usize = 16;
 
 /// The words of a name, in lower case.

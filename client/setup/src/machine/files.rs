@@ -10,13 +10,13 @@ use frontpanel_files::replace::replace;
 use frontpanel_files::source::{FileError, Source};
 use frontpanel_support::failure::Failure;
 
-/// A config that does not exist yet is empty.
+/// Reads a config. One that does not exist yet reads as empty.
 pub fn read_config(path: &Path) -> Result<Source, FileError> {
     read_or(path, "")
 }
 
 pub fn read_or(path: &Path, first_text: &str) -> Result<Source, FileError> {
-    // `--output /dev/stdout` starts from nothing.
+    // A stream, as in `--output /dev/stdout`, is not read.
     if path.is_file() || (path.exists() && !is_stream(path)) {
         Source::read(path)
     } else {
@@ -24,7 +24,7 @@ pub fn read_or(path: &Path, first_text: &str) -> Result<Source, FileError> {
     }
 }
 
-/// The daemon's user can read a new folder, whatever the umask.
+/// Creates a folder and its parents, readable by the daemon's user whatever the umask.
 pub fn create_folder(folder: &Path) -> io::Result<()> {
     if folder.exists() {
         return Ok(());
@@ -39,12 +39,12 @@ pub fn create_folder(folder: &Path) -> io::Result<()> {
     }
 }
 
-/// A relative path's folder has to exist, since it is more likely a typo.
+/// Creates the folder of an absolute path. A relative path's missing folder is more likely a typo.
 pub fn create_folder_of(path: &Path) -> io::Result<()> {
     path.parent().filter(|folder| folder.is_absolute()).map_or(Ok(()), create_folder)
 }
 
-/// A new file, and its folder, can be read by the daemon's user.
+/// Writes a file atomically. A new file, and its folder, are readable by the daemon's user.
 pub fn write_file(path: &Path, contents: &[u8]) -> Result<(), Failure> {
     create_folder_of(path)
         .and_then(|()| replace(path, contents, 0o644))

@@ -1,6 +1,6 @@
 //! `grant`: lets the packaged daemon open the I²C and SPI devices that its config names.
 //!
-//! It takes two things. The unit must allow that kind of device at all, and a udev rule must make
+//! Two things are needed. The unit must allow that kind of device at all, and a udev rule must make
 //! the daemon's user the owner of the one that is named. The others of its kind stay root's.
 
 use std::collections::BTreeSet;
@@ -24,7 +24,7 @@ const HEADER: &str = "# Written by `frontpanelctl grant`, which replaces any cha
 #[derive(Clone, Copy)]
 pub enum Lifetime {
     Lasting,
-    /// It is for a trial, and adds to the lasting grant.
+    /// A grant for a trial, in `/run`, which adds to the persistent one.
     UntilReboot,
 }
 
@@ -61,7 +61,7 @@ pub fn write(config: &Config, lifetime: Lifetime) -> Result<Grant, Failure> {
     Ok(grant)
 }
 
-/// Adds the config's devices to the lasting grant, so that both the old config and the new can run.
+/// Adds the config's devices to the persistent grant, so that both the old config and the new can run.
 pub fn write_beside_the_old(config: &Config) -> Result<(), Failure> {
     for (path, lines) in Grant::for_config(config).files(Lifetime::Lasting) {
         if !lines.is_empty() && has_systemd() {
@@ -72,15 +72,15 @@ pub fn write_beside_the_old(config: &Config) -> Result<(), Failure> {
     Ok(())
 }
 
-/// Applies the lasting grant to the devices again, or makes it anew if it is gone.
+/// Applies the persistent grant to the devices again, or writes it again if it is gone.
 pub fn renew(config: &Config) -> Result<(), Failure> {
     for panel in &config.panels {
         if let Connection::Device(bus, _) = &panel.wiring.connection {
-            // The module may be built in.
+            // A failure is ignored, since the module may be built in.
             _ = super::run("modprobe", &[bus.class]);
         }
     }
-    // A grant that exists may name a device that is not here just now.
+    // An existing grant is not rewritten, because it may name a device that is absent just now.
     if Grant::default().files(Lifetime::Lasting).iter().all(|(path, _)| path.exists()) {
         apply_udev_rules()
     } else {
@@ -175,7 +175,7 @@ impl Grant {
                 files::write_file(&path, (HEADER.to_owned() + &lines).as_bytes())?;
             }
         }
-        // udev leaves an owner in place when its rule goes.
+        // udev does not reset a device's owner when its rule is removed.
         for device in HARDWARE_BUSES.into_iter().flat_map(devices_on) {
             let is_the_daemons = device
                 .metadata()
@@ -204,10 +204,11 @@ fn refusal(device: &str, reason: &str) -> Failure {
     Failure::Refused(format!("{} is not granted: {reason}", quote(device)))
 }
 
-/// The udev conditions that this one device meets, and no other. There are none for an adapter's name
-/// while the adapter is missing.
+/// The udev conditions that match only this device. `None` for an adapter's name while the adapter
+/// is missing.
 fn udev_match(bus: &HardwareBus, device: &str) -> Result<Option<String>, String> {
-    // Anything else could end the string, or be read as a pattern that matches other devices too.
+    // Only safe characters are allowed. Any other could end the string, or be a pattern that
+    // matches other devices.
     let literal = |text: &str| {
         let is_safe = text.chars().all(|c| c.is_ascii_alphanumeric() || " -_.,:@()/+#".contains(c));
         if is_safe {
@@ -232,7 +233,7 @@ fn udev_match(bus: &HardwareBus, device: &str) -> Result<Option<String>, String>
         Err(frontpanel_linux::lookup::AccessError::Absent(_)) => return Ok(None),
         found => found.map_err(|error| error.to_string())?,
     };
-    // A name is unique only for now, so the rule also names the device that the adapter belongs to.
+    // Another adapter could get this name later, so the rule also names the adapter's parent device.
     let adapter =
         class_entry(bus, &path).join("device").canonicalize().map_err(|error| error.to_string())?;
     let parent =

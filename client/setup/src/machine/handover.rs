@@ -1,6 +1,6 @@
-//! What installing and removing do to the rest of the machine. The deb and the tarball share it.
+//! What installing and removing do to the rest of the machine, for both the deb and the tarball.
 //!
-//! Either step can be cut short, and run again.
+//! Either step can be interrupted, and run again.
 
 use std::path::PathBuf;
 

@@ -27,7 +27,7 @@ pub fn require_root(command: &'static str) -> Result<(), Failure> {
     if is_root() { Ok(()) } else { Err(Failure::NeedsRoot(command)) }
 }
 
-/// Runs a program to its end, out of reach of Ctrl-C, and returns what it printed.
+/// Runs a program to its end, in its own process group so that Ctrl-C misses it, and returns its output.
 pub fn run(program: &str, arguments: &[&str]) -> Result<String, Failure> {
     let failure = |reason: &str| {
         Failure::Refused(format!("{program} {} failed: {}", arguments.join(" "), reason.trim()))
@@ -42,7 +42,7 @@ pub fn run(program: &str, arguments: &[&str]) -> Result<String, Failure> {
     }
 }
 
-/// It is empty if systemd cannot tell.
+/// A unit's property, or an empty string if systemd cannot give it.
 pub fn unit_property(unit: &str, property: &str) -> String {
     run("systemctl", &["show", "--value", "-p", property, unit]).unwrap_or_default()
 }

@@ -43,8 +43,9 @@ impl Rival {
         unit_property(self.unit, "Description")
     }
 
-    /// A unit's state does not tell. One that loops in its start stays "activating", and one that has
-    /// found no panel stays "active". So it runs if it has a process, or has loaded OpenVFD's module.
+    /// Whether the rival has a process, or has loaded OpenVFD's module. Its unit's state would
+    /// mislead: one that loops in its start stays "activating", and one that has found no panel
+    /// stays "active".
     pub fn is_running(&self) -> bool {
         let is_member = |process: &PathBuf| {
             let groups = std::fs::read_to_string(process.join("cgroup")).unwrap_or_default();
@@ -70,7 +71,8 @@ impl Rival {
         self.drop_in().exists()
     }
 
-    /// A condition works where disabling cannot, as on a read-only system, and lapses with the program.
+    /// Keeps the rival from starting, with a drop-in condition. That works on a read-only system,
+    /// where disabling does not, and stops applying once this program is removed.
     pub fn keep_stopped(&self) -> Result<(), Failure> {
         let text = format!(
             "# Written by `frontpanelctl setup`. Delete this file to let the service start again.\n\

@@ -20,7 +20,7 @@ pub const ACTIONS: &str = "frontpanel-actions";
 pub const DASHBOARD: &str = "frontpanel-dashboard";
 pub const MEDIA: &str = "frontpanel-media";
 
-/// A script returns before the daemon serves, and the daemon then gets this long.
+/// How long the daemon may take to appear on the bus, after an init script has returned.
 const TIME_TO_START: Duration = Duration::from_secs(20);
 
 /// The init system that can start the service. A script that `install` has not written counts too.
@@ -35,7 +35,7 @@ fn script(service: &str) -> String {
     format!("/etc/init.d/{service}")
 }
 
-/// Without an init system there is nothing to do.
+/// Tells the init system to start, stop or enable a service. Without an init system, this does nothing.
 fn order(verb: &str, service: &str) -> Result<(), Failure> {
     match (manager_of(service), verb) {
         (Init::Unknown, _) => return Ok(()),
@@ -61,14 +61,15 @@ pub fn is_active() -> bool {
 }
 
 pub fn enable(service: &str) -> Result<(), Failure> {
-    // Enabling has systemd read all of its units again, which takes a small box many seconds.
+    // An enabled unit is skipped, because enabling makes systemd reload all units, which takes a
+    // small box many seconds.
     if has_systemd() && unit_property(&format!("{service}.service"), "UnitFileState") == "enabled" {
         return Ok(());
     }
     order("enable", service)
 }
 
-/// Runs the service now, and at each boot. One that runs already follows its file by itself.
+/// Runs the service now, and at each boot. One that already runs watches its file, and needs no restart.
 pub fn enable_and_start(service: &str) -> Result<(), Failure> {
     enable(service)?;
     order("start", service)
@@ -78,7 +79,7 @@ pub fn stop(service: &str) -> Result<(), Failure> {
     order("stop", service)
 }
 
-/// Has the daemon take the config in force. It returns false if none runs, and none can be started.
+/// Makes the daemon use the config in force. Returns false if none runs, and none can be started.
 pub async fn restart() -> Result<bool, Failure> {
     if has_systemd() {
         return restart_unit().map(|()| true);
@@ -90,7 +91,7 @@ pub async fn restart() -> Result<bool, Failure> {
     reload(Bus::System).await
 }
 
-/// Has a running daemon read its config again. It returns false if none runs.
+/// Makes a running daemon read its config again. Returns false if none runs.
 pub async fn reload(bus: Bus) -> Result<bool, Failure> {
     match async { Client::connect_without_starting(bus).await?.reload().await }.await {
         Err(Error::NoBus(_) | Error::NoDaemon(_)) => Ok(false),
@@ -99,7 +100,8 @@ pub async fn reload(bus: Bus) -> Result<bool, Failure> {
 }
 
 fn restart_unit() -> Result<(), Failure> {
-    // A service that has failed too often refuses to start. One that is not loaded has not.
+    // A unit that has failed too often refuses to start until it is reset. Resetting one that is
+    // not loaded fails harmlessly.
     _ = order("reset-failed", FRONTPANELD);
     order("restart", FRONTPANELD).map_err(|failure| {
         if matches!(unit_property(SERVICE, "StatusErrno").as_str(), "" | "0") {
@@ -155,7 +157,7 @@ pub async fn refuse_foreign_daemon() -> Result<(), Failure> {
     )))
 }
 
-/// A flag and its value are apart, even if they were joined by `=`.
+/// A process's arguments, with `--flag=value` split in two.
 fn arguments(process: u32) -> Vec<Vec<u8>> {
     let command_line = std::fs::read(format!("/proc/{process}/cmdline")).unwrap_or_default();
     command_line.split(|&byte| byte == 0 || byte == b'=').map(<[u8]>::to_vec).collect()

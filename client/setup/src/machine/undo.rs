@@ -21,7 +21,8 @@ use super::rivals::Rival;
 use super::service::{self, FRONTPANELD};
 use super::{files, has_systemd, require_root};
 
-/// The guard is a shell, so that killing every `frontpanelctl` spares it. Its input ends with `setup`.
+/// The guard is a shell, so that killing every `frontpanelctl` spares it. It waits for its input to
+/// close, which happens when `setup` ends.
 const GUARD: &str = r#"trap : HUP INT TERM; read -r _; exec "$PROGRAM" internal undo"#;
 
 pub struct Undo {
@@ -37,7 +38,8 @@ struct Journal {
     has_trial: bool,
     /// The units of the rivals that have been stopped.
     rivals: Vec<String>,
-    /// Once the stored config is this one, the run is completed instead of undone.
+    /// The config that is being stored. Once the stored config equals it, the run is completed
+    /// instead of undone.
     new_config: Option<String>,
 }
 
@@ -57,12 +59,12 @@ pub async fn run() -> Result<(), Failure> {
 }
 
 impl Undo {
-    /// Notes how things stand, after undoing what an earlier run may have left.
+    /// Records the present state, after undoing what an earlier run may have left.
     pub async fn begin() -> Result<Undo, Failure> {
         let lock = lock_and_undo_leftovers().await?;
         let journal = Journal {
             daemon_was_running: service::is_active() || service::daemon_process().await.is_some(),
-            // No daemon may be running.
+            // There are no states if no daemon is running.
             panels: panel_states().await.unwrap_or_default(),
             ..Journal::default()
         };
@@ -113,7 +115,7 @@ impl Undo {
         self.save()
     }
 
-    /// Leaves everything as it is now.
+    /// Forgets the journal, so that nothing is undone.
     pub fn discard(&mut self) -> Result<(), Failure> {
         self.journal = Journal::default();
         files::remove_file(&journal_path())
@@ -142,7 +144,8 @@ impl Journal {
         Rival::known().filter(|rival| self.rivals.iter().any(|unit| unit == rival.unit))
     }
 
-    /// The stored config is never touched, since it may be somebody else's work by now.
+    /// Undoes or completes the run. The stored config is never touched, since somebody else may
+    /// have edited it by now.
     async fn carry_out(&self) -> Result<(), Failure> {
         let stored = || std::fs::read_to_string(paths().config()).ok();
         if self.new_config.is_some() && self.new_config == stored() {
@@ -152,7 +155,7 @@ impl Journal {
         }
         let outcome = if self.has_trial { self.end_trial().await } else { Ok(()) };
         let restart = |rival: Rival| {
-            // Storing had begun, and keeps the rivals stopped before it writes the config.
+            // Once storing has begun, the rivals may already have their drop-ins, which must be removed.
             if self.new_config.is_some() {
                 rival.allow_to_start()?;
             }
@@ -204,14 +207,15 @@ impl PanelState {
     }
 }
 
-/// A file in `setup`'s folder that only root can open, and so lock.
+/// Opens a lock file in `setup`'s folder. Only root can open it, so nobody else can hold the lock.
 pub fn lock_file(name: &str) -> Result<File, Failure> {
     let folder = Path::new(SETUP_FOLDER);
     files::create_folder(folder)?;
     Ok(OpenOptions::new().create(true).append(true).mode(0o600).open(folder.join(name))?)
 }
 
-/// Whoever holds the returned lock owns the journal. A new `setup` waits here for an old one's guard.
+/// Takes the journal's lock, and carries out any journal that is left. A new `setup` waits here for
+/// an old one's guard.
 async fn lock_and_undo_leftovers() -> Result<File, Failure> {
     let lock = lock_file("undo.lock")?;
     lock.lock()?;

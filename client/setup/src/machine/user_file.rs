@@ -28,21 +28,22 @@ pub struct UserFile {
     _lock: Option<Lock>,
 }
 
-/// A lock file beside the user's file. Only who may write in that folder can create it, and only its
-/// creator can open it. The lock ends with its process, so a file that a kill leaves holds nobody up.
+/// A lock file beside the user's file. Only someone who may write in that folder can create it, and
+/// only its creator can open it. The lock ends with its process, so a file that a kill leaves
+/// blocks nobody.
 struct Lock {
     path: PathBuf,
     _file: File,
 }
 
 impl UserFile {
-    /// Waits for other edits. The file's folder is created if it is missing.
+    /// Locks the file, waiting for other edits. Its folder is created if it is missing.
     pub fn lock(path: &Path) -> Result<UserFile, Failure> {
         let lock = if is_stream(path) { None } else { Some(Lock::wait_for(path)?) };
         Ok(UserFile { path: path.into(), _lock: lock })
     }
 
-    /// A missing file reads as `first_text`.
+    /// Reads the file, or `first_text` if it is missing.
     pub fn read(&self, first_text: &str) -> Result<Source, FileError> {
         let source = files::read_or(&self.path, first_text)?;
         source.check_editable()?;
@@ -53,7 +54,7 @@ impl UserFile {
         files::write_file(&self.path, text.as_bytes())
     }
 
-    /// A different text that was there becomes `.old`, and the one before that `.old2`.
+    /// Replaces the file. If its text differs, the old one becomes `.old`, and the one before that `.old2`.
     pub fn replace_with_backup(&self, text: &str) -> Result<(), Failure> {
         let old = if self.path.is_file() { fs::read(&self.path)? } else { Vec::new() };
         if !old.is_empty() && old != text.as_bytes() {
@@ -138,7 +139,7 @@ impl Lock {
         }
     }
 
-    /// Every link to a file leads to the same lock.
+    /// The lock file's path, which is the same for every link to the file.
     fn path_for(file: &Path) -> io::Result<PathBuf> {
         let target = file.canonicalize().or_else(|_| std::path::absolute(file))?;
         files::create_folder_of(file)?;
@@ -146,7 +147,7 @@ impl Lock {
         Ok(target.with_file_name(OsString::from_iter(name)))
     }
 
-    /// Returns `None` if another edit has the lock.
+    /// Takes the lock, or returns `None` if another edit has it.
     fn try_take(path: &Path) -> io::Result<Option<Lock>> {
         let flags = OFlags::WRONLY | OFlags::NOFOLLOW | OFlags::NONBLOCK | OFlags::CLOEXEC;
         let file = match rustix::fs::open(path, flags | OFlags::CREATE, Mode::RUSR | Mode::WUSR) {
@@ -158,7 +159,8 @@ impl Lock {
             Err(TryLockError::WouldBlock) => return Ok(None),
             outcome => outcome?,
         }
-        // The edit before this one may have deleted the lock file since it was opened.
+        // The previous edit may have deleted the lock file since it was opened, which makes this
+        // lock worthless.
         let inode = file.metadata()?.ino();
         let is_current = path.symlink_metadata().is_ok_and(|current| current.ino() == inode);
         Ok(if is_current { Some(Lock { path: path.into(), _file: file }) } else { None })

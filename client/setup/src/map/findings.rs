@@ -12,7 +12,7 @@ use crate::dialogue::Round;
 use crate::hardware::usual_icon_name;
 use crate::sketch::Sketch;
 
-/// The 128 LEDs of the largest chip make no more.
+/// The most digits that the 128 LEDs of the largest chip can make.
 const MOST_DIGITS: usize = 18;
 /// The ways in which people say that nothing is lit.
 const NOTHING: [&str; 8] = ["", "none", "no", "n", "nothing", "dark", "off", "-"];
@@ -99,8 +99,8 @@ impl Findings {
         Findings { chip, face, pins: Vec::new(), leds: Vec::new() }
     }
 
-    /// Replaces any earlier answer about the pin. If another pin got the same answer, one of the
-    /// two is wrong, and that other pin is returned.
+    /// Records what a pin lights, in place of any earlier answer. If another pin got the same
+    /// answer, one of the two is wrong, and that other pin is returned.
     pub fn note_pin(&mut self, pin: Pin, role: PinRole) -> Option<Pin> {
         self.pins.retain(|(known, _)| *known != pin);
         self.leds.retain(|(led, part)| *part != Part::Nothing || !led.pins().contains(&pin));
@@ -129,8 +129,8 @@ impl Findings {
         Pin::all(self.chip).filter(passes).collect()
     }
 
-    /// If a segment or a digit has no pin, and no pin that lit something else could account for
-    /// it, names it and the dark pins among which it must be.
+    /// Finds a segment or a digit that has no pin, and the dark pins among which it must be.
+    /// Returns `None` if a pin that lit something else could account for it.
     pub fn missed_pin(&self) -> Option<(Round, Vec<Pin>)> {
         let lacks = |role: PinRole| self.pins.iter().all(|(_, known)| *known != role);
         let digits = self.pins_where(|role| matches!(role, PinRole::Digit(_)));
@@ -170,7 +170,8 @@ impl Findings {
         possible.filter(|led| known.iter().all(|(other, _)| other != led)).collect()
     }
 
-    /// A digit's pin and a segment's pin meet in one LED, which needs no question of its own.
+    /// What each LED is known to be. The crossing of a digit's pin and a segment's pin needs no
+    /// question of its own.
     fn parts(&self) -> Vec<(Led, Part)> {
         let mut parts: Vec<(Led, Part)> = Vec::new();
         for &(common, common_role) in &self.pins {

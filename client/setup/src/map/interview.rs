@@ -23,7 +23,7 @@ const DOUBTS: [(&str, RoleTest); 3] = [
     ("other", |role| role == PinRole::Nothing),
 ];
 
-/// What need not be asked.
+/// What is known before the interview, and need not be asked.
 #[derive(Default)]
 pub struct Known {
     face: Option<Face>,
@@ -34,7 +34,7 @@ pub struct Known {
 #[derive(Debug)]
 pub enum Halt {
     Ask(Box<MapQuestion>, Option<Box<Lights>>),
-    /// The last answer is no good.
+    /// The last answer is invalid.
     Reject(ValueError),
 }
 
@@ -46,12 +46,12 @@ struct Interview<'a> {
     /// How many of the answers have been used.
     answered: usize,
     findings: Findings,
-    /// This goes with the next question.
+    /// The introduction for the next question.
     round: Option<Round>,
 }
 
 impl Known {
-    /// `board` is one that lit the panel wrongly, and `seen` is what whole pins have lit.
+    /// What the diagnosis has learnt: `board` lit the panel wrongly, and `seen` is what whole pins have lit.
     pub(crate) fn of(board: &Board, seen: &[(Pin, Sketch)]) -> Known {
         let shape = (board.name != GENERIC).then_some((board.face, board.digits.len()));
         let shape = seen.last().map(|(_, sketch)| (sketch.face, sketch.digits.len())).or(shape);
@@ -136,7 +136,7 @@ impl Interview<'_> {
         Ok(())
     }
 
-    /// Returns another pin that got the same answer.
+    /// Asks what a pin lights, and returns any other pin that got the same answer.
     fn note_role_of(&mut self, pin: Pin) -> Result<Option<Pin>, Halt> {
         let (topic, face) = (MapTopic::Pin(pin.name(self.chip)), self.face);
         self.ask(topic, Some(Lights::of_pin(self.chip, pin)), |answer, findings| {
@@ -207,13 +207,15 @@ impl Interview<'_> {
     fn doubt(&mut self, pins: Vec<Pin>) -> Verdict {
         let is_clash = |role: PinRole| matches!(role, PinRole::Digit(_) | PinRole::Segment(_));
         for pin in self.findings.pins_where(is_clash).into_iter().filter(|pin| pins.contains(pin)) {
-            // This keeps a corrected answer from clashing with one that is yet to be corrected.
+            // The doubted answers are withdrawn, so that a corrected one cannot clash with one that
+            // is yet to be corrected.
             self.findings.note_pin(pin, PinRole::Other);
         }
         Verdict::Doubtful(pins)
     }
 
-    /// Returns false when there are no more. A press comes as the key's name on the generic board.
+    /// Asks for one more key, and returns false if there is none. A press is answered with the
+    /// key's name on the generic board.
     fn add_key(&mut self, board: &mut Board) -> Result<bool, Halt> {
         let name = self.ask(MapTopic::KeyName, None, |answer, _| match answer {
             "" | "none" | "no" | "done" => Ok(None),
@@ -235,7 +237,8 @@ impl Interview<'_> {
     }
 }
 
-/// Lights everything. Between them, 7, 2, 4 and 5 tell each segment from every other.
+/// The final check, which lights every dot, colon and icon. The digits 7, 2, 4 and 5 together tell
+/// each segment from every other.
 fn test_pattern(board: &Board) -> (MapTopic, Lights) {
     let text: String = "7245368901".chars().cycle().take(board.digits.len()).collect();
     let mut picture = Layout::new(&text, board, Style::default()).picture(board, 0, false);

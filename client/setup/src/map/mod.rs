@@ -31,9 +31,9 @@ use interview::Halt;
 pub use interview::Known;
 
 const KEY_WAIT: Duration = Duration::from_secs(30);
-/// The largest chip needs under 300. A program that answers for ever is stopped here.
+/// The limit stops a program that answers for ever. The largest chip needs under 300 answers.
 const MOST_ANSWERS: usize = 600;
-/// A daemon that hangs must not keep a signal from ending this.
+/// The timeout for restoring the scan mode, so that a hung daemon cannot keep a signal from ending `map`.
 const TIME_TO_RESTORE: Duration = Duration::from_secs(5);
 const UNDO: &str = "undo";
 
@@ -75,7 +75,7 @@ async fn find_board_alone(panel: &Panel) -> Result<Board, Failure> {
     }
 }
 
-/// Holds the interview. It leaves the panel in whichever scan mode it used last.
+/// Runs the interview, and leaves the panel in whichever scan mode it used last.
 pub(crate) async fn find_board(
     dialogue: &mut Dialogue,
     panel: &Panel,
@@ -158,7 +158,7 @@ impl Session<'_> {
             let front_end = self.dialogue.front_end;
             self.dialogue.ask_or(&ask, press_in_time(&mut self.keys, front_end)).await?
         } else {
-            // Presses from before a key is named are no answers.
+            // Presses from before a key is named are discarded.
             while let Some(Some(_)) = poll_once(self.keys.next()).await {}
             self.dialogue.ask(&ask).await?
         };
@@ -166,7 +166,7 @@ impl Session<'_> {
     }
 }
 
-/// No press in time takes back the key's name.
+/// Waits for a key press. A timeout undoes the key's name.
 async fn press_in_time(keys: &mut KeyEvents, front_end: FrontEnd) -> Result<Reply, Failure> {
     let key = tokio::time::timeout(KEY_WAIT, next_press(keys)).await.unwrap_or_else(|_| {
         front_end.tell(&Notice::NoKeyPressed);

@@ -87,7 +87,8 @@ fn map(secret: &Board) -> usize {
     map_with(secret, &Known::default(), &[])
 }
 
-/// Each slip is the name of a pin or an LED, and a wrong answer that is given the first time it is asked.
+/// Maps a board with mistakes. Each of `slips` names a pin or an LED, and the wrong answer that is
+/// given the first time it is asked.
 fn map_with(secret: &Board, known: &Known, slips: &[(&str, &str)]) -> usize {
     let mut slips = slips.to_vec();
     let (mut answers, mut keys_done) = (Vec::new(), 0);

@@ -15,7 +15,7 @@ use crate::machine::{files, service};
 
 const NIGHT: [&str; 4] = ["night", "night_from", "night_to", "night_brightness"];
 const OTHERS: [&str; 4] = ["on", "brightness", "twelve_hours", "steady_colon"];
-/// Each code for the hour out of 24, and the one out of 12 that takes its place.
+/// Each strftime code for the 24-hour clock, and its 12-hour counterpart.
 const HOUR_CODES: [(&str, &str); 4] = [("%H", "%l"), ("%k", "%l"), ("%H", "%I"), ("%-H", "%-I")];
 
 pub async fn update(target: &Target, changes: &Changes) -> Result<Values, Failure> {
@@ -63,7 +63,7 @@ async fn running_panel(target: &Target, name: &str) -> Option<Panel> {
     panel.status().await.is_ok().then_some(panel)
 }
 
-/// A panel that showed a text goes back to that, and any other to the clock.
+/// The mode for switching the panel back on: text if it showed one, and otherwise the clock.
 async fn mode_to_resume(running: Option<&Panel>) -> Mode {
     let Some(panel) = running else { return Mode::Clock };
     let showed_text = panel
@@ -128,14 +128,15 @@ fn edit_night(panel: &mut dyn TableLike, changes: &Changes) {
     }
 }
 
-/// The rest of the owner's format stays.
+/// Switches a clock format between 12 and 24 hours, and keeps the rest of it.
 fn with_hours(pattern: &str, has_twelve: bool) -> String {
     HOUR_CODES.into_iter().fold(pattern.to_owned(), |pattern, (of_24, of_12)| {
         if has_twelve { pattern.replace(of_24, of_12) } else { pattern.replace(of_12, of_24) }
     })
 }
 
-/// What a client has set, or the panel remembers, would win over the config.
+/// Sets the new values on the running panel too, where a client's or a remembered value would win
+/// over the config.
 async fn override_remembered(
     panel: &Panel,
     changes: &Changes,

@@ -15,7 +15,7 @@ const PAGES: [&str; 2] = ["temperature", "date"];
 const USUAL_DATE: &str = "%e  %b";
 const DAY_CODES: [&str; 3] = ["%d", "%-d", "%e"];
 const MONTH_CODES: [&str; 4] = ["%m", "%-m", "%b", "%B"];
-/// Without a file, no icon is lit either.
+/// The first text of a new file. It lights no icons, since none were lit without a file.
 const SHOWING_NOTHING: &str = "icons = false\n";
 
 pub fn update(changes: &Changes) -> Result<Values, Failure> {
@@ -91,7 +91,7 @@ fn is_month_first(format: &str) -> bool {
     date_codes(format).is_some_and(|[(_, first), _]| MONTH_CODES.contains(&first))
 }
 
-/// The rest of the owner's format stays.
+/// Swaps the day and the month in a date format, and keeps the rest of it.
 fn with_day_and_month_swapped(format: &str) -> String {
     let mut swapped = format.to_owned();
     if let Some([(first_at, first), (second_at, second)]) = date_codes(format) {
@@ -101,7 +101,8 @@ fn with_day_and_month_swapped(format: &str) -> String {
     swapped
 }
 
-/// A page with a sensor of its own is the owner's, and no preference is about it.
+/// Whether this is the plain page of that name. One with its own sensor file is the owner's, and is
+/// left alone.
 fn shows(page: &Table, name: &str) -> bool {
     word(page, "show").as_deref() == Some(name) && key_of(page, "file").is_none()
 }
@@ -110,7 +111,7 @@ fn is_on(table: &dyn TableLike, key: &str) -> bool {
     key_of(table, key).and_then(|key| table.get(&key).and_then(Item::as_bool)).unwrap_or(true)
 }
 
-/// On is the default, which needs no line.
+/// Sets a switch. On is the default, so its line is removed.
 fn switch(table: &mut dyn TableLike, key: &str, is_on: bool) {
     if is_on {
         remove(table, key);

@@ -12,7 +12,7 @@ use crate::document::{Document, find, key_of, remove, set, set_or_remove, text_o
 use crate::machine::service;
 use crate::starter_files;
 
-/// While titles are off, the owner's format waits in a comment that starts so.
+/// While titles are off, the owner's format is kept in a comment with this prefix.
 const SET_ASIDE: &str = " # was ";
 /// Each setting that is a number, and the add-on's value for a file without it.
 const NUMBERS: [(&str, i64); 3] =
@@ -75,13 +75,13 @@ fn switch_title_off(file: &mut Table) {
     if let (Some(old), Some(new)) =
         (old, find(file, "title").and_then(|title| title.as_value_mut()))
     {
-        // JSON keeps the format on one line, and tells where it ends.
+        // A JSON string keeps the format on one line, and marks where it ends.
         let format = Value::from(old.as_str());
         new.decor_mut().set_suffix(format!("{SET_ASIDE}{format}{}", text_of(old.decor().suffix())));
     }
 }
 
-/// Returns false if no format was set aside.
+/// Restores the format from its comment, or returns false if there is none.
 fn restore_title(file: &mut Table) -> bool {
     let Some(title) = find(file, "title").and_then(|title| title.as_value_mut()) else {
         return false;

@@ -57,7 +57,8 @@ impl Changes {
     }
 }
 
-/// Edits a file, which starts as `first_text` if it is missing. It is written only if it passes `check`.
+/// Edits a file, which starts as `first_text` if it is missing. The result is written only if it
+/// passes `check`.
 fn rewrite<T>(
     path: &Path,
     first_text: &str,
@@ -72,7 +73,7 @@ fn rewrite<T>(
     file.replace(&text)
 }
 
-/// `None` if the file has a mistake.
+/// Reads a file, or returns `None` if it has a mistake.
 fn read(path: &Path) -> Option<Document> {
     files::read_config(path).and_then(|source| Document::parse(&source)).ok()
 }

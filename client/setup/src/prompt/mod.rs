@@ -16,7 +16,7 @@ use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
 
 const LOOK_FOR_ENTER_EVERY: Duration = Duration::from_millis(50);
 
-/// The terminal's modes at some moment.
+/// A snapshot of the terminal's modes.
 pub struct TerminalModes(Option<Termios>);
 
 impl TerminalModes {
@@ -24,7 +24,7 @@ impl TerminalModes {
         TerminalModes(tcgetattr(io::stdin()).ok())
     }
 
-    /// A list that was cut short has left the terminal raw.
+    /// Restores the modes, since an interrupted list leaves the terminal raw.
     pub fn restore(&self) {
         if let Some(modes) = &self.0 {
             // A terminal that has hung up needs no repair.
@@ -42,7 +42,7 @@ pub fn columns() -> usize {
     console::Term::stderr().size().1.into()
 }
 
-/// A closed terminal cancels.
+/// Asks for a line. A closed terminal cancels.
 pub async fn line(prompt: &str) -> Result<String, Failure> {
     _ = write!(io::stderr(), "{} ", escape(prompt));
     let answer = Answers::default().next().await.ok_or(Failure::Cancelled)?;

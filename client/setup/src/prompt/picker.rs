@@ -15,14 +15,14 @@ const MOST_ROWS: usize = 12;
 /// One line of a list.
 pub struct Entry {
     pub label: String,
-    /// What finds it, with its own name first. An entry that has none is always listed.
+    /// The search terms, with the entry's own name first. An entry without any is always listed.
     pub terms: Vec<String>,
 }
 
 struct Picker {
     entries: Vec<Entry>,
     query: String,
-    /// It counts among the entries that are listed.
+    /// The cursor's index among the entries that are listed.
     cursor: usize,
 }
 
@@ -50,7 +50,7 @@ impl Entry {
 }
 
 impl Picker {
-    /// The terminal would echo what is typed while the list is being drawn.
+    /// Runs the list with echo off, or the terminal would echo what is typed while the list is being drawn.
     fn run_without_echo(mut self) -> io::Result<Option<usize>> {
         let usual = tcgetattr(io::stdin())?;
         let mut quiet = usual.clone();
@@ -115,7 +115,7 @@ impl Picker {
         ranked.into_iter().map(|(_, index)| index).collect()
     }
 
-    /// The entries that are always listed stay in sight, under a window on the others.
+    /// Draws a scrolling window on the matching entries, and below it those that are always listed.
     fn draw(&self, rows: usize, columns: usize) -> Vec<String> {
         let listed = self.listed();
         let fixed = listed
@@ -140,7 +140,7 @@ impl Picker {
     }
 }
 
-/// A name in brackets at the end is what tells two entries apart, so that is kept.
+/// Shortens a label, but keeps a name in brackets at its end, since that tells two entries apart.
 fn shortened(label: &str, width: usize) -> String {
     let (text, name) = label.rfind(" [").map_or((label, ""), |start| label.split_at(start));
     match width.checked_sub(measure_text_width(name) + 1) {

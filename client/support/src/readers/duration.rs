@@ -10,7 +10,7 @@ use super::may_mark_thousands;
 
 /// Reads `90`, `1:30`, `2:30:00`, `1h30`, `1h30m`, `1,5m`, `2S` or `3 minutes`.
 pub fn duration(text: &str) -> Result<Duration, ValueError> {
-    // In lower case, an M is a minute and not humantime's month.
+    // The text is lower-cased, so that `M` means minutes and not humantime's months.
     let folded = fold(&text.replace(char::is_whitespace, " "));
     let time = if folded.contains(':') { with_colons(&folded) } else { with_units(&folded) };
     time.ok_or_else(|| {

@@ -18,7 +18,7 @@ fn decimal(text: &str) -> Option<f64> {
     text.replace(',', ".").parse().ok().filter(|number: &f64| number.is_finite())
 }
 
-/// `1,048` is about one to some people, and about a thousand to others.
+/// Whether a comma is ambiguous: `1,048` is about one to some people, and about a thousand to others.
 fn may_mark_thousands(text: &str) -> bool {
     let digits_after = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count();
     text.split(',').skip(1).any(|rest| digits_after(rest) == 3)

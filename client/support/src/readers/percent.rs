@@ -8,8 +8,8 @@ pub fn percent(text: &str) -> Option<f64> {
     decimal(text).filter(|&number| number <= 100.0)
 }
 
-/// Finds how far a whole job has got in a line of a progress meter. It is the first number before
-/// a `%`, or a lone number, or the second of the two that `pv -n -t` prints.
+/// Finds the overall percentage in a line of a progress meter: the first number before a `%`, or a
+/// lone number, or the second of the two that `pv -n -t` prints.
 pub fn percent_in_line(line: &str) -> Option<f64> {
     if is_about_a_part(line.trim_start()) {
         return None;
@@ -21,14 +21,15 @@ pub fn percent_in_line(line: &str) -> Option<f64> {
     }
 }
 
-/// rclone also prints a percentage for each file, and for its counts of files.
+/// Whether this is one of rclone's lines about a single file or a count of files, which have percentages too.
 fn is_about_a_part(line: &str) -> bool {
     line.starts_with("* ")
         || line.starts_with("Checks:")
         || (line.starts_with("Transferred:") && !line.contains("/s"))
 }
 
-/// A `%` inside a word, as in `My%20File` or `top100%.iso`, is no percentage.
+/// The number before the `%` at offset `sign`. A `%` inside a word, as in `My%20File` or
+/// `top100%.iso`, has none.
 fn number_before(line: &str, sign: usize) -> Option<&str> {
     let (head, tail) = (&line[..sign], &line[sign + 1..]);
     let head = head.strip_suffix(char::is_whitespace).unwrap_or(head);

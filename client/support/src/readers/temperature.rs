@@ -10,13 +10,13 @@ use frontpanel_model::names::quote;
 
 use super::decimal;
 
-/// A number that has no unit is believed only within this range.
+/// A number without a unit is accepted only within this range.
 const LIKELY: RangeInclusive<f64> = -100.0..=200.0;
-/// With a known scale a high number is no misreading, but -127 still means a sensor that has failed.
+/// With a known scale a high number is plausible, but -127 still means a sensor that has failed.
 const LIKELY_WITH_SCALE: RangeInclusive<f64> = -100.0..=2000.0;
-/// Thermocouples reach this far.
+/// The range for a number with a unit, which is as wide as a thermocouple's.
 const POSSIBLE: RangeInclusive<f64> = -200.0..=2000.0;
-/// A name with one of these in it is that of another quantity.
+/// A label that starts with one of these names some other quantity than a temperature.
 const OTHER_QUANTITIES: [&str; 7] = ["hum", "rh", "press", "volt", "fan", "rpm", "lux"];
 
 /// Reads what the file or the program `sensor` gives, and returns degrees Celsius. A number without a
@@ -46,7 +46,8 @@ pub fn celsius(contents: &str, sensor: &Path, scale: Option<f64>) -> Result<f64,
     }
 }
 
-/// A DS18B20's `w1_slave` has its bytes and their checksum, and then the thousandths.
+/// Reads a DS18B20's `w1_slave`: a line with its bytes and their checksum, and one with thousandths
+/// of a degree.
 fn one_wire(first_line: &str, second_line: &str) -> Result<f64, ValueError> {
     if !first_line.ends_with("YES") {
         return Err(invalid!("the sensor's reading failed its checksum"));
@@ -80,7 +81,7 @@ fn with_units(line: &str) -> Vec<f64> {
     found
 }
 
-/// `after` is what follows the number. It is `None` unless that starts with a unit of temperature.
+/// Converts a number by the unit at the start of `after`. `None` if no unit of temperature is there.
 fn in_celsius(number: f64, after: &str) -> Option<f64> {
     let after = after.trim_start();
     let signs = ["°", "º", "˚", "'", "*", "degrees", "degree", "deg"];
@@ -96,7 +97,7 @@ fn in_celsius(number: f64, after: &str) -> Option<f64> {
     }
 }
 
-/// The line must be one number, perhaps after a name and `=`.
+/// Reads a line that is one number without a unit, perhaps after a name and `=`.
 fn without_unit(line: &str, sensor: &Path, scale: Option<f64>) -> Result<f64, &'static str> {
     let (label, digits) =
         line.split_once('=').map_or(("", line), |(label, digits)| (label, digits.trim()));

@@ -10,7 +10,8 @@ use crate::source::Source;
 /// Each board's name and file.
 pub const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/boards.rs"));
 
-/// The first release had these names. Any later one gives way to a user's file of the same name.
+/// The built-in boards of the first release. These names always mean the built-in board. For any
+/// later name, a user's file of that name wins.
 pub const FIRST_NAMES: [&str; 7] = [
     GENERIC,
     "led-and-key",
@@ -28,7 +29,7 @@ pub fn built_in_source(name: &str) -> Result<Option<Source>, ValueError> {
     Ok(found.map(|(name, text)| Source::new(name, text)))
 }
 
-/// A test makes sure that none is left out for being invalid.
+/// Every built-in board. A test checks that every file is valid, so none is skipped here.
 pub fn built_in_boards() -> impl Iterator<Item = Board> {
     BUILT_IN.iter().filter_map(|&(name, text)| read(&Source::new(name, text), None).ok())
 }

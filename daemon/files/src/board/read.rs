@@ -48,7 +48,7 @@ struct Builder<'a> {
     board: Board,
     /// The file counts SEG pins as some datasheets do, from SEG0. Otherwise they start at SEG1.
     counts_from_seg0: bool,
-    /// Every LED so far, and what it is.
+    /// Every LED that is in use so far, with a description of its use for error messages.
     taken: Vec<(Led, String)>,
 }
 
@@ -99,7 +99,8 @@ impl BoardFile {
         self.indicators.0.iter().try_for_each(|(name, led)| builder.add_indicator(name, led))?;
         self.keys.0.iter().try_for_each(|(name, pin)| builder.add_key(name, pin))?;
         for (original, copy) in &self.mirror.0 {
-            // A board may be used on a relative of its chip, which need not have the spare pin.
+            // A board may be used with a related chip that lacks the mirror's pin. The mirror is
+            // then skipped.
             if own_chip.is_none_or(|own| own == chip) || builder.segment(copy).is_ok() {
                 builder.add_mirror(original, copy)?;
             }

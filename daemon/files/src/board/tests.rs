@@ -27,7 +27,7 @@ fn grids(board: &Board, text: &str) -> Vec<u16> {
 fn the_datasheets_common_cathode_zero() {
     for chip in CHIPS {
         let expected = match chip.name {
-            // These have no SEG5 to SEG8 and no SEG6 to SEG11.
+            // The TM1639 has no SEG5 to SEG8, and the TM1618 no SEG6 to SEG11.
             "tm1639" => 0x030f,
             "tm1618" | "aip1618" => 0x081f,
             "tm1630" => 0x7e,

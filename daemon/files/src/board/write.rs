@@ -14,7 +14,8 @@ pub fn to_toml(board: &Board) -> String {
 pub fn to_table(board: &Board) -> Table {
     let pin = |pin: Pin| pin.name(board.chip);
     let led = |led: Led| led.name(board.chip);
-    // Digits wired like this one are written by their common pin alone.
+    // The segment pins of the first regular digit. A digit with the same pins is written as its
+    // common pin alone.
     let pattern: Vec<Pin> =
         board.digits.iter().find_map(split).map_or(Vec::new(), |(_, pins)| pins);
     let digits = board.digits.iter().map(|digit| match split(digit) {
@@ -52,7 +53,7 @@ pub fn to_table(board: &Board) -> Table {
     table
 }
 
-/// A regular digit's common pin, and the other pin of each of its LEDs.
+/// Splits a digit into its common pin and the other pin of each LED. `None` if its LEDs share no pin.
 fn split(digit: &Digit) -> Option<(Pin, Vec<Pin>)> {
     (0..2).find_map(|side| {
         let common = digit.segments.first()?.pins()[side];

@@ -43,7 +43,7 @@ impl Combination {
     }
 }
 
-/// The text reads back as the same combination.
+/// Writes a text that parses as the same combination.
 impl fmt::Display for Combination {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0[..] {

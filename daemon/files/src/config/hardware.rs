@@ -66,7 +66,7 @@ fn board_file(
     }
     match board::built_in_source(name) {
         Ok(built_in) => Ok(built_in),
-        // Reading says why it is no file.
+        // Something other than a file has this name. Reading it gives the right error.
         Err(_) if path.exists() => read(reader),
         Err(unknown) => {
             Err(config.error(span, explain_unknown_board(name, &path, config, &unknown)))
@@ -105,7 +105,8 @@ fn chip_as_board(chip: &Chip) -> String {
     )
 }
 
-/// A board beside its config is no more hidden than the config, which is then not the service's.
+/// Whether the service's sandbox would hide this board file. A config that is itself in such a
+/// folder is run by hand, so the boards beside it do not count.
 fn is_hidden(board: &Path, config: &Source) -> bool {
     let real = |path: &Path| path.canonicalize().unwrap_or(path.to_owned());
     let board = real(board);

@@ -27,7 +27,8 @@ const KEY_MACRO1: u16 = 0x290;
 const DESKTOP_NAMES: &str = include_str!("desktop_names.txt");
 const MODIFIERS: [&str; 4] = ["ctrl", "alt", "shift", "super"];
 
-/// Takes Linux's name with or without `KEY_`, a desktop's name, or a code such as `0x27f`, in any case.
+/// Parses Linux's name for a key with or without `KEY_`, a desktop's name, or a code such as
+/// `0x27f`, in any letter case.
 pub fn key_code(name: &str) -> Result<KeyCode, ValueError> {
     let upper = name.trim().to_ascii_uppercase().replace(' ', "_");
     let number = || u16::from_str_radix(upper.strip_prefix("0X")?, 16).ok();
@@ -61,7 +62,7 @@ fn unknown(name: &str) -> ValueError {
     let linux_names = (1..=KEY_MAX).map(|code| format!("{:?}", KeyCode(code)));
     let linux_names = linux_names.chain(more_names().map(|(name, _)| name));
     let known = Vec::from_iter(desktop_names().map(|(name, _)| name.to_owned()).chain(linux_names));
-    // The prefixes are optional, so they must not make two names seem alike.
+    // The optional prefixes are stripped before comparing, since they would make all names look alike.
     let stem = |name: &str| {
         let upper = name.trim().to_ascii_uppercase();
         upper.trim_start_matches("KEY_").trim_start_matches("XF86").to_owned()

@@ -16,9 +16,9 @@ use crate::source::{Entries, FileError, Source, Spanned, StringOr};
 /// What one of the panel's keys sends to the input device.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Binding {
-    /// Down while the panel's key is down.
+    /// The keys are held down for as long as the panel's key is.
     Follow(Combination),
-    /// Down and up at once, on a short press or on a long one.
+    /// The keys are pressed and released at once: `click` on a short press, and `hold` on a long one.
     Tap { click: Option<Combination>, hold: Option<Combination>, hold_time: Option<Duration> },
 }
 
@@ -89,8 +89,8 @@ pub fn hold_times(keymap: &[(String, Binding)]) -> Vec<(String, Duration)> {
     keymap.iter().filter_map(own_time).collect()
 }
 
-/// udev takes a device for a keyboard only if it has a `KEY_` code. `KEY_POWER` does not count,
-/// since it has a device of its own.
+/// Whether the keymap has only `BTN_` codes, so that udev would not tag its device as a keyboard.
+/// `KEY_POWER` is ignored, since it has a device of its own.
 pub fn has_only_buttons(keymap: &[(String, Binding)]) -> bool {
     let codes = keymap.iter().flat_map(|(_, binding)| binding.codes());
     let mut codes = codes.filter(|&code| code != KeyCode::KEY_POWER).peekable();

@@ -27,7 +27,7 @@ pub use wiring::{Connection, SettingList, Wiring};
 
 use crate::source::FileError;
 
-/// A valid config, and the slips in it that do no harm.
+/// A valid config, with warnings about its harmless mistakes.
 #[derive(Debug)]
 pub struct Config {
     pub panels: Vec<PanelConfig>,
@@ -39,12 +39,12 @@ pub struct Config {
 pub struct PanelConfig {
     pub name: String,
     pub display: Settings,
-    /// The known box that it names.
+    /// The name of the known box that the table names.
     pub tv_box: Option<&'static str>,
     pub wiring: Wiring,
-    /// The wiring's speed, or else that of the box or the chip.
+    /// The speed that the table sets, or else the default of the box or the chip.
     pub clock_khz: u32,
-    /// The wiring's choice, or else that of the box.
+    /// Whether a missing ACK is ignored: as the table sets it, or else as the box needs it.
     pub ignores_acknowledge: bool,
     pub remember: bool,
     pub keymap: Vec<(String, Binding)>,

@@ -20,7 +20,7 @@ use crate::source::{Entries, FileError, Source};
 
 const MAX_PANELS: usize = 1000;
 
-/// With `simulate`, the settings that connect a chip are ignored.
+/// Parses and checks a config. With `simulate`, the settings that connect a chip are ignored.
 pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
     let Entries(tables) = source.parse::<ConfigFile>(&FORMAT)?.panel;
     if let Some((name, _)) = tables.get(MAX_PANELS) {
@@ -66,8 +66,10 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
     Ok(config)
 }
 
-/// A box that has been given another chip has two meanings, so that stored configs keep working. A
-/// table with a board of its own names the former chip's pins, if it can.
+/// The definitions of a box to try, the likelier one first.
+///
+/// A box whose chip has changed since a release also has its former definition, so that stored
+/// configs keep working. A table with its own board was probably written for the former chip.
 fn meanings_of(tv_box: Option<TvBox>, table: &PanelTable) -> (Option<TvBox>, Option<TvBox>) {
     let former = tv_box.as_ref().and_then(|current| {
         Some(TvBox { board: current.former_board.clone()?, ..current.clone() })
@@ -106,7 +108,7 @@ fn panel(reader: &mut Reader<'_>, simulate: bool) -> Result<PanelConfig, FileErr
     }
     let wiring = Wiring::read(reader, chip, simulate)?;
     let default_khz = reader.tv_box.as_ref().map_or(chip.advised_khz, |tv_box| tv_box.clock_khz);
-    // Boxes' own drivers never look at this family's acknowledgement, and some boxes give none.
+    // The vendors' drivers never check this family's ACK, and some boxes send none.
     let is_quiet_box = reader.tv_box.is_some() && matches!(chip.family, Family::Tm1650 { .. });
     let time = |what: &str, value: &Number, allowed: RangeInclusive<u32>, default: u32| {
         reader.number(what, value, allowed).map(|count| millis(count.unwrap_or(default).into()))

@@ -8,16 +8,17 @@ use frontpanel_model::names::escape;
 use super::PanelConfig;
 use crate::lines::{Lines, Role};
 
-/// Two panels want something that cannot be shared.
+/// Two panels use a line or a device that they cannot share.
 pub struct Clash {
-    /// The name of the second of them.
+    /// The name of the second panel.
     pub panel: String,
     /// The role of the line on that panel, if it is a line.
     pub role: Option<Role>,
     pub message: String,
 }
 
-/// Lines are compared as `T`, which is how the config spells them or how the kernel knows them.
+/// The first line that two panels cannot share. `T` is a line as the config spells it, or as the
+/// kernel identifies it.
 pub fn line_clash<T: PartialEq + Display>(panels: &[(&PanelConfig, Lines<T>)]) -> Option<Clash> {
     let mut seen: Vec<(&PanelConfig, Role, &T)> = Vec::new();
     for &(panel, ref lines) in panels {
@@ -40,7 +41,7 @@ pub fn line_clash<T: PartialEq + Display>(panels: &[(&PanelConfig, Lines<T>)]) -
     None
 }
 
-/// Takes each panel on I²C or SPI, with its device.
+/// The first I²C or SPI device on which two of these panels would both respond.
 pub fn device_clash(panels: &[(&PanelConfig, String)]) -> Option<Clash> {
     for (index, (panel, device)) in panels.iter().enumerate() {
         let clashes = |(other, other_device): &&(&PanelConfig, String)| {

@@ -93,7 +93,7 @@ pub struct Reader<'a> {
     pub table: &'a PanelTable,
     /// The known box, which supplies the chip, the board, the lines and the speed that the table leaves out.
     pub tv_box: Option<TvBox>,
-    /// These are about slips that stored configs may have, and a stored config must keep opening.
+    /// Mistakes that a stored config may have are only warnings, because a stored config must keep opening.
     pub warnings: &'a mut Vec<FileError>,
     /// The size of the board files that this config's panels have read so far.
     pub board_bytes: &'a Cell<u64>,

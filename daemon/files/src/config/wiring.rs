@@ -16,12 +16,12 @@ pub type SettingList = Vec<(&'static str, Value)>;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Wiring {
     pub connection: Connection,
-    /// Without one, a chip that has an address gets its first.
+    /// The I²C address. The default is the chip's first.
     pub address: Option<u8>,
     pub spi_miso: bool,
-    /// Without one, the box or the chip decides.
+    /// The clock speed. The default is that of the box or the chip.
     pub clock_khz: Option<u32>,
-    /// Without a choice, the box decides.
+    /// Whether a missing ACK is ignored. The default depends on the box.
     pub ignores_acknowledge: Option<bool>,
     pub take_over: bool,
 }
@@ -29,7 +29,7 @@ pub struct Wiring {
 /// The lines or the device that lead to a chip.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Connection {
-    /// The daemon is simulating.
+    /// No real chip, because the daemon is simulating.
     #[default]
     Software,
     Gpio(Lines<LineSpec>),
@@ -58,7 +58,7 @@ impl Wiring {
         Wiring { connection, ..Wiring::default() }
     }
 
-    /// With `simulate`, the settings that lead to a real chip are ignored.
+    /// Reads a panel's wiring. With `simulate`, the settings that lead to a real chip are ignored.
     pub(super) fn read(
         reader: &mut Reader<'_>,
         chip: &Chip,
@@ -125,7 +125,7 @@ impl Wiring {
 }
 
 impl Connection {
-    /// A bare device name, such as `spidev0.0`, is taken to be in `/dev`.
+    /// Parses the value of `i2c` or `spi`. A bare device name, such as `spidev0.0`, is taken to be in `/dev`.
     pub fn device(bus: &'static HardwareBus, text: &str) -> Result<Connection, ValueError> {
         let text = text.trim();
         let is_number = |text: &str| text.parse::<u32>().is_ok();
@@ -188,7 +188,7 @@ fn check_address(address: i64, chip: &Chip) -> Result<u8, ValueError> {
             chip.name
         ));
     };
-    // A chain takes the following addresses too.
+    // Each further module of a chain uses the next address, so the range is shorter.
     let (first, last) = (*range.start(), range.end() + 1 - chip.modules);
     let allowed = u8::try_from(address).ok().filter(|address| (first..=last).contains(address));
     allowed.ok_or_else(|| {

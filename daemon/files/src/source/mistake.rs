@@ -1,4 +1,4 @@
-//! Explains a TOML error from what the parser found at its place. No error's text is read.
+//! Explains a TOML error from what the parser found at its position. The error's message is never parsed.
 
 use std::ops::Range;
 
@@ -50,13 +50,14 @@ impl Source {
         Some(setting_at(&root, error.position?)?.0)
     }
 
-    /// Names the cure for a character that a paste or another format's habits have left on this
-    /// line, outside its strings and its comment.
+    /// Advice on a character that a paste or another format's syntax has left on this line, outside
+    /// its strings and its comment.
     pub fn advise_on_characters(&self, line: usize) -> Option<String> {
         let is_bare_on_line = |(kind, span): &(TokenKind, Range<usize>)| {
             *kind == TokenKind::Atom && self.line_number(span.start) == line
         };
-        // Elsewhere a semicolon may be part of a shell command that lacks its quotes.
+        // A semicolon starts a comment only after a complete value. Elsewhere it may be part of an
+        // unquoted shell command.
         let ends_value =
             |(before, _): (&str, &str)| before.is_empty() || DeValue::parse(before).is_ok();
         let advice = tokens(&self.text).filter(is_bare_on_line).find_map(|(_, span)| {
@@ -95,7 +96,8 @@ impl Source {
         let is_quoted = written.starts_with(['"', '\'']);
         let unquote = if is_quoted { ", without quotes" } else { "" };
         match accepted[..] {
-            // A quote inside the text is more likely one whose partner is missing.
+            // A value that contains a quote probably lacks the matching one, so advice to add
+            // quotes would mislead.
             ["''"] if !written.is_empty() && !written.contains(['"', '\'', '[', '{']) => {
                 let (keys, value) = setting_at(root.get_ref(), position)?;
                 let key = if value.span() == old.span() {
@@ -136,8 +138,8 @@ fn setting_at<'a>(
     })
 }
 
-/// A copy of the tree that has nothing but `new`, in the place of the value at `position`.
-/// That old value is returned too.
+/// Returns a tree that has only the path to `position`, with `new` as the value there, and also the
+/// value that was replaced.
 fn replace_alone<'a>(
     parent: &'a Spanned<DeValue<'a>>,
     position: usize,
@@ -158,7 +160,7 @@ fn replace_alone<'a>(
     Some((Spanned::new(parent.span(), copy), old))
 }
 
-/// The parser may point just past a value that it cannot read.
+/// Whether `position` is in the value or just after it, where the parser points when it cannot read a value.
 fn touches(value: &Spanned<DeValue<'_>>, position: usize) -> bool {
     (value.span().start..=value.span().end).contains(&position)
 }

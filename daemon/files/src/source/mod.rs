@@ -24,7 +24,7 @@ use rustix::fs::{Mode, OFlags};
 
 use crate::paths::{is_stream, printable};
 
-/// The most bytes that one of the user's files may have.
+/// The maximum size of a file that the user writes.
 pub const LARGEST_FILE: u64 = 1 << 20;
 const MOST_WARNINGS: usize = 10;
 const LONGEST_EXCERPT: usize = 100;
@@ -36,11 +36,11 @@ pub struct Source {
     pub text: String,
     /// Some of the file's bytes were not UTF-8, and the text has U+FFFD in their place.
     is_lossy: bool,
-    /// Where each line starts. It keeps a file with many warnings quick to check.
+    /// The offset at which each line starts, cached so that a file with many warnings is quick to check.
     line_starts: OnceLock<Vec<usize>>,
 }
 
-/// What is wrong with a file, and where. It is safe to print. Warnings have this form too.
+/// An error or a warning about a file, with its position. The text is escaped, and safe to print.
 #[derive(Clone, Debug)]
 pub struct FileError {
     /// What is wrong, without the place.
@@ -56,7 +56,7 @@ pub struct FileError {
 }
 
 impl Source {
-    /// A text that errors are to blame on this path. Nothing is read.
+    /// Wraps a text that is already in memory. `path` is used only in errors.
     pub fn new(path: impl Into<PathBuf>, text: &str) -> Source {
         let mut text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n");
         if text.contains('\r') {
@@ -93,7 +93,8 @@ impl Source {
         Ok(())
     }
 
-    /// Refuses a file that has such bytes anywhere, since writing its text back would spoil them.
+    /// Refuses a file that has bytes which are not UTF-8, even in a comment, since writing its text
+    /// back would corrupt them.
     pub fn check_editable(&self) -> Result<(), FileError> {
         self.text.lines().zip(1..).try_for_each(|(text, line)| self.check_utf8(text, line))
     }
@@ -132,7 +133,7 @@ impl Source {
         }
     }
 
-    /// Interprets a value, blaming its line if that fails.
+    /// Converts a value with `interpret`. An error points at the value's line.
     pub fn check<T, U>(
         &self,
         value: &Spanned<T>,
@@ -141,7 +142,7 @@ impl Source {
         interpret(value.get_ref()).map_err(|message| self.error(value.span(), message))
     }
 
-    /// Does what [`Source::check`] does, for a value that may be left out.
+    /// Like [`Source::check`], for an optional value.
     pub fn check_optional<T, U>(
         &self,
         value: &Option<Spanned<T>>,

@@ -5,12 +5,13 @@ use toml_parser::lexer::TokenKind;
 use super::toml::tokens;
 use super::{FileError, Source};
 
-/// An edit keeps the file's layout too, and parses its own result.
+/// The limit for a file that is edited is lower, because an edit also keeps the file's layout and
+/// parses its own result.
 const MAX_TABLES_TO_EDIT: usize = 6000;
 /// Limits are counted in small tables, such as an action with a key and a command.
 const BYTES_PER_SMALL_TABLE: usize = 2200;
 
-// What the `toml` crate takes for each of these, by the peak resident size on amd64.
+// The memory that the `toml` crate takes for each kind of token, measured as peak resident size on amd64.
 const BYTES_PER_TOKEN: usize = 48;
 const BYTES_PER_TABLE: usize = 1010;
 const BYTES_PER_LIST: usize = 224;

@@ -14,7 +14,7 @@ use toml_parser::lexer::TokenKind;
 
 use super::{FileError, Mistake, Source};
 
-/// This many bytes hold the rest of any real setting.
+/// How far to parse past an error, which is enough for the rest of any real setting.
 const RECOVERY_MARGIN: usize = 4096;
 
 /// A table's place in a file, such as `["panel", "*", "glyphs"]`. The `*` stands for any key of a
@@ -25,7 +25,7 @@ type TablePath<'a> = &'a [&'a str];
 pub struct Format {
     /// The tables whose keys keep their letter case.
     pub cased: &'static [TablePath<'static>],
-    /// Given a setting that cannot be read, names the cure if it is a common mistake.
+    /// Given a setting that cannot be read, returns advice if it is a common mistake.
     pub advise: fn(&Mistake<'_>) -> Option<String>,
     /// The file may be as large as this many small tables, which keeps it within 64 MB of memory.
     pub max_tables: usize,
@@ -63,13 +63,14 @@ impl Source {
         T::deserialize(toml::de::Deserializer::from(root)).map_err(explain)
     }
 
-    /// As much as can be read of the file, up to a little past `position`. Each further error would cost memory.
+    /// Parses as much as possible of the file up to a little past `position`. The rest is skipped,
+    /// because each further error would cost memory.
     pub(super) fn recover_up_to(&self, position: usize, format: &Format) -> Spanned<DeValue<'_>> {
         let cut = (position + RECOVERY_MARGIN..self.text.len())
             .find(|&at| self.text.is_char_boundary(at));
         let (mut table, _) =
             DeTable::parse_recoverable(&self.text[..cut.unwrap_or(self.text.len())]);
-        // A key that is given twice is reported once the first error is mended.
+        // A duplicate key is ignored here. It is reported once the first error is fixed.
         _ = self.fold_keys(table.get_mut(), &[], format.cased);
         Spanned::new(table.span(), DeValue::Table(table.into_inner()))
     }

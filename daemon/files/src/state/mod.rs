@@ -1,7 +1,8 @@
 //! The files in which the daemon keeps a panel's state.
 //!
-//! The lasting file outlives a reboot, and holds the brightness and the mode for `remember`. The
-//! runtime file outlives only the daemon. It holds the layers and grabs, and for `remember` the base.
+//! The persistent file survives a reboot, and holds the brightness and the mode for `remember`. The
+//! runtime file survives only a restart of the daemon. It holds the layers and grabs, and for
+//! `remember` the base.
 
 mod read;
 mod write;
@@ -11,7 +12,7 @@ pub use write::{lasting_toml, runtime_toml};
 
 use frontpanel_model::panel::{Grab, Layer, LayerOptions, Memory};
 
-/// Every user may have 64 layers, each with 4 kB of text that may need escaping.
+/// A state file may be large: every user may have 64 layers, each with 4 kB of text that may need escaping.
 pub const LARGEST_FILE: u64 = 16 << 20;
 const LASTING_VERSION: i64 = 1;
 /// Version 1 of the runtime file had only `persist` layers, oldest first, and no grabs.
@@ -26,19 +27,19 @@ pub struct SavedState {
     pub grabs: Vec<Grab>,
 }
 
-/// The boot and the bus on which a state was saved. Either is empty if it is unknown.
+/// The boot and the bus on which a state was saved. An id that is unknown is empty.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Origin {
-    /// Times are on the monotonic clock, which starts over at each boot.
+    /// Saved deadlines are valid only in this boot, since the monotonic clock starts over at each.
     pub boot_id: String,
-    /// A bus that has restarted gives out its connections' names again.
+    /// Saved connection names are valid only on this bus, since a restarted bus reuses them.
     pub bus_id: String,
 }
 
-/// An option that a file lists by name if it is true, with the ways to get and to set it.
+/// A boolean option that the file lists by name if it is true, with its getter and its setter.
 type Flag = (&'static str, fn(&LayerOptions) -> bool, fn(&mut LayerOptions, bool));
 
-/// The only flag of a layer that lists none.
+/// A layer without a `flags` list has only this flag.
 const DEFAULT_FLAG: &str = "cover";
 
 const FLAGS: [Flag; 8] = [

@@ -85,7 +85,8 @@ struct GrabTable {
     keys: Vec<String>,
 }
 
-/// What the file leaves out of the base is taken from `configured`, the base of today's config.
+/// Parses a state file. What the file leaves out of the base is taken from `configured`, the base
+/// of the current config.
 pub fn parse(source: &Source, configured: &Base) -> Result<SavedState, FileError> {
     let version = source.parse::<Versioned>(&FORMAT)?.version;
     if !(1..=RUNTIME_VERSION).contains(version.get_ref()) {
@@ -149,7 +150,7 @@ impl BaseTable {
 }
 
 impl LayerTable {
-    /// `place` counts the file's layers, and is the serial of one that has none.
+    /// `place` is the layer's position in the file. It serves as the serial in version 1, which has none.
     fn read(self, source: &Source, place: u64) -> Result<Layer, FileError> {
         source.check(&self.id, |id| check_id(id))?;
         source.check(&self.text, |text| check_text(text))?;

@@ -13,7 +13,7 @@ use super::{DEFAULT_FLAG, FLAGS, LASTING_VERSION, Origin, RUNTIME_VERSION};
 #[derive(Default)]
 struct Toml(String);
 
-/// The file that outlives a reboot.
+/// The text of the persistent file, which survives a reboot.
 pub fn lasting_toml(memory: &Memory) -> String {
     let mut file = Toml::default();
     file.set("version", LASTING_VERSION);
@@ -23,7 +23,7 @@ pub fn lasting_toml(memory: &Memory) -> String {
     file.0
 }
 
-/// The file that outlives only the daemon, or `None` if there is nothing to keep in it.
+/// The text of the runtime file, or `None` if there is nothing to keep in it.
 pub fn runtime_toml(origin: &Origin, panel: &Panel, keeps_base: bool) -> Option<String> {
     let layers: Vec<&Layer> = panel.layers().iter().filter(|layer| !layer.is_question()).collect();
     let grabs = panel.grabs();
@@ -91,7 +91,7 @@ impl Toml {
         self.set_optional("segments", options.segments.as_ref());
         self.set_optional("grids", options.grids.as_ref());
         self.set_millis("deadline_ms", layer.deadline);
-        // Only a layer that may start over has its deadline worked out again.
+        // Only a `once` layer can start over and need a new deadline, so only it needs these fields.
         if options.once {
             self.set_millis("timeout_ms", options.timeout);
             self.set_millis("shown_at_ms", Some(layer.shown_at));

@@ -14,38 +14,40 @@ const PLATFORM_DEVICES: &str = "/sys/bus/platform/devices";
 const GPIO_CONTROLLERS: &str = "/sys/bus/gpio/devices";
 /// The `compatible` of each kernel driver that makes a bus out of GPIO lines.
 pub const KINDS: [&str; 2] = ["spi-gpio", "i2c-gpio"];
-/// No driver has this name, so none binds to a device whose `driver_override` it is.
+/// The value of `driver_override` that marks a device as taken over. No driver has this name, so none binds.
 pub const TAKEN: &str = "frontpanel-take-over";
 
 /// A device of the tree that makes an SPI or I²C bus out of GPIO lines.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Bitbang {
-    /// Its folder in sysfs.
+    /// The device's folder in sysfs.
     pub path: PathBuf,
     pub kind: &'static str,
     pub lines: Vec<LineId>,
-    /// How it relates to the panel for which it was found.
+    /// Whether the device may be taken over for the panel for which it was found.
     pub fit: Fit,
-    /// The name of its I²C adapter, if it has one now.
+    /// The name of the device's I²C adapter, if it has one now.
     pub adapter: Option<String>,
 }
 
-/// How such a device relates to a panel's lines, which decides whether it may be taken over.
+/// How a bit-banging device relates to a panel's lines, which decides whether it may be taken over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fit {
-    /// Only such a device may be taken over.
+    /// The device has exactly the panel's lines, and no client but the display. Only then may it be
+    /// taken over.
     OnlyTheDisplay,
     CarriesMore,
     OtherLines,
 }
 
 impl Bitbang {
-    /// Every one, whether or not its driver is bound.
+    /// Every `spi-gpio` and `i2c-gpio` device, whether or not its driver is bound.
     pub fn all() -> Vec<Bitbang> {
         entries(Path::new(PLATFORM_DEVICES)).into_iter().filter_map(Bitbang::at).collect()
     }
 
-    /// The device that has any of these lines. One that cannot be taken over comes first.
+    /// The device that has any of these lines. If several do, one that cannot be taken over is
+    /// preferred, so that it is reported.
     pub fn on(wanted: &Lines<LineId>) -> Option<Bitbang> {
         let mut found = Bitbang::all();
         found.retain(|device| wanted.iter().any(|(_, line)| device.lines.contains(line)));
@@ -99,7 +101,7 @@ pub fn compatible_chip(compatible: &[String]) -> Option<&'static Chip> {
         .find_map(|name| Chip::named(name.rsplit(',').next()?.trim_end_matches("-transposed")).ok())
 }
 
-/// Whether a tree's node with this `status` is in use. One without a status is.
+/// Whether a device tree node with this `status` is enabled. A node without a status is.
 pub fn is_enabled(status: &[u8]) -> bool {
     strings(status).first().is_none_or(|status| status.starts_with("ok"))
 }
@@ -127,7 +129,8 @@ pub fn split_references(
     Some(lines)
 }
 
-/// Old trees have `gpios` and `gpio-sck`, where new ones have `sck-gpios`.
+/// Whether a property refers to GPIO lines. Old trees have `gpios` and `gpio-sck`, where new ones
+/// have `sck-gpios`.
 fn names_lines(property: &str) -> bool {
     property.ends_with("gpios") || property.ends_with("-gpio") || property.starts_with("gpio-")
 }
@@ -156,7 +159,8 @@ fn has_other_child(node: &Path) -> bool {
     children.len() > 1 || !children.iter().all(is_display)
 }
 
-/// Such a client was added through `new_device`. A display's driver adds only dummies.
+/// Whether the adapter has a client that was added through `new_device`. A display's driver adds
+/// only dummy clients.
 fn has_added_client(adapter: &Path) -> bool {
     entries(adapter).iter().any(|client| {
         let is_client = name(client).starts_with(|c: char| c.is_ascii_digit());

@@ -27,8 +27,8 @@ pub fn adapter_name(device: &Path) -> String {
     attribute(&class_entry(&I2C, device), "name")
 }
 
-/// Finds a device by its path or its adapter's name. It must open, and no kernel driver may have
-/// any of the addresses.
+/// Finds a device by its path or its adapter's name. Fails if it cannot be opened, or if a kernel
+/// driver has claimed any of the addresses.
 pub fn find_device(
     bus: &HardwareBus,
     device: &str,

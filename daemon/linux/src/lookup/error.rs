@@ -1,4 +1,4 @@
-//! Why a line or a device cannot be had.
+//! Why a line or a device cannot be used.
 
 use std::fmt;
 use std::io;
@@ -10,10 +10,10 @@ use rustix::io::Errno;
 
 use super::bitbang::{Bitbang, Fit};
 
-/// Each message says what to do.
+/// Each message tells the user what to do.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum AccessError {
-    /// The device is gone or yet to come, so waiting is all there is to do.
+    /// The device is gone or has not appeared yet, so the caller can only wait.
     #[error("{0}")]
     Absent(String),
     #[error("{0}")]
@@ -34,7 +34,7 @@ pub enum Holder {
     Daemon,
     OpenVfd(String),
     Bitbang(Bitbang),
-    /// What the holder calls itself, which may be nothing.
+    /// Any other consumer, by the name that it gave the kernel, which may be empty.
     Other(String),
 }
 
@@ -72,7 +72,7 @@ impl AccessError {
     }
 }
 
-/// Names the holder, and the cure.
+/// Names the holder, and says how to free the line.
 impl fmt::Display for Holder {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let setup = host::setup_command();

@@ -16,10 +16,10 @@ use super::error::{AccessError, Holder};
 use super::line_id::LineId;
 use crate::sysfs::device_tree_words;
 
-/// The controllers at one moment.
+/// A snapshot of the machine's GPIO controllers.
 pub struct Controllers {
     open: Vec<Controller>,
-    /// The devices that may not be opened: any line could be on them.
+    /// The devices that this user may not open. A line that is not found could be on one of them.
     denied: Vec<String>,
     /// Reading the names takes an ioctl per line, so it is done once, and only when needed.
     named_lines: OnceCell<Vec<(String, LineId)>>,
@@ -49,14 +49,14 @@ impl Controllers {
                 Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
                     controllers.denied.push(format!("/dev/{device}"));
                 }
-                // It went away while we looked.
+                // The controller was removed during the scan.
                 Err(_) => {}
             }
         }
         controllers
     }
 
-    /// The one line that a config's name for it means.
+    /// The line that a config's spelling refers to. An ambiguous name is an error.
     pub fn find(&self, spec: &LineSpec) -> Result<LineId, AccessError> {
         let found = match spec {
             LineSpec::Name(name) => self.find_name(name),
@@ -80,7 +80,7 @@ impl Controllers {
         self.open.iter().map(|own| (own.device.as_str(), own.label.as_str(), own.line_count))
     }
 
-    /// Every line that nothing but the daemon holds, by its name if that is its alone.
+    /// Every line that is free or held by the daemon: by name if the name is unique, or else by offset.
     pub fn free_lines(&self) -> Vec<LineSpec> {
         let spec = |controller: &Controller, offset: u32| {
             let line = controller.line(offset);
@@ -111,7 +111,7 @@ impl Controllers {
         self.open.iter().find(|controller| controller.device == line.device)
     }
 
-    /// Who else has the line, if anyone.
+    /// The consumer that holds the line, if any.
     pub fn holder(&self, line: &LineId) -> Option<Holder> {
         let controller = self.controller_of(line)?;
         let info = controller.chip.line_info(line.offset).ok()?;
@@ -123,8 +123,9 @@ impl Controllers {
         }
     }
 
-    /// On a mainline kernel, these are the SDIO lines of the Wi-Fi in most boxes of that SoC. A
-    /// request takes one over for good, though the kernel does not show it as used.
+    /// Whether this is one of the lines that carry the Wi-Fi's SDIO in most G12 boxes on a mainline
+    /// kernel. The kernel does not show them as used, and requesting one takes it from the Wi-Fi
+    /// for good.
     pub fn is_wifi_line(&self, line: &LineId) -> bool {
         let is_mainline_g12 = |controller: &Controller| {
             controller.label == PERIPHERALS
@@ -133,8 +134,8 @@ impl Controllers {
         (65..=70).contains(&line.offset) && self.controller_of(line).is_some_and(is_mainline_g12)
     }
 
-    /// Makes sure that the machine looks like that SoC, and returns what this kernel adds to
-    /// mainline's offsets on the controller with that label.
+    /// Checks that the machine looks like that SoC, and returns what this kernel adds to mainline's
+    /// offsets on the controller with that label.
     fn shift_on(&self, soc: &Soc, label: &str) -> Result<u32, AccessError> {
         let refusal = |reason: String| {
             AccessError::Misconfigured(format!(
@@ -254,7 +255,7 @@ impl fmt::Display for Controller {
     }
 }
 
-/// The system's error behind one of gpiocdev's.
+/// Converts an error of gpiocdev, and keeps its errno.
 pub fn os_error(error: gpiocdev::Error) -> io::Error {
     match error {
         gpiocdev::Error::Os(errno) | gpiocdev::Error::Uapi(_, gpiocdev_uapi::Error::Os(errno)) => {

@@ -1,4 +1,4 @@
-//! Finding the lines and devices that a config names. The daemon and `setup` share the findings.
+//! Finding the lines and devices that a config names, for both the daemon and `setup`.
 
 pub mod bitbang;
 mod device;
@@ -13,5 +13,5 @@ pub use gpio::{Controllers, os_error};
 pub use line_id::LineId;
 pub use survey::{FoundLines, Place, WifiLine, find_free_lines, survey};
 
-/// What the daemon calls itself when it requests a line.
+/// The consumer name under which the daemon requests lines.
 pub const CONSUMER: &str = "frontpaneld";

@@ -1,4 +1,4 @@
-//! Where a config's panels are on this machine, and what stands in their way. It drives nothing.
+//! Looks up the lines and devices of a config's panels, and checks that they are free. Nothing is driven.
 
 use std::cell::LazyCell;
 use std::fmt;
@@ -28,12 +28,12 @@ pub enum Place {
 #[derive(Clone, Debug)]
 pub struct FoundLines {
     pub ids: Lines<LineId>,
-    /// The lines as a user would check them.
+    /// The lines as they are shown to a user.
     descriptions: Lines<String>,
     pub cautions: Vec<WifiLine>,
     /// The device to which the device tree gives these lines, even if its driver is not loaded yet.
     pub bitbang: Option<Bitbang>,
-    /// That device has yet to be taken over, or to be given back.
+    /// `bitbang` still has to be taken over, or to be given back.
     pub awaits_take_over: bool,
 }
 
@@ -41,11 +41,10 @@ pub struct FoundLines {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct WifiLine(pub LineSpec);
 
-/// Tells whether a line that some frontpaneld holds counts as free.
+/// Tells whether a line that some frontpaneld holds belongs to the caller, and so counts as free.
 pub type IsOurs<'a> = &'a dyn Fn(&LineId) -> bool;
 
-/// Returns each panel's place. A device that is not there yet is an error of that panel alone, since
-/// it may still come.
+/// Returns each panel's place. A missing device is an error of that panel alone, since it may still appear.
 pub fn survey(
     config: &Config,
     is_ours: IsOurs<'_>,
@@ -92,7 +91,7 @@ fn locate(
     }
 }
 
-/// Finds the lines, and makes sure that nothing holds them but what `take_over` will remove.
+/// Finds the lines, and checks that nothing holds them except a device that `take_over` will unbind.
 pub fn find_free_lines(
     controllers: &Controllers,
     specs: &Lines<LineSpec>,
@@ -128,7 +127,7 @@ pub fn find_free_lines(
 }
 
 impl Place {
-    /// Those of its lines that are known to belong to the Wi-Fi.
+    /// The panel's lines that are known to belong to the Wi-Fi.
     pub fn cautions(&self) -> &[WifiLine] {
         match self {
             Place::Lines(found) => &found.cautions,

@@ -1,11 +1,11 @@
-//! The kinds of wire that lead to a chip, and how Linux offers each.
+//! The kernel buses that a chip can be on, and how Linux names their devices.
 
 use core::ops::RangeInclusive;
 
-/// A kernel bus that can take the place of GPIO lines, which every chip takes.
+/// A kernel bus, I²C or SPI, that some chips can use in place of GPIO lines.
 #[derive(Debug, PartialEq, Eq)]
 pub struct HardwareBus {
-    /// What people call it.
+    /// The bus's name in messages.
     pub name: &'static str,
     /// The config's setting that names its device.
     pub setting: &'static str,
@@ -14,7 +14,7 @@ pub struct HardwareBus {
     pub example_device: &'static str,
     /// The class in sysfs and udev, which is also the name of its kernel module.
     pub class: &'static str,
-    /// Its name in `/proc/devices`.
+    /// The driver's name in `/proc/devices`.
     pub driver: &'static str,
     pub how_to_enable: &'static str,
 }
@@ -42,11 +42,11 @@ pub const SPI: HardwareBus = HardwareBus {
 /// Every kind of kernel bus that a panel may be on.
 pub const HARDWARE_BUSES: [&HardwareBus; 2] = [&I2C, &SPI];
 
-/// What a chip answers to on I²C.
+/// The I²C addresses that a chip responds to.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Addresses {
-    /// It has no address, but an adapter takes each of its commands for one.
+    /// The chip has no address of its own, but an I²C adapter treats each of its commands as one.
     Fixed(&'static [u8]),
-    /// Jumpers choose one of these. The first is the default.
+    /// Jumpers select one address in this range. The first is the default.
     Chosen(RangeInclusive<u8>),
 }

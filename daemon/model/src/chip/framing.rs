@@ -11,13 +11,13 @@ pub enum Framing {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ThreeWire {
     pub highest_bit_first: bool,
-    /// The least time for CLK high or low.
+    /// The minimum time for CLK high, and for CLK low.
     pub clock_pulse_ns: u64,
-    /// A transfer that does no harm, even after one stray clock.
+    /// A transfer that changes nothing that shows, even if the chip has seen one stray clock before it.
     pub no_op: &'static [u8],
 }
 
-/// The framing and the least times, in ns, of a chip with only CLK and DIO.
+/// The framing and the minimum times, in ns, of a chip with only CLK and DIO.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TwoWire {
     pub highest_bit_first: bool,
@@ -28,9 +28,9 @@ pub struct TwoWire {
     pub read_period_ns: u64,
     /// CLK is high for this long on each side of a START or a STOP.
     pub start_stop_ns: u64,
-    /// From a STOP to the next START.
+    /// The minimum time from a STOP to the next START.
     pub bus_free_ns: u64,
-    /// The longest that the chip takes to move DIO after CLK falls.
+    /// The maximum time that the chip takes to move DIO after CLK falls.
     pub output_delay_ns: u64,
 }
 
@@ -39,7 +39,7 @@ pub struct TwoWire {
 pub enum Acknowledge {
     /// The chip pulls DIO low for a ninth clock.
     Given,
-    /// It should, but some real chips take every byte and never do.
+    /// The datasheet promises an ACK, but some real chips accept every byte without one.
     Unreliable,
     /// There is a ninth clock, but the chip need not answer in it.
     Optional,
@@ -47,7 +47,7 @@ pub enum Acknowledge {
 }
 
 impl Acknowledge {
-    /// Whether a chip that works should be heard to acknowledge.
+    /// Whether a working chip should send an ACK.
     pub fn is_expected(self) -> bool {
         matches!(self, Acknowledge::Given | Acknowledge::Unreliable)
     }

@@ -6,7 +6,7 @@ use core::ops::RangeInclusive;
 use crate::names::{self, pin_spelling};
 use crate::prelude::*;
 
-/// Gives every key a bit in a 64-bit word. For most chips that word is their reply to a key read.
+/// Gives every key a bit in a 64-bit word. For most chips that word is the reply to a key read as it is.
 #[derive(Debug, PartialEq, Eq)]
 pub struct KeyMatrix {
     /// The datasheet's numbers of the KS pins.
@@ -23,7 +23,7 @@ pub struct KeyMatrix {
     pub pin_names: (&'static str, &'static str),
     /// After the chip is set up, it may take this long to notice a key that is down.
     pub first_scan_ms: u64,
-    /// A read that follows another more closely than this may miss a held key.
+    /// The minimum time between two key reads. A read that comes sooner may miss a held key.
     pub least_read_gap_ms: u64,
 }
 
@@ -32,14 +32,14 @@ pub struct KeyMatrix {
 pub struct KeyPin {
     pub ks: u8,
     pub k: u8,
-    /// Its place in the word of all keys.
+    /// The key's bit number in a reading of all keys.
     pub bit: u8,
 }
 
 impl KeyMatrix {
     /// Every key that the chip can scan.
     pub fn pins(&self) -> impl Iterator<Item = KeyPin> {
-        // A chip that lacks KS1 still leaves room for it.
+        // A chip without a KS1 pin still reserves the bits of KS1 in its reply.
         let first_number = (*self.ks_lines.start()).min(1);
         self.ks_lines.clone().flat_map(move |ks| {
             let index = ks - first_number;
@@ -48,7 +48,7 @@ impl KeyMatrix {
         })
     }
 
-    /// Takes the two pins in either order, as KS and K or by the datasheet's names.
+    /// Finds the key between two pins, given in either order, as KS and K or by the datasheet's names.
     pub(super) fn find(&self, text: &str) -> Option<KeyPin> {
         let wanted = pin_spelling(text);
         let (first, second) = wanted.split_once('/')?;

@@ -28,16 +28,16 @@ pub struct Chip {
     pub aliases: &'static [&'static str],
     pub family: Family,
     pub framing: Framing,
-    /// The buses that it takes, besides GPIO lines.
+    /// The kernel buses that the chip can be on. Every chip also works on GPIO lines.
     pub buses: &'static [&'static HardwareBus],
     pub addresses: Addresses,
-    /// How many chips this row stands for. It is above 1 only for a chain.
+    /// How many chips this row stands for: 1, or more for a chain.
     pub modules: u8,
-    /// The fewest and the most GRIDs that it scans.
+    /// The minimum and the maximum number of GRIDs that the chip can scan.
     pub grids: (u8, u8),
     /// The RAM bits that have a SEG pin when the fewest GRIDs are scanned.
     pub segments: u16,
-    /// A SEG pin whose RAM bit is not its number less one, as (pin, bit).
+    /// A SEG pin whose RAM bit is not the usual one, which is its number minus one, as (pin, bit).
     pub displaced_segment: Option<(u8, u8)>,
     pub pin_names: PinNames,
     pub keys: KeyMatrix,
@@ -45,7 +45,7 @@ pub struct Chip {
     pub has_dout: bool,
     /// After a reset or a change of scan mode, keys may read as released until a display-on command.
     pub key_scan_starts_stopped: bool,
-    /// The default of `clock_khz`. It is below 1000 where the datasheet advises a lower speed.
+    /// The default of `clock_khz`: 1000, or the lower speed that the datasheet advises.
     pub advised_khz: u32,
 }
 
@@ -79,7 +79,7 @@ impl Chip {
         })
     }
 
-    /// That many of this chip, as one display.
+    /// The row for a chain of `modules` of this chip, which act as one display.
     pub fn chained(&'static self, modules: u8) -> Result<&'static Chip, ValueError> {
         let mut rows = [self].into_iter().chain(rows::CHAINS);
         rows.find(|row| (row.name, row.modules) == (self.name, modules)).ok_or_else(|| {
@@ -105,7 +105,7 @@ impl Chip {
         core::mem::discriminant(&self.family) == core::mem::discriminant(&other.family)
     }
 
-    /// Whether some real chips of this kind work without ever acknowledging.
+    /// Whether some real chips of this kind work without ever sending an ACK.
     pub fn may_stay_silent(&self) -> bool {
         self.two_wire().is_some_and(|wires| wires.acknowledge == Acknowledge::Unreliable)
     }
@@ -115,7 +115,8 @@ impl Chip {
         (self.grids.0..=self.grids.1).map(|grids| self.scanning(grids))
     }
 
-    /// The mode with that many GRIDs. Each one past the fewest takes the highest SEG pin left.
+    /// The scan mode with this many GRIDs. Each GRID above the minimum takes over the highest SEG
+    /// pin that is left.
     pub fn scanning(&self, grids: u8) -> ScanMode {
         let mut segments = self.segments;
         for _ in self.grids.0..grids {
@@ -143,7 +144,7 @@ impl Chip {
         }
     }
 
-    /// The addresses that it takes on an I²C bus. There are none if it cannot sit on one.
+    /// The addresses that the chip occupies on an I²C bus. The list is empty if it cannot be on one.
     pub fn i2c_addresses(&self, own_address: Option<u8>) -> Vec<u8> {
         match &self.addresses {
             Addresses::Fixed(addresses) => addresses.to_vec(),
@@ -162,7 +163,7 @@ impl Chip {
 }
 
 impl ScanMode {
-    /// Keeps what this mode can light.
+    /// Copies the GRID words, and clears the bits that this mode cannot light.
     pub fn mask(self, words: &[u16]) -> Grids {
         let mut grids = Grids::default();
         for (grid, word) in grids.iter_mut().zip(words).take(self.grids.into()) {
@@ -178,8 +179,9 @@ impl fmt::Display for ScanMode {
     }
 }
 
-/// One other digit makes another chip, often with another protocol, so it is not taken for a slip.
-/// What counts is the right number with other letters, or its digits in the wrong order.
+/// Whether `typed` is probably a typo of the chip name `known`: the same number with other letters,
+/// or the same digits in another order. A different digit does not count, because that names
+/// another chip, often with another protocol.
 fn is_slip_of(typed: &str, known: &str) -> bool {
     let digits = |name: &str| -> Vec<char> { name.chars().filter(char::is_ascii_digit).collect() };
     let (mut typed_digits, mut known_digits) = (digits(typed), digits(known));

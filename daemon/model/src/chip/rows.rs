@@ -11,7 +11,7 @@ pub enum Family {
     Tm1628 {
         /// The command for each scan mode, from the fewest GRIDs up. Some chips have none.
         mode_commands: &'static [u8],
-        /// It takes the data command 0x44, which writes one byte to an address.
+        /// The chip accepts the data command 0x44, which writes one byte to an address.
         has_fixed_address: bool,
     },
     Tm1637,
@@ -20,7 +20,8 @@ pub enum Family {
         control_bytes: &'static [u8; 8],
         /// Digits that are written while the display is off may be dropped.
         loads_only_when_on: bool,
-        /// A released key leaves its own code. Otherwise the code is that of power-on.
+        /// After a release the chip still reports that key's code, with the pressed bit clear.
+        /// Other chips go back to their power-on code.
         keeps_key_code: bool,
     },
     Ht16k33,
@@ -31,7 +32,7 @@ const fn tm1628_family(mode_commands: &'static [u8]) -> Family {
     Family::Tm1628 { mode_commands, has_fixed_address: true }
 }
 
-/// A stray clock turns the data command into "display off".
+/// The no-op is the data command, which one stray clock would only turn into "display off".
 const TM1628_WIRES: ThreeWire =
     ThreeWire { highest_bit_first: false, clock_pulse_ns: 400, no_op: &[0x40] };
 
@@ -64,7 +65,8 @@ const TM1628: Chip = Chip {
 
 const NO_KEYS: KeyMatrix = KeyMatrix { k_bits: &[], zero_bits: 0, ..TM1628.keys };
 
-/// The relatives from other makers all get the 500 ns clock pulse that FD628 and TM1620 ask for.
+/// The base row for compatible chips from other makers. All get the 500 ns clock pulse that FD628
+/// and TM1620 ask for.
 const RELATIVE: Chip = Chip {
     framing: Framing::ThreeWire(ThreeWire { clock_pulse_ns: 500, ..TM1628_WIRES }),
     ..TM1628
@@ -122,7 +124,7 @@ const TM1637: Chip = Chip {
     ..TM1628
 };
 
-/// These are FD6551's times. The others of its family allow shorter ones, but gain nothing by it.
+/// The whole family uses FD6551's times. The other chips allow shorter ones, but would gain nothing.
 const TM1650_WIRES: TwoWire = TwoWire {
     highest_bit_first: true,
     clock_high_ns: 400,
@@ -273,7 +275,7 @@ const fn chain(chip: Chip, modules: u8) -> Chip {
 
 /// Every chip that a config may name.
 pub static CHIPS: &[Chip] = &[
-    // No datasheet of these three is known. Boards have them in place of a TM1628.
+    // No datasheet is known for these three aliases. Boards use them in place of a TM1628.
     Chip { aliases: &["ht1628", "cs1628", "lk1628"], ..TM1628 },
     Chip { name: "tc1628s", key_scan_starts_stopped: true, ..TM1628 },
     Chip { name: "sm1628", keys: PT6964.keys, key_scan_starts_stopped: true, ..TM1628 },
@@ -331,7 +333,7 @@ pub static CHIPS: &[Chip] = &[
     Chip { name: "tm1668", ..PT6964 },
     Chip {
         name: "tm1616",
-        // It starts with seven GRIDs, though it has pins for four, so the command is needed.
+        // The chip starts up with seven GRIDs though it has pins for four, so it needs the mode command.
         family: tm1628_family(&[0]),
         grids: (4, 4),
         segments: 0x007f,
@@ -370,7 +372,7 @@ pub static CHIPS: &[Chip] = &[
         keys: NO_KEYS,
         ..TM1637
     },
-    // No datasheet of it is known. This row is that of its sibling, the HBS-588.
+    // No datasheet of the HBS658 is known, so this row follows that of its sibling, the HBS-588.
     Chip {
         name: "hbs658",
         grids: (5, 5),
@@ -394,7 +396,8 @@ pub static CHIPS: &[Chip] = &[
     },
     Chip {
         name: "fd655",
-        // It has three steps. A fourth value, 0x61, lifts its current limit and is never sent.
+        // The FD655 has three brightness steps. A fourth value, 0x61, lifts its current limit and
+        // is never sent.
         family: Family::Tm1650 {
             control_bytes: &[0x21, 0x21, 0x41, 0x41, 0x41, 0x41, 0x01, 0x01],
             loads_only_when_on: true,

@@ -22,7 +22,8 @@ impl Debouncer {
         self.last_read = read;
     }
 
-    /// Takes the presses of the last read without a second one, as the chip has confirmed them.
+    /// Accepts the presses of the last read without a second read, for when the chip has debounced
+    /// them itself.
     pub fn accept_presses(&mut self) {
         self.stable |= self.last_read;
     }

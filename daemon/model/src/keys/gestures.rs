@@ -15,7 +15,7 @@ pub enum Action {
     Repeat,
 }
 
-/// Who is to hear of a key's event.
+/// Who receives a key's event.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Audience {
     /// The broadcast signal and the input device.
@@ -23,7 +23,7 @@ pub enum Audience {
     Connection(String),
 }
 
-/// One thing that a key has done, and who is to hear of it.
+/// One thing that a key has done, and who receives the event.
 #[derive(Debug)]
 pub struct KeyEvent {
     pub key: String,
@@ -41,7 +41,7 @@ pub struct GestureTimes {
     pub repeat: Duration,
 }
 
-/// Turns keys that go down and up into events, and keeps each press with the audience that saw it begin.
+/// Turns keys that go down and up into events. All events of one press go to the audience that got its start.
 pub struct Gestures {
     pub times: GestureTimes,
     presses: Vec<Press>,
@@ -50,7 +50,7 @@ pub struct Gestures {
 
 struct Press {
     key: String,
-    /// Who saw the press. `None` if nobody did, or once they have had their release while the key is still down.
+    /// Who got the `press` event. `None` if nobody did, or if they have been sent an early release.
     audience: Option<Audience>,
     held: bool,
     next_action: Time,
@@ -77,7 +77,8 @@ impl Gestures {
         reported.map(|press| press.next_action).min()
     }
 
-    /// Takes the set of keys that are down. `route` says who is to hear of each new press, if anyone.
+    /// Takes the set of keys that are down. `route` says who receives the events of each new press,
+    /// if anyone.
     pub fn update(
         &mut self,
         down: &[&str],
@@ -129,7 +130,8 @@ impl Gestures {
         self.presses.clear();
     }
 
-    /// A press whose key has changed hands ends for the old audience, and never starts for the new one.
+    /// Releases, without a click, each pressed key whose audience has changed. The new audience
+    /// gets nothing of that press.
     pub fn hand_over(&mut self, now: Time, audience: impl Fn(&str) -> Option<Audience>) {
         for press in &mut self.presses {
             if press.audience != audience(&press.key) {

@@ -18,7 +18,8 @@ const HALF_SECOND: Duration = millis(500);
 const SECOND: Duration = millis(1000);
 const MINUTE: Duration = millis(60_000);
 
-/// The source of the time of day. It is asked only when the time matters, since the answer involves the file system.
+/// The source of the time of day. Reading it involves the file system, so the panel does so only
+/// when the time matters.
 pub trait WallClock {
     fn local_time(&mut self) -> ZonedDateTime;
 
@@ -30,7 +31,7 @@ pub trait WallClock {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ClockFormat {
     pattern: String,
-    /// How often its text changes.
+    /// How often the formatted text changes.
     period: Duration,
     has_twelve_hours: bool,
 }
@@ -39,7 +40,7 @@ pub struct ClockFormat {
 pub struct ClockFace {
     pub text: String,
     pub colon_lit: bool,
-    /// The time is after noon, and the text does not tell.
+    /// The time is after noon, and the format has 12 hours, so the `pm` indicator should light.
     pub is_pm: bool,
     pub until_change: Duration,
 }
@@ -47,14 +48,15 @@ pub struct ClockFace {
 /// A daily span in which the base brightness is capped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Night {
-    /// Both are counted in minutes since midnight. The span includes `from`, but not `to`.
+    /// `from` and `to` are minutes since midnight. The span includes `from`, but not `to`.
     pub from: i32,
     pub to: i32,
     pub brightness: u8,
 }
 
 impl ClockFace {
-    /// Nothing announces a synchronisation that only slews the clock, so this face is soon looked at again.
+    /// The dashes that show until the time is set. The kernel sends no event when NTP only slews
+    /// the clock, so this face expires after two seconds and the time is checked again.
     pub fn unknown_time() -> ClockFace {
         ClockFace {
             text: UNKNOWN_TIME.into(),
@@ -121,9 +123,10 @@ impl Night {
         }
     }
 
-    /// Returns the highest brightness at this time, and how long that is sure to hold.
+    /// Returns the maximum brightness at this time, and how long that result is valid.
     ///
-    /// Looking again each minute, and not at the span's end, gets summer time right by itself.
+    /// The result expires every minute, and not at the end of the span, so that daylight saving
+    /// time needs no special case.
     pub(super) fn cap(self, time: &ZonedDateTime) -> (u8, Duration) {
         let minute = 60 * i32::from(time.hour()) + i32::from(time.minute());
         let since_from = |minute: i32| (minute - self.from).rem_euclid(24 * 60);
@@ -136,7 +139,8 @@ fn into_minute(time: &ZonedDateTime) -> Duration {
     Duration::new(time.second().unsigned_abs().into(), time.subsec_nanosecond().unsigned_abs())
 }
 
-/// Periods start with the wall clock's minute, so that the minute turns on time.
+/// The time until the next period starts. Periods are aligned to the wall clock's minute, so that
+/// the minute changes on time.
 fn until_next(period: Duration, time: &ZonedDateTime) -> Duration {
     period.saturating_sub(remainder(into_minute(time), period))
 }

@@ -50,7 +50,7 @@ impl Panel {
 }
 
 impl<'a> Darkness<'a> {
-    /// Its kind, as the property `Darkness` names it.
+    /// The cause as the D-Bus property `Darkness` names it.
     pub fn kind(&self) -> &'static str {
         match self {
             Darkness::ModeOff => "mode-off",
@@ -61,7 +61,7 @@ impl<'a> Darkness<'a> {
         }
     }
 
-    /// The layer that causes it.
+    /// The layer that makes the panel dark, if a layer does.
     pub fn layer(&self) -> Option<&'a Layer> {
         match self {
             Darkness::Limit(layer) => Some(layer),

@@ -11,7 +11,7 @@ use crate::limits::check_text;
 use crate::prelude::*;
 use crate::time::Time;
 
-/// The brackets keep these apart from the ids that programs choose.
+/// The parentheses keep these ids apart from those that programs choose.
 const POPUP_ID: &str = "(popup)";
 const QUESTION_ID: &str = "(question)";
 const POPUP_PRIORITY: i32 = 30;
@@ -32,8 +32,8 @@ impl Panel {
         self.add_layer(Layer::new(caller, Kind::Popup, POPUP_ID, text, options, now), now)
     }
 
-    /// Shows a question, as the D-Bus method `Ask` does. Its [`Answer`] will have the serial that
-    /// this returns.
+    /// Shows a question, as the D-Bus method `Ask` does. Returns the serial that the question's
+    /// [`Answer`] will have.
     pub fn ask(
         &mut self,
         caller: Caller<'_>,

@@ -11,7 +11,7 @@ use crate::keys::Audience;
 use crate::prelude::*;
 use crate::time::Time;
 
-/// A connection's claim to hear some keys alone.
+/// A connection's exclusive claim to the events of some keys.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Grab {
     pub uid: u32,
@@ -22,7 +22,7 @@ pub struct Grab {
     pub serial: u64,
 }
 
-/// What takes a key for itself.
+/// The layer or the grab that receives a key exclusively.
 #[derive(Clone, Copy, Debug)]
 pub enum Recipient<'a> {
     /// The press answers this question, or dismisses this layer.
@@ -78,7 +78,7 @@ impl Panel {
         grabs
     }
 
-    /// What would take this key now. Without a recipient, everyone hears it.
+    /// The layer or the grab that would receive this key now. Without one, the key's events are broadcast.
     pub fn recipient(&self, key: &str) -> Option<Recipient<'_>> {
         let is_asked =
             |layer: &Layer| matches!(&layer.kind, Kind::Question { keys } if names_key(keys, key));
@@ -95,7 +95,7 @@ impl Panel {
         claims.max_by_key(|claim| claim.owner().map(|owner| self.rank(owner, claim.serial())))
     }
 
-    /// Who is to hear of this key's events. Nobody hears a key that a layer would take.
+    /// Who receives this key's events. Nobody does if a layer would consume the key.
     pub fn audience(&self, key: &str) -> Option<Audience> {
         match self.recipient(key) {
             None => Some(Audience::Everyone),
@@ -106,7 +106,8 @@ impl Panel {
         }
     }
 
-    /// Ends the layer that this press answers or dismisses. If there is none, returns who is to hear of it.
+    /// Handles a press. If it answers or dismisses a layer, that layer ends. Otherwise this returns
+    /// who receives the key's events.
     pub fn press(&mut self, key: &str, now: Time) -> Option<Audience> {
         self.layers.expire(now);
         let Some(Recipient::Layer(&Layer { serial, .. })) = self.recipient(key) else {
@@ -120,7 +121,8 @@ impl Panel {
         keys.iter().map(|key| self.board.key_name(key)).collect()
     }
 
-    /// A grab ranks as the highest layer of its process does, and within that process by its age.
+    /// Orders grabs: by the rank of the highest layer of the grab's process, and within one process
+    /// the newest wins.
     fn rank(&self, owner: &Owner, serial: u64) -> ((i32, u64), u64) {
         let is_own =
             |layer: &&Layer| layer.owner.as_ref().is_some_and(|own| own.is_same_process(owner));

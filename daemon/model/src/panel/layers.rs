@@ -1,4 +1,4 @@
-//! The stack of layers, and the three ways in which one ends.
+//! The stack of layers. A layer ends when it is hidden, at its deadline, or with its owner's connection.
 
 use core::cmp::Reverse;
 use core::time::Duration;
@@ -11,7 +11,8 @@ use crate::time::Time;
 
 /// The most layers that one user may have on one panel.
 pub const LAYERS_PER_USER: usize = 64;
-/// A `once` layer that is covered midway starts over one time, so that pop-ups cannot keep it alive.
+/// A `once` layer that is covered midway starts over only one time, so that a stream of pop-ups
+/// cannot keep it alive.
 const MOST_PASSES: u8 = 2;
 
 /// The options of `Show`.
@@ -32,10 +33,11 @@ pub struct LayerOptions {
     pub align: Align,
     pub rounds: bool,
     pub blink: bool,
-    /// Zero cuts long text off.
+    /// The time of one scroll step. Zero cuts long text off.
     pub scroll: Option<Duration>,
     pub brightness: Option<u8>,
-    /// This holds while the layer exists, unless the visible layer has a brightness of its own.
+    /// A cap on the panel's brightness while this layer exists, unless the visible layer has a
+    /// `brightness` of its own.
     pub max_brightness: Option<u8>,
     /// While the layer is visible, a press of any key ends it.
     pub dismiss: bool,
@@ -69,7 +71,7 @@ pub struct Layer {
 pub enum Kind {
     Shown,
     Popup,
-    /// Any of these keys answers it, or any at all if there are none.
+    /// Any of these keys answers the question. With an empty list, every key does.
     Question {
         keys: Vec<String>,
     },
@@ -80,7 +82,7 @@ pub enum Kind {
 pub struct Answer {
     /// The serial of the question's layer.
     pub serial: u64,
-    /// There is no key if the question timed out or was removed.
+    /// The key that answered, or `None` if the question timed out or was removed.
     pub key: Option<String>,
 }
 
@@ -135,7 +137,7 @@ pub struct Stack {
 }
 
 impl Stack {
-    /// New layers and grabs come after these layers, and after the grab of that serial.
+    /// A stack of saved layers. New serials start above those of the layers, and above `last_grab`.
     pub fn restored(mut layers: Vec<Layer>, last_grab: u64) -> Stack {
         layers.sort_by_key(|layer| Reverse(layer.rank()));
         let created = layers.iter().map(|layer| layer.serial).fold(last_grab, u64::max);
@@ -153,8 +155,8 @@ impl Stack {
         self.top_first.iter().find(|layer| covers(&layer.options))
     }
 
-    /// Notes that this layer is visible. If it has `once` and is owed a whole pass, it now ends at
-    /// `end_of_pass`.
+    /// Records that this layer is visible. A `once` layer that is starting a pass gets
+    /// `end_of_pass` as its deadline.
     pub fn note_visible(&mut self, serial: u64, has_just_appeared: bool, end_of_pass: Time) {
         let found = self.top_first.iter_mut().find(|layer| layer.serial == serial);
         let Some(layer) = found.filter(|layer| layer.options.once) else { return };
@@ -165,16 +167,17 @@ impl Stack {
         }
     }
 
-    /// Adds a layer or updates its namesake, within the user's limit.
+    /// Adds a layer or replaces the one with its id, within the user's limit.
     pub fn show(&mut self, mut new: Layer) -> Result<(), ValueError> {
         new.serial = match self.remove(|old| new.replaces(old)) {
             Some(serial) if new.kind == Kind::Shown => serial,
-            // A pop-up is news, and so takes no older one's place.
+            // A new pop-up goes on top, and does not inherit the position of the one that it replaces.
             Some(_) => self.next_serial(),
             None if self.make_room(&new)? => self.next_serial(),
             None => return Ok(()),
         };
-        // Any other layer has just replaced the one that had its id.
+        // Only these layers can find their id still in use: any other has just replaced the layer
+        // that had it.
         if new.options.keep_stronger || new.kind != Kind::Shown {
             new.id = self.free_id(&new);
         }
@@ -189,8 +192,9 @@ impl Stack {
         self.remove(|layer| layer.has_id(uid, id));
     }
 
-    /// Removes the layers that end with this connection. Its other layers pass to one of `heirs`
-    /// in the same process, or else lose their owner, since the process id may be used again.
+    /// Removes the layers that end with this connection. Its other layers pass to one of
+    /// `successors` in the same process, or else lose their owner, since the process id may be
+    /// reused.
     pub fn connection_left<'a>(
         &mut self,
         connection: &str,
@@ -218,12 +222,12 @@ impl Stack {
         self.top_first.iter().filter_map(|layer| layer.deadline).min()
     }
 
-    /// Returns the highest serial among the layers that have ended.
+    /// Removes the layers for which `ends` is true, and returns the highest serial among them.
     pub fn remove(&mut self, ends: impl Fn(&Layer) -> bool) -> Option<u64> {
         self.remove_by_key(None, ends)
     }
 
-    /// Does the same, and answers the questions among those layers with the key.
+    /// Like [`Stack::remove`], but the questions among those layers are answered with `key`.
     pub fn remove_by_key(
         &mut self,
         key: Option<&str>,
@@ -262,8 +266,10 @@ impl Stack {
         self.created
     }
 
-    /// Makes room for a layer that replaces none. Returns false if that layer itself gives way,
-    /// as a pop-up does to the piled-up namesakes that would all outlast it.
+    /// Makes room for a new layer if its user is at the limit, by evicting one of that user's
+    /// `keep_stronger` layers.
+    ///
+    /// Returns false if the new layer should be dropped instead, because it would end before all of them.
     fn make_room(&mut self, new: &Layer) -> Result<bool, ValueError> {
         let uid = new.uid;
         if self.top_first.iter().filter(|layer| layer.uid == uid).count() < LAYERS_PER_USER {
@@ -282,8 +288,9 @@ impl Stack {
         }
     }
 
-    /// The layer that can best give way when a script has piled up all that its user may have: the
-    /// pop-up that would end first. One that stays until it is hidden gives way only to another such.
+    /// The `keep_stronger` layer of this user that is best evicted: the one with the earliest
+    /// deadline. A layer that stays until it is hidden is evicted only for another such layer with
+    /// the same id.
     fn least_missed(&self, new: &Layer) -> Option<&Layer> {
         let piled_up = || {
             self.top_first
@@ -299,7 +306,7 @@ impl Stack {
     }
 }
 
-/// Whether `listed` is `id` with a number, as a layer gets that a stronger namesake has kept from `id`.
+/// Whether `listed` has the form `ID~2`, which a layer gets when a stronger layer already has the id `ID`.
 pub fn is_numbered_id(listed: &str, id: &str) -> bool {
     let number = listed.strip_prefix(id).and_then(|rest| rest.strip_prefix('~'));
     number.is_some_and(|number| number.parse::<u32>().is_ok())
@@ -328,12 +335,12 @@ impl Layer {
         }
     }
 
-    /// A question lives by a call that waits for it, and so cannot outlive the daemon.
+    /// Whether this is a question. A question needs the call that waits for its answer, so it is never saved.
     pub fn is_question(&self) -> bool {
         matches!(self.kind, Kind::Question { .. })
     }
 
-    /// A layer lies over those of a lower rank.
+    /// The sort key of the stack: a layer covers those of a lower rank.
     pub(super) fn rank(&self) -> (i32, u64) {
         (self.options.priority, self.serial)
     }
@@ -343,7 +350,8 @@ impl Layer {
         self.deadline = Some(time.max(self.shown_at + self.options.timeout.unwrap_or_default()));
     }
 
-    /// A layer that was shown with `keep_stronger` as `ID~2` still has the id `ID`.
+    /// Whether this is that user's layer of that id. A `keep_stronger` layer that is listed as
+    /// `ID~2` still has the id `ID`.
     fn has_id(&self, uid: u32, id: &str) -> bool {
         self.uid == uid
             && (self.id == id || (self.options.keep_stronger && is_numbered_id(&self.id, id)))
@@ -399,7 +407,7 @@ mod tests {
         Wait(u64),
     }
 
-    /// The interface's words, one field each.
+    /// A layer as the D-Bus interface describes it, for comparison with the real stack.
     struct Modelled {
         priority: i32,
         created_in_step: usize,

@@ -12,9 +12,9 @@ use crate::time::{Time, millis, remainder};
 pub const DEFAULT_STEP: Duration = millis(300);
 /// Faster steps cannot be read, and would let one app keep the chip's bus busy.
 const SHORTEST_STEP: Duration = millis(20);
-/// The first and the last step are this much longer, unless the text runs through.
+/// Scrolling pauses this long at the first and the last step, unless the text runs through.
 const REST: Duration = millis(700);
-/// A text that does not scroll counts as having been read after this long.
+/// How long a `once` layer shows a text that does not scroll.
 pub const STILL_PASS: Duration = millis(2000);
 
 /// Whose text is visible.
@@ -32,7 +32,7 @@ pub struct Marquee {
     pub default_step: Duration,
     source: Option<Source>,
     text: String,
-    /// The style that `layout` was made with. It is `None` if the layout is out of date.
+    /// The style that `layout` was made with, or `None` if the layout is out of date.
     style: Option<Style>,
     layout: Layout,
     step_time: Duration,
@@ -73,12 +73,12 @@ impl Marquee {
         Some(step_time.max(SHORTEST_STEP) * steps + 2 * REST)
     }
 
-    /// Has the text laid out anew.
+    /// Invalidates the layout, so that the text is laid out for the new board.
     pub fn board_changed(&mut self) {
         self.style = None;
     }
 
-    /// Scrolls to `now`, with this text from now on. Returns whether the text has just appeared.
+    /// Sets the visible text, and scrolls to `now`. Returns whether the text has just appeared.
     pub fn show(
         &mut self,
         source: Source,
@@ -95,7 +95,8 @@ impl Marquee {
             rounds: options.rounds,
             drops_marks: source == Source::Clock,
         };
-        // A reading or a clock that started over at every change would never show its end.
+        // A text whose numbers change keeps its scroll position. If it started over each time, its
+        // end would never show.
         let continues = self.source == Some(source)
             && (self.text == text
                 || source == Source::Clock
@@ -143,7 +144,7 @@ impl Marquee {
         }
     }
 
-    /// Keeps the text's start at the same distance from the first digit.
+    /// Lays out a new text, and keeps the text's start at the same distance from the first digit.
     fn lay_out(&mut self, text: &str, style: Style, board: &Board) {
         let layout = Layout::new(text, board, style);
         let step =

@@ -11,7 +11,8 @@ use crate::prelude::*;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Memory {
     pub base: Base,
-    /// The base as the config had it at the time. What the config has changed since then wins.
+    /// The configured base at the time of saving. A setting that the config has changed since then
+    /// overrides the remembered one.
     pub configured: Base,
     /// The mode to return to after a reboot. A text that replaced the clock is gone by then, so
     /// the clock comes back in its place.
@@ -21,7 +22,7 @@ pub struct Memory {
 }
 
 impl Panel {
-    /// What there is to remember just now.
+    /// The state that `remember` would save now.
     pub fn memory(&self) -> Memory {
         Memory {
             base: self.base.clone(),
@@ -50,8 +51,8 @@ impl Panel {
         self.layers.changes + self.grab_changes
     }
 
-    /// Takes the layers and grabs of an earlier daemon, except what has ended with its connection.
-    /// Like a reload, this keeps them whatever the board is now.
+    /// Restores the layers and grabs of an earlier daemon, except those whose connection has
+    /// closed. As on a reload, they are kept even if the board has changed.
     pub fn restore_layers_and_grabs(
         &mut self,
         layers: Vec<Layer>,

@@ -34,14 +34,17 @@ use crate::prelude::*;
 use crate::time::Time;
 use crate::token_bucket::TokenBucket;
 
-/// Timing a text's pass means laying it out, which costs far more than reading the call. So a flood
-/// of calls gets that for a burst of this many bytes and then at a slow pace, and estimates otherwise.
+/// Computing how long a text scrolls means laying it out, which costs far more than reading the
+/// call. A token bucket limits that work to a burst of this many bytes. Beyond it, the time is
+/// estimated.
 const TIMED_BYTES_IN_A_BURST: u32 = 64 << 10;
 const PAUSE_PER_TIMED_BYTE: Duration = Duration::from_micros(60);
-/// A text this short is cheap to lay out, and its caller most likely wants to know whether it fits.
+/// A text up to this length bypasses the token bucket: it is cheap to lay out, and its caller
+/// probably wants to know whether it fits.
 const LONGEST_TEXT_ALWAYS_TIMED: u32 = 32;
 
-/// One panel's base, layers and grabs. It decides what shows and who gets a key, and is told the time.
+/// One panel's base, layers and grabs. The panel decides what shows and who gets a key, and takes
+/// the time as an argument.
 pub struct Panel {
     settings: Settings,
     /// The board as text is laid out on it.
@@ -97,7 +100,7 @@ impl Panel {
         if self.base.mode.shows_base() { self.base.mode } else { self.mode_before }
     }
 
-    /// How long the text takes to scroll through. It is `None` if the text fits.
+    /// How long the text takes to scroll through, or `None` if it fits.
     pub fn scroll_time(&mut self, text: &str, now: Time) -> Result<Option<Duration>, ValueError> {
         check_text(text)?;
         Ok(self.pass_time(text, &LayerOptions::default(), now))
@@ -117,7 +120,7 @@ impl Panel {
         &self.base
     }
 
-    /// The top layer comes first.
+    /// Every layer, the top one first.
     pub fn layers(&self) -> &[Layer] {
         self.layers.all()
     }
@@ -150,7 +153,7 @@ impl Panel {
         Ok(())
     }
 
-    /// Stops at the ends of the range.
+    /// Changes the brightness by `delta`, and stops at the ends of the range.
     pub fn step_brightness(&mut self, delta: i32) -> Result<(), ValueError> {
         let level = i128::from(self.base.brightness) + i128::from(delta);
         self.set_brightness(level.clamp(0, MAX_BRIGHTNESS.into()))
@@ -211,7 +214,7 @@ impl Panel {
         self.layers.remove(|layer| uid == 0 || layer.uid == uid);
     }
 
-    /// Ends this connection's grab, and the layers that lived by it.
+    /// Ends this connection's grab, and the layers that end with their owner.
     pub fn connection_left(&mut self, connection: &str) {
         self.release_keys(connection);
         let grabbers = self.grabs.iter().map(|grab| &grab.owner);
@@ -227,7 +230,8 @@ impl Panel {
 
     fn add_layer(&mut self, mut layer: Layer, now: Time) -> Result<(), ValueError> {
         if layer.options.once {
-            // This counts only while it is covered. Once it shows, its own pass ends it.
+            // This deadline applies only while the layer is covered. Once it is visible, the end of
+            // its pass replaces it.
             let pass = self.pass_time(&layer.text, &layer.options, now);
             layer.end_after_scrolling(now + pass.unwrap_or(marquee::STILL_PASS));
         }
@@ -235,7 +239,7 @@ impl Panel {
         self.layers.show(layer)
     }
 
-    /// The state of each LED that is named. The top layer that names it decides, or else the base.
+    /// The state of each indicator LED that a layer or the base sets. The highest layer that sets it wins.
     fn led_states(&self) -> BTreeMap<&str, IndicatorState> {
         let mut states: BTreeMap<&str, IndicatorState> =
             self.base.indicators.iter().map(|(led, state)| (led.as_str(), *state)).collect();

@@ -1,4 +1,4 @@
-//! Whom a layer or a grab belongs to.
+//! Who owns a layer or a grab.
 
 use crate::prelude::*;
 
@@ -6,7 +6,7 @@ use crate::prelude::*;
 #[derive(Clone, Copy, Debug)]
 pub struct Caller<'a> {
     pub uid: u32,
-    /// The bus cannot name a process that is outside its PID namespace.
+    /// `None` if the process is outside the bus's PID namespace.
     pub pid: Option<u32>,
     pub connection: &'a str,
 }

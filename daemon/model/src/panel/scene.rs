@@ -16,14 +16,14 @@ use crate::time::{Time, earliest, millis, remainder};
 
 /// Whatever blinks is lit for this long, and then dark for as long.
 const BLINK: Duration = millis(500);
-/// The indicator that follows the clock, until somebody sets it.
+/// The indicator that a 12-hour clock lights after noon, until somebody sets it.
 const PM_LAMP: &str = "pm";
 
 /// What shows at one moment.
 pub struct Scene {
     pub frame: Frame,
     pub text: String,
-    /// The visible layer's id. It is empty for the base.
+    /// The visible layer's id, or an empty string for the base.
     pub layer: String,
     /// When the scene will next change by itself.
     pub next_change: Option<Time>,

@@ -22,7 +22,7 @@ pub struct Settings {
     pub base: Base,
     pub align: Align,
     pub rounds: bool,
-    /// The step for the base, and for each layer that names none.
+    /// The time of one scroll step, for the base and for each layer that sets none.
     pub scroll: Duration,
     pub stop_text: Option<String>,
     pub clock_format: ClockFormat,
@@ -36,7 +36,7 @@ pub struct Settings {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Base {
     pub text: String,
-    /// If there are any, they show in place of the text.
+    /// Raw segment masks, which show in place of the text.
     pub segments: Option<Vec<u16>>,
     pub brightness: u8,
     pub mode: Mode,

@@ -40,12 +40,12 @@ pub struct Layout {
     runs_through: bool,
 }
 
-/// What speaks against one place for a text that fits. Earlier fields weigh more.
+/// The cost of one position for a text that fits. The lowest cost wins, and earlier fields weigh more.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Drawbacks {
-    /// Meeting the board's colon makes `9:05` look like a time.
+    /// Colon LEDs that the text leaves dark. Lining up with one makes `9:05` look like a time.
     colons_missed: u32,
-    /// Trailing spaces are kept if they can be, but never stop a text from fitting.
+    /// Trailing spaces that are cut off. They are kept where possible, but never stop a text from fitting.
     spaces_lost: usize,
     misalignment: usize,
     indent: usize,
@@ -119,8 +119,8 @@ impl Layout {
         self.fits
     }
 
-    /// Whether the text runs in from the right and out to the left, and never rests. It does so if
-    /// it would otherwise rest on a part of a number.
+    /// Whether the text scrolls in from the right and out to the left without a pause. That is
+    /// chosen when a pause would show only a part of a number.
     pub fn runs_through(&self) -> bool {
         self.runs_through
     }
@@ -172,13 +172,13 @@ impl Layout {
     }
 
     fn rounded(text: &[char], board: &Board, align: Align) -> Option<Layout> {
-        // Rounding leaves everything but the numbers, so a text with too much else cannot fit.
+        // Rounding shortens only numbers, so a text with too many other characters cannot fit.
         let stays = |c: &&char| !c.is_ascii_digit() && !" .,+-".contains(**c);
         if text.iter().filter(stays).nth(2 * board.digits.len()).is_some() {
             return None;
         }
         let with_decimals = |count: usize| Layout::fitting(&round(text, count), board, align);
-        // Trying the shortest form first spares a long text all the others.
+        // If the form without decimals does not fit, no other form does, so it is tried first.
         let shortest = with_decimals(0)?;
         Some((1..board.digits.len()).rev().find_map(with_decimals).unwrap_or(shortest))
     }
@@ -203,7 +203,8 @@ impl Layout {
     }
 }
 
-/// The shape that each cell starts with, when it is the leftmost. The text's end comes last.
+/// The index of the first shape of each cell, and then the number of shapes. Scrolling steps from
+/// one to the next.
 fn cell_starts(shapes: &[Shape], board: &Board) -> Vec<usize> {
     let has_dot = board.digits[0].dot.is_some();
     let mut starts: Vec<usize> = Vec::with_capacity(shapes.len() + 1);
@@ -223,7 +224,7 @@ fn takes_mark(shape: Shape, board: &Board) -> bool {
 }
 
 impl<'a> Placement<'a> {
-    /// Scrolling text leaves colon LEDs alone: it would change width as it passed them.
+    /// Scrolling text does not use colon LEDs, because it would change width as it passed them.
     fn new(board: &'a Board, indent: usize, scrolling: bool) -> Self {
         Placement {
             board,
@@ -234,7 +235,7 @@ impl<'a> Placement<'a> {
         }
     }
 
-    /// Returns how many shapes found room.
+    /// Places shapes until the board is full, and returns how many were placed.
     fn fill(&mut self, shapes: &[Shape]) -> usize {
         shapes.iter().take_while(|&&shape| self.attach(shape) || self.take_cell(shape)).count()
     }

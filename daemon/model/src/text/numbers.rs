@@ -28,7 +28,7 @@ pub fn cuts_number(text: &[char], index: usize) -> bool {
     index > 0 && is_in_number(text, index - 1) && is_in_number(text, index)
 }
 
-/// The spaces that pad a number count as a part of it.
+/// Whether two texts are equal apart from their numbers. The spaces that pad a number count as a part of it.
 pub fn differs_only_in_numbers(a: &str, b: &str) -> bool {
     let without_numbers = |text: &str| {
         let text: Vec<char> = text.chars().collect();
@@ -71,7 +71,8 @@ pub fn round(text: &[char], decimals: usize) -> Vec<char> {
     rounded
 }
 
-/// The comma of `12,345` may be a thousands separator. In `1 999,9`, a carry would have to cross one.
+/// Whether the number may have a thousands separator, which makes rounding unsafe: the comma of
+/// `12,345`, or the space of `1 999,9`, which a carry would have to cross.
 fn may_group_thousands(text: &[char], place: &Range<usize>) -> bool {
     let number = &text[place.clone()];
     let follows_group = matches!(text[..place.start], [.., '0'..='9', ' ' | '\'']);
@@ -97,7 +98,7 @@ fn number_places(text: &[char]) -> Vec<Range<usize>> {
     places
 }
 
-/// Works on the digits themselves, so that no number is too long or loses precision.
+/// Rounds one number as a string of digits, so that no number overflows or loses precision.
 fn round_one(number: &[char], decimals: usize) -> Option<Vec<char>> {
     let (sign, unsigned) = number.split_at(usize::from(matches!(number[0], '-' | '+')));
     let mark = unsigned.iter().position(|c| matches!(c, '.' | ','))?;

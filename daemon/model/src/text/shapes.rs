@@ -20,7 +20,7 @@ struct Forms {
 
 /// Gives one shape for each character.
 pub fn shapes(text: &[char], board: &Board) -> Vec<Shape> {
-    // Most characters of a long text are repeats, and looking each up anew would cost the daemon dearly.
+    // Most characters of a long text are repeats, so the forms of ASCII characters are cached.
     let mut known: [Option<Forms>; 128] = [None; 128];
     let shape = |(index, &c): (usize, &char)| {
         let forms = match known.get_mut(c as usize) {
@@ -50,8 +50,8 @@ fn forms(c: char, board: &Board) -> Forms {
     Forms { usual: Shape::Glyph(mask), beside_digit: Some(other.unwrap_or(face.placeholder())) }
 }
 
-/// Dots and colons do not separate, as they take no cell. Nor does one space before a lone letter,
-/// which is most likely a unit, as in `30 s`.
+/// Whether the character has a digit next to it on the panel. Dots and colons are skipped, as they
+/// take no cell. So is one space before a single letter, which is probably a unit, as in `30 s`.
 fn is_beside_digit(text: &[char], index: usize) -> bool {
     let takes_cell = |c: &&char| !matches!(c, '.' | ',' | ':');
     let mut before = text[..index].iter().rev().filter(takes_cell);

@@ -16,10 +16,12 @@ const MICRO: char = '\u{b5}';
 
 const RECENT_SLOTS: usize = 128;
 
-/// Characters that have been spelled already, and where in the result. Copying is much cheaper.
+/// A cache of characters that have been transliterated, with the range of each in the result.
+/// Copying is much cheaper.
 type RecentSpellings = [Option<(char, Range<usize>)>; RECENT_SLOTS];
 
-/// A character that has no plainer spelling is kept, and shows as the placeholder.
+/// Transliterates a text into characters that the board can show. A character with no plainer form
+/// is kept, and shows as the placeholder.
 pub fn spell(text: &str, board: &Board) -> Vec<char> {
     let text = text.trim_end_matches(['\n', '\r']);
     if text.is_ascii() {
@@ -50,7 +52,7 @@ pub fn spell(text: &str, board: &Board) -> Vec<char> {
                 start > 0 && spelled[start - 1..=start].iter().all(char::is_ascii_digit);
             if let Some(separator) = separator(previous, c, digits_meet) {
                 spelled.insert(start, separator);
-                // What was just noted has moved.
+                // The separator has shifted the range that was just cached, so that entry is dropped.
                 recent[slot_of(c)].take_if(|(_, place)| place.start == start);
             }
             previous = c;
@@ -59,12 +61,12 @@ pub fn spell(text: &str, board: &Board) -> Vec<char> {
     spelled
 }
 
-/// The two letters that are also units do not count, so that `µΩ` is not a word.
+/// Whether this is a Greek letter. µ and Ω do not count, so that the unit `µΩ` is not taken for a word.
 fn is_greek(c: char) -> bool {
     matches!(c, 'Ά'..='ώ') && c != GREEK_MU && c != OHM
 }
 
-/// What keeps two numerals from merging: `10²` must not read as 102, nor `1½` as 11/2.
+/// The character to insert so that two numerals do not merge: `10²` must not read as 102, nor `1½` as 11/2.
 fn separator(left: char, right: char, digits_meet: bool) -> Option<char> {
     if left.is_ascii() && right.is_ascii() {
         return None;
@@ -122,14 +124,14 @@ fn push_spelling(c: char, board: &Board, spelled: &mut Vec<char>) {
     }
 }
 
-/// Plainer characters for one that the font lacks. They are none if it has no width.
+/// A plainer spelling of a character that the font lacks. It is empty for a zero-width character.
 fn plainer(c: char) -> Option<Cow<'static, str>> {
     match c {
         _ if c.is_control() || c.is_whitespace() => return Some(" ".into()),
         MICRO | GREEK_MU => return Some("u".into()),
         // Between digits, the middle dot is a decimal mark.
         '·' => return Some(".".into()),
-        // These are typed for a degree sign far more often than they are meant as themselves.
+        // People type these two for a degree sign far more often than for their real meaning.
         'º' | '˚' => return Some("°".into()),
         '\u{ad}'
         | '\u{200b}'..='\u{200f}'

@@ -1,4 +1,4 @@
-//! The model through its public interface. It is one program, so that it is linked once.
+//! Tests of the model through its public interface, in one program so that it is linked only once.
 
 mod boards;
 mod chips;

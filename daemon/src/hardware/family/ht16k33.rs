@@ -1,5 +1,5 @@
-//! The HT16K33, a true I²C chip. Each transfer starts with its address. Several at successive
-//! addresses can form one display, whose keys are the first one's.
+//! The HT16K33, a true I²C chip. Each transfer starts with its address. Several chips at successive
+//! addresses can form one display, which uses the first one's keys.
 
 use frontpanel_model::chip::Chip;
 use frontpanel_model::frame::Frame;
@@ -9,15 +9,15 @@ use super::{CommandSet, KeyReading, Registers};
 use crate::hardware::error::LinkError;
 use crate::hardware::link::{Link, Reply, Transfer};
 
-/// In standby, which is how it starts, the chip accepts nothing else.
+/// Starts the oscillator. The chip powers up in standby, where it accepts no other command.
 const WAKE: u8 = 0x21;
 const KEY_RAM: u8 = 0x40;
 const KEY_FLAG: u8 = 0x60;
 const DISPLAY_OFF: u8 = 0x80;
 const DISPLAY_ON: u8 = 0x81;
-/// It makes the last ROW pin a row, and not an interrupt output.
+/// Makes the last ROW pin a row driver, and not an interrupt output.
 const ALL_ROWS: u8 = 0xa0;
-/// The low four bits are the duty, in sixteenths less one.
+/// Sets the duty. The low four bits are its sixteenths, minus one.
 const DIMMING: u8 = 0xe0;
 const RAM_BYTES: usize = 16;
 /// Each of the three KS pins has a word, with a bit for each of the thirteen K pins.
@@ -26,7 +26,7 @@ const KEY_BYTES: u8 = 6;
 
 pub struct Ht16k33 {
     pub chip: &'static Chip,
-    /// One for each module, from left to right.
+    /// The address of each module, from left to right.
     pub addresses: Vec<u8>,
 }
 
@@ -85,8 +85,8 @@ impl CommandSet for Ht16k33 {
         transfers
     }
 
-    /// A read clears the keys, so a short tap shows in one read only. The chip's flag for "some key
-    /// is down" confirms it in place of a second read.
+    /// Reading clears the key RAM, so a short tap shows in one read only. The chip's "key down"
+    /// flag confirms it in place of a second read.
     fn read_keys(&self, link: &mut dyn Link, _: u64) -> Result<KeyReading, LinkError> {
         // A chip that has reset would ignore the pointer, and send its display RAM as keys.
         link.write(&[write(self.addresses[0], WAKE, &[])])?;

@@ -30,7 +30,8 @@ struct SoftwareMax7219 {
     modules: Vec<[u8; 16]>,
 }
 
-/// The chip has a in bit 6 and g in bit 0, and the dot stays in bit 7. Doing it twice undoes it.
+/// Converts between a mask and the chip's bit order, which has a in bit 6, g in bit 0, and the dot
+/// in bit 7. The conversion is its own inverse.
 fn mirror_segments(byte: u8) -> u8 {
     byte.reverse_bits().rotate_right(1)
 }
@@ -51,8 +52,8 @@ impl Max7219 {
 }
 
 impl CommandSet for Max7219 {
-    /// The chip may be in any state. The scan limit goes first, since a low one overheats the digit
-    /// drivers, and what uncovers the digits goes last.
+    /// The scan limit is written first, since a low one overheats the digit drivers. The registers
+    /// that switch the display on are written last, so that no garbage shows.
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer> {
         let mut transfers = vec![self.for_every_module(SCAN_LIMIT, DIGITS - 1)];
         transfers.extend(self.digits(frame));
@@ -100,7 +101,7 @@ impl Registers for SoftwareMax7219 {
         let shown = |registers: &[u8; 16], digit: u8| {
             let get = |register: u8| registers[usize::from(register)];
             match digit {
-                // A decoded digit is drawn fully lit too, since no frame means it.
+                // A digit in decode mode is drawn fully lit too, because the daemon never asks for that mode.
                 _ if get(DISPLAY_TEST) & 1 != 0 || get(DECODE_MODE) & (1 << digit) != 0 => u8::MAX,
                 _ if digit > get(SCAN_LIMIT) & 7 => 0,
                 _ => mirror_segments(get(FIRST_DIGIT + digit)),

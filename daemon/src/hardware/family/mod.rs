@@ -1,5 +1,5 @@
-//! The chip families. Each has one file, which holds its command set twice over: as the daemon
-//! sends it, and as the simulator's software chip obeys it.
+//! The chip families. Each has one file, with both sides of its command set: what the daemon sends,
+//! and how the simulator's software chip responds.
 
 mod ht16k33;
 mod max7219;
@@ -27,33 +27,35 @@ pub trait CommandSet: Send {
     /// The fewest commands between two frames that differ only in their LEDs.
     fn update(&self, shown: &Frame, next: &Frame) -> Vec<Transfer>;
 
-    /// `held` has the keys that have counted as down so far.
+    /// Reads the keys. `held` has those that counted as down before this read.
     fn read_keys(&self, link: &mut dyn Link, held: u64) -> Result<KeyReading, LinkError>;
 
     /// A chip of this family as it is at power-on, for the simulator.
     fn software_chip(&self) -> Box<dyn Registers>;
 }
 
-/// Keys are given as the bits of the chip's `KeyMatrix`.
+/// The result of a key read. Keys are given as the bits of the chip's `KeyMatrix`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeyReading {
-    /// It takes a second read to be sure of a change.
+    /// The keys that read as down. A change needs a second read to confirm it.
     Down(u64),
-    /// The chip has told of these keys in two ways, so a press needs no second read.
+    /// The chip's flag has confirmed these keys, so a press needs no second read.
     Confirmed(u64),
-    /// The chip has lost power, and knows nothing of the held keys.
+    /// The chip has lost power, so the reading says nothing about the held keys.
     ChipWasReset,
 }
 
-/// The inside of a software chip.
+/// The registers of a software chip, behind its serial port.
 pub trait Registers: Send {
-    /// Obeys the last byte of `transfer`. Returns the bytes to send back, if it asks for any.
+    /// Handles the newest byte of `transfer`, and returns the bytes to send back, if the command
+    /// asks for any.
     fn receive(&mut self, transfer: &[u8], keys_down: u64) -> Vec<u8>;
 
     fn frame(&self) -> Frame;
 }
 
-/// `keys` has a bit for each key that the board has. `address` is for the chips that have one.
+/// The command set for a chip. `keys` has a bit for each key of the board, and `address` is for
+/// chips that have one.
 pub fn command_set(chip: &'static Chip, keys: u64, address: Option<u8>) -> Box<dyn CommandSet> {
     match chip.family {
         Family::Tm1628 { mode_commands, has_fixed_address } => {

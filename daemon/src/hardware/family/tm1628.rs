@@ -14,9 +14,9 @@ pub const WRITE_AUTO_INCREMENT: u8 = 0x40;
 pub const READ_KEYS: u8 = 0x42;
 const WRITE_FIXED_ADDRESS: u8 = 0x44;
 const DISPLAY_OFF: u8 = 0x80;
-/// The low three bits are the brightness step.
+/// Switches the display on. The low three bits are the brightness step.
 const DISPLAY_ON: u8 = 0x88;
-/// The low four bits are the address.
+/// Sets the RAM address, which is in the low four bits.
 const ADDRESS: u8 = 0xc0;
 
 pub struct Tm1628 {
@@ -25,7 +25,7 @@ pub struct Tm1628 {
     has_fixed_address: bool,
     /// The board has keys, and only display-on starts this chip's scan of them.
     must_start_key_scan: bool,
-    /// It covers the keys, and one more bit that a chip pulls low.
+    /// The bits of a key read: the board's keys, and one more that a working chip pulls low.
     reply: Reply,
 }
 
@@ -50,7 +50,8 @@ pub fn write_all(ram: &[u8], brightness: u8) -> [Transfer; 3] {
     [vec![WRITE_AUTO_INCREMENT], [&[ADDRESS], ram].concat(), vec![control]]
 }
 
-/// The data command is always sent, because a key read leaves the chip in read mode.
+/// Writes only the bytes that differ. The data command is always sent, because a key read leaves
+/// the chip in read mode.
 pub fn write_changes(old: &[u8], new: &[u8], has_fixed_address: bool) -> Vec<Transfer> {
     let runs = ram::changed_runs(old, new);
     if runs.is_empty() {
@@ -66,10 +67,10 @@ pub fn write_changes(old: &[u8], new: &[u8], has_fixed_address: bool) -> Vec<Tra
     [vec![data_command]].into_iter().chain(writes).collect()
 }
 
-/// Plans the shortest read that covers `keys` and tells them from a missing chip.
+/// Plans the shortest read that covers `keys` and can also detect a missing chip.
 ///
-/// With no chip every bit reads 1, so one extra bit is read that a chip would pull low. The best
-/// is one that the datasheet promises is 0, and the next best is a key that the board lacks. An
+/// With no chip every bit reads 1, so one extra bit is read that a chip would pull low. The best is
+/// one that the datasheet promises is 0, and the next best is a key that the board lacks. An
 /// undefined bit is the last resort: if that reads 1, the keys alone decide.
 fn plan_key_read(matrix: &KeyMatrix, keys: u64) -> Reply {
     let missing_keys = matrix.pins().fold(0, |bits, pin| bits | pin.mask()) & !keys;
@@ -109,8 +110,8 @@ impl Tm1628 {
 }
 
 impl CommandSet for Tm1628 {
-    /// A dark panel's keys must work too. So the display is on for a moment, with no LED lit, and
-    /// the scan then goes on in the dark.
+    /// A dark panel's keys must work too. On chips whose key scan starts with display-on, the
+    /// display is switched on for a moment with no LED lit. The scan continues after display-off.
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer> {
         if frame.brightness > 0 || !self.must_start_key_scan {
             return self.set_up(frame);

@@ -21,7 +21,8 @@ struct SoftwareTm1637 {
     display: DisplayRegisters,
 }
 
-/// Inverted, the code has the SG pin less one in bits 0 to 2, K1 in bit 3 and K2 in bit 4.
+/// The code that the chip reports for a key. Inverted, it has the SG pin minus one in bits 0 to 2,
+/// K1 in bit 3 and K2 in bit 4.
 fn key_code(key: KeyPin) -> u8 {
     !((key.ks - 1) | (1 << (2 + key.k)))
 }

@@ -11,15 +11,16 @@ use crate::hardware::link::{Link, Reply, Transfer};
 const CONTROL: u8 = 0x48;
 const DISPLAY_OFF: u8 = 0x00;
 const READ_KEY: u8 = 0x4f;
-/// The digits' commands are two apart, and end just before this on every chip.
+/// The digits' commands are two apart, and on every chip the last one is two below this.
 const AFTER_LAST_DIGIT: u8 = 0x70;
 
-/// A key code has the DIG pin in bits 0 and 1, and the KI pin in bits 3 to 5, both counted from 0.
+/// The bit of a key code that is set while the key is down. The DIG pin is in bits 0 and 1, and the
+/// KI pin in bits 3 to 5, both counted from 0.
 const PRESSED: u8 = 0x40;
 /// In every key code, bit 7 is clear and bit 2 is set.
 const FIXED_BITS: u8 = 0x84;
 const FIXED_BITS_VALUE: u8 = 0x04;
-/// In place of a KI pin, this stands for the first two together.
+/// In the KI field of a key code, this value means that the first two keys are both down.
 const FIRST_TWO_KEYS: u8 = 0x38;
 const CODE_AT_POWER_ON: u8 = 0x2e;
 
@@ -39,7 +40,7 @@ struct SoftwareTm1650 {
     key_code: u8,
 }
 
-/// The chip's `KeyMatrix` gives each DIG pin a byte, with a bit for each KI pin.
+/// The code of a pressed key. The chip's `KeyMatrix` gives each DIG pin a byte, with a bit for each KI pin.
 fn key_code(key: KeyPin) -> u8 {
     PRESSED | FIXED_BITS_VALUE | ((key.bit % 8) << 3) | (key.bit / 8)
 }
@@ -100,7 +101,8 @@ impl CommandSet for Tm1650 {
         if code & PRESSED != 0 && code & FIXED_BITS != FIXED_BITS_VALUE {
             return Err(LinkError::NoAnswer);
         }
-        // Where a release leaves the key's own code, only one key's release looks like a reset.
+        // On these chips a release leaves the key's own code, so the power-on code means a reset,
+        // unless it is also the code of the held key.
         if self.keeps_key_code && code == CODE_AT_POWER_ON && held & !keys_of(code) != 0 {
             return Ok(KeyReading::ChipWasReset);
         }

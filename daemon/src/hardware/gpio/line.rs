@@ -19,11 +19,11 @@ pub struct Line {
 }
 
 enum Handle {
-    /// The request's own descriptor. `Request::reconfigure` allocates, and DIO turns round twice
-    /// for every key read.
+    /// The request's raw descriptor. `Request::reconfigure` would allocate, and DIO changes
+    /// direction twice for every key read.
     V2(File),
-    /// The long-term kernels that lack v2 can neither reconfigure nor bias a line, so it is
-    /// requested anew to turn it round. `None` if that failed.
+    /// Long-term kernels that lack uAPI v2 can neither reconfigure nor bias a line, so changing
+    /// direction takes a new request. `None` if that request failed.
     V1(Option<Request>),
 }
 
@@ -98,7 +98,8 @@ fn request(id: &LineId, abi: AbiVersion, level: Option<bool>) -> io::Result<Requ
     builder.on_chip(id.path()).with_consumer(CONSUMER).using_abi_version(abi).with_line(id.offset);
     match level {
         Some(high) => builder.as_output(high.into()),
-        // The module's pull-up leaves with its cable. Many kernels ignore the request for ours.
+        // A pull-up is requested because the module's own is gone when it is unplugged. Many
+        // kernels ignore the request.
         None => builder.as_input().with_bias((abi == AbiVersion::V2).then_some(Bias::PullUp)),
     };
     builder.request().map_err(os_error)

@@ -10,7 +10,7 @@ use crate::system::lock;
 
 pub type SharedLine = Arc<Mutex<Line>>;
 
-/// Each line is freed with the last panel that uses it.
+/// The requested lines. Each is released when the last panel that uses it stops.
 #[derive(Clone, Default)]
 pub struct Pool {
     held: Arc<Mutex<Vec<HeldLine>>>,
@@ -40,7 +40,7 @@ impl Pool {
             }
             return Ok(line);
         }
-        // Data starts as an input, in case the chip was left driving it.
+        // A data line starts as an input, in case the chip was left driving it.
         let level = if matches!(role, Role::Stb | Role::Clk) { Some(true) } else { None };
         let line = Line::request(id, level).map_err(|error| {
             AccessError::Unavailable(format!("requesting {id} failed: {error}"))
@@ -57,8 +57,8 @@ impl Pool {
     }
 }
 
-/// A line that cannot be read belongs to a controller that has been replaced. One that is in use
-/// is not waited for, since its user may be stuck in the kernel.
+/// Whether the line's controller has been removed, which makes reading fail. A locked line is not
+/// waited for, since its thread may be stuck in the kernel.
 fn is_stale(line: &SharedLine) -> bool {
     line.try_lock().is_ok_and(|line| line.sample().is_err())
 }

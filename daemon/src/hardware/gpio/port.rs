@@ -1,4 +1,4 @@
-//! A panel's lines as a [`Port`]. They are looked up again whenever they are lost.
+//! A panel's GPIO lines as a [`Port`], which looks them up again whenever they are lost.
 
 use std::io;
 use std::sync::MutexGuard;
@@ -15,8 +15,8 @@ use crate::hardware::link::{Pins, PinsTask, Port};
 use crate::system::take_over::TakeOver;
 use crate::system::{clock, lock};
 
-/// systemd misses a request that comes while it serves another, so one is repeated. It logs each
-/// one, so the interval grows.
+/// A take-over request is repeated, because systemd misses one that comes while it serves another.
+/// The interval grows, because systemd logs each one.
 const MIN_REQUEST_INTERVAL: Time = millis(5000);
 const MAX_REQUEST_INTERVAL: Time = millis(3_600_000);
 
@@ -26,7 +26,7 @@ pub struct GpioPort {
     lines: Option<Lines<SharedLine>>,
     takes_over: bool,
     take_over: TakeOver,
-    /// When the first and the latest request were made, while they are in vain.
+    /// The times of the first and the latest take-over request, while none has succeeded.
     requests: Option<(Time, Time)>,
 }
 
@@ -43,9 +43,10 @@ impl GpioPort {
         GpioPort { pool, specs, lines: None, takes_over, take_over, requests: None }
     }
 
-    /// Requests no line until it has found them all, and free.
+    /// Requests the lines, but only once all have been found and are free.
     fn claim_lines(&mut self) -> Result<Lines<SharedLine>, AccessError> {
-        // Another panel may be letting go of a line just now, so only a request can tell.
+        // Lines that a frontpaneld holds count as free here: another panel may be releasing one
+        // just now, so only the request can tell.
         let found = find_free_lines(&Controllers::scan(), &self.specs, self.takes_over, &|_| true)?;
         if let Some(device) = found.bitbang.filter(|_| found.awaits_take_over) {
             let now = clock::now();

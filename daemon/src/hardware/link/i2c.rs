@@ -13,13 +13,14 @@ use rustix::io::Errno;
 use super::{Link, Reply, Transfer};
 use crate::hardware::error::LinkError;
 
-/// The device is open only during transfers, because an open one keeps its adapter from leaving.
+/// A link over i2c-dev. The device is open only during transfers, because an open one keeps its
+/// adapter from being removed.
 pub struct I2c {
-    /// It is a device's path or an adapter's name.
+    /// A device's path, or an adapter's name.
     adapter: String,
     addresses: Vec<u8>,
     acknowledge: Acknowledge,
-    /// Where the adapter was last found with none of the addresses claimed.
+    /// The cached path of the adapter, where none of the addresses was claimed by a driver.
     device: Option<PathBuf>,
 }
 
@@ -34,7 +35,7 @@ impl I2c {
         }
     }
 
-    /// Each transfer is a call of its own, since several in one would have no STOP between them.
+    /// Sends each transfer in an ioctl of its own, since several in one would have no STOP between them.
     fn send(&mut self, transfers: &[Transfer], needs_acknowledge: bool) -> Result<(), LinkError> {
         for (&first_byte, data) in transfers.iter().filter_map(|transfer| transfer.split_first()) {
             self.exchange(
@@ -54,7 +55,8 @@ impl I2c {
         mut flags: I2CMessageFlags,
         needs_acknowledge: bool,
     ) -> Result<(), LinkError> {
-        // An adapter that has left and returned may have another number, and its old one another owner.
+        // The cached path is checked by name, because an adapter that was removed and added again
+        // may have another number.
         let path = match self.device.take() {
             Some(path) if self.adapter.starts_with('/') || adapter_name(&path) == self.adapter => {
                 path

@@ -35,7 +35,7 @@ impl Reply {
 }
 
 pub trait Link: Send {
-    /// Takes the device now if it can. If it cannot, the next transfer tries again and says why.
+    /// Opens the device now if possible. Otherwise the next transfer tries again, and returns the error.
     fn open(&mut self) {}
 
     fn write(&mut self, transfers: &[Transfer]) -> Result<(), LinkError>;
@@ -49,7 +49,7 @@ pub trait Link: Send {
     }
 }
 
-/// The config has made sure that the chip takes the bus.
+/// The link for a panel on a kernel bus. The config has already checked that the chip supports that bus.
 pub fn on_device(bus: &HardwareBus, device: &str, panel: &PanelConfig) -> Box<dyn Link> {
     match panel.chip().framing {
         Framing::ThreeWire(wires) if *bus == SPI => Box::new(spi::Spi::new(device, wires, panel)),

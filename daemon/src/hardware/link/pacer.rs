@@ -14,28 +14,28 @@ use crate::system::clock;
 /// Shorter waits spin, because a sleep would overshoot them many times over.
 const LONGEST_SPIN_NS: u64 = 40_000;
 
-/// After a pause this long, the bus to the GPIO controller may have gone to sleep. Writes then
-/// queue while it wakes and arrive in a bunch, as they do over PCIe on a Raspberry Pi 5.
+/// After a pause this long, the bus to the GPIO controller may have entered a sleep state. Writes
+/// then queue while it wakes and arrive too close together, as over PCIe on a Raspberry Pi 5.
 const BUS_MAY_SLEEP_NS: u64 = 4000;
 
 pub trait Clock: Clone + Send {
     fn now_ns(&self) -> u64;
-    /// Returns the time at which it stopped waiting.
+    /// Waits until the deadline, and returns the time at which the wait ended.
     fn wait_until(&self, deadline_ns: u64) -> u64;
 }
 
 #[derive(Clone, Copy)]
 pub struct SystemClock;
 
-/// All times are in ns.
+/// Drives and samples pins, each no earlier than a given time. All times are in ns.
 pub struct Pacer<'a, C> {
     pins: &'a mut dyn Pins,
     clock: &'a C,
-    /// When the last call on the pins returned. It is `None` before the first.
+    /// When the last call on the pins returned, or `None` before the first.
     last_call: Option<u64>,
 }
 
-/// Lengthens a least time by as much as `clock_khz` is below 1000.
+/// Scales a minimum time by the factor by which `clock_khz` is below 1000.
 pub fn stretch(ns: u64, clock_khz: u32) -> u64 {
     (ns * 1000).div_ceil(clock_khz.into())
 }
@@ -49,12 +49,12 @@ impl<'a, C: Clock> Pacer<'a, C> {
         self.clock.now_ns()
     }
 
-    /// Returns the time at which it stopped waiting, which after a sleep may be much later.
+    /// Waits for `ns`, and returns the time at which the wait ended, which after a sleep may be much later.
     pub fn pause(&self, ns: u64) -> u64 {
         self.clock.wait_until(self.now() + ns)
     }
 
-    /// Returns a time by which the pin is surely being driven.
+    /// Drives a pin no earlier than `not_before`, and returns a time by which the edge has surely happened.
     #[inline]
     pub fn drive(&mut self, pin: Role, high: bool, not_before: u64) -> io::Result<u64> {
         let after_pause = self.wait_until(not_before);
@@ -62,7 +62,7 @@ impl<'a, C: Clock> Pacer<'a, C> {
         self.finish_write(pin, after_pause)
     }
 
-    /// Returns a time by which DIO is surely released.
+    /// Releases DIO no earlier than `not_before`, and returns a time by which that has surely happened.
     pub fn release_data(&mut self, not_before: u64) -> io::Result<u64> {
         let after_pause = self.wait_until(not_before);
         self.pins.release_data()?;
@@ -76,7 +76,8 @@ impl<'a, C: Clock> Pacer<'a, C> {
         Ok(level)
     }
 
-    /// Returns whether the pins have been left alone for long enough that their bus may sleep.
+    /// Waits until the deadline, and returns whether the pins have been idle for so long that their
+    /// bus may be asleep.
     #[inline]
     fn wait_until(&self, deadline: u64) -> bool {
         match self.last_call {
@@ -92,7 +93,7 @@ impl<'a, C: Clock> Pacer<'a, C> {
     #[inline]
     fn finish_write(&mut self, pin: Role, after_pause: bool) -> io::Result<u64> {
         if after_pause {
-            // A read cannot overtake a write, so when it returns the edge has happened.
+            // Reading flushes a posted write: when the read returns, the edge has happened.
             self.pins.sample(pin)?;
         }
         let now = self.now();

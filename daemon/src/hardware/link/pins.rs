@@ -1,4 +1,4 @@
-//! The pins under a link that makes each edge itself: GPIO lines, or the software chip.
+//! The pins that a bit-banging link drives: GPIO lines, or the software chip.
 
 use std::io;
 
@@ -7,7 +7,7 @@ use frontpanel_files::config::Role;
 use crate::hardware::error::LinkError;
 
 pub trait Pins {
-    /// Drives the pin both ways, because a pull-up alone is too slow for writing.
+    /// Drives the pin push-pull, because a pull-up alone is too slow for writing.
     fn drive(&mut self, pin: Role, high: bool) -> io::Result<()>;
     /// Stops driving DIO, so that the chip may.
     fn release_data(&mut self) -> io::Result<()>;
@@ -16,11 +16,12 @@ pub trait Pins {
 
 pub type PinsTask<'a> = &'a mut dyn FnMut(&mut dyn Pins) -> io::Result<()>;
 
-/// Lends out the pins, which other panels may share.
+/// Gives exclusive access to pins that other panels may share.
 pub trait Port: Send {
-    /// Takes the pins now if it can.
+    /// Requests the pins now if possible.
     fn open(&mut self) {}
 
-    /// Runs `task` while nobody else uses the pins. It starts and ends with STB and CLK high.
+    /// Runs `task` with exclusive use of the pins. STB and CLK are high when it starts, and must be
+    /// when it ends.
     fn with_pins(&mut self, task: PinsTask<'_>) -> Result<(), LinkError>;
 }

@@ -1,4 +1,4 @@
-//! STB, CLK and DIO, moved edge by edge.
+//! A bit-banging link for chips with STB, CLK and DIO.
 
 use std::io;
 
@@ -10,14 +10,14 @@ use super::pins::Port;
 use super::{Link, Reply, Transfer};
 use crate::hardware::error::LinkError;
 
-/// Least times in ns. Apart from the pulse, each is the longest that any three-wire chip asks for.
+/// Minimum times in ns. Apart from `pulse`, each is the longest that any three-wire chip asks for.
 #[derive(Clone, Copy)]
 pub(super) struct Timing {
     /// CLK high or low.
     pub pulse: u64,
     /// From one CLK edge to the next of its kind.
     pub period: u64,
-    /// How long DIO must be steady before CLK rises, and again after.
+    /// The setup and hold time: how long DIO must be steady before CLK rises, and again after.
     pub data_steady: u64,
     /// STB high, and also from the last CLK rise to STB's rise.
     pub strobe: u64,
@@ -114,7 +114,7 @@ impl<C: Clock> Link for ThreeWireLink<C> {
         }
         let mut rose = false;
         self.port.with_pins(&mut |pins| {
-            // No chip is selected, so none takes notice.
+            // No chip is selected, so moving DIO has no effect on any.
             let mut pins = Pacer::new(pins, &self.clock);
             let fell_at = pins.drive(Role::Dio, false, 0)?;
             let released_at = pins.release_data(fell_at + self.timing.pulse)?;
@@ -149,10 +149,11 @@ impl<'a, C: Clock> Selection<'a, C> {
         Ok(())
     }
 
-    /// Clocks out whole bytes, and spends a sample only on the wanted bits.
+    /// Clocks out whole bytes, but samples only the wanted bits, since each sample costs an ioctl.
     fn read(&mut self, reply: Reply, pin: Role) -> io::Result<u64> {
         if pin == Role::Dio {
-            // A line with no pull-up keeps its last level. Left high, it reads as no chip.
+            // DIO is driven high before it is released. Without a pull-up it keeps that level,
+            // which reads as a missing chip and not as keys.
             self.pins.drive(Role::Dio, true, self.rose_at + self.timing.data_steady)?;
             self.pins.release_data(0)?;
         }

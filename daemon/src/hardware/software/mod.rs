@@ -33,7 +33,7 @@ struct State {
     core: Core,
 }
 
-/// What the host does with each pin. A released pin is high.
+/// The level that the host puts on each pin. A released pin is high.
 #[derive(Clone, Copy)]
 struct Levels {
     stb: bool,
@@ -47,7 +47,7 @@ trait SerialPort: Send {
     fn pulls_data_low(&self) -> bool;
 }
 
-/// The part of a chip that lies behind its serial port.
+/// A software chip's registers and keys, which lie behind its serial port.
 struct Core {
     registers: Box<dyn Registers>,
     keys: u64,

@@ -13,7 +13,7 @@ pub struct ThreeWirePort {
     transfer: Vec<u8>,
     byte: u8,
     bit_count: u8,
-    /// The bits that are still to be sent. It is `None` while the chip listens.
+    /// The reply bits that are still to be sent, or `None` while the chip is receiving.
     reply: Option<VecDeque<bool>>,
     pulls_low: bool,
 }

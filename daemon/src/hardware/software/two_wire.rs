@@ -9,7 +9,7 @@ use super::{Core, Levels, SerialPort};
 
 pub struct TwoWirePort {
     framing: TwoWire,
-    /// It is `None` between a STOP and the next START.
+    /// The transfer in progress, or `None` between a STOP and the next START.
     transfer: Option<Transfer>,
 }
 
@@ -35,7 +35,7 @@ impl TwoWirePort {
 impl SerialPort for TwoWirePort {
     fn pin_changed(&mut self, pin: Role, levels: Levels, core: &mut Core) {
         match (pin, levels.clk, &mut self.transfer) {
-            // A chip that holds DIO low hides what the host does with it.
+            // While the chip holds DIO low, the host cannot make a START or a STOP.
             (Role::Dio, true, Some(Transfer { pulls_low: true, .. })) => {}
             (Role::Dio, true, _) => {
                 self.transfer = if levels.dio { None } else { Some(Transfer::default()) }

@@ -1,4 +1,4 @@
-//! The wires between a link and the software chip. They record every edge, and can be slow or broken.
+//! The wires between a link and the software chip, which record every edge, and can be slow or broken.
 
 use std::io;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -58,7 +58,7 @@ pub struct Cable {
     reads_high_at: u64,
 }
 
-/// As a rise time, it leaves a released line at its last level.
+/// A rise time so long that a released line keeps its last level.
 pub const NO_PULL_UP: u64 = u64::MAX / 2;
 
 /// The messages that have been logged about a panel.
@@ -69,7 +69,7 @@ pub fn logged(panel: &str) -> Vec<String> {
 
 impl Probe {
     pub fn new(chip: &'static Chip) -> Probe {
-        // tracing remembers that nobody listened, so the listener must be there before any message.
+        // tracing caches that a call site has no subscriber, so the log must be set up before any message.
         LazyLock::force(&LOG);
         let chip = SoftwareChip::new(chip, Some(0x70), Arc::default());
         Probe { chip, clock: FakeClock::default(), cable: Arc::default() }

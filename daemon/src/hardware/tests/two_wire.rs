@@ -25,7 +25,7 @@ impl Rig {
         Rig { link: TwoWireLink::new(panel, port, clock, wires, clock_khz), probe }
     }
 
-    /// It is the data command on a TM1637, and does no harm on the others.
+    /// Writes 0x40, which is the data command on a TM1637, and does no harm on the others.
     fn write(&mut self) -> Result<(), LinkError> {
         self.link.write(&[vec![0x40]])
     }
@@ -230,7 +230,7 @@ fn a_chip_that_was_left_holding_dio_gets_nine_clocks_to_let_go() {
         rig.probe.cable().held_for_clocks = held_for_clocks;
         assert_eq!(rig.write(), expected);
     }
-    // A TM1640 never drives DIO. It gets a STOP, eight bits and a STOP.
+    // A TM1640 never drives DIO, so it gets only a STOP, eight bits and a STOP.
     let mut rig = Rig::new("tm1640");
     rig.probe.cable().held_for_clocks = 5;
     assert_eq!((rig.write(), rig.clock_pulses()), (Ok(()), 10));

@@ -1,5 +1,5 @@
-//! An app in a process of its own, since grabs rank by process. It is this test program again,
-//! which obeys an order on each line of its input, and reports on standard error.
+//! An app in a process of its own, since grabs rank by process. The app is this test program again,
+//! which obeys a command on each line of its input, and reports on standard error.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
@@ -138,7 +138,8 @@ async fn use_bus(address: String, mut orders: mpsc::UnboundedReceiver<Order>) {
     let peer = Arc::new(listener.sharing_its_connection());
     tokio::spawn(async move {
         loop {
-            // The peer's own patience would end a long run in which it hears nothing.
+            // The wait is short and repeated, because the peer's own timeout would end a long run
+            // in which it hears nothing.
             let waited = tokio::time::timeout(Duration::from_secs(1), listener.next_key()).await;
             waited.into_iter().for_each(|event| report(&format!("heard {event}")));
         }

@@ -29,12 +29,12 @@ struct World {
     follower: Option<Process>,
     /// A `frontpanelctl ask` that waits.
     asker: Option<Process>,
-    /// It hears broadcast keys.
+    /// A peer that hears broadcast keys.
     public: Peer,
     remembers: bool,
     /// How many keys the board has, from `s1` on.
     keys: u8,
-    /// Counts what is shown and grabbed, which gives each text and each age.
+    /// A counter of what is shown and grabbed, which gives each a unique text and its age.
     count: u32,
 }
 
@@ -172,7 +172,7 @@ impl World {
         }
     }
 
-    /// All boards have these, so that a question can be asked again after any restart.
+    /// Some of the keys that all boards have, so that a question can be asked again after any restart.
     fn some_keys(&mut self) -> Vec<String> {
         let mut keys: Vec<String> = (1..=4).map(|key| format!("s{key}")).collect();
         self.rng.shuffle(&mut keys);
@@ -344,7 +344,7 @@ impl World {
         self.model.show(Layer { text, ..layer });
     }
 
-    /// Nothing may be lost, whatever the app does meanwhile.
+    /// Restarts the daemon after a save. Nothing may be lost, whatever the app does meanwhile.
     async fn restart(&mut self, app: usize) {
         let signal = if self.rng.bool() { Signal::TERM } else { Signal::KILL };
         eprintln!("restart by {signal:?}");
@@ -369,7 +369,8 @@ impl World {
         self.wait_for_save().await;
     }
 
-    /// The state that returns must be one that there has been. The apps cannot know which, so they go.
+    /// Kills the daemon without waiting for a save. It must come back in one of the earlier states,
+    /// and the apps exit because they cannot know which.
     async fn kill_at_once(&mut self) {
         eprintln!("kill");
         self.kill_asker().await;

@@ -1,4 +1,4 @@
-//! What `docs/sharing.md` promises, written plainly. It shares no code with the daemon or the crate.
+//! A reference model of what `docs/sharing.md` promises, which shares no code with the daemon or the crate.
 
 use std::cmp::Reverse;
 use std::iter::repeat;
@@ -30,7 +30,7 @@ pub enum Recipient<'a> {
 
 #[derive(Clone, Debug)]
 pub struct Layer {
-    /// The process that showed it, or 0 once that has ended.
+    /// The process that showed the layer, or 0 once that has ended.
     pub pid: u32,
     pub uid: u32,
     pub id: String,

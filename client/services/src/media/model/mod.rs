@@ -1,4 +1,5 @@
-//! What is playing, from all that the sources report. It does no I/O, and is given the time.
+//! What is playing, from all that the sources report. The model does no I/O, and takes the time as
+//! an argument.
 
 mod position;
 #[cfg(test)]
@@ -16,11 +17,11 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(60);
 /// A file's name shows only if no tags have come within this long.
 const TIME_FOR_TAGS: Duration = Duration::from_millis(1300);
 const LONGEST_SONG: Duration = Duration::from_secs(15 * 60);
-/// Browsers give a stream the largest length that they can write.
+/// A longer track counts as a stream, because browsers give streams the largest length that they can write.
 const LONGEST_TRACK: Duration = Duration::from_secs(30 * 86_400);
-/// A position that is this far from the reckoned one has been sought.
+/// A position that differs this much from the predicted one counts as a seek.
 const SHORTEST_SEEK: Duration = Duration::from_secs(3);
-/// A length that has grown this often is that of a stream's buffer.
+/// A length that has grown this many times is that of a stream's buffer, and not of a track.
 const GROWTHS_OF_A_STREAM: u8 = 3;
 
 /// A moment on a clock that never jumps.
@@ -47,10 +48,10 @@ pub enum Playback {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Length {
-    /// It is radio or live TV, for all that is known.
+    /// Radio or live TV, as far as is known.
     #[default]
     Endless,
-    /// It ends, but the player does not say when.
+    /// The track ends, but the player does not say when.
     Unknown,
     Known(Duration),
 }
@@ -68,15 +69,15 @@ pub enum Window {
     Addon,
 }
 
-/// What a player that fills the screen shows there. Only Kodi tells.
+/// The state of a player's user interface. Only Kodi reports one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Gui {
-    /// Its screensaver is on.
+    /// The screensaver is on.
     pub is_idle: bool,
     pub window: Option<Window>,
 }
 
-/// What a player says of itself at one moment.
+/// What a player reports at one moment.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Observation {
     pub playback: Playback,
@@ -91,12 +92,12 @@ pub struct Observation {
     pub channel: String,
     pub position: Option<Duration>,
     pub length: Length,
-    /// 0 stands for the normal rate, since some players always report it.
+    /// The playback rate. 0 means normal speed, since some players always report 0.
     pub rate: f64,
     pub volume: Option<Volume>,
     pub has_video: bool,
     pub gui: Gui,
-    /// The protocol's position is right after a seek, and while paused.
+    /// The protocol's position is reliable, even right after a seek and while paused.
     pub is_exact: bool,
 }
 
@@ -121,14 +122,14 @@ pub struct VolumeChange {
 pub struct NowPlaying {
     pub player: PlayerId,
     pub playback: Playback,
-    /// It is `None` while a better title is likely to follow.
+    /// The track's tags, or `None` while a better title is likely to follow.
     pub tags: Option<Tags>,
     pub time: Option<Duration>,
     /// There is no time yet, but this player will give one once its position has moved.
     pub awaits_time: bool,
     /// The track is long enough for its position to pass for a time of day.
     pub is_film: bool,
-    /// When the track was last started, paused or sought.
+    /// When the track was last started, paused or seeked.
     pub moved_at: Time,
     /// When `tags` or `time` will next differ.
     pub next_change: Option<Time>,
@@ -143,19 +144,20 @@ pub struct Model {
 #[derive(Default)]
 struct Player {
     last: Observation,
-    /// When its playback last changed.
+    /// When the player last started, paused or stopped.
     since: Time,
-    /// When its title last changed.
+    /// When the title last changed.
     titled_at: Time,
     moved_at: Time,
     position: Position,
-    /// The length is the one that the track before had, so it is probably left over.
+    /// The length equals that of the previous track, so the player has probably not updated it yet.
     has_stale_length: bool,
     length_growths: u8,
 }
 
 impl Observation {
-    /// A title that is missing, or is only the file's name, becomes that name without its extension.
+    /// Sets the title. One that is missing, or is only the file's name, becomes that name without
+    /// its extension.
     pub fn set_title(&mut self, title: String, location: &str) {
         let title = if title.trim().is_empty() { title_of_file(location) } else { title };
         self.title_is_file_name = is_name_of(&title, location);
@@ -180,7 +182,7 @@ impl Model {
         player.observe(seen, now);
     }
 
-    /// The player has announced a seek.
+    /// Records a seek that the player has announced.
     pub fn seek(&mut self, id: &PlayerId, position: Duration, now: Time) {
         if let Some(player) = self.players.get_mut(id) {
             player.position.seek(position, now);
@@ -213,7 +215,7 @@ impl Model {
     pub fn now_playing(&self, style: TimeStyle, now: Time) -> Option<NowPlaying> {
         let active =
             || self.players.iter().filter(|(_, player)| player.last.playback != Playback::Stopped);
-        // A bridge from one protocol to another shows the same title, with less care.
+        // A bridge to another protocol repeats a player's title with a less exact position, so it is ignored.
         let is_mirror = |player: &Player| {
             !player.last.is_exact
                 && active()
@@ -308,12 +310,12 @@ impl Player {
         }
     }
 
-    /// The time to show, and until when it holds.
+    /// The time to show, and when it next changes.
     fn time(&self, style: TimeStyle, now: Time) -> Option<(Duration, Time)> {
         let position = self.position.at(now).filter(|_| !self.is_endless())?;
         let time = match (style, self.last.length) {
             (TimeStyle::Elapsed, _) => position,
-            // A length that the position has passed is stale, or was given in seconds.
+            // A length below the position is stale, or was given in seconds, so no time shows.
             (TimeStyle::Remaining, Length::Known(length)) if !self.has_stale_length => {
                 length.checked_sub(position)?
             }

@@ -1,5 +1,5 @@
-//! Where a track has got to. Players do not announce it, and many report it wrongly, so it is
-//! reckoned from readings, and only from ones that have been seen to move.
+//! A track's playback position. Players do not signal it, and many report it wrongly. So it is
+//! extrapolated from readings, and only from those that have been seen to advance.
 
 use std::time::Duration;
 
@@ -11,7 +11,7 @@ const TOLERANCE_SECONDS: f64 = 1.1;
 const LEAST_GAP: Duration = Duration::from_millis(1050);
 const CHECK_SOON: Duration = Duration::from_millis(1200);
 const CHECK_NOW_AND_THEN: Duration = Duration::from_secs(5);
-/// After this many readings in a row that made no sense, the player is asked only now and then.
+/// After this many implausible readings in a row, the player is polled at the slow interval.
 const MOST_QUICK_CHECKS: u8 = 3;
 
 #[derive(Clone, Copy)]
@@ -22,17 +22,18 @@ struct Reading {
 
 #[derive(Default)]
 pub struct Position {
-    /// What the position is reckoned from. It is `None` while the position is not known.
+    /// The reading from which the position is extrapolated, or `None` while the position is unknown.
     trusted: Option<Reading>,
     /// The reading with which the next one is compared.
     previous: Option<Reading>,
-    /// It is 0 unless the track plays.
+    /// The playback rate, which is 0 unless the track plays.
     rate: f64,
     /// The last reading has moved as it should from the one before.
     is_confirmed: bool,
     doubtful_readings: u8,
     last_asked: Time,
-    /// Until then, a lagging player may still give its position from before a seek.
+    /// The time until which readings are ignored, because a lagging player may still give its
+    /// position from before a seek.
     settled_at: Time,
 }
 
@@ -69,7 +70,7 @@ impl Position {
         self.judge_movement(reading);
     }
 
-    /// Compares a reading with what has been reckoned, and keeps the better of the two.
+    /// Compares a reading with the extrapolated position, and keeps the better of the two.
     fn correct_reckoning(&mut self, reading: Reading, is_exact: bool) {
         let Some(trusted) = self.trusted else { return };
         if is_exact {
@@ -104,7 +105,8 @@ impl Position {
         }
     }
 
-    /// A seek to the start may be the next track's, whose title has yet to come.
+    /// Records a seek. One to the very start is not trusted, since it may belong to the next track,
+    /// whose title has yet to come.
     pub fn seek(&mut self, position: Duration, now: Time) {
         let reading = Reading { seconds: position.as_secs_f64(), at: now };
         self.trusted = self.trusted.and(Some(reading)).filter(|_| reading.seconds >= 1.0);
@@ -117,12 +119,12 @@ impl Position {
         self.last_asked + if is_settled { CHECK_NOW_AND_THEN } else { CHECK_SOON }
     }
 
-    /// How long until `time` shows another second. At a great rate, not every second need show.
+    /// How long until `time` shows another second. At a high rate, some seconds are skipped.
     pub fn until_next_second(&self, time: Duration, counts_down: bool) -> Duration {
         let into_second = time.as_secs_f64().fract();
         let left = if (self.rate > 0.0) == counts_down { into_second } else { 1.0 - into_second };
         let least = if self.rate.abs() > 2.0 { 0.4 } else { 0.0 };
-        // The millisecond takes the next look past the boundary.
+        // The extra millisecond makes the wake-up fall after the second's boundary.
         Duration::from_secs_f64((left / self.rate.abs()).max(least).min(60.0) + 0.001)
     }
 

@@ -4,11 +4,12 @@ use unicode_normalization::char::is_combining_mark;
 
 const LONGEST_TITLE: usize = 200;
 
-/// Bullets become hyphens. Emoji and other symbols, which would show as three bars, are dropped.
+/// Cleans a title for the panel. Bullets become hyphens. Emoji and other symbols, which would show
+/// as three bars, are dropped.
 pub fn plain(title: &str) -> String {
     let spell = |c: char| match c {
         '•' | '·' | '∙' | '●' | '▪' | '‣' | '・' | '｜' | '‐'..='―' => Some('-'),
-        // These only choose how an emoji is drawn.
+        // Variation selectors and the keycap mark only choose how an emoji is drawn.
         '\u{fe00}'..='\u{fe0f}' | '\u{20e3}' => None,
         '°' | '…' | '‘'..='„' | '×' => Some(c),
         _ if c.is_ascii_graphic() || c.is_alphanumeric() || is_combining_mark(c) => Some(c),
@@ -18,14 +19,14 @@ pub fn plain(title: &str) -> String {
     let title = if is_url { &title_of_file(title.trim()) } else { title };
     let spelled: String = title.chars().take(LONGEST_TITLE).filter_map(spell).collect();
     let mut words: Vec<&str> = spelled.split_whitespace().collect();
-    // A station between songs sends what would stand between the artist and the title.
+    // Between songs a station sends only the hyphen that separates the artist and the title.
     while words.pop_if(|word| *word == "-").is_some() {}
     let start = words.iter().take_while(|word| **word == "-").count();
     let title = words[start..].join(" ");
     if title.contains(char::is_alphanumeric) && !is_hash(&title) { title } else { String::new() }
 }
 
-/// Whether a name was made by a machine, as the end of a proxied track's URL is.
+/// Whether a name looks machine-generated, as the end of a proxied track's URL does.
 fn is_hash(name: &str) -> bool {
     let stem = without_extension(name);
     let has_digit = stem.contains(|c: char| c.is_ascii_digit());
@@ -67,7 +68,7 @@ pub fn without_kodi_markup(text: &str) -> String {
 /// The title of a track that has no tag: its file's name, or its stream's.
 pub fn title_of_file(location: &str) -> String {
     let is_url = location.contains("://");
-    // A query, and what precedes a host, may hold a secret.
+    // The query, and any credentials before the host, are dropped because they may hold a secret.
     let path =
         if is_url { location.split(['?', '#']).next().unwrap_or_default() } else { location };
     let mut parts = path.trim_end_matches('/').rsplit('/');

@@ -20,14 +20,14 @@ use tokio::task::JoinSet;
 use super::file::MediaSettings;
 use super::model::{Gui, NowPlaying, Time, TimeStyle, VolumeChange};
 
-/// Absent sources are all tried at the same moments, so that together they cost one wake-up.
+/// Absent sources are all retried at the same moments, so that together they cost one wake-up.
 const RETRY_SECONDS: u64 = 6;
-/// One that has just been lost is often being restarted, so it is first tried each second.
+/// A source that has just been lost is often restarting, so it is first retried each second, this many times.
 const QUICK_RETRIES: u32 = 5;
 
-/// One protocol.
+/// A protocol by which players are followed.
 pub trait PlayerSource: Send + Sync + 'static {
-    /// What the log calls it.
+    /// The source's name in the log.
     fn description(&self) -> String;
 
     /// Connects, and reports until the connection fails.
@@ -37,7 +37,7 @@ pub trait PlayerSource: Send + Sync + 'static {
     ) -> impl Future<Output = Result<Infallible, SourceError>> + Send;
 }
 
-/// Dropping it ends them.
+/// The running sources. Dropping this stops them.
 #[derive(Default)]
 pub struct Sources {
     shared: Arc<Shared>,
@@ -78,7 +78,7 @@ impl Sources {
         self.shared.wants_window.send_replace(is_wanted);
     }
 
-    /// It is cancel safe.
+    /// Waits until any source has reported a change. Cancel safe.
     pub(super) async fn changed(&self) {
         self.shared.changed.notified().await;
     }

@@ -1,4 +1,5 @@
-//! The Music Player Daemon. Its client crates keep a reply of any size, so this reads its few lines itself.
+//! The Music Player Daemon's protocol. Its client crates buffer a reply of any size, so the few
+//! lines needed are parsed here.
 
 use std::convert::Infallible;
 use std::time::Duration;
@@ -26,7 +27,7 @@ impl PlayerSource for Mpd {
     }
 }
 
-/// Follows an MPD on any stream.
+/// Follows MPD on any stream, so that the protocol can be fuzzed.
 pub async fn follow_stream(
     stream: impl Stream + 'static,
     reporter: &mut Reporter,
@@ -47,7 +48,7 @@ async fn converse(
     let mut alarm = Alarm::new()?;
     loop {
         reporter.observe("", observation(&ask(&mut socket, QUESTION).await?)?);
-        // MPD drops a connection that is silent and not idle.
+        // MPD closes a connection that stays silent outside `idle`.
         socket.send("idle player mixer\n").await?;
         tokio::select! {
             event = reply(&mut socket) => {
@@ -83,7 +84,7 @@ async fn ask(socket: &mut Socket, command: &str) -> Result<String, SourceError> 
     .await
 }
 
-/// The lines before the next `OK`. It is cancel safe.
+/// Reads the lines before the next `OK`. Cancel safe.
 async fn reply(socket: &mut Socket) -> Result<String, SourceError> {
     let mut start: usize = 0;
     loop {
@@ -96,7 +97,7 @@ async fn reply(socket: &mut Socket) -> Result<String, SourceError> {
                 let lines: Vec<u8> = socket.unread.drain(..=start + length).take(start).collect();
                 return Ok(String::from_utf8_lossy(&lines).into());
             }
-            // These are MPD's numbers for a wrong password and a missing permission.
+            // MPD's error 3 is a wrong password, and 4 is a missing permission.
             line if line.starts_with(b"ACK [3@") || line.starts_with(b"ACK [4@") => {
                 return Err(SourceError::Password);
             }

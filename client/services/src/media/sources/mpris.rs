@@ -18,9 +18,9 @@ use crate::media::model::{Length, Observation, Playback, Volume};
 const BROKER: &str = "org.freedesktop.DBus";
 const PATH: &str = "/org/mpris/MediaPlayer2";
 const PLAYER: &str = "org.mpris.MediaPlayer2.Player";
-/// A player that hangs holds up the others for no longer than this.
+/// The timeout of a call, which bounds how long a hung player holds up the others.
 const TIMEOUT: Duration = Duration::from_secs(1);
-const LONGEST_TEXT: usize = 1024;
+const MAX_TAG_CHARS: usize = 1024;
 /// MPRIS does not say whether a track is a video, so its file's name has to.
 const VIDEO_ENDINGS: [&str; 10] =
     ["avi", "m2ts", "m4v", "mkv", "mov", "mp4", "mpg", "ts", "webm", "wmv"];
@@ -32,17 +32,17 @@ pub struct Mpris {
 
 #[derive(Default)]
 struct Player {
-    /// One connection may have several, and is a player until it has released them all.
+    /// The connection's MPRIS names. It counts as a player until it has released them all.
     names: BTreeSet<String>,
     seen: Observation,
-    /// It has announced a change, or is due to be asked for its position.
+    /// The player has signalled a change, or its position is due to be polled.
     needs_look: bool,
     seeked_to: Option<Duration>,
 }
 
 type Properties = HashMap<String, OwnedVariant>;
 
-/// They are keyed by their unique names.
+/// The players, by their unique names on the bus.
 type Players = BTreeMap<String, Player>;
 
 impl PlayerSource for Mpris {
@@ -90,8 +90,9 @@ impl Mpris {
         Ok(players)
     }
 
-    /// An ignored name also covers its instances, such as `firefox.instance_1_7`. playerctld only
-    /// mirrors the others.
+    /// Whether to follow the player with this bus name. An ignored name also covers its instances,
+    /// such as `firefox.instance_1_7`. playerctld is always ignored, since it only mirrors the
+    /// others.
     fn is_wanted(&self, name: &str) -> bool {
         let Some(own) = name.strip_prefix(MPRIS_PREFIX).map(str::to_lowercase) else {
             return false;
@@ -121,7 +122,8 @@ impl Mpris {
                 add_name(players, new, name);
             }
         } else if let Some(player) = players.get_mut(sender) {
-            // No signal carries the position, which most changes move.
+            // The player is polled after any signal, because none carries the position, and most
+            // changes move it.
             player.needs_look = true;
             if let Ok(micros) = body.deserialize::<i64>() {
                 player.seeked_to = microseconds(&Variant::I64(micros));
@@ -158,7 +160,7 @@ impl Player {
     }
 }
 
-/// Takes whichever properties are given, and passes over any of the wrong type.
+/// Applies the properties that are given, and skips any of the wrong type.
 fn update(seen: &mut Observation, properties: &Properties) {
     let get = |name: &str| properties.get(name).map(|value| &**value);
     if let Some(Variant::Str(status)) = get("PlaybackStatus") {
@@ -210,10 +212,11 @@ fn text(value: Option<&Variant<'_>>) -> String {
         }
         _ => "",
     };
-    text.chars().take(LONGEST_TEXT).collect()
+    text.chars().take(MAX_TAG_CHARS).collect()
 }
 
-/// The specification asks for a signed 64-bit number, and players send whichever they like.
+/// Reads a time in microseconds. The specification asks for a signed 64-bit number, but players
+/// send any numeric type.
 fn microseconds(value: &Variant<'_>) -> Option<Duration> {
     match *value {
         Variant::I64(count) => Some(Duration::from_micros(count.try_into().unwrap_or(0))),

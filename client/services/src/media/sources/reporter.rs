@@ -1,4 +1,4 @@
-//! How a source tells of its players, and of its failures.
+//! How a source reports its players, and its failures.
 
 use std::io;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -67,7 +67,7 @@ impl Reporter {
         });
     }
 
-    /// When to ask the player for its position, if it announces nothing before.
+    /// When to poll the player's position, unless it signals a change first.
     pub(super) fn next_check(&self, player: &str) -> Option<Time> {
         self.shared
             .model()

@@ -12,7 +12,7 @@ use crate::media::file::Endpoint;
 
 const LONGEST_REPLY: usize = 128 << 10;
 const TIME_TO_ANSWER: Duration = Duration::from_secs(5);
-/// Events come in bursts, and a flood of them must not keep the CPU busy.
+/// A pause after each event, because events come in bursts, and a flood of them must not keep the CPU busy.
 pub const SETTLING_TIME: Duration = Duration::from_millis(50);
 
 pub trait Stream: AsyncRead + AsyncWrite + Send + Unpin {}
@@ -37,7 +37,7 @@ impl Socket {
             }
             Endpoint::Tcp(address) => address.connect().await?,
         };
-        // Otherwise a machine that is switched off while paused would never be missed.
+        // Keepalive detects a machine that is switched off while paused, when no other traffic would.
         sockopt::set_socket_keepalive(&stream, true).map_err(io::Error::from)?;
         sockopt::set_tcp_keepidle(&stream, Duration::from_secs(60)).map_err(io::Error::from)?;
         Ok(Socket::over(stream))
@@ -47,7 +47,7 @@ impl Socket {
         Ok(self.stream.write_all(text.as_bytes()).await?)
     }
 
-    /// Adds to `unread`. It is cancel safe.
+    /// Reads more bytes into `unread`. Cancel safe.
     pub async fn receive(&mut self) -> Result<(), SourceError> {
         if self.unread.len() >= LONGEST_REPLY {
             return Err(SourceError::Endless);

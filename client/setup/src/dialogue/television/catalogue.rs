@@ -11,13 +11,13 @@ use super::menu::{COLUMNS, Menu, Tile, kind, name};
 use crate::dialogue::question::{Choice, Reply};
 use crate::hardware::case_names;
 
-/// From the middle of three rows of three, any tile is two moves away.
+/// With three rows of three and the focus in the middle, any tile is at most two moves away.
 const MAX_TILES: usize = 3 * COLUMNS;
 
-/// A name on a case, and the choice that it stands for.
+/// A name that is printed on a box, and the index of the choice that it stands for.
 type Named = (&'static str, usize);
 
-/// `tile` makes the tile of any choice that is no box.
+/// The menu of boxes. `tile` makes the tile of any choice that is not a box.
 pub fn menu(choices: &[Choice<'_>], tile: impl Fn(usize) -> Tile) -> Menu {
     let tiles_of = |is_wanted: fn(&Choice<'_>) -> bool| {
         Vec::from_iter((0..choices.len()).filter(|&index| is_wanted(&choices[index])).map(&tile))
@@ -32,13 +32,13 @@ pub fn menu(choices: &[Choice<'_>], tile: impl Fn(usize) -> Tile) -> Menu {
         menu.tiles.push(Tile::open(kind("more_choices"), Menu::new(kind("which_module"), others)));
         menu
     };
-    // Keeping any one panel keeps them all.
+    // One "keep" tile is enough, since keeping any panel keeps them all.
     menu.tiles.extend(tiles_of(|it| matches!(it, Choice::Keep(_))).into_iter().take(1));
     menu
 }
 
-/// Each name once, in order. It stands for the likeliest box that is sold under it, and what the owner
-/// then sees leads to any other.
+/// Each name once, sorted, with the likeliest box that is sold under it. If that guess is wrong,
+/// the diagnosis finds the right one.
 fn names(choices: &[Choice<'_>]) -> Vec<Named> {
     let mut all: Vec<(&'static str, &TvBox, usize)> = Vec::new();
     for (index, choice) in choices.iter().enumerate() {
@@ -58,7 +58,7 @@ fn maker(name: &str) -> &str {
     name.split(' ').next().unwrap_or(name)
 }
 
-/// Puts neighbouring makers together, as few in each group as still fit one screen.
+/// Groups neighbouring makers, with the smallest group size at which all groups fit one screen.
 fn pack(names: &[Named]) -> Vec<Vec<Named>> {
     if names.len() <= MAX_TILES {
         return names.iter().map(|&named| vec![named]).collect();

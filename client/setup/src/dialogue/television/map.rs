@@ -69,7 +69,7 @@ fn leds(question: &MapQuestion) -> Vec<Tile> {
         vec![answer(kind("nothing"), "none"), Tile::open(kind("part_of_digit"), digits)];
     tiles.extend((2..question.digits).step_by(2).map(colon));
     tiles.extend(ICONS.map(|name| answer(icon(name), name)));
-    // An icon that nothing here could light may as well have no name.
+    // An icon that is not listed stays unnamed, since the add-on could not light it anyway.
     tiles.push(answer(kind("none_of_these"), "none"));
     tiles
 }
@@ -83,7 +83,7 @@ fn segments(question: &MapQuestion, digit: Option<usize>) -> Vec<Tile> {
         .collect()
 }
 
-/// The mask is lit in one digit, counted from 1, or in all.
+/// A picture with `mask` lit in one digit, counted from 1, or in all.
 fn picture(question: &MapQuestion, digit: Option<usize>, mask: u16, colons: u32) -> Value {
     let is_lit = |own: usize| digit.is_none_or(|digit| digit == own);
     let digits = (1..=question.digits).map(|own| if is_lit(own) { mask } else { 0 }).collect();

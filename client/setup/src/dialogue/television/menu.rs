@@ -31,7 +31,7 @@ impl Menu {
         Menu { facts, tiles, focus: 0 }
     }
 
-    /// The menus that lead to this reply, each with the tile that does.
+    /// The menus that lead to this reply, each with the index of the tile to choose.
     pub fn path_to(&self, wanted: &Reply) -> Option<Vec<(&Menu, usize)>> {
         self.tiles.iter().enumerate().find_map(|(index, tile)| {
             let rest = match &tile.effect {

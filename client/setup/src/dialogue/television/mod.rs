@@ -31,10 +31,10 @@ impl Television {
         self.was_rejected = true;
     }
 
-    /// `withdrawn` is the reply that the owner has come back to, which gets the focus again.
+    /// Shows a question. `withdrawn` is the owner's earlier reply to it, which gets the focus again.
     pub async fn ask(&mut self, ask: &Ask<'_>, withdrawn: Option<Reply>) -> Result<Reply, Stop> {
         let top = screens::menu(ask);
-        // Consent and confirmation always take a deliberate move.
+        // A consent or a confirmation never gets the focus back, so that OK alone cannot repeat it.
         let withdrawn = withdrawn
             .filter(|_| !matches!(ask.question, Question::Drive(_) | Question::Sight { .. }));
         // Each menu that is open, with its option in focus.
@@ -51,7 +51,7 @@ impl Television {
         Err(Stop::Back)
     }
 
-    /// Returns the option that is taken, or `None` for Back. The end of the input cancels.
+    /// Shows one screen, and returns the chosen option, or `None` for Back. The end of the input cancels.
     async fn show(&mut self, menu: &Menu, focus: usize) -> Result<Option<usize>, Failure> {
         self.screens_sent += 1;
         let mut screen = menu.to_json();
@@ -62,7 +62,8 @@ impl Television {
             let line = self.answers.next().await.and_then(Result::ok).ok_or(Failure::Cancelled)?;
             let (id, index): (u64, Option<usize>) =
                 serde_json::from_str(&line).or(Err(Failure::Cancelled))?;
-            // An answer to an earlier screen can cross with a key press on the panel.
+            // An answer to an earlier screen is ignored. It can arrive after a key on the panel has
+            // answered that screen.
             if id == self.screens_sent && index.is_none_or(|index| index < menu.tiles.len()) {
                 return Ok(index);
             }
@@ -70,7 +71,7 @@ impl Television {
     }
 }
 
-/// The reason of any other failure goes to standard error, for Kodi's log.
+/// Sends the outcome to the add-on. The reason for a failure goes to standard error, for Kodi's log.
 pub fn finish(outcome: &Result<(), Failure>) {
     let outcome = match outcome {
         Ok(()) => "done",
@@ -79,6 +80,6 @@ pub fn finish(outcome: &Result<(), Failure>) {
         Err(Failure::CannotWrite { .. }) => "cannot_write",
         Err(_) => "failed",
     };
-    // An add-on that has gone away needs no last word.
+    // An error means that the add-on has gone, and is ignored.
     _ = say_json(&json!({ "outcome": outcome }));
 }

@@ -70,7 +70,7 @@ async fn confirm(ask: &Ask<'_>, text: &str) -> Result<Reply, Stop> {
     }
 }
 
-/// Enter alone is no answer, so that nobody confirms a panel without looking at it.
+/// Asks what the panel shows. There is no default, so that nobody confirms a panel without looking at it.
 async fn ask_for_sight(ask: &Ask<'_>, text: &str) -> Result<Reply, Stop> {
     stdio::tell(SIGHTS);
     let mut prompt = format!("{text} [right/wrong/dark]");
@@ -95,7 +95,7 @@ async fn ask_for_sight(ask: &Ask<'_>, text: &str) -> Result<Reply, Stop> {
     }
 }
 
-/// The choices are the pictures, and then "none of these".
+/// Asks which picture the panel shows. The choices are the pictures, and then "none of these".
 async fn ask_for_picture(ask: &Ask<'_>, text: &str) -> Result<Reply, Stop> {
     let sketches = Vec::from_iter(ask.choices.iter().filter_map(|choice| match choice {
         Choice::Look(Look::Digits(sketch)) => Some(sketch),
@@ -137,7 +137,7 @@ fn gallery(sketches: &[&Sketch], columns: usize) -> Vec<String> {
     lines
 }
 
-/// Dots and colons are drawn only where they are lit, since the owner cannot see the others.
+/// Draws a sketch. Dots and colons appear only where they are lit, since the owner cannot see the others.
 fn draw(sketch: &Sketch, columns: usize) -> Vec<String> {
     let view = View {
         title: String::new(),

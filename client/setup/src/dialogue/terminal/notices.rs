@@ -11,7 +11,7 @@ use super::words;
 use crate::dialogue::question::{Notice, Origin, Rejection};
 use crate::hardware::{Hardware, board_label};
 
-/// Without `is_asking`, flags have answered the questions.
+/// Prints a notice. `is_asking` is false when flags answer the questions.
 pub fn tell(notice: &Notice<'_>, is_asking: bool) {
     if is_asking || !matches!(notice, Notice::Begun | Notice::Done(_)) {
         stdio::tell(&text(notice));
@@ -101,7 +101,7 @@ fn notes(hardware: &Hardware) -> String {
     Vec::from_iter(doubt.into_iter().chain(hardware.notes.iter().map(String::as_str))).join("\n")
 }
 
-/// This command works at once, whereas a new group and a new PATH wait for the next login.
+/// A first command to try. It is written to work at once, since a new group and a new PATH need a new login.
 fn first_command(panel: &str) -> String {
     let sudo = if std::env::var_os("SUDO_USER").is_some() { "sudo " } else { "" };
     let program = match std::env::current_exe() {

@@ -14,7 +14,7 @@ use crate::search::{self, normalised};
 const WHICH_HARDWARE: &str = "Which box or module do you have?";
 const MAX_BOX_NAMES: usize = 4;
 
-/// The line that asks.
+/// The text of a question.
 pub fn question(question: Question<'_>) -> String {
     let fixed = match question {
         Question::StartAfresh(_) => "Start afresh? The old file is kept.",
@@ -49,7 +49,7 @@ pub fn question(question: Question<'_>) -> String {
         Question::Extra(Extra::BindKeys) => {
             "The panel has keys. Choose what they do now? `frontpanelctl bind` does it later."
         }
-        // `map` has words of its own, and a terminal saves after the extras.
+        // These never get here: `map` words its own questions, and a terminal saves without asking.
         Question::Map(_) | Question::Save => "",
     };
     fixed.into()

@@ -9,7 +9,7 @@ use frontpanel_model::board::Board;
 use crate::hardware::{Hardware, known_boxes};
 use crate::import::found_lines::is_on_peripherals;
 
-/// Whose offsets a file has.
+/// Which kernel's offsets a file has.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Numbering {
     /// Amlogic's own kernels count one higher on some SoCs.
@@ -61,7 +61,7 @@ pub fn recognise_in(source: &Source, hardware: &mut Hardware) {
     }
 }
 
-/// On a box that an owner has confirmed, it is known which of a mirror's two pins is wired.
+/// Drops a board's mirror if an owner has confirmed this box, since the wired pin is then known.
 pub fn drop_needless_mirror(board: &mut Board, lines: &Lines<LineSpec>) {
     let is_this_box = |known: &TvBox| {
         known.confirmed && known.board.digits == board.digits && numbering(known, lines).is_some()
@@ -71,8 +71,9 @@ pub fn drop_needless_mirror(board: &mut Board, lines: &Lines<LineSpec>) {
     }
 }
 
-/// Many boxes are wired alike, so the file's name and its comments choose among them. Failing that,
-/// the vendor's numbering wins: naming a wrong box drives nothing, while a wrong offset does harm.
+/// Finds the known box that a file describes. Many boxes are wired alike, so the file's name and
+/// its comments decide. Failing that, the vendor's numbering wins: naming a wrong box drives
+/// nothing, while a wrong offset does harm.
 fn recognise(
     source: &Source,
     board: &Board,

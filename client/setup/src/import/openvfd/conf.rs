@@ -111,8 +111,8 @@ fn loads_the_module(words: &[&str]) -> bool {
     matches!((names.next(), names.next()), (Some("insmod" | "modprobe"), Some(module)) if module.contains("vfd"))
 }
 
-/// Returns the first setting's name, its value, and what follows. Only among module options may
-/// one line have several.
+/// Parses one assignment, and returns its name, its value and the rest of the line. Only module
+/// options may have several on a line.
 fn assignment(text: &str, is_option: bool) -> Result<(String, &str, &str), SyntaxError> {
     let (name, rest) = text.split_once('=').ok_or(SyntaxError::NoSetting)?;
     let rest = rest.trim_start();

@@ -18,7 +18,7 @@ const SLOW_CLOCK_FLAG: u16 = 0x40;
 const WORD_COUNT: u8 = 5;
 const SEG1: u8 = 0;
 const SEG8: u8 = 7;
-/// When icons share an LED and `functions` does not decide, it goes by the first of these names.
+/// When icons share an LED and `functions` does not decide, the first of these names wins.
 const USUAL_ICONS: [&str; 4] = ["wlan", "lan", "usb", "sd"];
 
 pub struct Display {
@@ -29,11 +29,11 @@ pub struct Display {
     icon_word: u16,
     digit_words: [u16; 4],
     dot_bits: [u16; 7],
-    /// What had to be guessed.
+    /// Notes on what had to be guessed.
     pub doubts: Vec<String>,
 }
 
-/// Where the chip has a word.
+/// How OpenVFD's words map to the chip's pins.
 #[derive(Clone, Copy, PartialEq)]
 enum Addressing {
     /// Word 0 is the first GRID, and a bit is a SEG.
@@ -77,8 +77,8 @@ impl Display {
         Ok(display)
     }
 
-    /// How OpenVFD speaks to the chip: never faster than this, and without looking at the
-    /// acknowledgement of an FD650 or its relatives.
+    /// The wiring as OpenVFD drives it: never faster than this, and without checking the ACK of an
+    /// FD650 or its relatives.
     pub fn wiring(&self, lines: Lines<LineSpec>) -> Wiring {
         Wiring {
             clock_khz: Some(if self.is_slow { 20 } else { 100 }),
@@ -87,7 +87,7 @@ impl Display {
         }
     }
 
-    /// `functions` are the icons that the file switches on.
+    /// Builds the board. `functions` are the icons that the file switches on.
     pub fn board(&mut self, functions: &[&str]) -> Result<Board, ValueError> {
         let mut board = Board::empty(INLINE, self.chip);
         let (chip_name, number) = (self.chip.name.to_uppercase(), self.kind as u8);
@@ -103,7 +103,7 @@ impl Display {
         Ok(board)
     }
 
-    /// Of the icons that share an LED, one is kept.
+    /// Adds the icons. Of those that share an LED, only one is kept.
     fn add_icons(&mut self, board: &mut Board, functions: &[&str]) -> Result<(), ValueError> {
         let mut icons: Vec<(&str, Led)> = Vec::new();
         for (place, name) in self.kind.icons(self.chip) {
@@ -126,7 +126,7 @@ impl Display {
         Ok(())
     }
 
-    /// Such a chip has the colon and the icons on its digits' dots.
+    /// Whether the chip has no fifth word for icons, so that the colon and the icons are on its digits' dots.
     fn lacks_icon_word(&self) -> bool {
         uses_fd650_driver(self.chip) && self.chip.grids.1 < WORD_COUNT
     }
@@ -176,7 +176,7 @@ impl Display {
             bit == Some(&icon_bit) && word != self.icon_word
         };
         let found = (1..).zip(self.digit_words).find(shows_icon);
-        // The files that count from word 0 are older than those icons.
+        // Files that count from word 0 predate OpenVFD's support for icons on dots.
         let found = found.filter(|_| self.addressing == Addressing::GridsFromWord1);
         found.map(|(_, word)| self.dot(word)).transpose()
     }
@@ -187,7 +187,8 @@ impl Display {
         self.led(word, bit)
     }
 
-    /// Of the two pins that get word 0, the one beside the digits' pins is likelier to be wired.
+    /// The mirror for word 0, which goes to both SEG1 and SEG8. The pin next to the digits' pins is
+    /// more likely wired.
     fn pins_of_word_0(&self) -> Mirror {
         let has_digit_on = |pin: u8| self.digit_words.contains(&(SEG8 - pin).into());
         if has_digit_on(SEG1 + 1) && !has_digit_on(SEG8 - 1) {
@@ -209,7 +210,7 @@ impl Display {
         self.chip.scan_modes().any(|mode| mode.grids >= 7 && mode.segments & 0xff == 0xff)
     }
 
-    /// OpenVFD counts the SEG pins that the chip has, whatever their numbers.
+    /// The LED at a word and a bit. OpenVFD counts the SEG pins that the chip has, whatever their numbers.
     fn led(&self, word: u16, bit: u16) -> Result<Led, ValueError> {
         let (grid, pin) = match self.addressing {
             Addressing::GridsFromWord0 => (Some(word), Some(bit)),

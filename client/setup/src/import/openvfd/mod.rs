@@ -1,4 +1,4 @@
-//! OpenVFD's `vfd.conf`.
+//! Imports OpenVFD's `vfd.conf`.
 
 mod catalogue;
 mod conf;
@@ -24,20 +24,21 @@ const BANKS: [&str; 7] = [PERIPHERALS, "aobus-banks", "gpio0", "gpio1", "gpio2",
 /// This pin flag asks for a pull-up, which the daemon does by itself.
 const PULL_UP: u16 = 0x10;
 
-/// OpenVFD starts at its brightest step, which is this one of ours.
+/// The brightness that matches OpenVFD's default, which is its brightest step.
 pub const BRIGHTNESS: u8 = MAX_BRIGHTNESS;
 
-/// The file may come from any kernel.
+/// Converts a file that may come from any kernel.
 pub fn convert(source: &Source) -> Result<Hardware, FileError> {
     let mut hardware = read(source)?;
     catalogue::recognise_in(source, &mut hardware);
     Ok(hardware)
 }
 
-/// The file is in use here, so its line numbers are this kernel's.
+/// Converts a file that is in use on this machine, so that its line numbers are this kernel's.
 pub fn convert_for_this_machine(source: &Source) -> Result<Hardware, FileError> {
     let mut hardware = read(source)?;
-    // The start script lights these once, which would keep the dashboard from darkening them.
+    // The file's icons are dropped: lighting them on the base would keep the dashboard from
+    // switching them off.
     hardware.other_settings.retain(|(key, _)| *key != "indicators");
     Ok(hardware)
 }
@@ -74,7 +75,7 @@ fn read(source: &Source) -> Result<Hardware, FileError> {
     Ok(Hardware { other_settings, first_brightness, notes, ..Hardware::new(board, wiring) })
 }
 
-/// OpenVFD counts its eight steps from 0.
+/// The file's brightness. OpenVFD counts its eight steps from 0.
 fn brightness(conf: &Conf<'_>) -> Result<u8, FileError> {
     if conf.text("vfd_brightness")?.is_none() {
         return Ok(BRIGHTNESS);
@@ -83,7 +84,7 @@ fn brightness(conf: &Conf<'_>) -> Result<u8, FileError> {
     Ok(u8::try_from(step).map_or(BRIGHTNESS, |step| BRIGHTNESS.min(step.saturating_add(1))))
 }
 
-/// The start scripts that read `functions` switch each of its icons on.
+/// The settings for `functions`, each of whose icons OpenVFD's start scripts switch on.
 fn function_settings(functions: &[&str], board: &Board, notes: &mut Vec<String>) -> SettingList {
     let (mut settings, mut lit): (SettingList, Vec<&str>) = (Vec::new(), Vec::new());
     if functions.contains(&"colon") {

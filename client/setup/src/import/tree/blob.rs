@@ -10,7 +10,7 @@ const END_NODE: usize = 2;
 const PROPERTY: usize = 3;
 const NO_OP: usize = 4;
 const END: usize = 9;
-/// Real names have a third of this.
+/// The limit on a node's or a property's name. Real names have a third of this.
 const LONGEST_NAME: usize = 256;
 
 pub enum Token<'a> {
@@ -19,7 +19,7 @@ pub enum Token<'a> {
     EndNode,
 }
 
-/// It is `None` if the blob is damaged or cut short.
+/// The blob's tokens, or `None` if it is damaged or cut short.
 pub fn tokens(bytes: &[u8]) -> Option<Vec<Token<'_>>> {
     // After its magic number, the header has the size, and the offsets of the tokens and of the names.
     let blob = bytes.get(..cell(bytes, 4)?)?;

@@ -17,7 +17,7 @@ use crate::import::bare_lines::{BOX_KHZ, advice_on_boards};
 use crate::import::error::ImportError;
 use crate::import::found_lines::{FoundLine, resolve};
 
-/// It is `None` if the node is no panel.
+/// The panel that a child of a bus describes, or `None` if the node is not a panel.
 pub fn panel(
     node: Node<'_>,
     bus: Node<'_>,
@@ -43,7 +43,7 @@ pub fn panel(
     } else {
         Wiring::on(adapter(bus, chip)?)
     };
-    // The tree's author has found that the chip never answers.
+    // An output-only SDA means that the tree's author has found that the chip never answers.
     wiring.ignores_acknowledge = bus.bytes("i2c-gpio,sda-output-only").map(|_| true);
     if matches!(chip.addresses, Addresses::Chosen(_)) {
         wiring.address = node.cell("reg").and_then(|address| address.try_into().ok());
@@ -77,7 +77,7 @@ fn bus_lines(node: Node<'_>, bus: Node<'_>, chip: &Chip) -> Result<Lines<FoundLi
             dout: None,
         });
     }
-    // Some overlays have kept an I²C address here, on a bus with one chip select.
+    // Some overlays keep an I²C address in `reg`, so it is ignored on a bus with one chip select.
     let has_choice = lines_in(bus, "cs-gpios")?.len() > 1;
     let chip_select = node
         .cell("reg")
@@ -98,13 +98,13 @@ fn adapter(bus: Node<'_>, chip: &Chip) -> Result<Connection, ValueError> {
         .find(|device| bus.belongs_to(&class_entry(&I2C, device).join("device")));
     let device = match (running, bus.alias_number("i2c")) {
         _ if !chip.buses.contains(&&I2C) => None,
-        // A name outlasts a boot, but several adapters may share one.
+        // A name is stable across boots, so it is preferred unless several adapters share it.
         (Some(device), _) if find_adapter(&adapter_name(&device)).is_ok() => {
             Some(adapter_name(&device))
         }
         (Some(device), _) => Some(device.display().to_string()),
         (None, Some(number)) => Some(format!("/dev/i2c-{number}")),
-        // Such an adapter has its node's name.
+        // An `i2c-gpio` adapter is named after its node.
         (None, None) => bus.is_compatible("i2c-gpio").then(|| bus.name().to_owned()),
     };
     device.map(|device| Connection::Device(&I2C, device)).ok_or_else(|| {

@@ -18,7 +18,7 @@ const BUNDLE: &[u8] = b"AML_";
 const GZIP: &[u8] = &[0x1f, 0x8b];
 const MOST_BUNDLED: usize = 64;
 
-/// It is `None` if neither the contents nor the name are a device tree's.
+/// The trees in a file, or `None` if neither its contents nor its name are a device tree's.
 pub fn trees_in(
     path: &Path,
     bytes: &[u8],
@@ -56,7 +56,8 @@ fn binary_trees(bytes: &[u8]) -> Result<Vec<Tree>, ValueError> {
     blobs.into_iter().map(Tree::from_blob).collect()
 }
 
-/// The header has a version and a count. Each entry has three names, an offset and a size.
+/// Splits Amlogic's bundle. The header has a version and a count. Each entry has three names, an
+/// offset and a size.
 fn bundled_blobs(bytes: &[u8]) -> Option<Vec<&[u8]>> {
     let number =
         |at: usize| usize::try_from(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?)).ok();
@@ -68,7 +69,7 @@ fn bundled_blobs(bytes: &[u8]) -> Option<Vec<&[u8]>> {
         Some(&rest[..number(place + 4)?.min(rest.len())])
     };
     let blobs: Vec<&[u8]> = (0..count).map(blob).collect::<Option<_>>()?;
-    // Entries that overlap would multiply the work.
+    // Overlapping entries are refused, because they would multiply the work.
     (blobs.iter().map(|blob| blob.len()).sum::<usize>() <= bytes.len()).then_some(blobs)
 }
 

@@ -14,19 +14,20 @@ use crate::import::check_board;
 
 /// The order, counted from 0, that a faulty converter gave to many overlays.
 const SHUFFLED: [u8; 7] = [3, 1, 2, 6, 4, 5, 0];
-/// No chip has more LEDs.
+/// The number of LEDs of the largest chip, which bounds what is read from a node.
 const MOST_LEDS: usize = 128;
 
 /// How a node counts a GRID and a SEG.
 #[derive(Clone, Copy)]
 enum Numbering {
     FromZero,
-    /// The two are swapped, and the first counts down from SEG8.
+    /// GRID and SEG are swapped, and the first number counts down from SEG8.
     Transposed,
     FromOne,
 }
 
-/// It is `None` if the node does not say which LED is which. Doubts are added to `notes`.
+/// The board that a node describes, or `None` if it does not say which LED is which. Doubts are
+/// added to `notes`.
 pub fn board(
     node: Node<'_>,
     chip: &'static Chip,

@@ -110,10 +110,11 @@ fn running_label(controller: Node<'_>) -> Option<String> {
     Some(if is_unique { label } else { device }.into())
 }
 
-/// The label that each SoC's driver gives its controllers.
+/// The label that the SoC's driver gives a controller.
 fn label(controller: Node<'_>) -> Option<String> {
     let parent = controller.parent()?;
-    // Amlogic's kernel 3.14 tells its controllers by their names. On GXL and GXM it counts as mainline does.
+    // Amlogic's kernel 3.14 identifies controllers by node name. On GXL and GXM it numbers lines as
+    // mainline does.
     let is_early = |name: &str| {
         let words =
             compatible_words(controller.tree.root().bytes("compatible").unwrap_or_default());

@@ -22,7 +22,7 @@ use node::Tree;
 use super::error::ImportError;
 use crate::hardware::Hardware;
 
-/// The likeliest panels of the running machine's tree. There are none if it has no tree.
+/// The likeliest panels of the running machine's device tree, or none if it has no tree.
 pub fn running_tree() -> Result<Vec<Hardware>, FileError> {
     let folder = Path::new(DEVICE_TREE);
     if !folder.exists() {
@@ -32,7 +32,7 @@ pub fn running_tree() -> Result<Vec<Hardware>, FileError> {
     find().map_err(|error: ImportError| FileError::new(folder, &error.to_string()))
 }
 
-/// It is `None` if the file is no kind of device tree.
+/// The likeliest panels in a file, or `None` if it is not a device tree.
 pub fn from_file(
     path: &Path,
     bytes: &[u8],

@@ -10,7 +10,7 @@ use frontpanel_model::invalid;
 
 use super::blob::{self, Token};
 
-/// Real trees have a tenth of these.
+/// Limits against a malicious or damaged tree. Real trees reach a tenth of them.
 const MOST_LEVELS: usize = 64;
 const MOST_NODES: usize = 40_000;
 const MOST_FIXUPS: usize = 256;
@@ -22,7 +22,7 @@ pub struct Tree {
     phandles: BTreeMap<u32, usize>,
     /// The symbols that an overlay leaves to its base tree, by the phandles that stand in for them.
     symbols: BTreeMap<u32, String>,
-    /// It is set for the running kernel's tree.
+    /// The tree's folder in sysfs, if it is the running kernel's.
     pub folder: Option<PathBuf>,
     /// The source named its pins, and they were given mainline's offsets, whichever kernel it was for.
     pub has_mainline_offsets: bool,
@@ -167,7 +167,7 @@ impl Tree {
 }
 
 impl<'a> Node<'a> {
-    /// It includes the address after `@`.
+    /// The node's name, with the address after `@`.
     pub fn name(self) -> &'a str {
         &self.entry().name
     }
@@ -180,7 +180,7 @@ impl<'a> Node<'a> {
         self.entry().parent.map(|index| Node { index, ..self })
     }
 
-    /// It leaves out those that are disabled.
+    /// The node's enabled children.
     pub fn children(self) -> impl Iterator<Item = Node<'a>> {
         let all = self.entry().children.iter().map(move |&index| Node { index, ..self });
         all.filter(|child| is_enabled(child.bytes("status").unwrap_or_default()))
@@ -190,7 +190,8 @@ impl<'a> Node<'a> {
         self.children().find(|child| child.name() == name)
     }
 
-    /// An overlay's `__local_fixups__` repeats the names of its nodes, and is no hardware.
+    /// Whether the node and its parents are enabled. An overlay's `__local_fixups__` only repeats
+    /// node names, so it is not.
     pub fn is_enabled(self) -> bool {
         self.name() != "__local_fixups__"
             && is_enabled(self.bytes("status").unwrap_or_default())

@@ -12,7 +12,7 @@ use crate::hardware::Hardware;
 use crate::import::error::ImportError;
 use crate::import::words::Words;
 
-/// No real tree has so many, and each costs a search through the known boxes.
+/// A limit far above any real tree, because each panel costs a search through the known boxes.
 const MOST_PANELS: usize = 64;
 
 const SHARED_TREE_NOTE: &str = "This device tree serves many boxes, and its node suits only some of \
@@ -25,7 +25,7 @@ struct Finding {
     panel: Result<Hardware, ImportError>,
 }
 
-/// Several panels are equally likely, and differ in their lines. `soc` counts if a tree names none.
+/// The likeliest panels in these trees, which differ in their lines. `soc` is used if a tree names none.
 pub fn likeliest(trees: &[Tree], soc: Option<&Soc>) -> Result<Vec<Hardware>, ImportError> {
     let in_tree = |tree| {
         let soc = named_soc(tree).or(soc);
@@ -63,7 +63,7 @@ fn named_soc(tree: &Tree) -> Option<&'static Soc> {
     Soc::in_device_tree(&compatible_words(tree.root().bytes("compatible")?))
 }
 
-/// Armbian has one tree for all boxes of some SoCs, such as `rockchip,rk3318-box`.
+/// Whether the tree is shared by many boxes, as Armbian's `rockchip,rk3318-box` is.
 fn serves_many_boxes(tree: &Tree) -> bool {
     let first =
         |property: &str| tree.root().strings(property).into_iter().next().unwrap_or_default();
@@ -94,7 +94,7 @@ fn examine(node: Node<'_>, soc: Option<&Soc>) -> Option<Finding> {
     Some(Finding { node: format!("The node {}", quote(&node.path())), is_android, panel })
 }
 
-/// Of two nodes on the same lines, the one that knows the LEDs counts.
+/// Adds a panel. Of two nodes on the same lines, the one that describes the LEDs wins.
 fn add_once(panels: &mut Vec<Hardware>, new: Hardware) {
     let place = |hardware: &Hardware| (hardware.wiring.connection.clone(), hardware.wiring.address);
     match panels.iter_mut().find(|known| place(known) == place(&new)) {

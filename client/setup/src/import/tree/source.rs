@@ -15,7 +15,7 @@ use crate::import::error::ImportError;
 
 const VERSION: &str = "/dts-v1/";
 const OVERLAY: &str = "/plugin/";
-/// This is what dtc calls its input in a message.
+/// What dtc calls its standard input in a message.
 const INPUT_NAME: &str = "<stdin>:";
 
 /// A source that needs no preprocessor. Each of its lines is where it was in the user's file.
@@ -32,7 +32,7 @@ pub fn is_source(text: &str) -> bool {
     text.contains(VERSION) || text.contains("compatible = \"") || text.contains("= <&")
 }
 
-/// `soc` counts if the source names none.
+/// Compiles a source. `soc` is used if the source names none.
 pub fn compile(source: &Source, soc: Option<&Soc>) -> Result<Tree, ImportError> {
     let Expanded { text, first, has_includes, has_pin_names } =
         expand(source, named_soc(&source.text).or(soc))?;
@@ -54,7 +54,7 @@ pub fn compile(source: &Source, soc: Option<&Soc>) -> Result<Tree, ImportError> 
     Ok(tree)
 }
 
-/// In a whole tree the first `compatible` is the root's, which names the SoC.
+/// The SoC that the first `compatible` names, which in a whole tree is the root's.
 fn named_soc(text: &str) -> Option<&'static Soc> {
     let compatible = text.split_once("compatible =")?.1.split(';').next()?;
     Soc::in_device_tree(&compatible_words(compatible.as_bytes()))
@@ -146,7 +146,7 @@ fn run_dtc(source: &Source, text: &str) -> Result<Vec<u8>, ImportError> {
     })?;
     let input = dtc.stdin.take();
     let output = std::thread::scope(|scope| {
-        // If dtc stops reading, it says why.
+        // A write error is ignored, because dtc reports why it stopped reading.
         scope.spawn(|| input.map(|mut input| input.write_all(text.as_bytes())));
         dtc.wait_with_output()
     });

@@ -26,7 +26,7 @@ const ANDROID_WORDS: [&str; 4] = ["dev", "aml", "yxt", "skykirin"];
 pub struct VendorNode<'a> {
     node: Node<'a>,
     chip: Option<&'static Chip>,
-    /// In any other system's tree, such a node is a leftover.
+    /// Only Android has a driver for the node, so in any other system's tree it is a leftover.
     pub is_android: bool,
 }
 
@@ -44,7 +44,7 @@ impl<'a> VendorNode<'a> {
         Some(VendorNode { node, chip: names.iter().find_map(Words::chip), is_android })
     }
 
-    /// `None` if the node names no lines. Most of OpenVFD's leave everything to `vfd.conf`.
+    /// The node's panel, or `None` if it names no lines, as most of OpenVFD's leave that to `vfd.conf`.
     pub fn panel(&self, soc: Option<&Soc>) -> Result<Option<Hardware>, ImportError> {
         let Some(found) = self.lines()? else { return Ok(None) };
         let (mut lines, mut notes) = (resolve(&found, soc)?, Vec::new());
@@ -78,7 +78,7 @@ impl<'a> VendorNode<'a> {
         }
     }
 
-    /// The line that the node's properties give this role. They must agree.
+    /// The line that the node's properties give this role. If several do, they must agree.
     fn line(&self, role: Role) -> Result<Option<FoundLine>, ValueError> {
         let mut found: Option<(&str, FoundLine)> = None;
         for property in self.node.property_names().filter(|name| may_name_line(self.node, name)) {
@@ -104,7 +104,8 @@ impl<'a> VendorNode<'a> {
         Ok(found.map(|(_, line)| line))
     }
 
-    /// Android's nodes are named after a driver that serves several chips. Others name their own.
+    /// Checks that the lines suit the named chip. Android's nodes are exempt, since they are named
+    /// after a driver for several chips.
     fn check_line_count(&self, lines: &Lines<LineSpec>) -> Result<(), ValueError> {
         let Some(chip) = self.chip.filter(|_| !self.is_android) else { return Ok(()) };
         let problem = match (chip.two_wire(), &lines.stb) {

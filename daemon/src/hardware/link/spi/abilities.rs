@@ -6,7 +6,7 @@ use spidev::SpiModeFlags;
 
 use crate::hardware::link::three_wire::Timing;
 
-/// No chip here is driven faster.
+/// The maximum clock speed at which any of these chips is driven.
 pub const CHIP_MOST_HZ: u32 = 1_000_000;
 
 const CANNOT_TURN_MOSI: &str = "this SPI controller cannot read on MOSI; join DIO straight to \
@@ -21,7 +21,7 @@ pub trait SpiController {
     fn send_no_op(&mut self, speed_hz: u32) -> io::Result<()>;
 }
 
-/// Where the chip's replies come in.
+/// The pin on which the chip's replies arrive.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ReplyPin {
     /// The board has no keys.
@@ -34,7 +34,7 @@ pub enum ReplyPin {
 pub struct Plan {
     pub mode: SpiModeFlags,
     pub write_hz: u32,
-    /// If keys cannot be read, it says how to get them.
+    /// The speeds of a key read, or advice on how to make keys readable.
     pub key_read: Result<KeyRead, &'static str>,
 }
 
@@ -44,9 +44,10 @@ pub struct KeyRead {
     pub reply_hz: u32,
 }
 
-/// Returns `None` if even the controller's least speed is too much for the chip.
+/// Chooses the mode and the speeds. Returns `None` if even the controller's minimum speed is too
+/// fast for the chip.
 ///
-/// The kernel logs each mode that it refuses, so the result is worth keeping.
+/// The kernel logs each mode that it refuses, so callers should cache the result.
 pub fn plan(
     controller: &mut impl SpiController,
     timing: &Timing,
@@ -69,7 +70,8 @@ pub fn plan(
     Ok(Some(Plan { mode, write_hz: write_hz.max(least_hz), key_read }))
 }
 
-/// The chips take data on CLK's rise, which modes 3 and 0 both give. Mode 3 is the datasheets'.
+/// Sets the best mode that the controller accepts. The chips latch data on CLK's rising edge, which
+/// modes 3 and 0 both give. Mode 3 is the datasheets'.
 fn set_best_mode(
     controller: &mut impl SpiController,
     reply_pin: ReplyPin,
@@ -85,10 +87,11 @@ fn set_best_mode(
     Ok(SpiModeFlags::SPI_MODE_0)
 }
 
-/// The least speed from `wanted_hz` up that the controller takes. spidev tells only by refusing.
+/// The lowest speed from `wanted_hz` up that the controller accepts. spidev reveals that only by
+/// refusing a transfer.
 ///
-/// The first no-op that gets through also takes the stray clock of a controller that sets CLK's
-/// idle level only after the chip select.
+/// Some controllers set CLK's idle level only after the first chip select, which makes a stray
+/// clock. The first no-op absorbs it.
 fn least_speed(controller: &mut impl SpiController, wanted_hz: u32) -> io::Result<Option<u32>> {
     if is_accepted(controller.send_no_op(wanted_hz))? {
         return Ok(Some(wanted_hz));
@@ -96,7 +99,7 @@ fn least_speed(controller: &mut impl SpiController, wanted_hz: u32) -> io::Resul
     if !is_accepted(controller.send_no_op(CHIP_MOST_HZ))? {
         return Ok(None);
     }
-    // The least speed lies between these two, so halving the gap finds it.
+    // A binary search finds the minimum speed between these two.
     let (mut refused, mut accepted) = (wanted_hz, CHIP_MOST_HZ);
     while refused + 1 < accepted {
         let middle = refused.midpoint(accepted);

@@ -26,7 +26,8 @@ pub struct Spi {
     reply_pin: ReplyPin,
     wires: ThreeWire,
     timing: Timing,
-    /// It stays open while its controller is too fast, so that the kernel is asked only once.
+    /// The device and its plan. It stays open even without a plan, so that the controller is probed
+    /// only once.
     open: Option<(OpenDevice, Option<Plan>)>,
 }
 
@@ -102,7 +103,7 @@ impl Link for Spi {
     fn read(&mut self, command: u8, reply: Reply) -> Result<u64, LinkError> {
         let Timing { strobe, read_wait, .. } = self.timing;
         let (command, length) = (self.in_wire_order(&[command]), usize::from(reply.bytes));
-        // MOSI stays high meanwhile, in case a resistor joins it to MISO.
+        // MOSI stays high during the reply, in case a resistor joins it to MISO.
         let (idle, mut bytes) = ([u8::MAX; 8], [0; 8]);
         let listening = if self.reply_pin == ReplyPin::Miso {
             SpidevTransfer::read_write(&idle[..length], &mut bytes[..length])

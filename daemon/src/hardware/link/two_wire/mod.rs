@@ -1,8 +1,8 @@
-//! CLK and DIO alone, moved edge by edge.
+//! A bit-banging link for chips with only CLK and DIO.
 //!
-//! DIO falling under a high CLK starts a transfer, and DIO rising under it stops one. So each edge
-//! must have arrived before the other line moves, and some modules slow the edges with 10 nF. The
-//! link therefore measures how long DIO takes to rise, and chooses its waits from that.
+//! DIO falling while CLK is high starts a transfer, and DIO rising while CLK is high stops one. So
+//! each edge must have arrived before the other line moves, and some modules slow the edges with 10
+//! nF. The link therefore measures how long DIO takes to rise, and chooses its waits from that.
 
 mod wires;
 
@@ -19,7 +19,7 @@ use crate::system::log;
 
 /// A low `clock_khz` lengthens the wait for DIO to rise, but no further than this.
 const LONGEST_STRETCHED_RISE_NS: u64 = 20_000_000;
-/// The rise is checked again this often, in case the module has been swapped or has come loose.
+/// The rise time is measured again this often, in case the module has been swapped or has come loose.
 const CHECK_INTERVAL_NS: u64 = 1_000_000_000;
 
 pub struct TwoWireLink<C> {
@@ -28,7 +28,7 @@ pub struct TwoWireLink<C> {
     clock: C,
     chip: TwoWire,
     clock_khz: u32,
-    /// It is `None` at start, after a fault, and while the line does not rise.
+    /// The measured rise time of DIO. `None` at start, after a fault, and while the line does not rise.
     rise_ns: Option<u64>,
     logged_period_ns: u64,
     check_at: u64,
@@ -49,9 +49,10 @@ impl<C: Clock> TwoWireLink<C> {
         }
     }
 
-    /// Runs transfers, which return whether the chip acknowledged them.
+    /// Runs `transfers`, which returns whether the chip acknowledged.
     ///
-    /// They run even if DIO does not rise. A chip with no pull-up still shows what it is sent.
+    /// The transfers run even if DIO does not rise, because a chip without a pull-up still shows
+    /// what it is sent.
     fn run(
         &mut self,
         transfers: &mut dyn FnMut(&mut Wires<'_, C>) -> io::Result<bool>,
@@ -123,7 +124,7 @@ impl<C: Clock> Link for TwoWireLink<C> {
             let mut acknowledged = true;
             for transfer in transfers {
                 wires.start()?;
-                // Looking for an acknowledge can take a whole rise, so only the first is looked at.
+                // Checking an ACK can take a whole rise time, so only that of the first byte is checked.
                 for (index, &byte) in transfer.iter().enumerate() {
                     acknowledged &= wires.write_byte(byte, index == 0)?;
                 }
@@ -152,7 +153,8 @@ impl<C: Clock> Link for TwoWireLink<C> {
         self.check_at = 0;
         self.run(&mut |_| Ok(true))?;
         match (rise_before, self.rise_ns) {
-            // If the line has become slower than was allowed for, the last read came too early.
+            // If the rise has become much slower than the timing allowed for, the last key read
+            // sampled too early.
             (Some(before), Some(now)) if now <= 2 * before.max(SLOW_RISE_NS / 10) => Ok(()),
             _ => Err(LinkError::NoPullUp),
         }

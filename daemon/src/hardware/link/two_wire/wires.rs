@@ -11,21 +11,21 @@ use frontpanel_model::chip::{Acknowledge, TwoWire};
 use crate::hardware::link::pacer::{Clock, Pacer, stretch};
 
 const DATA_SETUP_NS: u64 = 100;
-/// This is 10 kΩ with 10 nF. It is assumed until the rise has been measured, or if it cannot be.
+/// The rise time of 10 kΩ with 10 nF, which is assumed until the rise has been measured, or if it cannot be.
 pub const SLOW_RISE_NS: u64 = 120_000;
-/// A line that is still low after this long has no pull-up, or is being held.
+/// A line that is still low after this long has no pull-up, or is being held low.
 pub const LONGEST_RISE_NS: u64 = 1_000_000;
 /// A measured rise includes the calls that released and read the line, which take about this long.
 const CALLS_NS: u64 = 4000;
 
-/// Least times in ns. Those of the chip are stretched by `clock_khz`.
+/// Minimum times in ns. The chip's own are scaled by `clock_khz`.
 #[derive(Clone, Copy)]
 pub struct Timing {
     pub chip: TwoWire,
     data_setup: u64,
-    /// How long an edge takes that an output drives.
+    /// How long an edge takes when an output drives it.
     pub driven_edge: u64,
-    /// How long an edge takes that only the pull-up makes.
+    /// How long a rising edge takes when only the pull-up makes it.
     released_edge: u64,
 }
 
@@ -36,7 +36,7 @@ enum Data {
     Released,
 }
 
-/// The two lines. Between its methods CLK is high.
+/// CLK and DIO during a transfer. CLK is high between method calls.
 pub struct Wires<'a, C> {
     pins: Pacer<'a, C>,
     pub timing: Timing,
@@ -45,7 +45,7 @@ pub struct Wires<'a, C> {
     rose_at: u64,
     /// The earliest time at which CLK may fall.
     may_fall_at: u64,
-    /// The chip may take or let go of DIO when CLK next falls.
+    /// The chip may start or stop driving DIO when CLK next falls.
     chip_moves_data: bool,
 }
 
@@ -65,9 +65,10 @@ impl Timing {
                 ..chip
             },
             data_setup: stretched(DATA_SETUP_NS),
-            // An output is at least 30 times as strong as a 10 kΩ pull-up, so this has a margin.
+            // An output is at least 30 times as strong as a 10 kΩ pull-up, so dividing by 16 leaves a margin.
             driven_edge: (rise - CALLS_NS.min(rise / 2)) / 16,
-            // The SoC sees a high at about half the supply, and the chip only at 0.7 of it.
+            // The SoC reads a high at about half the supply, but the chip only at 0.7 of it, so the
+            // measured rise is doubled.
             released_edge: 2 * rise,
         }
     }
@@ -78,14 +79,15 @@ impl<'a, C: Clock> Wires<'a, C> {
         Wires { pins, timing, data: Data::High, rose_at: 0, may_fall_at: 0, chip_moves_data: false }
     }
 
-    /// Returns how long DIO takes to rise, if it does within `limit`. It leaves CLK low, under
-    /// which DIO may move freely.
+    /// Measures how long DIO takes to rise, or returns `None` if it does not within `limit`. CLK is
+    /// left low, so that moving DIO makes no START or STOP.
     pub fn measure_rise(&mut self, expected: Option<u64>, limit: u64) -> io::Result<Option<u64>> {
         self.may_fall_at =
             self.pins.release_data(0)? + self.timing.driven_edge + self.timing.chip.clock_high_ns;
         (self.data, self.chip_moves_data) = (Data::Released, true);
         let mut low_at = self.fall()?;
-        // A chip that was left in mid-transfer may hold DIO. It lets go within nine clocks.
+        // Bus recovery: a chip that was left in mid-transfer may hold DIO low, and releases it
+        // within nine clocks.
         let mut clocks_left =
             if self.timing.chip.acknowledge == Acknowledge::NoNinthClock { 0 } else { 9 };
         while self.time_until(true, low_at, limit)?.is_none() {
@@ -96,7 +98,7 @@ impl<'a, C: Clock> Wires<'a, C> {
             self.rise(0)?;
             low_at = self.fall()?;
         }
-        // Being interrupted can only lengthen a measurement, so the shortest is the truest.
+        // Preemption can only lengthen a measurement, so the shortest of several is used.
         let mut shortest: Option<u64> = None;
         for _ in 0..4 {
             let driven_at = self.pins.drive(Role::Dio, false, low_at)?;
@@ -115,7 +117,7 @@ impl<'a, C: Clock> Wires<'a, C> {
         Ok(shortest)
     }
 
-    /// Watches DIO, ever less closely, and returns how long after `since` it had that level.
+    /// Polls DIO at growing intervals, and returns how long after `since` it reached that level.
     fn time_until(&mut self, level: bool, since: u64, limit: u64) -> io::Result<Option<u64>> {
         let mut look_at = since;
         loop {
@@ -150,7 +152,7 @@ impl<'a, C: Clock> Wires<'a, C> {
         self.set_data(Data::High, stop_at).map(drop)
     }
 
-    /// Returns false if it was asked to check for an acknowledge and there was none.
+    /// Writes a byte. Returns false if `checks` is set and the chip sent no ACK.
     pub fn write_byte(&mut self, byte: u8, checks: bool) -> io::Result<bool> {
         let byte = if self.timing.chip.highest_bit_first { byte.reverse_bits() } else { byte };
         for index in 0..8 {
@@ -159,8 +161,8 @@ impl<'a, C: Clock> Wires<'a, C> {
         if self.timing.chip.acknowledge == Acknowledge::NoNinthClock {
             return Ok(true);
         }
-        // The chip pulls DIO low as soon as CLK falls. A high must be released before that, while
-        // a low may stay.
+        // The chip pulls DIO low as soon as CLK falls. A driven high would fight that and must be
+        // released first, while a driven low may stay.
         if self.data == Data::High {
             self.set_data(Data::Released, 0)?;
         }
@@ -197,7 +199,7 @@ impl<'a, C: Clock> Wires<'a, C> {
         Ok(if self.timing.chip.highest_bit_first { byte.reverse_bits() } else { byte })
     }
 
-    /// Gives one clock in which DIO is the chip's, and time for it to rise before CLK does.
+    /// Sends one clock in which the chip controls DIO, with time for DIO to rise before CLK does.
     fn read_clock(&mut self) -> io::Result<()> {
         self.chip_moves_data = true;
         let low_at = self.fall()?;
@@ -210,7 +212,7 @@ impl<'a, C: Clock> Wires<'a, C> {
         Ok(())
     }
 
-    /// Returns a time by which DIO has its new level.
+    /// Sets DIO, and returns a time by which it has its new level.
     fn set_data(&mut self, data: Data, not_before: u64) -> io::Result<u64> {
         let before = std::mem::replace(&mut self.data, data);
         Ok(match (before, data) {
@@ -224,7 +226,7 @@ impl<'a, C: Clock> Wires<'a, C> {
         })
     }
 
-    /// Returns a time by which CLK is low, and the chip has done what that makes it do to DIO.
+    /// Lowers CLK, and returns a time by which it is low and any change that the chip makes to DIO has begun.
     fn fall(&mut self) -> io::Result<u64> {
         let low_at = self.pins.drive(Role::Clk, false, self.may_fall_at)? + self.timing.driven_edge;
         let chip_moves_data = std::mem::take(&mut self.chip_moves_data);

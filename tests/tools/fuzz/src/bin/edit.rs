@@ -1,4 +1,4 @@
-//! `setup`'s editor. It must lose no other panel, and no comment.
+//! `setup`'s editor, which must lose no other panel, and no comment.
 #![no_main]
 
 use frontpanel_files::config;

@@ -8,7 +8,7 @@ use frontpanel_services::media::model::{
 };
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 
-/// Most are small, so that a position can be seen to move with the clock.
+/// A duration. Most are small, so that a position can be seen to move with the clock.
 fn duration(input: &mut Unstructured<'_>) -> Result<Duration> {
     Ok(if input.ratio(1, 8)? {
         Duration::from_micros(input.arbitrary()?)

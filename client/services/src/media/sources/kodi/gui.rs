@@ -54,7 +54,7 @@ impl Screensaver {
     }
 }
 
-/// The ids are those of Kodi's `WindowIDs.h`.
+/// The kind of a window, by its id in Kodi's `WindowIDs.h`.
 pub fn window(id: u64) -> Option<Window> {
     match id {
         // The settings' menu, its sections, and an add-on's settings.
@@ -89,7 +89,7 @@ mod tests {
             }
             let now = Duration::from_secs(400);
             assert_eq!(screensaver.owns_player(true, window, now), is_its_own, "{events:?}");
-            // The next video of its list is its own too.
+            // The next video of the screensaver's playlist belongs to it too.
             screensaver.owns_player(false, window, now);
             screensaver.note(PLAY, now);
             assert!(!is_its_own || screensaver.owns_player(true, window, now));

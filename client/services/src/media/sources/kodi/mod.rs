@@ -16,9 +16,9 @@ use crate::media::model::{Gui, Length, Observation, Playback, Volume, without_ko
 
 /// Just after an event Kodi may still give the old position or title, so it is asked again.
 const SECOND_LOOK: Duration = Duration::from_secs(1);
-/// Kodi announces nothing when a station's song changes.
+/// A station's song is polled, because Kodi sends no notification when it changes.
 const LOOK_AT_RADIO: Duration = Duration::from_secs(3);
-/// Kodi announces nothing when a window opens either. It is asked only for a panel that has icons for that.
+/// The open window is polled too, but only for a panel that has icons for it.
 const LOOK_AT_WINDOW: Duration = Duration::from_secs(2);
 const SCREENSAVER: &str = "System.ScreenSaverActive";
 const TITLE: &str = "Player.Title";
@@ -35,7 +35,7 @@ pub struct Kodi(pub(super) Endpoint);
 struct Session {
     socket: Socket,
     last_id: u64,
-    /// A notification has come since the last look.
+    /// A notification has arrived since the state was last read.
     has_news: bool,
     /// A message has shown that this is Kodi.
     is_kodi: bool,
@@ -52,7 +52,7 @@ impl PlayerSource for Kodi {
     }
 }
 
-/// Follows a Kodi on any stream.
+/// Follows Kodi on any stream, so that the protocol can be fuzzed.
 pub async fn follow_stream(
     stream: impl Stream + 'static,
     reporter: &mut Reporter,
@@ -109,7 +109,7 @@ async fn converse(socket: Socket, reporter: &mut Reporter) -> Result<Infallible,
 }
 
 impl Session {
-    /// Returns the active player's id, and all that it says.
+    /// Reads Kodi's whole state, and returns it with the active player's id.
     async fn look(&mut self) -> Result<(i64, Observation), SourceError> {
         self.has_news = false;
         let players = self.call("Player.GetActivePlayers", json!({})).await?;
@@ -138,7 +138,7 @@ impl Session {
         Ok((player, seen))
     }
 
-    /// Returns whether the screensaver is on. From then on, notifications tell.
+    /// Asks whether the screensaver is on. Later changes arrive as notifications.
     async fn find_screensaver(&mut self, playback: Playback) -> Result<bool, SourceError> {
         let flags = self.call("XBMC.GetInfoBooleans", json!({ "booleans": [SCREENSAVER] })).await?;
         self.screensaver =
@@ -193,13 +193,14 @@ impl Session {
         Ok(())
     }
 
-    /// The result is null if Kodi refuses, as it does when the player has just stopped.
+    /// Calls a method. The result is null if Kodi refuses, as it does when the player has just stopped.
     async fn call(&mut self, method: &str, parameters: Value) -> Result<Value, SourceError> {
         self.last_id += 1;
         let call =
             json!({ "jsonrpc": "2.0", "id": self.last_id, "method": method, "params": parameters });
         in_time(async {
-            // The line end makes a web server on this port answer, and so give itself away.
+            // The blank line makes a web server on this port answer, so that it is recognised as
+            // not being Kodi.
             self.socket.send(&format!("{call}\r\n\r\n")).await?;
             loop {
                 let mut message = self.next_message().await?;
@@ -211,7 +212,7 @@ impl Session {
         .await
     }
 
-    /// It is cancel safe.
+    /// Waits for a notification that may change the state. Cancel safe.
     async fn news(&mut self) -> Result<(), SourceError> {
         while !self.has_news {
             self.next_message().await?;
@@ -219,7 +220,7 @@ impl Session {
         Ok(())
     }
 
-    /// It is cancel safe.
+    /// Reads the next JSON object, and records it if it is a notification. Cancel safe.
     async fn next_message(&mut self) -> Result<Value, SourceError> {
         loop {
             let mut messages =
