@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Sourced by the scripts that install what they need.
 
-# Debian leaves these off a user's PATH.
+# Debian leaves these folders off a user's PATH.
 PATH=$PATH:/usr/sbin:/sbin
 
 as_root() {
@@ -40,7 +40,7 @@ need_cargo() {
 }
 
 # Cargo's arguments for the programs that ship, one per line: release_arguments TARGET GNU_TRIPLET
-# They are static, so that they run with any C library or none.
+# The programs are static, so that they run with any C library or none.
 release_arguments() {
     local flags="'-Ctarget-feature=+crt-static'"
     case $1 in

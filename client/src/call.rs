@@ -6,7 +6,7 @@ use futures_lite::StreamExt;
 use tokio::time::timeout;
 use zbus::fdo::DBusProxy;
 
-use crate::connection::{CALL_TIMEOUT, explain_silence, find_daemon, start_daemon};
+use crate::connection::{CALL_TIMEOUT, explain_timeout, find_daemon, start_daemon};
 use crate::error::{explain, is_hang_up};
 use crate::proxy::{self, AnyProxy, NAME};
 use crate::{Client, Error, lock};
@@ -46,7 +46,7 @@ impl Client {
         let outcome = timeout(CALL_TIMEOUT, self.deliver(path, method)).await;
         match outcome.unwrap_or_else(|_| Err(Error::TimedOut("the call timed out".into()))) {
             Err(silence @ Error::TimedOut(_)) => {
-                let error = explain_silence(&self.connection, silence).await;
+                let error = explain_timeout(&self.connection, silence).await;
                 if matches!(error, Error::NoDaemon(_)) {
                     self.shared.daemon.set(None);
                 }

@@ -7,7 +7,7 @@ use zbus::Connection;
 use zbus::fdo::ObjectManagerProxy;
 
 use crate::call::{IfAbsent, KnownDaemon};
-use crate::connection::{builder, current_runtime, explain_silence, find_daemon};
+use crate::connection::{builder, current_runtime, explain_timeout, find_daemon};
 use crate::error::{explain_with, no_bus};
 use crate::handles::Handles;
 use crate::proxy::{self, ManagerProxy, PANELS, ROOT};
@@ -96,7 +96,7 @@ impl Client {
             proxy::at::<ManagerProxy<'_>>(connection, &daemon, ROOT).await?.reload().await
         };
         let Err(error) = reload.await else { return Ok(()) };
-        Err(explain_silence(connection, explain_with(error, Error::ConfigRefused)).await)
+        Err(explain_timeout(connection, explain_with(error, Error::ConfigRefused)).await)
     }
 
     /// The names of the daemon's panels, sorted.

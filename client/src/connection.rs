@@ -45,7 +45,7 @@ pub async fn start_daemon(connection: &Connection) -> Result<String, Error> {
 }
 
 /// Turns a timeout into [`Error::NoDaemon`] if no daemon is running. The bus sends no reply either way.
-pub async fn explain_silence(connection: &Connection, error: Error) -> Error {
+pub async fn explain_timeout(connection: &Connection, error: Error) -> Error {
     let Error::TimedOut(message) = error else { return error };
     match find_daemon(connection).await {
         Err(Error::NoDaemon(_)) => Error::NoDaemon(message),

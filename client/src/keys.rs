@@ -7,13 +7,13 @@ use std::time::Duration;
 use futures_lite::Stream;
 use tokio::sync::mpsc::{self, Receiver, Sender};
 
-use crate::proxy::{panel_path, sendable_list};
+use crate::proxy::{list_without_nul, panel_path};
 use crate::signals::{Signal, Signals, Task};
 use crate::{Action, Bus, Client, Error, Panel};
 
 const BACKLOG: usize = 1024;
 /// This much of the backlog is reserved for releases, so that no press is left without one.
-const RESERVE: usize = 256;
+const RELEASE_RESERVE: usize = 256;
 
 /// Something that a key did.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl KeyEvents {
     pub(crate) async fn grab(panel: &Panel, keys: &[&str]) -> Result<KeyEvents, Error> {
         let signals = Signals::subscribe(&panel.client.bus, None).await?;
         let client = Client { connection: signals.connection(), ..panel.client.clone() };
-        let (events, keys) = (KeyEvents::read(signals), &sendable_list(keys));
+        let (events, keys) = (KeyEvents::read(signals), &list_without_nul(keys));
         client.panel(&panel.name).call(|panel| async move { panel.grab_keys(keys).await }).await?;
         Ok(events)
     }
@@ -96,7 +96,7 @@ impl Stream for KeyEvents {
 
 impl Relay {
     fn pass(&mut self, event: KeyEvent) {
-        let has_room = self.events.capacity() > RESERVE;
+        let has_room = self.events.capacity() > RELEASE_RESERVE;
         let place = self
             .down
             .iter()

@@ -7,7 +7,7 @@ use std::task::{Context, Waker};
 use crate::call::IfAbsent;
 use crate::error::explain;
 use crate::handles::{Handles, LayerName};
-use crate::proxy::{self, PanelProxy, sendable};
+use crate::proxy::{self, PanelProxy, without_nul};
 use crate::{Client, Error, Options, Panel, lock};
 
 /// A layer of text on a panel, which [`Panel::show`] makes.
@@ -59,7 +59,7 @@ impl Layer {
     /// ```
     pub async fn update(&self, text: &str, options: Options) -> Result<(), Error> {
         let earlier_holder = self.handles().set_holder(&self.name, Some(self.handle));
-        let (id, text, values) = (&self.name.id, &sendable(text), &options.values);
+        let (id, text, values) = (&self.name.id, &without_nul(text), &options.values);
         let outcome =
             self.panel.call(|panel| async move { panel.show(id, text, values).await }).await;
         if matches!(outcome, Ok(()) | Err(Error::TimedOut(_))) {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use zbus::Variant;
 
-use crate::proxy::sendable_list;
+use crate::proxy::list_without_nul;
 use crate::{Align, Error, Overflow};
 
 /// How a layer shows and when it ends.
@@ -102,17 +102,17 @@ impl Options {
 
     /// Indicators to light while the layer exists, visible or not.
     pub fn indicators(self, names: &[impl AsRef<str>]) -> Options {
-        self.with("indicators", sendable_list(names))
+        self.with("indicators", list_without_nul(names))
     }
 
     /// Indicators to blink while the layer exists, visible or not.
     pub fn blink_indicators(self, names: &[impl AsRef<str>]) -> Options {
-        self.with("blink_indicators", sendable_list(names))
+        self.with("blink_indicators", list_without_nul(names))
     }
 
     /// Indicators to keep dark while the layer exists, unless a higher layer names them.
     pub fn dark_indicators(self, names: &[impl AsRef<str>]) -> Options {
-        self.with("dark_indicators", sendable_list(names))
+        self.with("dark_indicators", list_without_nul(names))
     }
 
     /// Shows a mask per digit in place of text, as [`Panel::set_segments`](crate::Panel::set_segments) does.

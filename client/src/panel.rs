@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::handles::LayerName;
 use crate::options::timeout_ms;
-use crate::proxy::{PanelProxy, panel_path, sendable};
+use crate::proxy::{PanelProxy, panel_path, without_nul};
 use crate::{
     BoardChanges, Client, Error, IndicatorState, KeyEvents, Layer, MenuOptions, Mode, Options,
     Status, StatusWatch, menu, question,
@@ -35,7 +35,7 @@ impl Panel {
     /// # Ok(()) }
     /// ```
     pub async fn set_text(&self, text: &str) -> Result<(), Error> {
-        self.call(|panel| async move { panel.set_text(&sendable(text)).await }).await
+        self.call(|panel| async move { panel.set_text(&without_nul(text)).await }).await
     }
 
     /// Sets a mask per digit in place of text. Bit 0 is segment a; the dot follows the last segment.
@@ -80,7 +80,7 @@ impl Panel {
 
     /// Sets the datasheet's display mode, one of [`Status::scan_modes`].
     pub async fn set_scan_mode(&self, mode: &str) -> Result<(), Error> {
-        self.call(|panel| async move { panel.set_scan_mode(&sendable(mode)).await }).await
+        self.call(|panel| async move { panel.set_scan_mode(&without_nul(mode)).await }).await
     }
 
     /// Sets one of [`Status::indicators`].
@@ -91,7 +91,7 @@ impl Panel {
     /// # Ok(()) }
     /// ```
     pub async fn set_indicator(&self, name: &str, state: IndicatorState) -> Result<(), Error> {
-        let (name, state) = (&sendable(name), state.as_str());
+        let (name, state) = (&without_nul(name), state.as_str());
         self.call(|panel| async move { panel.set_indicator(name, state).await }).await
     }
 
@@ -130,7 +130,7 @@ impl Panel {
     /// ```
     pub async fn popup(&self, text: &str, timeout: Option<Duration>) -> Result<(), Error> {
         let timeout_ms = timeout_ms(timeout)?;
-        self.call(|panel| async move { panel.popup(&sendable(text), timeout_ms).await }).await
+        self.call(|panel| async move { panel.popup(&without_nul(text), timeout_ms).await }).await
     }
 
     /// Shows a question, and returns the first of these keys (none: any) that is pressed while it
@@ -187,7 +187,7 @@ impl Panel {
     /// How long the text takes to scroll through once, or `None` if it fits.
     pub async fn scroll_time(&self, text: &str) -> Result<Option<Duration>, Error> {
         let (fits, scroll_ms) =
-            self.call(|panel| async move { panel.measure(&sendable(text)).await }).await?;
+            self.call(|panel| async move { panel.measure(&without_nul(text)).await }).await?;
         Ok(if fits { None } else { Some(Duration::from_millis(scroll_ms.into())) })
     }
 
@@ -259,7 +259,7 @@ impl Panel {
     }
 
     pub(crate) fn layer_name(&self, id: &str) -> Result<LayerName, Error> {
-        Ok(LayerName { path: panel_path(&self.name)?, id: sendable(id) })
+        Ok(LayerName { path: panel_path(&self.name)?, id: without_nul(id) })
     }
 
     pub(crate) async fn call<T, F: Future<Output = zbus::Result<T>>>(

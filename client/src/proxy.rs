@@ -58,10 +58,10 @@ pub fn panel_path(name: &str) -> Result<String, Error> {
 }
 
 /// Replaces NUL, which D-Bus cannot carry, with a space. The panel shows any control character as one anyway.
-pub fn sendable(text: &str) -> String {
+pub fn without_nul(text: &str) -> String {
     text.replace('\0', " ")
 }
 
-pub fn sendable_list(texts: &[impl AsRef<str>]) -> Vec<String> {
-    texts.iter().map(|text| sendable(text.as_ref())).collect()
+pub fn list_without_nul(texts: &[impl AsRef<str>]) -> Vec<String> {
+    texts.iter().map(|text| without_nul(text.as_ref())).collect()
 }

@@ -8,11 +8,11 @@ use crate::call::IfAbsent;
 use crate::connection::builder_without_timeout;
 use crate::error::no_bus;
 use crate::options::timeout_ms;
-use crate::proxy::{PanelProxy, panel_path, sendable, sendable_list};
+use crate::proxy::{PanelProxy, list_without_nul, panel_path, without_nul};
 use crate::{Client, Error, Panel};
 
 /// The daemon ends a question at its timeout. If it is absent or stuck, the client gives up this much later.
-const GRACE: Duration = Duration::from_secs(1);
+const TIMEOUT_GRACE: Duration = Duration::from_secs(1);
 
 pub async fn ask(
     panel: &Panel,
@@ -27,14 +27,15 @@ pub async fn ask(
     // A question ends with its connection, so dropping this future ends it too.
     let connection = builder_without_timeout(&panel.client.bus)?.build().await.map_err(no_bus)?;
     let client = Client { connection, ..panel.client.clone() }.with(IfAbsent::Wait);
-    let (path, text, keys) = (panel_path(&panel.name)?, &sendable(text), &sendable_list(keys));
+    let (path, text, keys) =
+        (panel_path(&panel.name)?, &without_nul(text), &list_without_nul(keys));
     let start = Instant::now();
     let asking = client.deliver(&path, |panel: PanelProxy<'static>| async move {
         let left = limit.map(|limit| limit.saturating_sub(start.elapsed()));
         panel.ask(text, keys, timeout_ms(left).unwrap_or(u32::MAX)).await
     });
     let key = match limit {
-        Some(limit) => timeout(limit + GRACE, asking).await.unwrap_or(Ok(String::new()))?,
+        Some(limit) => timeout(limit + TIMEOUT_GRACE, asking).await.unwrap_or(Ok(String::new()))?,
         None => asking.await?,
     };
     Ok(Some(key).filter(|key| !key.is_empty()))

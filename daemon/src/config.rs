@@ -13,7 +13,7 @@ use crate::args::Args;
 use crate::failure::Failure;
 use crate::hardware::Devices;
 
-const LONGEST_CHECK: Duration = Duration::from_secs(5);
+const CONFIG_CHECK_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// The simulator's config when none is given. On a terminal it shows the clock, so that there is
 /// something to see. For a script it starts with an empty text.
@@ -50,7 +50,7 @@ pub async fn load_and_check(args: Args, devices: Devices) -> Result<Config, Fail
         Ok(config)
     };
     std::thread::Builder::new().spawn(move || _ = sender.send(work()))?;
-    match tokio::time::timeout(LONGEST_CHECK, outcome).await {
+    match tokio::time::timeout(CONFIG_CHECK_TIMEOUT, outcome).await {
         Ok(Ok(outcome)) => outcome,
         _ => Err(Failure::Unavailable(
             "reading the config or looking for its devices hangs; see the kernel's log".into(),

@@ -12,7 +12,7 @@ use crate::system::log;
 
 const UP: i32 = 0;
 const DOWN: i32 = 1;
-const AGAIN: i32 = 2;
+const REPEAT: i32 = 2;
 
 /// Sends what a keymap says. When it is dropped, or the daemon dies, the kernel releases its keys.
 pub struct Keyboard {
@@ -107,7 +107,7 @@ fn steps(binding: &Binding, action: Action) -> Vec<(KeyCode, i32)> {
     match (binding, action) {
         (Binding::Follow(keys), Action::Press) => all(keys, DOWN),
         (Binding::Follow(keys), Action::Hold | Action::Repeat) => {
-            Vec::from_iter(all(keys, AGAIN).pop())
+            Vec::from_iter(all(keys, REPEAT).pop())
         }
         (Binding::Follow(keys), Action::Release) => release(keys),
         (Binding::Tap { click: Some(keys), .. }, Action::Click)
@@ -132,7 +132,7 @@ impl InputDevice {
             (UP, Some(place)) => _ = self.down.swap_remove(place),
             _ => {}
         }
-        if !matches!((value, holders), (DOWN, 0) | (UP, 1) | (AGAIN, 1..)) {
+        if !matches!((value, holders), (DOWN, 0) | (UP, 1) | (REPEAT, 1..)) {
             return;
         }
         let event = InputEvent::new(EventType::KEY.0, code.code(), value);

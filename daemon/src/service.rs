@@ -31,9 +31,9 @@ use crate::system::{clock, log};
 
 /// The request for the bus name, and the reply to a reload, wait up to this long for the drivers'
 /// first reports, so that a client's first read of `Online` is right.
-const FIRST_REPORT_WAIT: Time = millis(1000);
+const FIRST_REPORT_TIMEOUT: Time = millis(1000);
 /// At most this many calls are handled before the display and the keys get their turn.
-const CALLS_PER_TURN: usize = 16;
+const MAX_CALLS_PER_TURN: usize = 16;
 
 /// What other threads and tasks tell the loop.
 enum Event {
@@ -86,7 +86,7 @@ pub async fn run(args: Args, config: Config) -> Result<(), Failure> {
         watchdog: Watchdog::from_environment(),
         sender: sender.clone(),
         events,
-        chips_due_by: Some(clock::now() + FIRST_REPORT_WAIT),
+        chips_due_by: Some(clock::now() + FIRST_REPORT_TIMEOUT),
         reload_callers: Vec::new(),
         has_requested_name: false,
         owns_name: false,
@@ -169,7 +169,7 @@ impl Service {
 
         let mut deadline = earliest([self.chips_due_by, self.watchdog.due()]);
         for panel in running {
-            if !panel.is_resting(now) {
+            if !panel.is_throttled(now) {
                 panel.update_scene(now, wall_clock);
             }
             panel.hand_over_keys(now);
@@ -202,7 +202,7 @@ impl Service {
 
     async fn handle_messages(&mut self, first: Incoming) -> Result<(), Failure> {
         self.handle_message(first).await?;
-        for _ in 1..CALLS_PER_TURN {
+        for _ in 1..MAX_CALLS_PER_TURN {
             let Some(incoming) = self.bus.next_if_ready().await? else { break };
             self.handle_message(incoming).await?;
         }
@@ -218,7 +218,7 @@ impl Service {
                     Answer::NeedsReload => self.start_reload(Some(call)),
                 }
             }
-            Incoming::Departure(name) => {
+            Incoming::Disconnected(name) => {
                 for panel in &mut self.panels.running {
                     panel.connection_left(&name);
                 }
@@ -277,7 +277,7 @@ impl Service {
                     (_, None) => {}
                     (Ok(()), Some(call)) => {
                         self.reload_callers.push(call);
-                        self.chips_due_by = Some(clock::now() + FIRST_REPORT_WAIT);
+                        self.chips_due_by = Some(clock::now() + FIRST_REPORT_TIMEOUT);
                     }
                     (refusal, Some(call)) => dbus::answer_reload(&call, &mut self.bus, refusal),
                 }

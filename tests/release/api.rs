@@ -162,7 +162,7 @@ async fn the_third_releases_additions_work() {
     rig.configure("board = 'x96-max'");
     assert_eq!(client.reload().await, Ok(()));
     for mut change in changes {
-        assert_eq!(frontpanel_tests::patiently(change.next()).await, Ok(()));
+        assert_eq!(frontpanel_tests::with_timeout(change.next()).await, Ok(()));
     }
     rig.configure("board = 'none'");
     assert!(matches!(client.reload().await, Err(Error::ConfigRefused(_))));

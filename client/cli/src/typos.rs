@@ -7,7 +7,7 @@ use frontpanel_terminal::arguments::make_printable;
 
 use crate::args::{Args, AskArgs, Command, ShowArgs};
 
-const WITH_TEXT: [&str; 3] = ["show", "text", "ask"];
+const COMMANDS_WITH_TEXT: [&str; 3] = ["show", "text", "ask"];
 
 /// Parses the command line, and exits if it is wrong.
 pub fn parse_arguments() -> Args {
@@ -30,7 +30,8 @@ pub fn parse_arguments() -> Args {
     let word = unknown_word(&error);
     make_printable(&mut error);
     tell(&error.to_string());
-    let takes_text = std::env::args_os().any(|word| WITH_TEXT.iter().any(|name| word == *name));
+    let takes_text =
+        std::env::args_os().any(|word| COMMANDS_WITH_TEXT.iter().any(|name| word == *name));
     match word.filter(|_| takes_text).as_deref() {
         Some("--clear") => warn("an empty text clears the panel: text ''"),
         Some(word) if !word.starts_with('-') => {
@@ -45,7 +46,7 @@ pub fn parse_arguments() -> Args {
 fn mistyped_flag() -> Option<clap::Error> {
     let strict =
         |command: clap::Command| command.mut_arg("text", |text| text.allow_hyphen_values(false));
-    let program = WITH_TEXT
+    let program = COMMANDS_WITH_TEXT
         .iter()
         .fold(Args::command(), |program, name| program.mut_subcommand(name, strict));
     let error = program.try_get_matches().err()?;

@@ -1,4 +1,4 @@
-"""A connection to the bus. It carries one call at a time, and is read only while somebody waits."""
+"""A connection to the bus, which carries one call at a time and is read only during a wait."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ BROKER = "org.freedesktop.DBus"
 TIMEOUT_SECONDS = 25.0
 FIXED_HEADER_BYTES = 16
 
-# This stands in for a signal's member.
+# The member of a made-up signal that stands for a start or an exit of the daemon.
 DAEMON_CHANGED = "daemon changed"
 
 
@@ -144,7 +144,7 @@ class Connection:
         return body
 
     def _take_messages(self) -> bool:
-        """Returns whether there were any."""
+        """Parses the messages that have arrived, and returns whether there were any."""
         incoming, has_taken = self.socket.incoming, False
         if not self._is_authenticated:
             line, end, _ = incoming.partition(b"\r\n")
@@ -169,7 +169,7 @@ class Connection:
     def _take(self, message: Any) -> None:
         fields: dict[Any, Any] = message.header.fields
         if message.header.message_type in (MessageType.method_return, MessageType.error):
-            # Any other is the reply to a call that was interrupted.
+            # Any other reply belongs to a call that was interrupted.
             if fields[HeaderFields.reply_serial] == self._awaited:
                 self._reply = message
         elif message.header.message_type != MessageType.signal:

@@ -27,7 +27,7 @@ class Calls:
         # interrupted, so the lock lets it in, and it gets a connection of its own.
         self.thread_turns = threading.RLock()
         self.task_turns = io.new_turns()
-        # All stay open, since a layer ends with the connection that last showed it.
+        # Every connection stays open, since a layer ends with the one that last showed it.
         self.connections: set[Connection] = set()
         self.busy: set[Connection] = set()
 
@@ -90,7 +90,7 @@ class Client:
                 connection = await self._idle_connection(calls)
                 try:
                     calls.busy.add(connection)
-                    # Nobody reads these here.
+                    # Nothing reads signals on this connection, so they would pile up.
                     connection.signals.clear()
                     return await self.call_on(connection, call, may_start=True)
                 finally:

@@ -204,7 +204,7 @@ class Core:
         return self._get("Online", bool)
 
     def _layer_id(self, id: str | None) -> str:
-        # Ids belong to a user, so two programs must not choose the same, nor a child its parent's.
+        # Layer ids are per user, so the process id keeps programs and forked children apart.
         return f"python-{os.getpid()}-{self._number}" if id is None else sendable(id)
 
     async def _call(self, method: str, signature: str, *arguments: Any) -> None:

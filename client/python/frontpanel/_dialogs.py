@@ -14,14 +14,14 @@ from ._io import deadline_in
 from ._options import timeout_ms
 from ._roles import choose_keys, role_of
 
-# The daemon ends a question at its timeout. One that is away or stuck gets this much longer.
+# The daemon ends a question at its timeout. If it is stuck, the client gives up this much later.
 GRACE_SECONDS = 1.0
-# A question has the same, so that whichever comes later is seen.
+# A menu has the same priority as a question, so that the newer of the two is visible.
 MENU_PRIORITY = 60
 
 
 async def ask(client: Client, text: str, keys: list[str], timeout: float | None) -> str | None:
-    # An ordinary call starts the daemon if need be. After that, one that is stopped stays stopped.
+    # This call starts the daemon if need be. Later ones do not, so a stopped one stays stopped.
     await client.get("Online")
     connection, end = await client.connect(), deadline_in(timeout)
     with contextlib.closing(connection.socket):
@@ -74,7 +74,7 @@ class Menu:
         while (role := await self._next_role(deadline_in(timeout))) in ("next", "previous"):
             self._current = (self._current + (1 if role == "next" else -1)) % len(self._items)
             await self._show()
-        # Closing would hide it too, but maybe only after the program's next call.
+        # Closing would hide the menu too, but maybe only after the program's next call.
         with contextlib.suppress(NoDaemon):
             hide = await self._client.method("Hide", "s", self._id)
             await self._connection.call(hide, may_start=False, waits=False)

@@ -1,10 +1,10 @@
-"""What can go wrong."""
+"""The package's exceptions, and the conversion of D-Bus errors into them."""
 
 from __future__ import annotations
 
 
 class Error(Exception):
-    """Every failure is of a subclass of this."""
+    """The base class of every failure."""
 
 
 class NoBus(Error):

@@ -1,4 +1,4 @@
-"""How the package waits. It is written once, as coroutines, and only this differs in its two forms.
+"""Waiting, which is all that differs between the blocking and the asyncio form of the package.
 
 The package has no thread of its own, so there is nothing to leak, and nothing that a fork breaks.
 """

@@ -17,12 +17,12 @@ LISTS_OF_NAMES = ("indicators", "blink_indicators", "dark_indicators")
 
 
 def sendable(value: object) -> str:
-    """D-Bus cannot carry NUL or a lone surrogate."""
+    """The value as a text without NUL or a lone surrogate, which D-Bus cannot carry."""
     return str(value).replace("\0", " ").encode(errors="replace").decode()
 
 
 def listed(name: str, given: object) -> list[Any]:
-    """A text alone is one item, and not its letters."""
+    """The value as a list. A single text is one item, and not its letters."""
     if not isinstance(given, Iterable):
         raise InvalidArgs(f"{name} is {given!r:.60}; allowed: a list")
     return [given] if isinstance(given, str) else list(given)
@@ -42,12 +42,12 @@ def whole_numbers(name: str, values: Any) -> list[int]:
 def milliseconds(name: str, seconds: Any) -> Variant:
     if not isinstance(seconds, (int, float)) or not math.isfinite(seconds):
         raise InvalidArgs(f"{name} is {seconds!r:.60}; allowed: a number of seconds")
-    # It rounds up, since zero has a meaning of its own.
+    # The time is rounded up, since zero has a meaning of its own.
     return ("x", math.ceil(round(seconds * 1000, 6)))
 
 
 def optional_seconds(name: str, seconds: object) -> float | None:
-    """A time that has passed, as a program's own deadline may give, counts as zero."""
+    """Checks a time that may be None. A negative one, as from a past deadline, counts as zero."""
     if seconds is None or seconds == math.inf:
         return None
     _, whole = milliseconds(name, seconds)
@@ -74,7 +74,7 @@ def variant(name: str, value: Any) -> Variant:
 
 
 def show_options(options: Mapping[str, Any]) -> dict[str, Variant]:
-    """An option that is None is left out."""
+    """The options as D-Bus variants. One that is None is left out."""
     converted: dict[str, Variant] = {}
     for name, value in options.items():
         if value is None:

@@ -13,12 +13,12 @@ NAMES = {
     "previous": ("up", "previous", "prev", "left", "minus"),
     "cancel": ("back", "cancel", "exit", "esc"),
 }
-# A menu cannot do without these. One key may have both, by a click and by a hold.
+# The roles that every menu needs. One key may have both, by a click and by a hold.
 NEEDED = ("next", "select")
 
 
 def choose_keys(board: Sequence[str], given: Mapping[str, str]) -> dict[str, str]:
-    """Each role's key. What is given counts first, then the keys' names, and then their order."""
+    """Each role's key: the given one, or else by the keys' names, or else by their order."""
     if not board:
         raise InvalidArgs("this panel has no keys, so nobody could choose")
     roles: dict[str, str] = {}

@@ -22,7 +22,7 @@ _open_sockets: weakref.WeakSet[socket.socket] = weakref.WeakSet()
 
 
 def _close_inherited_sockets() -> None:
-    """A child that kept them open would keep its parent's layers and grabs alive."""
+    """Closes the parent's sockets in a forked child, which would keep its layers alive."""
     for inherited in list(_open_sockets):
         inherited.close()
 
@@ -70,7 +70,7 @@ class BufferedSocket:
             self._free_descriptor()
 
     def close(self) -> None:
-        """Any thread may call this. What has arrived can still be read from `incoming`."""
+        """Closes the socket, from any thread. What has arrived stays in `incoming`."""
         self.is_closed = True
         # A shutdown wakes the waiters, but from a child it would also end the parent's connection.
         if not self.is_inherited:
@@ -79,14 +79,14 @@ class BufferedSocket:
         self._free_descriptor()
 
     def _free_descriptor(self) -> None:
-        """While somebody waits on the descriptor, its number must not be given out again."""
+        """Closes the descriptor once nobody waits on it, since its number could be reused."""
         if self.is_closed and not self._waiters:
             while not self.is_inherited and self._receive():
                 pass
             self._socket.close()
 
     def _send(self) -> None:
-        # A broken connection shows when it is read.
+        # A broken connection is noticed when it is read.
         with contextlib.suppress(BlockingIOError, ConnectionError):
             if self.outgoing:
                 # The maps run in one call into C, so no signal handler comes between them.
@@ -94,7 +94,7 @@ class BufferedSocket:
                 any(map(self.outgoing.__delitem__, map(slice, sent)))
 
     def _receive(self) -> bool:
-        """Returns whether anything has come."""
+        """Reads what has arrived into `incoming`, and returns whether there was anything."""
         before = len(self.incoming)
         try:
             # As in `_send`, nothing comes between the reading and the storing.

@@ -48,7 +48,7 @@ class _AsyncIo:
 
 
 class _TaskTurns:
-    """A lock belongs to one loop, and a Panel may be made outside any or serve several in turn."""
+    """A lock for each event loop, since a Panel may be made outside any or serve several."""
 
     _loop: asyncio.AbstractEventLoop | None = None
     _lock: asyncio.Lock

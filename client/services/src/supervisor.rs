@@ -18,9 +18,9 @@ use tokio::signal::unix::SignalKind;
 use tokio::time::{sleep, timeout};
 
 /// How long a file must stay unchanged before it is read, since an editor may save it in several steps.
-const TIME_TO_SAVE: Duration = Duration::from_millis(200);
+const SAVE_SETTLE_TIME: Duration = Duration::from_millis(200);
 /// After the daemon refuses a value, how long to wait for the signal of a board change that would explain it.
-const TIME_TO_ANNOUNCE: Duration = Duration::from_secs(5);
+const BOARD_CHANGE_TIMEOUT: Duration = Duration::from_secs(5);
 const RETRY_INTERVAL: Duration = Duration::from_secs(2);
 /// A denied call is retried rarely, because the bus logs each one.
 const RETRY_AFTER_DENIAL: Duration = Duration::from_secs(5 * 60);
@@ -179,10 +179,10 @@ async fn follow_daemon<S: Service>(
             // A daemon that was only slow sends no signal when it recovers, so this retries by itself.
             Failure::Panel(Error::TimedOut(_)) => {
                 log_fault(&format!("trying again ({failure})"));
-                sleep(TIME_TO_SAVE).await;
+                sleep(SAVE_SETTLE_TIME).await;
             }
             Failure::Panel(Error::InvalidArgs(_) | Error::LimitsExceeded(_)) => {
-                if timeout(TIME_TO_ANNOUNCE, boards.next()).await.is_err() {
+                if timeout(BOARD_CHANGE_TIMEOUT, boards.next()).await.is_err() {
                     log_fault(&format!("trying again ({failure})"));
                 }
             }
@@ -209,7 +209,7 @@ impl WatchedFile {
                 self.touched().await?;
                 self.is_touched = true;
             }
-            while timeout(TIME_TO_SAVE, self.touched()).await.is_ok() {}
+            while timeout(SAVE_SETTLE_TIME, self.touched()).await.is_ok() {}
             self.is_touched = false;
             match load::<S>(&self.path) {
                 Ok(Some(settings)) => return Ok(settings),

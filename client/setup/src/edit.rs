@@ -3,14 +3,14 @@
 use frontpanel_files::config::{self, Config, PanelConfig, Wiring};
 use frontpanel_files::source::{FileError, Source};
 use frontpanel_model::names::fold;
-use toml_edit::{DocumentMut, Item, Table, value};
+use toml_edit::{DocumentMut, Item, Table, TableLike, value};
 
-use crate::document::{Document, find, remove, set, text_of};
+use crate::document::{Document, find, key_of, remove, set, text_of};
 
-/// With `Wiring::SETTINGS`, these describe the hardware.
+/// The settings that say which board a panel has.
 const BOARD_SETTINGS: [&str; 5] = ["box", "board", "chip", "modules", "scan_mode"];
-/// These are tuned to one board, so they stay for as long as the board does.
-const TUNING: [&str; 8] = [
+/// The settings that are tuned to one board, and so are kept only while the board stays the same.
+const TUNING_SETTINGS: [&str; 8] = [
     "modules",
     "address",
     "spi_miso",
@@ -20,17 +20,18 @@ const TUNING: [&str; 8] = [
     "scan_mode",
     "dout",
 ];
-/// These name a board's keys, icons or segments, so they stay if they suit the new one.
-const OF_ONE_BOARD: [&str; 3] = ["keymap", "indicators", "glyphs"];
+/// The settings that name a board's keys, icons or segments, and so are kept if they suit the new board.
+const BOARD_SPECIFIC_SETTINGS: [&str; 3] = ["keymap", "indicators", "glyphs"];
 
+/// New hardware for one panel of a config.
 #[derive(Clone)]
 pub struct Change {
     pub panel: String,
-    /// They are written in this order.
+    /// The new settings, in the order in which they are written.
     pub settings: Vec<(&'static str, Item)>,
-    /// The user has been asked about these, so an old value goes even if there is no new one.
+    /// The settings that the user has been asked about. Their old values go even if there are no new ones.
     pub decided: Vec<&'static str>,
-    /// This is written only if the panel is new, so that an existing one keeps its brightness.
+    /// The brightness for a new panel. An existing one keeps its own.
     pub first_brightness: Option<u8>,
 }
 
@@ -71,40 +72,22 @@ impl Change {
         self.apply_for(old, false)
     }
 
+    /// Replaces the panel's hardware settings, and then puts back each old one that still suits it.
     /// With `simulate`, the result is read as a simulator would, which ignores the wiring.
     pub fn apply_for(&self, old: &Source, simulate: bool) -> Result<Edited, FileError> {
         old.check_editable()?;
-        let attempt = |removed: &[&'static str]| -> Result<(Edited, Vec<String>), FileError> {
-            let (text, old_keys) = edit(old, self, removed)?;
-            let config = config::parse(&Source::new(&old.path, &text), simulate)?;
-            let panel = self.panel_in(&config).ok_or_else(|| {
-                FileError::new(&old.path, "the panel cannot be added to this file")
-            })?;
-            Ok((Edited { text, config, panel, dropped: Vec::new() }, old_keys))
-        };
-        let mut removed: Vec<&'static str> =
-            [&BOARD_SETTINGS[..], &Wiring::SETTINGS, &OF_ONE_BOARD].concat();
-        let (mut edited, old_keys) = attempt(&removed)?;
-        let identity = |panel: &PanelConfig| {
-            (panel.tv_box, panel.display.board.name.clone(), panel.chip().name)
-        };
+        let mut kept: Vec<&str> = Vec::new();
+        let mut edited = self.apply_keeping(old, &kept, simulate)?;
         let old_panel = config::parse(old, true).ok().and_then(|config| self.panel_in(&config));
-        let is_same_board = old_panel.is_some_and(|old| identity(&old) == identity(&edited.panel));
+        let is_same_board = old_panel.is_some_and(|old| have_same_board(&old, &edited.panel));
 
-        // Each old setting is put back if the config is still valid with it.
         let mut dropped: Vec<&'static str> = Vec::new();
-        for key in TUNING.into_iter().chain(OF_ONE_BOARD) {
-            if !old_keys.iter().any(|old| old == key)
-                || self.sets(key)
-                || self.decided.contains(&key)
-            {
-                continue;
-            }
-            let with_key: Vec<&'static str> =
-                removed.iter().copied().filter(|other| *other != key).collect();
-            match attempt(&with_key) {
-                Ok((better, _)) if is_same_board || OF_ONE_BOARD.contains(&key) => {
-                    (edited, removed) = (better, with_key);
+        for key in self.settings_to_carry_over(old)? {
+            let may_stay = is_same_board || BOARD_SPECIFIC_SETTINGS.contains(&key);
+            match self.apply_keeping(old, &[&kept[..], &[key]].concat(), simulate) {
+                Ok(with_key) if may_stay => {
+                    edited = with_key;
+                    kept.push(key);
                 }
                 _ => dropped.push(key),
             }
@@ -131,8 +114,66 @@ impl Change {
         self
     }
 
-    fn sets(&self, key: &str) -> bool {
-        self.settings.iter().any(|(own, _)| *own == key)
+    /// The old panel's settings that this change neither sets nor decides, and that might still suit.
+    fn settings_to_carry_over(&self, old: &Source) -> Result<Vec<&'static str>, FileError> {
+        let mut document = Document::parse(old)?;
+        let table = document.panel(&self.panel).and_then(|item| item.as_table_like());
+        let was_set = |key: &&str| table.is_some_and(|table| key_of(table, key).is_some());
+        let is_open = |key: &&str| self.new_value(key).is_none() && !self.decided.contains(key);
+        let candidates = TUNING_SETTINGS.into_iter().chain(BOARD_SPECIFIC_SETTINGS);
+        Ok(candidates.filter(was_set).filter(is_open).collect())
+    }
+
+    /// Applies the change, and removes every old hardware setting except those in `kept`. Fails if
+    /// the result is not a valid config.
+    fn apply_keeping(
+        &self,
+        old: &Source,
+        kept: &[&str],
+        simulate: bool,
+    ) -> Result<Edited, FileError> {
+        let mut document = Document::parse(old)?;
+        let text = match document.panel(&self.panel).map(Item::as_table_like_mut) {
+            Some(Some(table)) => {
+                self.replace_settings(table, kept);
+                move_lost_comments_above(&mut document, &self.panel);
+                document.text()
+            }
+            // The panel is not a table, which parsing reports below.
+            Some(None) => old.text.clone(),
+            None if old.text.trim().is_empty() => self.to_toml(),
+            None => format!("{}\n\n{}", old.text.trim_end(), self.to_toml()),
+        };
+        let config = config::parse(&Source::new(&old.path, &text), simulate)?;
+        let panel = self
+            .panel_in(&config)
+            .ok_or_else(|| FileError::new(&old.path, "the panel cannot be added to this file"))?;
+        Ok(Edited { text, config, panel, dropped: Vec::new() })
+    }
+
+    fn replace_settings(&self, table: &mut dyn TableLike, kept: &[&str]) {
+        let old_keys: Vec<(String, bool)> =
+            table.iter().map(|(key, item)| (fold(key), item.is_value())).collect();
+        for (key, is_value) in old_keys {
+            let is_removed = match self.new_value(&key) {
+                // A plain value is overwritten in place, so that it keeps its position and its comment.
+                Some(new) => !(is_value && new.is_value()),
+                None => is_hardware_setting(&key) && !kept.contains(&key.as_str()),
+            };
+            if is_removed {
+                remove(table, &key);
+            }
+        }
+        for (key, item) in &self.settings {
+            set(table, key, item.clone());
+        }
+        if find(table, "mode").is_none() && find(table, "text").is_none() {
+            set(table, "mode", value("clock"));
+        }
+    }
+
+    fn new_value(&self, key: &str) -> Option<&Item> {
+        self.settings.iter().find(|(own, _)| *own == key).map(|(_, item)| item)
     }
 
     fn panel_in(&self, config: &Config) -> Option<PanelConfig> {
@@ -140,45 +181,29 @@ impl Change {
     }
 }
 
-/// Returns the new text, and the keys that the panel had.
-fn edit(
-    old: &Source,
-    change: &Change,
-    removed: &[&str],
-) -> Result<(String, Vec<String>), FileError> {
-    let mut document = Document::parse(old)?;
-    let Some(item) = document.panel(&change.panel) else {
-        let gap = if old.text.trim().is_empty() { "" } else { "\n\n" };
-        return Ok((format!("{}{gap}{}", old.text.trim_end(), change.to_toml()), Vec::new()));
-    };
-    let Some(table) = item.as_table_like_mut() else { return Ok((old.text.clone(), Vec::new())) };
+fn is_hardware_setting(key: &str) -> bool {
+    BOARD_SETTINGS.contains(&key)
+        || Wiring::SETTINGS.contains(&key)
+        || BOARD_SPECIFIC_SETTINGS.contains(&key)
+}
 
-    let keys: Vec<String> = table.iter().map(|(key, _)| key.to_owned()).collect();
-    for key in &keys {
-        let name = fold(key);
-        let new = change.settings.iter().find(|(new, _)| *new == name);
-        let stays_in_place = new.is_some_and(|(_, new)| new.is_value())
-            && table.get(key).is_some_and(Item::is_value);
-        if !stays_in_place && (new.is_some() || removed.contains(&name.as_str())) {
-            remove(table, &name);
-        }
-    }
-    for (key, item) in &change.settings {
-        set(table, key, item.clone());
-    }
-    if find(table, "mode").is_none() && find(table, "text").is_none() {
-        set(table, "mode", value("clock"));
-    }
-    // The comments of removed lines move above the table's heading, or failing that to the end.
+fn have_same_board(a: &PanelConfig, b: &PanelConfig) -> bool {
+    a.tv_box == b.tv_box
+        && a.display.board.name == b.display.board.name
+        && a.chip().name == b.chip().name
+}
+
+/// Moves the comments of removed lines above the panel's heading. Without a heading, they stay lost
+/// until [`Document::text`] appends them.
+fn move_lost_comments_above(document: &mut Document, panel: &str) {
     let comments = document.lost_comments();
-    if let Some(table) = document.panel(&change.panel).and_then(Item::as_table_mut)
+    if let Some(table) = document.panel(panel).and_then(Item::as_table_mut)
         && !table.is_dotted()
         && !comments.is_empty()
     {
         let above = format!("{}{comments}", text_of(table.decor().prefix()));
         table.decor_mut().set_prefix(above);
     }
-    Ok((document.text(), keys.iter().map(|key| fold(key)).collect()))
 }
 
 #[cfg(test)]

@@ -65,7 +65,7 @@ impl Hardware {
             let alike =
                 known_boxes().iter().filter(|it| it.lines == own.lines && it.board == board);
             alike
-                .min_by_key(|it| (it.name != own.name, !are_namesakes(it, own), !it.confirmed))
+                .min_by_key(|it| (it.name != own.name, !share_a_name(it, own), !it.confirmed))
                 .unwrap_or(own)
         });
         Hardware {
@@ -184,7 +184,7 @@ pub fn case_names(tv_box: &TvBox) -> impl Iterator<Item = &str> {
 }
 
 /// Whether both boxes are sold under one name.
-pub fn are_namesakes(a: &TvBox, b: &TvBox) -> bool {
+pub fn share_a_name(a: &TvBox, b: &TvBox) -> bool {
     case_names(a).any(|name| case_names(b).any(|other| other == name))
 }
 
@@ -220,7 +220,7 @@ pub fn boards_of_boxes(chip: &Chip) -> Vec<Board> {
 }
 
 /// This project's name for an icon, which is the one that the dashboard and `media` light.
-pub fn usual_icon_name(icon: &str) -> &str {
+pub fn canonical_icon_name(icon: &str) -> &str {
     match icon {
         "eth" | "ethernet" => "lan",
         "wifi" | "wi-fi" => "wlan",

@@ -1,6 +1,9 @@
 //! Finding a box by what it is sold as. Sellers vary the letter case, the spaces and the plus sign.
 
 use frontpanel_files::boxes::TvBox;
+use frontpanel_model::names::fold;
+
+use crate::hardware::known_boxes;
 
 /// The form in which names are compared: `X96 Max+` becomes `x96maxplus`.
 pub fn normalised(text: &str) -> String {
@@ -10,7 +13,11 @@ pub fn normalised(text: &str) -> String {
 /// What a box can be found by. Its own name comes first.
 pub fn terms(tv_box: &TvBox) -> Vec<String> {
     let others = [&tv_box.soc_model, tv_box.board.chip.name];
-    names(tv_box).chain(others).map(normalised).collect()
+    own_names(tv_box)
+        .chain(tv_box.sold_as.iter().map(String::as_str))
+        .chain(others)
+        .map(normalised)
+        .collect()
 }
 
 /// Whether each word of the query is part of one of the terms.
@@ -22,30 +29,20 @@ pub fn matches(terms: &[String], query: &str) -> bool {
 }
 
 /// The boxes that have exactly this name, or else that are sold under it.
-pub fn boxes_called(query: &str) -> Vec<TvBox> {
-    if let Ok(tv_box) = TvBox::named(query) {
-        return vec![tv_box];
-    }
+pub fn boxes_called(query: &str) -> Vec<&'static TvBox> {
     let wanted = normalised(query);
-    let mut found: Vec<TvBox> = TvBox::all()
-        .filter(|tv_box| names(tv_box).any(|name| normalised(name) == wanted))
-        .collect();
-    let is_own_name = |tv_box: &TvBox| {
-        tv_box
-            .aliases
-            .iter()
-            .map(String::as_str)
-            .chain([tv_box.name])
-            .any(|name| normalised(name) == wanted)
-    };
-    if found.iter().any(is_own_name) {
-        found.retain(is_own_name);
-    }
-    found
+    let is_wanted = |name: &str| normalised(name) == wanted;
+    let exact = boxes_where(|tv_box| own_names(tv_box).any(|name| name == fold(query)));
+    let named = boxes_where(|tv_box| own_names(tv_box).any(is_wanted));
+    let sold_as = boxes_where(|tv_box| tv_box.sold_as.iter().any(|name| is_wanted(name)));
+    [exact, named, sold_as].into_iter().find(|found| !found.is_empty()).unwrap_or_default()
 }
 
-fn names(tv_box: &TvBox) -> impl Iterator<Item = &str> {
-    [tv_box.name]
-        .into_iter()
-        .chain(tv_box.aliases.iter().chain(&tv_box.sold_as).map(String::as_str))
+fn boxes_where(test: impl Fn(&TvBox) -> bool) -> Vec<&'static TvBox> {
+    known_boxes().iter().filter(|tv_box| test(tv_box)).collect()
+}
+
+/// The box's name and its aliases.
+fn own_names(tv_box: &TvBox) -> impl Iterator<Item = &str> {
+    [tv_box.name].into_iter().chain(tv_box.aliases.iter().map(String::as_str))
 }

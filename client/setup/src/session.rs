@@ -26,8 +26,8 @@ use crate::machine::user_file::UserFile;
 use crate::machine::{self, files, service};
 
 /// How long to wait for lines to be taken over, and for the chip's first answer.
-const TIME_TO_COME_ONLINE: Duration = Duration::from_secs(20);
-const USUAL_BRIGHTNESS: u32 = 4;
+const ONLINE_TIMEOUT: Duration = Duration::from_secs(20);
+const DEFAULT_BRIGHTNESS: u32 = 4;
 
 pub struct Session {
     _lock: File,
@@ -144,7 +144,7 @@ impl Session {
         }
         file.replace_with_backup(&edited.text)?;
         (self.is_kept, self.trial) = (true, None);
-        grant::write(&edited.config, Lifetime::Lasting)?;
+        grant::write(&edited.config, Lifetime::Persistent)?;
         drop(file);
         self.front_end.tell(&Notice::Written(&path, edited));
         grant::withdraw(Lifetime::UntilReboot)?;
@@ -173,7 +173,7 @@ pub fn locate(edited: &Edited) -> Result<Place, AccessError> {
 /// Waits until the panel is online, or the daemon knows why it is not.
 async fn settled_panel(name: &str) -> Result<(Panel, Status), Failure> {
     let panel = Client::connect_without_starting(Bus::System).await?.panel(name);
-    let deadline = Instant::now() + TIME_TO_COME_ONLINE;
+    let deadline = Instant::now() + ONLINE_TIMEOUT;
     loop {
         // The first check waits too, because a panel may be online for a moment before its chip has
         // had to answer.
@@ -197,8 +197,9 @@ fn lighting_settings(panel: &PanelConfig) -> SettingList {
     };
     let mut settings = SettingList::new();
     settings.extend((!shows_something).then(|| ("mode", "clock".into())));
-    settings
-        .extend((base.brightness == 0).then(|| ("brightness", i64::from(USUAL_BRIGHTNESS).into())));
+    settings.extend(
+        (base.brightness == 0).then(|| ("brightness", i64::from(DEFAULT_BRIGHTNESS).into())),
+    );
     settings
 }
 
@@ -210,8 +211,8 @@ async fn make_visible(front_end: FrontEnd, panel: &Panel, status: &Status) -> Re
         front_end.tell(&Notice::ModeWas(status.mode));
     }
     if status.brightness == 0 {
-        panel.set_brightness(USUAL_BRIGHTNESS).await?;
-        front_end.tell(&Notice::BrightnessRaised(USUAL_BRIGHTNESS));
+        panel.set_brightness(DEFAULT_BRIGHTNESS).await?;
+        front_end.tell(&Notice::BrightnessRaised(DEFAULT_BRIGHTNESS));
     }
     if panel.status().await?.visible_brightness == 0 {
         front_end.tell(&Notice::StillDark);

@@ -6,7 +6,7 @@ use tokio::sync::{mpsc, oneshot};
 
 /// Longer lines are cut to this length. It is well over what any command accepts, so a cut line is
 /// still refused.
-const LONGEST_LINE: usize = 16 << 10;
+const MAX_LINE_BYTES: usize = 16 << 10;
 
 /// Standard input's lines, without their ends and without terminal codes.
 pub fn input_lines() -> mpsc::Receiver<io::Result<String>> {
@@ -66,7 +66,7 @@ fn lines(input: impl BufRead) -> impl Iterator<Item = io::Result<String>> {
                     ended_by_return = end == b'\r';
                     return Some(Ok(plain_text(&line)));
                 }
-                Some(Ok(byte)) if line.len() < LONGEST_LINE => line.push(byte),
+                Some(Ok(byte)) if line.len() < MAX_LINE_BYTES => line.push(byte),
                 Some(Ok(_)) => {}
                 Some(Err(error)) => return Some(Err(error)),
                 None if plain_text(&line).is_empty() => return None,

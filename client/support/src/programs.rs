@@ -3,7 +3,7 @@
 use std::path::Path;
 
 /// Interpreters and the like, whose name says little. Their script or subcommand is added to it.
-const RUNNERS: [&str; 7] = ["frontpanelctl", "python", "pypy", "node", "perl", "ruby", "lua"];
+const INTERPRETERS: [&str; 7] = ["frontpanelctl", "python", "pypy", "node", "perl", "ruby", "lua"];
 const MAX_ARGUMENT_CHARS: usize = 40;
 
 /// What people would call this process, such as `kodi.bin`, `python3 alarm.py` or `frontpanelctl
@@ -23,7 +23,7 @@ fn name_in(command_line: &str) -> Option<String> {
     let script = words
         .find(|word| std::mem::replace(&mut before, word) != "--panel" && !word.starts_with('-'));
     match script.and_then(file_name) {
-        Some(script) if RUNNERS.iter().any(|runner| program.starts_with(runner)) => {
+        Some(script) if INTERPRETERS.iter().any(|runner| program.starts_with(runner)) => {
             Some(format!("{program} {script:.MAX_ARGUMENT_CHARS$}"))
         }
         _ => Some(program),

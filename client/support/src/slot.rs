@@ -8,7 +8,7 @@ use tokio::runtime::Handle;
 /// A service starts over after a reload or a restart of the daemon. Its old layers stay this long
 /// for the new run to take over, so that they neither flicker nor lose their place among layers of
 /// equal priority.
-const HANDOVER_TIME: Duration = Duration::from_millis(500);
+const HANDOVER_DELAY: Duration = Duration::from_millis(500);
 
 pub struct Slot<'a> {
     panel: &'a Panel,
@@ -57,7 +57,7 @@ impl Drop for Slot<'_> {
     fn drop(&mut self) {
         if let (Some(layer), Ok(runtime)) = (self.layer.take(), Handle::try_current()) {
             runtime.spawn(async move {
-                tokio::time::sleep(HANDOVER_TIME).await;
+                tokio::time::sleep(HANDOVER_DELAY).await;
                 drop(layer);
             });
         }

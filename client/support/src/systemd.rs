@@ -12,9 +12,9 @@ pub const NAME: &str = "org.freedesktop.systemd1";
 pub const SERVICE: &str = "frontpaneld.service";
 pub const TIMEOUT: Duration = Duration::from_secs(5);
 
-const LOOK_EVERY: Duration = Duration::from_millis(100);
+const POLL_INTERVAL: Duration = Duration::from_millis(100);
 /// A service that had failed earlier gets this long to be started again, before that failure is reported.
-const TIME_TO_START: Duration = Duration::from_millis(400);
+const RESTART_GRACE: Duration = Duration::from_millis(400);
 
 #[zbus::proxy(
     interface = "org.freedesktop.systemd1.Manager",
@@ -74,7 +74,7 @@ pub async fn failure_of_service() -> String {
 
 async fn watch_service() -> zbus::Result<String> {
     let start = Instant::now();
-    sleep(LOOK_EVERY).await;
+    sleep(POLL_INTERVAL).await;
     let connection = dbus::connect(false, TIMEOUT).await?;
     let unit = unit(&connection, SERVICE).await?;
     let service = ServiceProxy::builder(&connection).path(unit.inner().path());
@@ -84,7 +84,7 @@ async fn watch_service() -> zbus::Result<String> {
         let state = unit.sub_state().await?;
         // The state "failed" may be left from earlier, while a new start waits for the units before it.
         let has_failed = state.starts_with("auto-restart")
-            || (state == "failed" && start.elapsed() >= TIME_TO_START && unit.job().await?.0 == 0);
+            || (state == "failed" && start.elapsed() >= RESTART_GRACE && unit.job().await?.0 == 0);
         // Someone may be running the daemon by hand, beside the failed service.
         if has_failed && dbus::owner(&connection, DAEMON).await.is_err() {
             // The daemon sets an errno when its status text is the reason for its exit.
@@ -98,6 +98,6 @@ async fn watch_service() -> zbus::Result<String> {
                 return Ok(reason);
             }
         }
-        sleep(LOOK_EVERY).await;
+        sleep(POLL_INTERVAL).await;
     }
 }

@@ -42,15 +42,16 @@ impl Target {
 
     /// Each panel's keys and indicators: from the running daemon, or else from the config, if
     /// either is available.
-    pub async fn inventory(&self) -> Option<Vec<Parts>> {
-        let of_daemon =
-            async { Parts::of_daemon(&Client::connect_without_starting(self.bus()).await?).await };
+    pub async fn inventory(&self) -> Option<Vec<PanelParts>> {
+        let of_daemon = async {
+            PanelParts::of_daemon(&Client::connect_without_starting(self.bus()).await?).await
+        };
         match tokio::time::timeout(systemd::TIMEOUT, of_daemon).await {
             Ok(Ok(panels)) => Some(panels),
             _ if self.session => None,
-            _ => {
-                Some(Parts::of_config(&config::parse(&trial::config_in_force().ok()?, true).ok()?))
-            }
+            _ => Some(PanelParts::of_config(
+                &config::parse(&trial::config_in_force().ok()?, true).ok()?,
+            )),
         }
     }
 
@@ -79,18 +80,18 @@ impl Target {
 }
 
 /// The names of one panel's keys and indicators.
-pub struct Parts {
+pub struct PanelParts {
     pub name: String,
     pub keys: Vec<String>,
     pub indicators: Vec<String>,
 }
 
-impl Parts {
-    pub async fn of_daemon(client: &Client) -> Result<Vec<Parts>, Error> {
-        let mut panels: Vec<Parts> = Vec::new();
+impl PanelParts {
+    pub async fn of_daemon(client: &Client) -> Result<Vec<PanelParts>, Error> {
+        let mut panels: Vec<PanelParts> = Vec::new();
         for name in client.panel_names().await? {
             let status = client.panel(&name).status().await?;
-            panels.push(Parts {
+            panels.push(PanelParts {
                 name,
                 keys: status.keys,
                 indicators: status.indicators.into_keys().collect(),
@@ -99,8 +100,8 @@ impl Parts {
         Ok(panels)
     }
 
-    pub fn of_config(config: &config::Config) -> Vec<Parts> {
-        let parts = |config::PanelConfig { name, display, .. }: &config::PanelConfig| Parts {
+    pub fn of_config(config: &config::Config) -> Vec<PanelParts> {
+        let parts = |config::PanelConfig { name, display, .. }: &config::PanelConfig| PanelParts {
             name: name.clone(),
             keys: display.board.keys.iter().map(|(key, _)| key.clone()).collect(),
             indicators: display

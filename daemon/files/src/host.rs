@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::paths::paths;
 
 /// The first uid of a person. Lower ones are those of root and of services.
-const FIRST_PERSONAL_UID: u32 = 1000;
+const UID_MIN: u32 = 1000;
 
 /// The system that starts the services.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,7 +46,7 @@ fn has_working_sudo() -> bool {
 fn uses_sudo() -> bool {
     let uid = rustix::process::geteuid().as_raw();
     let is_behind_sudo = std::env::var_os("SUDO_USER").is_some_and(|user| user != "root");
-    (is_behind_sudo || uid >= FIRST_PERSONAL_UID) && has_working_sudo()
+    (is_behind_sudo || uid >= UID_MIN) && has_working_sudo()
 }
 
 /// How to type a command that needs root, for a message.

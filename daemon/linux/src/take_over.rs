@@ -10,14 +10,14 @@ use std::{fs, io};
 use frontpanel_files::config::{Connection, PanelConfig};
 
 use crate::lookup::Controllers;
-use crate::lookup::bitbang::{Bitbang, Fit, TAKEN};
+use crate::lookup::bitbang::{Bitbang, DRIVER_OVERRIDE, Fit};
 use crate::sysfs::{entries, name};
 
 /// The daemon asks for [`reconcile`] by writing this file in its runtime folder. The file is in a
 /// subfolder, so that systemd's watch is not triggered by each save of the layers.
 pub const REQUEST_FILE: &str = "requests/take-over";
 /// How long the daemon may take to release its lines after a reload.
-const TIME_TO_LET_GO: Duration = Duration::from_secs(3);
+const LINE_RELEASE_TIMEOUT: Duration = Duration::from_secs(3);
 
 /// What [`reconcile`] has done with one device, as a line for the log.
 #[derive(Debug, thiserror::Error)]
@@ -54,7 +54,7 @@ pub fn reconcile(panels: &[PanelConfig]) -> io::Result<Vec<Change>> {
 
 fn take(device: Bitbang) -> io::Result<Option<Change>> {
     let (driver, was_taken) = (device.path.join("driver"), device.is_taken());
-    fs::write(device.path.join("driver_override"), TAKEN)?;
+    fs::write(device.path.join("driver_override"), DRIVER_OVERRIDE)?;
     if driver.exists() {
         clear_led_triggers(&device.path)?;
         fs::write(driver.join("unbind"), name(&device.path))?;
@@ -79,7 +79,7 @@ fn clear_led_triggers(device: &Path) -> io::Result<()> {
 fn give_back(device: Bitbang, controllers: &Controllers) -> io::Result<Change> {
     let start = Instant::now();
     while device.lines.iter().any(|line| controllers.holder(line).is_some()) {
-        if start.elapsed() > TIME_TO_LET_GO {
+        if start.elapsed() > LINE_RELEASE_TIMEOUT {
             return Ok(Change::StillInUse(device));
         }
         std::thread::sleep(Duration::from_millis(50));

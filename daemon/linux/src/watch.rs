@@ -12,7 +12,7 @@ use rustix::fs::inotify::{self, CreateFlags, WatchFlags};
 use crate::events::EventSource;
 
 /// The kernel's own limit on symbolic links in one path.
-const MOST_LINKS: usize = 40;
+const MAX_SYMLINKS: usize = 40;
 
 /// Tells when any of some files is saved, replaced, deleted or given other permissions.
 pub struct FileWatch {
@@ -53,7 +53,7 @@ impl FileWatch {
     /// For each file, watches the nearest folder above it that exists and is readable.
     fn watch_folders(&mut self) {
         let hops = |file: &PathBuf| {
-            std::iter::successors(Some(file.clone()), follow_link).take(MOST_LINKS)
+            std::iter::successors(Some(file.clone()), follow_link).take(MAX_SYMLINKS)
         };
         self.watched = self.files.iter().flat_map(hops).collect();
         let flags = WatchFlags::CREATE

@@ -12,7 +12,7 @@ use tracing::warn;
 
 /// OpenWrt keeps a POSIX rule here, and may have no /etc/localtime.
 const RULE_FILE: &str = "/etc/TZ";
-const LARGEST_ZONE_FILE: u64 = 1 << 20;
+const MAX_ZONE_FILE_BYTES: u64 = 1 << 20;
 
 /// The machine's time zone. jiff's own lookup is not used, because it caches for minutes and
 /// indexes all of zoneinfo.
@@ -74,7 +74,7 @@ impl SystemZone {
     fn load(&self) -> Option<TimeZone> {
         let from_file = || {
             let mut data: Vec<u8> = Vec::new();
-            File::open(&self.file).ok()?.take(LARGEST_ZONE_FILE).read_to_end(&mut data).ok()?;
+            File::open(&self.file).ok()?.take(MAX_ZONE_FILE_BYTES).read_to_end(&mut data).ok()?;
             TimeZone::tzif("Local", &data).ok()
         };
         match self.variable.as_deref() {

@@ -11,7 +11,7 @@ use crate::prelude::*;
 pub const GENERIC: &str = "generic";
 /// The bit of a client's segment mask that lights the colon after that digit.
 pub const COLON_BIT: u16 = 1 << 15;
-const MOST_CHAINED_DIGITS: usize = 16;
+const MAX_CHAINED_DIGITS: usize = 16;
 
 /// Which of a chip's LEDs is which segment or icon, and which of its keys has which name.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -214,11 +214,11 @@ impl Board {
             );
         }
         if modules > 1
-            && (chain.digits.len() > MOST_CHAINED_DIGITS
+            && (chain.digits.len() > MAX_CHAINED_DIGITS
                 || chain.indicators.len() > u128::BITS as usize)
         {
             return Err(invalid!(
-                "{modules} of this board have {} digits and {} indicators; allowed: {MOST_CHAINED_DIGITS} and {}",
+                "{modules} of this board have {} digits and {} indicators; allowed: {MAX_CHAINED_DIGITS} and {}",
                 chain.digits.len(),
                 chain.indicators.len(),
                 u128::BITS

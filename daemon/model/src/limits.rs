@@ -10,35 +10,35 @@ use crate::invalid;
 use crate::prelude::*;
 use crate::time::millis;
 
-const LONGEST_TEXT: usize = 4096;
-const LONGEST_ID: usize = 255;
+const MAX_TEXT_BYTES: usize = 4096;
+const MAX_ID_BYTES: usize = 255;
 /// No chip has more LEDs or keys, so no array needs more items.
-pub const LONGEST_ARRAY: usize = 128;
+pub const MAX_ARRAY_ITEMS: usize = 128;
 
 /// Refuses a text that is longer than the interface allows.
 pub fn check_text(text: &str) -> Result<(), ValueError> {
-    check_bytes("text", text, LONGEST_TEXT)
+    check_bytes("text", text, MAX_TEXT_BYTES)
 }
 
 /// Refuses a layer's id that the interface does not allow.
 pub fn check_id(id: &str) -> Result<(), ValueError> {
-    check_bytes("id", id, LONGEST_ID)
+    check_bytes("id", id, MAX_ID_BYTES)
 }
 
 /// Refuses an array with more than `max` items: as invalid, or as over the limit if no panel could take it.
-pub fn check_count(what: &str, count: usize, most: usize) -> Result<(), ValueError> {
-    if count > LONGEST_ARRAY {
+pub fn check_count(what: &str, count: usize, max: usize) -> Result<(), ValueError> {
+    if count > MAX_ARRAY_ITEMS {
         Err(too_many_items(what))
-    } else if count > most {
-        Err(invalid!("{what} has {count} items; allowed: up to {most}"))
+    } else if count > max {
+        Err(invalid!("{what} has {count} items; allowed: up to {max}"))
     } else {
         Ok(())
     }
 }
 
-/// The error for an array that is longer than [`LONGEST_ARRAY`].
+/// The error for an array that is longer than [`MAX_ARRAY_ITEMS`].
 pub fn too_many_items(what: &str) -> ValueError {
-    ValueError::OverLimit(format!("{what} has too many items; allowed: up to {LONGEST_ARRAY}"))
+    ValueError::OverLimit(format!("{what} has too many items; allowed: up to {MAX_ARRAY_ITEMS}"))
 }
 
 /// The number as a `T`, or an error that says what `what` may be.
@@ -66,10 +66,10 @@ pub fn check_hold_ms(count: i128) -> Result<Duration, ValueError> {
     check_range("hold_ms", count, 50..=60_000).map(millis)
 }
 
-fn check_bytes(what: &str, value: &str, most: usize) -> Result<(), ValueError> {
+fn check_bytes(what: &str, value: &str, max: usize) -> Result<(), ValueError> {
     let length = value.len();
-    if length > most {
-        let message = format!("the {what} has {length} bytes; allowed: up to {most}");
+    if length > max {
+        let message = format!("the {what} has {length} bytes; allowed: up to {max}");
         return Err(ValueError::OverLimit(message));
     }
     Ok(())

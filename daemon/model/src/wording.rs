@@ -4,8 +4,8 @@ use core::fmt::{Display, Write};
 
 use crate::prelude::*;
 
-const LONGEST_QUOTE: usize = 60;
-const LONGEST_LIST: usize = 48;
+const MAX_QUOTE_CHARS: usize = 60;
+const MAX_LIST_ITEMS: usize = 48;
 
 /// A suffix for a message about `wanted`: " (did you mean …?)", or nothing.
 pub fn suggestion(wanted: &str, candidates: &[impl AsRef<str>]) -> String {
@@ -19,7 +19,7 @@ pub fn did_you_mean(name: Option<&str>) -> String {
 
 /// The index of the candidate that `wanted` is most likely a typo of.
 pub fn nearest(wanted: &str, candidates: &[impl AsRef<str>]) -> Option<usize> {
-    let wanted = wanted.trim().chars().take(LONGEST_QUOTE).collect::<String>().to_lowercase();
+    let wanted = wanted.trim().chars().take(MAX_QUOTE_CHARS).collect::<String>().to_lowercase();
     let close = candidates.iter().zip(0..).filter_map(|(name, index)| {
         let percent = percent_different(&wanted, name.as_ref())?;
         Some((percent, index))
@@ -45,7 +45,7 @@ pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
     let mut items = items.into_iter();
     let Some(first) = items.next() else { return "none".into() };
     let mut joined = first.to_string();
-    for item in items.by_ref().take(LONGEST_LIST - 1) {
+    for item in items.by_ref().take(MAX_LIST_ITEMS - 1) {
         _ = write!(joined, ", {item}");
     }
     match items.count() {
@@ -56,7 +56,7 @@ pub fn list(items: impl IntoIterator<Item = impl Display>) -> String {
 
 /// Quotes outside text for a message: escaped, and cut short if long.
 pub fn quote(text: &str) -> String {
-    match text.char_indices().nth(LONGEST_QUOTE) {
+    match text.char_indices().nth(MAX_QUOTE_CHARS) {
         Some((end, _)) => format!("{:?}…", &text[..end]),
         None => format!("{text:?}"),
     }
@@ -64,7 +64,7 @@ pub fn quote(text: &str) -> String {
 
 /// Cuts outside text short for a message that adds its own quotes, or needs none.
 pub fn shorten(text: &str) -> String {
-    shorten_to(text, LONGEST_QUOTE)
+    shorten_to(text, MAX_QUOTE_CHARS)
 }
 
 /// Like [`shorten`], with the limit as an argument.

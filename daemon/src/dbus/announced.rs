@@ -17,7 +17,7 @@ pub struct Announced {
     pub values: Values,
     pub board: Board,
     pub indicator_states: Vec<IndicatorState>,
-    pub quiet_until: Time,
+    pub next_signal_at: Time,
 }
 
 /// Forgets each announced value that differs from what a client has just read, so that a change

@@ -16,9 +16,9 @@ use super::standard::PROPERTIES;
 use super::{PANEL_INTERFACE, ROOT, panel_path};
 use crate::panels::RunningPanel;
 
-const QUIET_TIME: Duration = millis(25);
+const MIN_SIGNAL_INTERVAL: Duration = millis(25);
 /// A large signal delays the next one for longer, so that no app can flood subscribers by filling `Layers`.
-const QUIET_TIME_PER_BYTE: Duration = Duration::from_micros(4);
+const SIGNAL_INTERVAL_PER_BYTE: Duration = Duration::from_micros(4);
 
 #[derive(Default)]
 pub struct Announcer {
@@ -66,7 +66,7 @@ impl Announcer {
                     values,
                     board: panel.board().clone(),
                     indicator_states: indicator_states(panel),
-                    quiet_until: Time::ZERO,
+                    next_signal_at: Time::ZERO,
                 }
             });
         }
@@ -85,10 +85,10 @@ impl Announcer {
         }
         let announced = self.panels.get_mut(panel.name())?;
         if bus.is_congested() {
-            return Some(now + 10 * QUIET_TIME);
+            return Some(now + 10 * MIN_SIGNAL_INTERVAL);
         }
-        if now < announced.quiet_until {
-            return Some(announced.quiet_until);
+        if now < announced.next_signal_at {
+            return Some(announced.next_signal_at);
         }
         panel.needs_announcing = false;
         let has_new_board = announced.board != *panel.board();
@@ -99,13 +99,14 @@ impl Announcer {
         });
         let changed: BTreeMap<_, _> =
             changed.into_iter().map(|name| (name, &announced.values[name])).collect();
-        announced.quiet_until = now + QUIET_TIME;
+        announced.next_signal_at = now + MIN_SIGNAL_INTERVAL;
         if !changed.is_empty() {
             let signal =
                 Message::signal(panel_path(panel.name()), PROPERTIES.name, "PropertiesChanged");
             let signal = signal.build(&(PANEL_INTERFACE, changed, Vec::<&str>::new()));
             let bytes = signal.as_ref().map_or(0, |signal| signal.body().len());
-            announced.quiet_until += QUIET_TIME_PER_BYTE * u32::try_from(bytes).unwrap_or(u32::MAX);
+            announced.next_signal_at +=
+                SIGNAL_INTERVAL_PER_BYTE * u32::try_from(bytes).unwrap_or(u32::MAX);
             bus.send_unprobed(signal);
         }
         if has_new_board {

@@ -28,12 +28,12 @@ use crate::system::log;
 const READ_AHEAD: NonZeroUsize = NonZeroUsize::new(16).unwrap();
 const NAME_ON_BUS: WellKnownName<'static> = WellKnownName::from_static_str_unchecked(NAME);
 const BROKER: &str = "org.freedesktop.DBus";
-const DEPARTURES: &str =
+const DISCONNECTIONS_RULE: &str =
     "type='signal',sender='org.freedesktop.DBus',member='NameOwnerChanged',arg2=''";
 
 pub enum Incoming {
     Call(Message),
-    Departure(String),
+    Disconnected(String),
     NameOwned,
     /// A stall probe has finished. If it found a stall, the connection must be replaced.
     Probed {
@@ -64,7 +64,7 @@ impl DbusConnection {
         let opened = DbusConnection::open(address).await;
         let mut bus = opened.map_err(|error| address.unreachable(&error))?;
         if let Ok(pid) = bus.side_channel.get_connection_unix_process_id(NAME_ON_BUS.into()).await {
-            if !stall::is_left_over(&bus.side_channel, pid).await {
+            if !stall::is_stale_owner(&bus.side_channel, pid).await {
                 return Err(name_taken(&format!(" (process {pid})")));
             }
             bus.name_flags |= RequestNameFlags::REPLACE_EXISTING;
@@ -96,7 +96,7 @@ impl DbusConnection {
         let messages = address.builder().max_queued(READ_AHEAD).build_message_stream().await?;
         let connection = Connection::from(&messages);
         // The names are listed after the match rule is added, so that no disconnection is missed in between.
-        DBusProxy::new(&connection).await?.add_match_rule(DEPARTURES.try_into()?).await?;
+        DBusProxy::new(&connection).await?.add_match_rule(DISCONNECTIONS_RULE.try_into()?).await?;
         let names = side_channel.list_names().await?;
         Ok(DbusConnection {
             bus_id: side_channel.get_id().await?.to_string(),
@@ -263,7 +263,7 @@ impl DbusConnection {
             && let Ok(change) = change.args()
             && change.new_owner.is_none()
         {
-            return Ok(self.callers.remove(&change.name).map(Incoming::Departure));
+            return Ok(self.callers.remove(&change.name).map(Incoming::Disconnected));
         }
         if self.name_request.is_none() || header.reply_serial() != self.name_request {
             return Ok(None);

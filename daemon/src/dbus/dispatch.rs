@@ -15,7 +15,7 @@ use crate::failure::Failure;
 use crate::panels::{PanelSet, RunningPanel};
 
 /// Several times the size of the largest valid call. A longer body is refused without being parsed.
-const LONGEST_BODY: usize = 32 << 10;
+const MAX_BODY_BYTES: usize = 32 << 10;
 
 pub enum Answer {
     Done,
@@ -82,7 +82,7 @@ fn check_arguments(method: &Method, body: &Body) -> Result<(), ValueError> {
     if given != wanted {
         return Err(invalid!("{} takes the arguments \"{wanted}\", not \"{given}\"", method.name));
     }
-    if body.len() > LONGEST_BODY {
+    if body.len() > MAX_BODY_BYTES {
         return Err(ValueError::OverLimit(format!(
             "the arguments have {} bytes; allowed: 4096 bytes of text, 255 of id, and 128 items in an array",
             body.len()

@@ -11,7 +11,7 @@ use frontpanel_model::panel::LayerOptions;
 use frontpanel_model::text::{Align, Style};
 use frontpanel_model::time::millis;
 
-use super::arguments::{Dictionary, MOST_ENTRIES, Value};
+use super::arguments::{Dictionary, MAX_DICTIONARY_ENTRIES, Value};
 
 const OPTIONS: [&str; 19] = [
     "priority",
@@ -36,7 +36,7 @@ const OPTIONS: [&str; 19] = [
 ];
 
 pub fn layer_options(Dictionary(given): &Dictionary<'_>) -> Result<LayerOptions, ValueError> {
-    if given.len() > MOST_ENTRIES {
+    if given.len() > MAX_DICTIONARY_ENTRIES {
         let (count, allowed) = (given.len(), names::list(OPTIONS));
         return Err(ValueError::OverLimit(format!(
             "there are {count} or more options; allowed: {allowed}"
@@ -48,8 +48,7 @@ pub fn layer_options(Dictionary(given): &Dictionary<'_>) -> Result<LayerOptions,
         if given[index + 1..].iter().any(|&(later, _)| later == name) {
             continue;
         }
-        let duration =
-            |least: u32| integer(name, value, least..=u32::MAX).map(|ms| millis(ms.into()));
+        let duration = |min: u32| integer(name, value, min..=u32::MAX).map(|ms| millis(ms.into()));
         match name {
             "priority" => options.priority = integer(name, value, i32::MIN..=i32::MAX)?,
             "timeout_ms" => options.timeout = Some(duration(1)?),

@@ -5,7 +5,7 @@ use std::task::{Context, Poll};
 use futures_lite::future::BoxedLocal;
 use zbus::{Connection, Message};
 
-const ROOM_BYTES: usize = 256 << 10;
+const MAX_QUEUED_BYTES: usize = 256 << 10;
 const HEADER_BYTES: usize = 256;
 
 pub struct Outbox {
@@ -27,7 +27,7 @@ impl Outbox {
 
     /// Whether the outbox is full. While it is, no calls are read, and signals that can wait are held back.
     pub fn is_full(&self) -> bool {
-        self.waiting_bytes >= ROOM_BYTES
+        self.waiting_bytes >= MAX_QUEUED_BYTES
     }
 
     /// Whether the socket has refused some of what was last sent.

@@ -22,8 +22,8 @@ use crate::system::clock;
 const PROBE_DELAY: Time = millis(800);
 /// The probe counts as stuck once the bus has answered this many calls on the side channel, each
 /// after a pause. A bus that is slow for everybody therefore does not count as a stall.
-const ROUNDS: u32 = 4;
-const PAUSE: Time = millis(500);
+const STALL_ROUNDS: u32 = 4;
+const STALL_ROUND_INTERVAL: Time = millis(500);
 const PING_TIMEOUT: Time = millis(1000);
 
 #[derive(Default)]
@@ -60,10 +60,10 @@ impl StallDetector {
             true
         };
         let is_overtaken = async move {
-            for _ in 0..ROUNDS {
-                tokio::time::sleep(PAUSE).await;
+            for _ in 0..STALL_ROUNDS {
+                tokio::time::sleep(STALL_ROUND_INTERVAL).await;
                 while side_channel.get_id().await.is_err() {
-                    tokio::time::sleep(PAUSE).await;
+                    tokio::time::sleep(STALL_ROUND_INTERVAL).await;
                 }
             }
             false
@@ -104,7 +104,7 @@ pub async fn abort(stalled: MessageStream, side_channel: &DBusProxy<'_>) -> zbus
 
 /// Whether the name is held by the stalled connection of a daemon that has exited. The bus may
 /// never notice that exit by itself.
-pub async fn is_left_over(side_channel: &DBusProxy<'_>, owner_pid: u32) -> bool {
+pub async fn is_stale_owner(side_channel: &DBusProxy<'_>, owner_pid: u32) -> bool {
     let process = i32::try_from(owner_pid).ok().and_then(Pid::from_raw);
     // A live daemon in another PID namespace has no visible process either, so a ping tells the two apart.
     let ping = async {

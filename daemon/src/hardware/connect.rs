@@ -23,8 +23,8 @@ pub fn survey(
     is_ours: &dyn Fn(&LineId) -> bool,
 ) -> Result<Vec<Result<Place, AccessError>>, AccessError> {
     let places = lookup::survey(config, is_ours)?;
-    for caution in places.iter().flatten().flat_map(Place::cautions) {
-        warn!("{caution}");
+    for wifi_line in places.iter().flatten().flat_map(Place::wifi_lines) {
+        warn!("{wifi_line}");
     }
     Ok(places)
 }

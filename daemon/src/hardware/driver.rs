@@ -14,10 +14,10 @@ use super::link::{Clock, Link};
 use crate::system::log;
 
 /// A chip gives no sign of having reset, so all of it is rewritten this often.
-pub const REFRESH: Duration = millis(1500);
+pub const REFRESH_INTERVAL: Duration = millis(1500);
 /// If a refresh is due within this time of an update, it is done at once, which saves a wake-up.
-const EARLY_REFRESH: Duration = millis(490);
-const OFFLINE_RETRY: Duration = millis(500);
+const EARLY_REFRESH_WINDOW: Duration = millis(490);
+const OFFLINE_RETRY_INTERVAL: Duration = millis(500);
 const SILENCES_UNTIL_OFFLINE: u32 = 5;
 /// A panel goes online after this many key reads, which the debouncer needs to find keys that were
 /// down from the start.
@@ -128,7 +128,7 @@ impl<C: Clock> Driver<C> {
     pub fn leave(&mut self, frame: &Frame) {
         self.drop_keys();
         // An error is ignored: an unreachable chip has been logged already, and there is no time to retry.
-        _ = self.link.write(&self.command_set.rewrite_for_leaving(frame));
+        _ = self.link.write(&self.command_set.rewrite_for_shutdown(frame));
     }
 
     fn try_serve(&mut self, frame: &Frame) -> Result<Time, LinkError> {
@@ -159,11 +159,11 @@ impl<C: Clock> Driver<C> {
             needs_rewrite = self.now() >= self.refresh_at;
             if shown != *frame && !needs_rewrite {
                 self.link.write(&self.command_set.update(&shown, frame))?;
-                needs_rewrite = self.now() + EARLY_REFRESH >= self.refresh_at;
+                needs_rewrite = self.now() + EARLY_REFRESH_WINDOW >= self.refresh_at;
             }
         }
         if needs_rewrite {
-            self.refresh_at = self.now() + REFRESH;
+            self.refresh_at = self.now() + REFRESH_INTERVAL;
             self.link.write(&self.command_set.rewrite(frame))?;
         }
         self.shown = Some(*frame);
@@ -211,7 +211,7 @@ impl<C: Clock> Driver<C> {
     }
 
     fn schedule_poll(&mut self, pause: Duration) {
-        self.poll_at = self.now() + pause.max(millis(self.settings.chip.keys.least_read_gap_ms));
+        self.poll_at = self.now() + pause.max(millis(self.settings.chip.keys.min_read_gap_ms));
     }
 
     fn note_answer(&mut self) {
@@ -231,9 +231,9 @@ impl<C: Clock> Driver<C> {
         if (1..SILENCES_UNTIL_OFFLINE).contains(&self.silences) {
             return self.settings.debounce;
         }
-        self.start_afresh();
+        self.reset_state();
         self.go_offline(error);
-        OFFLINE_RETRY
+        OFFLINE_RETRY_INTERVAL
     }
 
     /// Takes the panel offline. The first fault is logged. A different one is logged only if it
@@ -267,10 +267,10 @@ impl<C: Clock> Driver<C> {
         if self.debouncer.down() != 0 {
             (self.report)(Report::KeysLost);
         }
-        self.start_afresh();
+        self.reset_state();
     }
 
-    fn start_afresh(&mut self) {
+    fn reset_state(&mut self) {
         self.shown = None;
         self.answers = 0;
         self.debouncer = Debouncer::new(self.settings.keys);

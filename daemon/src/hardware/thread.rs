@@ -7,15 +7,15 @@ use std::time::Duration;
 use frontpanel_model::frame::Frame;
 use frontpanel_model::time::Time;
 
-use super::driver::{Driver, DriverSettings, REFRESH, Report};
+use super::driver::{Driver, DriverSettings, REFRESH_INTERVAL, Report};
 use super::link::{Link, SystemClock};
-use crate::system::latch::{Hold, Latch};
+use crate::system::latch::{Latch, LatchGuard};
 use crate::system::sleep::SleepGuard;
 use crate::system::{clock, lock};
 
 /// A thread that takes longer than this for one iteration counts as stuck. A whole frame and a key
 /// read at 1 kHz take a fraction of it.
-const LONGEST_WORK: Duration = Duration::from_secs(2);
+const STUCK_THREAD_TIMEOUT: Duration = Duration::from_secs(2);
 
 pub struct DriverThread {
     mailbox: Arc<Mailbox>,
@@ -25,24 +25,24 @@ pub struct DriverThread {
 pub struct Start {
     stopping: Latch,
     opening: Latch,
-    own_opening: Hold,
+    own_opening: LatchGuard,
 }
 
 struct Mailbox {
-    orders: Mutex<Orders>,
+    requests: Mutex<Requests>,
     changed: Condvar,
 }
 
 /// The main loop's requests to the thread. Only the newest frame is kept, so a slow link skips frames.
-struct Orders {
+struct Requests {
     frame: Frame,
     asleep: bool,
     fall_asleep: Option<SleepGuard>,
     /// Tells the thread to exit. It drops the guard once it has released its device.
-    stop: Option<Hold>,
+    stop: Option<LatchGuard>,
     unread: bool,
     /// The time by which the thread will next have finished an iteration, unless it is stuck.
-    back_by: Time,
+    stuck_at: Time,
 }
 
 impl Start {
@@ -53,10 +53,10 @@ impl Start {
     }
 
     fn open(self, link: &mut dyn Link) {
-        self.stopping.wait_until_open(LONGEST_WORK);
+        self.stopping.wait_until_open(STUCK_THREAD_TIMEOUT);
         link.open();
         drop(self.own_opening);
-        self.opening.wait_until_open(LONGEST_WORK);
+        self.opening.wait_until_open(STUCK_THREAD_TIMEOUT);
     }
 }
 
@@ -68,10 +68,16 @@ impl DriverThread {
         frame: Frame,
         report: impl FnMut(Report) + Send + 'static,
     ) -> io::Result<DriverThread> {
-        let back_by = clock::now() + LONGEST_WORK;
-        let orders =
-            Orders { frame, asleep: false, fall_asleep: None, stop: None, unread: true, back_by };
-        let mailbox = Arc::new(Mailbox { orders: Mutex::new(orders), changed: Condvar::new() });
+        let stuck_at = clock::now() + STUCK_THREAD_TIMEOUT;
+        let requests = Requests {
+            frame,
+            asleep: false,
+            fall_asleep: None,
+            stop: None,
+            unread: true,
+            stuck_at,
+        };
+        let mailbox = Arc::new(Mailbox { requests: Mutex::new(requests), changed: Condvar::new() });
         let shared = Arc::clone(&mailbox);
         std::thread::Builder::new().name(format!("panel-{}", settings.panel)).spawn(move || {
             start.open(link.as_mut());
@@ -82,58 +88,59 @@ impl DriverThread {
     }
 
     pub fn show(&self, frame: Frame) {
-        self.order(|orders| orders.frame = frame);
+        self.request(|requests| requests.frame = frame);
     }
 
     pub fn sleep(&self, guard: SleepGuard) {
-        self.order(|orders| (orders.asleep, orders.fall_asleep) = (true, Some(guard)));
+        self.request(|requests| (requests.asleep, requests.fall_asleep) = (true, Some(guard)));
     }
 
     pub fn wake(&self) {
-        self.order(|orders| orders.asleep = false);
+        self.request(|requests| requests.asleep = false);
     }
 
     /// Whether the thread is stuck, for instance in a GPIO driver.
     pub fn is_stuck(&self, now: Time) -> bool {
-        now > lock(&self.mailbox.orders).back_by
+        now > lock(&self.mailbox.requests).stuck_at
     }
 
     /// Tells the thread to exit, without waiting. The thread holds `stopping` until it has finished
     /// the current transfer, written `last`, and released its device.
     pub fn stop(self, last: Frame, stopping: &Latch) {
-        self.order(|orders| (orders.frame, orders.stop) = (last, Some(stopping.hold())));
+        self.request(|requests| (requests.frame, requests.stop) = (last, Some(stopping.hold())));
     }
 
-    fn order(&self, change: impl FnOnce(&mut Orders)) {
-        let mut orders = lock(&self.mailbox.orders);
-        change(&mut orders);
-        orders.unread = true;
-        drop(orders);
+    fn request(&self, change: impl FnOnce(&mut Requests)) {
+        let mut requests = lock(&self.mailbox.requests);
+        change(&mut requests);
+        requests.unread = true;
+        drop(requests);
         self.mailbox.changed.notify_one();
     }
 }
 
 impl Mailbox {
-    fn wait_until(&self, deadline: Time) -> MutexGuard<'_, Orders> {
-        let mut orders = lock(&self.orders);
+    fn wait_until(&self, deadline: Time) -> MutexGuard<'_, Requests> {
+        let mut requests = lock(&self.requests);
         let now = clock::now();
-        orders.back_by = deadline.max(now) + LONGEST_WORK;
+        requests.stuck_at = deadline.max(now) + STUCK_THREAD_TIMEOUT;
         let waited =
-            self.changed
-                .wait_timeout_while(orders, deadline.saturating_sub(now), |orders| !orders.unread);
-        let (mut orders, _) = waited.unwrap_or_else(PoisonError::into_inner);
-        orders.unread = false;
-        orders
+            self.changed.wait_timeout_while(requests, deadline.saturating_sub(now), |requests| {
+                !requests.unread
+            });
+        let (mut requests, _) = waited.unwrap_or_else(PoisonError::into_inner);
+        requests.unread = false;
+        requests
     }
 }
 
-fn run(mut driver: Driver<SystemClock>, mailbox: &Mailbox) -> Hold {
+fn run(mut driver: Driver<SystemClock>, mailbox: &Mailbox) -> LatchGuard {
     let mut deadline = Time::ZERO;
     loop {
-        let mut orders = mailbox.wait_until(deadline);
-        let (frame, asleep) = (orders.frame, orders.asleep);
-        let (stop, fall_asleep) = (orders.stop.take(), orders.fall_asleep.take());
-        drop(orders);
+        let mut requests = mailbox.wait_until(deadline);
+        let (frame, asleep) = (requests.frame, requests.asleep);
+        let (stop, fall_asleep) = (requests.stop.take(), requests.fall_asleep.take());
+        drop(requests);
         if let Some(stopping) = stop {
             driver.leave(&frame);
             return stopping;
@@ -142,6 +149,6 @@ fn run(mut driver: Driver<SystemClock>, mailbox: &Mailbox) -> Hold {
             driver.leave(&Frame::dark(frame.scan_mode));
             drop(guard);
         }
-        deadline = if asleep { clock::now() + REFRESH } else { driver.serve(&frame) };
+        deadline = if asleep { clock::now() + REFRESH_INTERVAL } else { driver.serve(&frame) };
     }
 }

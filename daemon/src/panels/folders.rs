@@ -6,7 +6,7 @@ use frontpanel_files::config::{Connection, PanelConfig};
 use frontpanel_files::paths::paths;
 
 /// The folder for state that survives a reboot.
-pub fn lasting(config: &PanelConfig) -> PathBuf {
+pub fn persistent(config: &PanelConfig) -> PathBuf {
     from_variable("STATE_DIRECTORY").unwrap_or_else(|| {
         if config.wiring.connection == Connection::Software {
             of_simulator().join("state")

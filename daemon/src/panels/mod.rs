@@ -1,7 +1,7 @@
 //! The panels that the daemon is running.
 
 mod folders;
-mod lasting_file;
+mod persistent_file;
 mod running;
 mod runtime_file;
 mod set;

@@ -14,7 +14,7 @@ use frontpanel_model::time::{Time, earliest, millis};
 use tokio::sync::Notify;
 use tracing::debug;
 
-use super::lasting_file::LastingFile;
+use super::persistent_file::PersistentFile;
 use super::runtime_file::{RuntimeFile, RuntimeFolder};
 use crate::hardware::{
     Devices, DriverSettings, DriverThread, LinkError, Report, SoftwareChip, Start,
@@ -25,8 +25,8 @@ use crate::system::latch::Latch;
 
 /// Laying out a long text costs far more than reading its call. After each update, the next waits
 /// this many times as long as the update took, so that a flood cannot delay other apps' calls.
-const REST_PER_WORK: u32 = 16;
-const LONGEST_REST: Time = millis(50);
+const THROTTLE_FACTOR: u32 = 16;
+const MAX_THROTTLE: Time = millis(50);
 
 pub struct RunningPanel {
     config: PanelConfig,
@@ -43,10 +43,10 @@ pub struct RunningPanel {
     pub needs_announcing: bool,
     scene: Scene,
     scene_is_stale: bool,
-    resting_until: Time,
+    throttled_until: Time,
     keyboard: Keyboard,
     /// Present while the config has `remember`.
-    lasting_file: Option<LastingFile>,
+    persistent_file: Option<PersistentFile>,
     runtime_file: Option<RuntimeFile>,
     driver: Option<DriverThread>,
 }
@@ -59,7 +59,7 @@ impl RunningPanel {
         is_connected: impl Fn(&str) -> bool,
     ) -> RunningPanel {
         let mut model = Panel::new(config.display.clone());
-        let lasting_file = config.remember.then(|| LastingFile::restore(&config, &mut model));
+        let persistent_file = config.remember.then(|| PersistentFile::restore(&config, &mut model));
         // The runtime file is restored last: it has the whole base, and overrides the persistent file.
         let runtime_file =
             folder.map(|folder| RuntimeFile::restore(folder, &config, &mut model, is_connected));
@@ -68,14 +68,14 @@ impl RunningPanel {
             gestures: Gestures::new(config.gestures.clone()),
             scene: Scene::dark(&model),
             scene_is_stale: true,
-            resting_until: Time::ZERO,
+            throttled_until: Time::ZERO,
             needs_announcing: false,
             online: None,
             awaits_driver: true,
             problem: None,
             software_chip: None,
             driver: None,
-            lasting_file,
+            persistent_file,
             runtime_file,
             model,
             config,
@@ -102,8 +102,8 @@ impl RunningPanel {
 
     /// Like [`RunningPanel::edit`], for a change that `remember` saves.
     pub fn edit_base(&mut self) -> &mut Panel {
-        if let Some(lasting_file) = &mut self.lasting_file {
-            lasting_file.note_change();
+        if let Some(persistent_file) = &mut self.persistent_file {
+            persistent_file.note_change();
             self.runtime_file.iter_mut().for_each(RuntimeFile::note_change_of_base);
         }
         self.edit()
@@ -121,7 +121,7 @@ impl RunningPanel {
     pub fn save_if_due(&mut self, now: Time) -> Option<Time> {
         let (model, keeps_base) = (&self.model, self.config.remember);
         earliest([
-            self.lasting_file.as_mut().and_then(|file| file.save_if_due(model, now)),
+            self.persistent_file.as_mut().and_then(|file| file.save_if_due(model, now)),
             self.runtime_file.as_mut().and_then(|file| file.save_if_due(model, keeps_base, now)),
         ])
     }
@@ -168,7 +168,7 @@ impl RunningPanel {
         if let Some(file) = &mut self.runtime_file {
             file.save(&self.model, self.config.remember);
         }
-        if let Some(file) = self.lasting_file.take() {
+        if let Some(file) = self.persistent_file.take() {
             file.finish(&self.model, stopping);
         }
     }
@@ -202,7 +202,7 @@ impl RunningPanel {
         }
         self.gestures.times = new.gestures.clone();
         if new.remember != self.config.remember {
-            self.lasting_file = new.remember.then(|| LastingFile::replacing(&new));
+            self.persistent_file = new.remember.then(|| PersistentFile::replacing(&new));
             self.runtime_file.iter_mut().for_each(RuntimeFile::note_change_of_base);
         }
         self.edit_base().reconfigure(new.display.clone());
@@ -246,8 +246,8 @@ impl RunningPanel {
         self.model.take_answers()
     }
 
-    pub fn is_resting(&self, now: Time) -> bool {
-        now < self.resting_until
+    pub fn is_throttled(&self, now: Time) -> bool {
+        now < self.throttled_until
     }
 
     /// Brings the scene up to date, and hands its frame to the driver.
@@ -260,7 +260,7 @@ impl RunningPanel {
         self.scene = self.model.scene(now, wall);
         (self.scene_is_stale, self.needs_announcing) = (false, true);
         let work = clock::now().saturating_sub(now);
-        self.resting_until = now + LONGEST_REST.min(work * REST_PER_WORK);
+        self.throttled_until = now + MAX_THROTTLE.min(work * THROTTLE_FACTOR);
         if let Some(driver) = &self.driver
             && self.scene.frame != old_frame
         {
@@ -282,7 +282,7 @@ impl RunningPanel {
 
     pub fn next_deadline(&self) -> Option<Time> {
         let change = if self.scene_is_stale { Some(Time::ZERO) } else { self.scene.next_change };
-        earliest([change.map(|time| time.max(self.resting_until)), self.gestures.next_action()])
+        earliest([change.map(|time| time.max(self.throttled_until)), self.gestures.next_action()])
     }
 
     fn stop_driver(&mut self, last: Frame, stopping: &Latch) {

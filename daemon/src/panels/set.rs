@@ -19,7 +19,7 @@ use crate::system::sleep::Sleep;
 use crate::system::wall_clock::SystemWallClock;
 
 /// At exit, a thread that takes longer than this is taken to be stuck, and is left behind.
-const LONGEST_STOP: Duration = Duration::from_secs(5);
+const STOP_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// Release events for keys that were down when their panel was reconfigured, by the panel's name.
 type Releases = Vec<(String, Vec<KeyEvent>)>;
@@ -121,7 +121,7 @@ impl PanelSet {
 
     /// Blocks until the stopped panels have written their last frames and saved their state.
     pub fn wait_for_stopped_panels(&self) {
-        self.stopping.wait_until_open(LONGEST_STOP);
+        self.stopping.wait_until_open(STOP_TIMEOUT);
     }
 
     pub fn handle_report(&mut self, DriverReport { driver_number, report }: DriverReport) {

@@ -7,7 +7,7 @@ use frontpanel_files::config::PanelConfig;
 use frontpanel_files::source::Source;
 use frontpanel_files::state::{self, SavedState};
 use frontpanel_model::names::escape;
-use frontpanel_model::panel::{Memory, Panel};
+use frontpanel_model::panel::{Panel, RememberedState};
 use tracing::warn;
 
 use crate::system::log;
@@ -21,13 +21,13 @@ pub fn load(path: &Path, config: &PanelConfig) -> Option<(SavedState, String)> {
     if !path.is_file() {
         return None;
     }
-    let loaded = Source::read_up_to(path, state::LARGEST_FILE)
+    let loaded = Source::read_up_to(path, state::MAX_FILE_BYTES)
         .and_then(|source| Ok((state::parse(&source, &config.display.base)?, source.text)));
     let name = escape(&path.to_string_lossy());
     loaded.inspect_err(|error| warn!("ignoring the saved state in {name}: {}", error.reason)).ok()
 }
 
-pub fn restore_base(panel: &mut Panel, memory: Option<Memory>) {
+pub fn restore_base(panel: &mut Panel, memory: Option<RememberedState>) {
     if let Some(Err(error)) = memory.map(|memory| panel.restore_base(memory)) {
         warn!("a part of the saved state no longer suits the panel: {error}");
     }

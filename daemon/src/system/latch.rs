@@ -9,13 +9,13 @@ use super::lock;
 #[derive(Clone, Default)]
 pub struct Latch(Arc<(Mutex<usize>, Condvar)>);
 
-pub struct Hold(Latch);
+pub struct LatchGuard(Latch);
 
 impl Latch {
-    pub fn hold(&self) -> Hold {
+    pub fn hold(&self) -> LatchGuard {
         let (holds, _) = &*self.0;
         *lock(holds) += 1;
-        Hold(self.clone())
+        LatchGuard(self.clone())
     }
 
     pub fn is_open(&self) -> bool {
@@ -30,7 +30,7 @@ impl Latch {
     }
 }
 
-impl Drop for Hold {
+impl Drop for LatchGuard {
     fn drop(&mut self) {
         let (holds, changed) = &*self.0.0;
         *lock(holds) -= 1;

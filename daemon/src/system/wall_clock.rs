@@ -12,7 +12,7 @@ use tracing::debug;
 /// NTP clients and systemd count a clock as synchronised when its maximum error is below this.
 const UNSYNCHRONISED_MICROS: i128 = 16_000_000;
 /// Reading two clocks takes a moment, so a smaller shift between them does not count as a step.
-const SMALLEST_STEP: Duration = Duration::from_millis(5);
+const MIN_CLOCK_STEP: Duration = Duration::from_millis(5);
 
 pub struct SystemWallClock {
     pub zone: SystemZone,
@@ -57,7 +57,7 @@ impl BootTime {
     }
 
     fn differs_from(self, other: BootTime) -> bool {
-        self.0 > other.1 + SMALLEST_STEP || other.0 > self.1 + SMALLEST_STEP
+        self.0 > other.1 + MIN_CLOCK_STEP || other.0 > self.1 + MIN_CLOCK_STEP
     }
 }
 

@@ -43,8 +43,8 @@ const FOURTEEN: Art = Art {
 /// 256-colour reds for brightness 1 to 8.
 const SHADES: [u8; 8] = [52, 88, 124, 160, 196, 202, 208, 214];
 const UNLIT: u8 = 237;
-const QUIET: u8 = 245;
-const NARROWEST: usize = 44;
+const DIM: u8 = 245;
+const MIN_WIDTH: usize = 44;
 /// The columns that the frame takes.
 const BORDER: usize = 3;
 
@@ -97,20 +97,20 @@ impl View {
             if title.chars().count() > room { title.replace("brightness ", "") } else { title };
         let title: String = title.chars().take(room).collect();
         let widest_row = rows.iter().map(|row| row.width).max().unwrap_or(0);
-        let width = widest_row.max(NARROWEST).max(title.chars().count()).min(room);
+        let width = widest_row.max(MIN_WIDTH).max(title.chars().count()).min(room);
 
         let lamp = |(name, lit): &(String, bool)| {
             if *lit {
                 (format!("● {}", escape(name)), self.lit())
             } else {
-                (format!("○ {}", escape(name)), QUIET)
+                (format!("○ {}", escape(name)), DIM)
             }
         };
         let key = |(name, down): &(String, bool)| {
             if *down {
                 (format!("▐{}▌", escape(name)), SHADES[7])
             } else {
-                (format!("[{}]", escape(name)), QUIET)
+                (format!("[{}]", escape(name)), DIM)
             }
         };
         for items in

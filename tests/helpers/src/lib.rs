@@ -25,10 +25,10 @@ pub use process::{Finished, Process, program};
 pub use rig::{NOBODY, Rig};
 
 /// The timeout of every wait, which only a failing test reaches.
-static PATIENCE: LazyLock<Duration> = LazyLock::new(|| {
+static TEST_TIMEOUT: LazyLock<Duration> = LazyLock::new(|| {
     // Mutation testing shortens the timeout, since most of its runs are meant to fail.
     let seconds =
-        std::env::var("FRONTPANEL_PATIENCE_SECONDS").map_or(40, |text| text.parse().unwrap());
+        std::env::var("FRONTPANEL_TEST_TIMEOUT_SECONDS").map_or(40, |text| text.parse().unwrap());
     Duration::from_secs(seconds)
 });
 
@@ -52,7 +52,7 @@ pub async fn until<T: Debug>(
         if test(&seen) {
             return seen;
         }
-        assert!(start.elapsed() < *PATIENCE, "gave up waiting for {what}; last saw {seen:?}");
+        assert!(start.elapsed() < *TEST_TIMEOUT, "gave up waiting for {what}; last saw {seen:?}");
         tokio::time::sleep(Duration::from_millis(5)).await;
     }
 }
@@ -63,10 +63,10 @@ pub async fn until_equal<T: Debug + PartialEq>(wanted: T, look: impl AsyncFnMut(
 
 /// Applies the timeout to a future. A failure names the caller's line, which an `async fn` could not do.
 #[track_caller]
-pub fn patiently<T>(work: impl Future<Output = T>) -> impl Future<Output = T> {
+pub fn with_timeout<T>(work: impl Future<Output = T>) -> impl Future<Output = T> {
     let caller = std::panic::Location::caller();
     async move {
-        let outcome = tokio::time::timeout(*PATIENCE, work).await;
+        let outcome = tokio::time::timeout(*TEST_TIMEOUT, work).await;
         outcome.unwrap_or_else(|_| panic!("gave up waiting at {caller}"))
     }
 }

@@ -11,7 +11,7 @@ use zbus::connection::Builder;
 use zbus::message::{Flags, Type};
 use zbus::{Connection, DynamicType, Message, OwnedVariant, Variant};
 
-use crate::{patiently, until, until_equal};
+use crate::{until, until_equal, with_timeout};
 
 pub const NAME: &str = "org.frontpanel1";
 pub const PANEL: &str = "org.frontpanel1.Panel";
@@ -95,7 +95,7 @@ impl Peer {
         method: &str,
         arguments: &impl Arguments,
     ) -> zbus::Result<Message> {
-        patiently(self.connection.call_method(
+        with_timeout(self.connection.call_method(
             Some(NAME),
             self.path.as_str(),
             Some(interface_of(method)),
@@ -187,7 +187,7 @@ impl Peer {
             if let Some(message) = self.take(member) {
                 return message;
             }
-            self.unclaimed.push_back(patiently(self.incoming.recv()).await.unwrap());
+            self.unclaimed.push_back(with_timeout(self.incoming.recv()).await.unwrap());
         }
     }
 

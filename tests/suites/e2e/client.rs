@@ -16,7 +16,7 @@ async fn panel(rig: &Rig) -> Panel {
 
 async fn hears(events: &mut KeyEvents, key: &str, actions: &[Action]) {
     for &action in actions {
-        let event = patiently(events.next()).await.unwrap();
+        let event = with_timeout(events.next()).await.unwrap();
         assert_eq!((event.panel.as_str(), event.key.as_str(), event.action), ("main", key, action));
     }
 }
@@ -111,7 +111,7 @@ async fn unread_streams_do_not_hang_calls() {
     for _ in 0..1500 {
         peer.next_key().await;
     }
-    patiently(panel.set_text("5")).await.unwrap();
+    with_timeout(panel.set_text("5")).await.unwrap();
     peer.sees_text("5").await;
 }
 
@@ -133,7 +133,7 @@ async fn a_stream_that_was_left_unread_skips_whole_presses() {
     peer.tap("s8").await;
     rig.bus.process.stop(Signal::TERM).await;
     let mut events = Vec::new();
-    while let Some(event) = patiently(futures_lite::StreamExt::next(&mut unread)).await {
+    while let Some(event) = with_timeout(futures_lite::StreamExt::next(&mut unread)).await {
         events.push((event.key, event.action));
     }
     let keys_with = |wanted: Action| {
@@ -219,7 +219,7 @@ async fn watchers_wait_for_a_change_that_concerns_them() {
         (client.restarts().await.unwrap(), main.watch().await.unwrap());
     let (mut main_board, mut rear_board) =
         (main.board_changes().await.unwrap(), rear.board_changes().await.unwrap());
-    assert_eq!(patiently(statuses.next()).await.unwrap().text, "");
+    assert_eq!(with_timeout(statuses.next()).await.unwrap().text, "");
     let set_text = async {
         main.status().await.unwrap();
         main.set_text("1").await.unwrap();
@@ -228,14 +228,14 @@ async fn watchers_wait_for_a_change_that_concerns_them() {
     let changed = async {
         statuses.next().await.unwrap().text == "1" || statuses.next().await.unwrap().text == "1"
     };
-    assert!(patiently(zip(changed, set_text)).await.0);
+    assert!(with_timeout(zip(changed, set_text)).await.0);
     assert_eq!(poll_once(restarts.next()).await, None);
 
     rig.configure(TWO_PANELS);
     client.reload().await.unwrap();
-    assert_eq!(patiently(zip(restarts.next(), rear_board.next())).await, (Ok(()), Ok(())));
+    assert_eq!(with_timeout(zip(restarts.next(), rear_board.next())).await, (Ok(()), Ok(())));
     assert_eq!(poll_once(main_board.next()).await, None);
     daemon.stop(Signal::TERM).await.ok();
     let _daemon = rig.daemon().await;
-    assert_eq!(patiently(main_board.next()).await, Ok(()));
+    assert_eq!(with_timeout(main_board.next()).await, Ok(()));
 }

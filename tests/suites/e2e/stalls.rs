@@ -51,7 +51,7 @@ async fn a_stopped_watch_holds_nobody_up_for_long_and_costs_no_layer_or_grab() {
     app.tap("s1").await;
     app.hears_tap("s1").await;
     app.tap("s2").await;
-    assert_eq!(patiently(keys.next()).await.unwrap().key, "s2");
+    assert_eq!(with_timeout(keys.next()).await.unwrap().key, "s2");
     assert_eq!(daemon.log().matches(RECOVERY).count(), 1);
 
     // The bus has dropped the news of the new connection too, and the watch still follows it.

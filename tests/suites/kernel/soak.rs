@@ -11,8 +11,8 @@ use rustix::time::{ClockId, clock_gettime};
 use crate::{pause, within};
 
 const SEED: u64 = 1628;
-const FAULTS_PER_SPELL: u32 = 10;
-const MOST_GROWTH_KB: u64 = 64;
+const FAULTS_PER_BURST: u32 = 10;
+const MAX_GROWTH_KB: u64 = 64;
 /// A fault cuts into the frame that is under way, which no driver can help. The longest takes 3 ms.
 const REST_OF_A_FRAME_MS: u64 = 5;
 /// Each fault, and what ends it.
@@ -93,11 +93,11 @@ async fn soak(wiring: &str, keys: [&'static str; 4], scan_modes: &'static [(&str
         soak.panel.daemon.logs_times("reloaded", count).await;
     }
     let mut footprints = Vec::new();
-    for _ in 0..faults / FAULTS_PER_SPELL {
+    for _ in 0..faults / FAULTS_PER_BURST {
         let app = soak.panel.rig.peer().await;
         // This shows that keys still work, and has the first fault strike while one is down.
         within(3, until_equal(true, async || soak.hold_a_key().await)).await;
-        for _ in 0..FAULTS_PER_SPELL {
+        for _ in 0..FAULTS_PER_BURST {
             // The guest's kernel leaks the numbers of a GPIO controller that is removed while in use,
             // and runs out of them after about 150 removals.
             let spares_controller = !wiring.contains("bus=") && soak.random.u32(..faults) >= 100;
@@ -119,7 +119,7 @@ async fn soak(wiring: &str, keys: [&'static str; 4], scan_modes: &'static [(&str
         soak.presses
     );
     assert!(
-        soak.presses > 0 && last.0 <= first.0 + MOST_GROWTH_KB && last.1 == first.1,
+        soak.presses > 0 && last.0 <= first.0 + MAX_GROWTH_KB && last.1 == first.1,
         "{footprints:?}"
     );
 }

@@ -64,7 +64,7 @@ impl Kodi {
                 self.unread.drain(..messages.byte_offset());
                 return reply;
             }
-            let length = patiently(self.connection.read_buf(&mut self.unread)).await.unwrap();
+            let length = with_timeout(self.connection.read_buf(&mut self.unread)).await.unwrap();
             assert!(length > 0, "Kodi has closed the connection");
         }
     }

@@ -13,11 +13,11 @@ REPOSITORY = Path(__file__).resolve().parents[3]
 PACKAGES = REPOSITORY / "target/debian"
 CONFIG = "/etc/frontpanel/frontpanel.toml"
 BUS = "unix:path=/run/dbus/system_bus_socket"
-PATIENCE = int(os.environ.get("FRONTPANEL_PATIENCE_SECONDS", 60))
+TEST_TIMEOUT = int(os.environ.get("FRONTPANEL_TEST_TIMEOUT_SECONDS", 60))
 VARIABLES = {"PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "HOME": "/root", "LANG": "C.UTF-8"}
 
 
-def wait_for(look, wanted=True, seconds=PATIENCE):
+def wait_for(look, wanted=True, seconds=TEST_TIMEOUT):
     deadline = time.monotonic() + seconds
     while (seen := look()) != wanted:
         assert time.monotonic() < deadline, f"gave up waiting for {wanted!r}; last saw {seen!r}"

@@ -14,12 +14,12 @@ use crate::args::DEFAULT_ID;
 pub async fn run(panel: &Panel, id: &str) -> Result<(), Failure> {
     let mut named = panel.status().await?.layers;
     // A `show --follow` without an id may have left its last line behind, so a plain `hide` removes that too.
-    let is_left_over = |layer: &LayerStatus| {
+    let is_stale_owner = |layer: &LayerStatus| {
         id == DEFAULT_ID && layer.id.starts_with(FOLLOWER_ID) && layer.pid.is_none()
     };
-    named.retain(|layer| has_id(layer, id) || is_left_over(layer));
+    named.retain(|layer| has_id(layer, id) || is_stale_owner(layer));
     panel.hide(id).await?;
-    for layer in named.iter().filter(|layer| is_left_over(layer)) {
+    for layer in named.iter().filter(|layer| is_stale_owner(layer)) {
         panel.hide(&layer.id).await?;
     }
     if let Some(layer) = named.first()

@@ -83,15 +83,15 @@ fn change<'a>(args: &'a ShowArgs, id: &'a str, text: &'a str) -> Change<'a> {
     if !covers(args) {
         let state = if args.blink { IndicatorState::Blink } else { IndicatorState::On };
         Change::Indicators { names: &args.indicator, state }
-    } else if is_namesake(args) {
-        Change::Namesake { text, priority }
+    } else if has_shared_id(args) {
+        Change::SharedId { text, priority }
     } else {
         Change::Layer { id, priority }
     }
 }
 
 /// Whether the layer shares its id with those of other `show` commands.
-fn is_namesake(args: &ShowArgs) -> bool {
+fn has_shared_id(args: &ShowArgs) -> bool {
     args.id.is_none() && !args.follow
 }
 
@@ -124,7 +124,7 @@ async fn options(panel: &Panel, args: &ShowArgs) -> Result<Options, Failure> {
         .dismiss(args.dismiss)
         .dark_indicators(&dark)
         .persist(args.timeout.is_none() && !args.once && !args.follow)
-        .keep_stronger(is_namesake(args));
+        .keep_stronger(has_shared_id(args));
     options = if args.blink && !covers(args) {
         options.blink_indicators(&indicators)
     } else {

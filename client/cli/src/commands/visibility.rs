@@ -2,7 +2,7 @@
 
 use frontpanel::{IndicatorState, LayerStatus, Mode, Panel, Status};
 use frontpanel_model::names::{fold, list, quote};
-use frontpanel_model::panel::{LAYERS_PER_USER, is_numbered_id};
+use frontpanel_model::panel::{MAX_LAYERS_PER_USER, is_numbered_id};
 
 use super::darkness;
 use crate::args::DEFAULT_ID;
@@ -19,7 +19,7 @@ pub enum Change<'a> {
         priority: i32,
     },
     /// A layer with the default id, which is dropped if its user has too many.
-    Namesake {
+    SharedId {
         text: &'a str,
         priority: i32,
     },
@@ -61,10 +61,10 @@ fn reason(status: &Status, change: Change<'_>) -> Option<String> {
         // A layer of the lowest priority is a dashboard page, which is soon gone and needs no warning.
         Change::Base => visible.filter(|layer| layer.priority > i32::MIN).map(covers_it),
         Change::Layer { id, priority } => covered(id, priority),
-        Change::Namesake { text, .. } if has_given_way(status, text) => Some(format!(
-            "this user has {LAYERS_PER_USER} layers that would outlast it; run `frontpanelctl hide`"
+        Change::SharedId { text, .. } if was_dropped(status, text) => Some(format!(
+            "this user has {MAX_LAYERS_PER_USER} layers that would outlast it; run `frontpanelctl hide`"
         )),
-        Change::Namesake { priority, .. } => covered(DEFAULT_ID, priority),
+        Change::SharedId { priority, .. } => covered(DEFAULT_ID, priority),
         Change::Indicators { names, state } => overridden_indicator(status, names, state),
         Change::Brightness => return overridden_brightness(status),
     };
@@ -72,9 +72,9 @@ fn reason(status: &Status, change: Change<'_>) -> Option<String> {
     overridden.or(dark.map(|reason| reason.message))
 }
 
-fn has_given_way(status: &Status, text: &str) -> bool {
+fn was_dropped(status: &Status, text: &str) -> bool {
     let own = || status.layers.iter().filter(|layer| layer.uid == own_uid());
-    own().count() >= LAYERS_PER_USER
+    own().count() >= MAX_LAYERS_PER_USER
         && !own().any(|layer| has_id(layer, DEFAULT_ID) && layer.text == text)
 }
 

@@ -6,7 +6,7 @@ use frontpanel::Action;
 use frontpanel_support::{ValueError, names};
 
 /// The second press must come within this long of the first click.
-const WINDOW: Duration = Duration::from_millis(400);
+const DOUBLE_CLICK_WINDOW: Duration = Duration::from_millis(400);
 
 /// What an action can run on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,12 +45,12 @@ impl Clicks {
         match (action, was_held_back) {
             (Action::Click, true) => return vec![Trigger::Double],
             (Action::Click, false) => {
-                self.0.push((key.clone(), Some(now + WINDOW)));
+                self.0.push((key.clone(), Some(now + DOUBLE_CLICK_WINDOW)));
                 return Vec::new();
             }
             (Action::Press, true) => self.0.push((key.clone(), None)),
             // A release is not always followed by a click, so the first click gets a deadline again.
-            (Action::Release, true) => self.0.push((key.clone(), Some(now + WINDOW))),
+            (Action::Release, true) => self.0.push((key.clone(), Some(now + DOUBLE_CLICK_WINDOW))),
             (_, true) => return vec![Trigger::Key(Action::Click), Trigger::Key(action)],
             (_, false) => {}
         }

@@ -10,7 +10,7 @@ use zbus::proxy::CacheProperties;
 
 /// When systemd no longer has one of these variables, this process's copy belongs to a session that
 /// has ended.
-const OF_ONE_SESSION: [&str; 3] = ["DISPLAY", "WAYLAND_DISPLAY", "XAUTHORITY"];
+const SESSION_VARIABLES: [&str; 3] = ["DISPLAY", "WAYLAND_DISPLAY", "XAUTHORITY"];
 
 /// The variables of the user's systemd, or none without a session bus or a systemd on it.
 pub async fn of_session() -> Vec<String> {
@@ -22,7 +22,7 @@ pub fn apply(variables: &[String], command: &mut Command) {
     let parent = rustix::process::getppid().map(|pid| pid.as_raw_pid().to_string());
     let is_user_unit = parent.is_some() && std::env::var("MANAGERPID").ok() == parent;
     if is_user_unit && !variables.is_empty() {
-        for name in OF_ONE_SESSION {
+        for name in SESSION_VARIABLES {
             command.env_remove(name);
         }
     }

@@ -20,7 +20,7 @@ use frontpanel_support::log::log_fault;
 use frontpanel_support::names::{self, escape, quote};
 use frontpanel_support::source::{FileError, Source, first_warnings};
 use frontpanel_support::stdio::warn;
-use frontpanel_support::target::{Parts, Target};
+use frontpanel_support::target::{PanelParts, Target};
 use frontpanel_support::timer::{self, Alarm};
 use holds::Holds;
 use runner::Runner;
@@ -82,7 +82,7 @@ impl Service for Actions {
             self.events = Some(client.keys().await?);
         }
         // The check is repeated for each new board, and for a daemon that starts later.
-        match Parts::of_daemon(client).await {
+        match PanelParts::of_daemon(client).await {
             Ok(panels) => warn_of_missing_keys(rules, &panels, target),
             Err(error) => log_fault(&format!("waiting for the daemon ({error})")),
         }
@@ -198,9 +198,9 @@ fn runners_for<'a>(
 }
 
 /// This is only a warning, since the daemon's config may yet change.
-fn warn_of_missing_keys(rules: &[Rule], panels: &[Parts], target: &Target) {
+fn warn_of_missing_keys(rules: &[Rule], panels: &[PanelParts], target: &Target) {
     let missing = |rule: &Rule| {
-        let watched: Vec<&Parts> =
+        let watched: Vec<&PanelParts> =
             panels.iter().filter(|parts| watches(rule, &parts.name, target)).collect();
         let keys: Vec<&String> = watched.iter().flat_map(|parts| &parts.keys).collect();
         let problem = match rule.panel.as_ref().or(target.panel.as_ref()) {

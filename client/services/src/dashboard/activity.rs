@@ -4,7 +4,7 @@
 
 use std::time::Duration;
 
-pub const LOOK_EVERY: Duration = Duration::from_millis(1000);
+pub const POLL_INTERVAL: Duration = Duration::from_millis(1000);
 
 #[derive(Clone, Default)]
 pub struct Activity {
@@ -16,7 +16,7 @@ pub struct Activity {
 impl Activity {
     pub fn is_busy(&mut self, count: Option<u64>, now: Duration) -> bool {
         match (std::mem::replace(&mut self.count, count), count) {
-            (Some(old), Some(new)) if old != new => self.busy_until = now + LOOK_EVERY,
+            (Some(old), Some(new)) if old != new => self.busy_until = now + POLL_INTERVAL,
             (_, None) => self.busy_until = now,
             _ => {}
         }

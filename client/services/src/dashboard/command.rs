@@ -14,10 +14,10 @@ use super::process;
 use super::temperature::Thermometer;
 
 /// A command is killed after this long. It is also started up to this long before its page is due.
-pub const LONGEST_COMMAND: Duration = Duration::from_secs(10);
-const LONGEST_RETRY: Duration = Duration::from_secs(60);
+pub const COMMAND_TIMEOUT: Duration = Duration::from_secs(10);
+const MAX_RETRY_INTERVAL: Duration = Duration::from_secs(60);
 /// A line that has not shown yet stays valid for at least this long, while it waits for its turn.
-const LONGEST_WAIT_FOR_TURN: Duration = Duration::from_secs(120);
+const MAX_WAIT_FOR_TURN: Duration = Duration::from_secs(120);
 
 /// The ways to write a command's line, from the longest to the shortest.
 type Forms = Vec<String>;
@@ -61,7 +61,7 @@ impl CommandState {
     /// Runs the command again if the pages before its own have taken so long that its line is old.
     pub fn refresh_if_stale(&mut self, command: &PageCommand) {
         self.collect(command);
-        let at_its_turn = since_boot() + LONGEST_COMMAND;
+        let at_its_turn = since_boot() + COMMAND_TIMEOUT;
         if self.cache.is_unseen && self.cache.fresh_line(command.every, at_its_turn).is_none() {
             self.start_if_due(command);
         }
@@ -93,7 +93,8 @@ impl Cache {
     fn note(&mut self, outcome: io::Result<Forms>, every: Option<Duration>, at: Duration) {
         let every = every.unwrap_or_default();
         self.last_run = at;
-        self.next_run = at + if outcome.is_ok() { every } else { LONGEST_RETRY.min(every / 4) };
+        self.next_run =
+            at + if outcome.is_ok() { every } else { MAX_RETRY_INTERVAL.min(every / 4) };
         match outcome {
             Ok(line) => (self.line, self.is_unseen) = (Some((line, at)), true),
             Err(error) => self.failure = Some(error),
@@ -112,7 +113,7 @@ impl Cache {
     /// The cached line, unless it is too old. It survives one failed interval, but not two.
     fn fresh_line(&self, every: Option<Duration>, now: Duration) -> Option<&Forms> {
         let (line, at) = self.line.as_ref()?;
-        let wait = if self.is_unseen { LONGEST_WAIT_FOR_TURN } else { Duration::ZERO };
+        let wait = if self.is_unseen { MAX_WAIT_FOR_TURN } else { Duration::ZERO };
         (now.saturating_sub(*at) < wait.max(2 * every.unwrap_or_default())).then_some(line)
     }
 }
@@ -120,9 +121,9 @@ impl Cache {
 async fn run(command: &PageCommand) -> io::Result<Forms> {
     let forms = async {
         let output =
-            timeout(LONGEST_COMMAND, process::output_of(&command.program, &command.arguments));
+            timeout(COMMAND_TIMEOUT, process::output_of(&command.program, &command.arguments));
         let hang =
-            |_| io::Error::other(format!("it hangs, and was killed after {LONGEST_COMMAND:?}"));
+            |_| io::Error::other(format!("it hangs, and was killed after {COMMAND_TIMEOUT:?}"));
         let output = output.await.map_err(hang)??;
         match command.thermometer {
             Some(thermometer) => thermometer.forms(&output, Path::new(&command.program)),

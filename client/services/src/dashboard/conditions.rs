@@ -69,7 +69,7 @@ impl Device {
     ];
 
     /// The device that lights each icon when the file has no `[indicators]`.
-    pub const USUAL_ICONS: [(&str, Device); 10] = [
+    pub const DEFAULT_ICONS: [(&str, Device); 10] = [
         ("lan", Device::Ethernet),
         ("wlan", Device::Wifi),
         ("usb", Device::UsbStorage),

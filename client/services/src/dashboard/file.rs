@@ -116,7 +116,7 @@ pub fn parse(
         ))
     };
     let usual =
-        Device::USUAL_ICONS.map(|(name, device)| (name.to_owned(), Condition::Device(device)));
+        Device::DEFAULT_ICONS.map(|(name, device)| (name.to_owned(), Condition::Device(device)));
     let mut pages: Vec<Page> = Vec::new();
     for table in &file.page {
         let page = page(source, table, warnings)?;
@@ -241,8 +241,10 @@ impl Time {
             Time::Text(text) => (readers::duration(text).ok(), quote(text)),
         };
         time.filter(|time| allowed.contains(time)).ok_or_else(|| {
-            let (least, most) = (allowed.start().as_secs_f64(), allowed.end().as_secs());
-            invalid!("{what} is {as_written}; allowed: {least} to {most} seconds, or a time such as \"15m\"")
+            let (min, max) = (allowed.start().as_secs_f64(), allowed.end().as_secs());
+            invalid!(
+                "{what} is {as_written}; allowed: {min} to {max} seconds, or a time such as \"15m\""
+            )
         })
     }
 }

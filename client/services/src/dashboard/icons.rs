@@ -19,7 +19,7 @@ use frontpanel_support::watch::FileWatch;
 use futures_lite::stream::{self, Boxed, StreamExt};
 use zbus::Message;
 
-use super::activity::{Activity, LOOK_EVERY};
+use super::activity::{Activity, POLL_INTERVAL};
 use super::conditions::{Condition, is_up};
 use super::file::DashboardSettings;
 
@@ -54,7 +54,7 @@ pub async fn run(settings: &DashboardSettings, panel: &Panel) -> Result<Infallib
     let mut slot = Slot::new(panel, "dashboard-icons");
     let mut activities: Vec<Activity> = vec![Activity::default(); icons.len()];
     let mut shown: Vec<Light> = vec![Light::Off; icons.len()];
-    let mut steady = events.look_at_all(&icons).await;
+    let mut steady = events.read_all(&icons).await;
     loop {
         let (mut lights, now) = (steady.clone(), timer::now());
         for ((light, activity), (_, condition)) in
@@ -72,13 +72,13 @@ pub async fn run(settings: &DashboardSettings, panel: &Panel) -> Result<Infallib
             slot.light(&named(Light::On), &named(Light::Blinking)).await?;
             shown = lights;
         }
-        let next_look = activities.iter().any(Activity::is_counting).then(|| now + LOOK_EVERY);
+        let next_poll = activities.iter().any(Activity::is_counting).then(|| now + POLL_INTERVAL);
         tokio::select! {
-            rang = alarm.wait_until(next_look) => rang?,
+            rang = alarm.wait_until(next_poll) => rang?,
             event = events.next() => {
                 event?;
                 events.settle().await;
-                steady = events.look_at_all(&icons).await;
+                steady = events.read_all(&icons).await;
             }
         }
     }
@@ -139,15 +139,15 @@ impl Events {
         Ok(())
     }
 
-    async fn look_at_all(&self, icons: &[(String, Condition)]) -> Vec<Light> {
+    async fn read_all(&self, icons: &[(String, Condition)]) -> Vec<Light> {
         let mut lights: Vec<Light> = Vec::new();
         for (_, condition) in icons {
-            lights.push(self.look_at(condition).await);
+            lights.push(self.read_light(condition).await);
         }
         lights
     }
 
-    async fn look_at(&self, condition: &Condition) -> Light {
+    async fn read_light(&self, condition: &Condition) -> Light {
         let is_on = match condition {
             Condition::Device(device) => device.is_connected(Path::new("/sys")),
             Condition::DiskActivity(_) => false,

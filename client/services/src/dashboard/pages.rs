@@ -9,13 +9,13 @@ use frontpanel_support::log::log_fault;
 use frontpanel_support::slot::Slot;
 use tokio::time::sleep;
 
-use super::command::{CommandState, LONGEST_COMMAND, PageCommand};
+use super::command::{COMMAND_TIMEOUT, CommandState, PageCommand};
 use super::file::{Content, Page};
-use super::readings::{Instruments, check_age};
+use super::readings::{ReadingState, check_age};
 
 const LABEL_TIME: Duration = Duration::from_secs(1);
 /// A scrolling text is replaced this long before its pass ends, so that its start does not flash up again.
-const BEFORE_NEXT_PASS: Duration = Duration::from_millis(100);
+const PASS_END_MARGIN: Duration = Duration::from_millis(100);
 
 struct Display<'a> {
     panel: &'a Panel,
@@ -26,7 +26,7 @@ struct Display<'a> {
 #[derive(Default)]
 pub struct Pages {
     turns: Vec<Turn>,
-    instruments: Instruments,
+    reading_state: ReadingState,
 }
 
 struct Turn {
@@ -61,7 +61,7 @@ impl Pages {
         let mut display =
             Display { panel, slot: Slot::new(panel, "dashboard"), fitter: Fitter::new(panel) };
         loop {
-            self.instruments.start_measuring();
+            self.reading_state.start_measuring();
             let head_start = head_start(&self.turns, clock_time);
             sleep(clock_time.saturating_sub(head_start)).await;
             let shows_clock = panel.status().await?.mode == Mode::Clock;
@@ -80,7 +80,7 @@ impl Pages {
     async fn show_round(&mut self, display: &mut Display<'_>) -> Result<(), Error> {
         let mut remaining = &mut self.turns[..];
         while let [turn, later @ ..] = remaining {
-            let forms = turn.forms(&mut self.instruments);
+            let forms = turn.forms(&mut self.reading_state);
             if !forms.is_empty() {
                 match display.show_page(&turn.page, &forms).await {
                     Ok(time) => {
@@ -102,7 +102,7 @@ impl Pages {
 /// How long before the end of a wait the commands of these turns are started.
 fn head_start(turns: &[Turn], wait: Duration) -> Duration {
     let has_commands = turns.iter().any(|turn| matches!(turn.page.content, Content::Command(_)));
-    if has_commands { LONGEST_COMMAND.min(wait) } else { Duration::ZERO }
+    if has_commands { COMMAND_TIMEOUT.min(wait) } else { Duration::ZERO }
 }
 
 fn for_each_command(turns: &mut [Turn], act: fn(&mut CommandState, &PageCommand)) {
@@ -134,21 +134,21 @@ impl Display<'_> {
 
     /// Shows a text, and returns how long it is to stay: at least `min_time`, and a whole number of
     /// scroll passes.
-    async fn show(&mut self, text: &str, least: Duration) -> Result<Duration, Error> {
+    async fn show(&mut self, text: &str, min_time: Duration) -> Result<Duration, Error> {
         let pass = self.panel.scroll_time(text).await?.filter(|pass| !pass.is_zero());
         self.slot.show(text, Options::new().priority(i32::MIN).over_clock(true)).await?;
-        let whole_passes = |pass: Duration| pass.mul_f64(least.div_duration_f64(pass).ceil());
-        Ok(pass.map_or(least, |pass| whole_passes(pass).saturating_sub(BEFORE_NEXT_PASS)))
+        let whole_passes = |pass: Duration| pass.mul_f64(min_time.div_duration_f64(pass).ceil());
+        Ok(pass.map_or(min_time, |pass| whole_passes(pass).saturating_sub(PASS_END_MARGIN)))
     }
 }
 
 impl Turn {
     /// The ways to write the page's text, or none if the page is skipped. A command that is still
     /// running waits for its next turn.
-    fn forms(&mut self, instruments: &mut Instruments) -> Vec<String> {
+    fn forms(&mut self, reading_state: &mut ReadingState) -> Vec<String> {
         let (mut forms, failure) = match &self.page.content {
             Content::Reading(reading) => {
-                match self.check_age().and_then(|()| reading.forms(instruments)) {
+                match self.check_age().and_then(|()| reading.forms(reading_state)) {
                     Ok(forms) => (forms, None),
                     Err(error) => (Vec::new(), Some(error)),
                 }

@@ -13,7 +13,7 @@ use tokio::io::{AsyncRead, AsyncReadExt};
 use tokio::process::Command;
 use tokio::time::timeout;
 
-use super::readings::LONGEST_OUTPUT;
+use super::readings::MAX_OUTPUT_BYTES;
 
 /// How long to read on after the command exits. Its children may keep the pipe open, so the end may
 /// never come.
@@ -68,7 +68,7 @@ pub async fn output_of(program: &str, arguments: &[String]) -> io::Result<Vec<u8
 /// Reads to the end, so that the command never blocks, and keeps the start.
 async fn keep_start(pipe: Option<impl AsyncRead + Unpin>, kept: &mut Vec<u8>) -> io::Result<()> {
     if let Some(mut pipe) = pipe {
-        (&mut pipe).take(LONGEST_OUTPUT).read_to_end(kept).await?;
+        (&mut pipe).take(MAX_OUTPUT_BYTES).read_to_end(kept).await?;
         tokio::io::copy(&mut pipe, &mut tokio::io::sink()).await?;
     }
     Ok(())

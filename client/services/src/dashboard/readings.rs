@@ -19,7 +19,7 @@ use super::temperature::{Thermometer, cpu_sensor};
 
 /// The limit on what is read of a file or of a command's output, which keeps a text within the
 /// daemon's limit.
-pub const LONGEST_OUTPUT: u64 = 1024;
+pub const MAX_OUTPUT_BYTES: u64 = 1024;
 
 /// Date formats from the longest to the shortest. None can be mistaken for a time or a year,
 /// whatever dots and colons a board has. The last scrolls on four digits, and its spaces make it
@@ -41,7 +41,7 @@ pub enum Reading {
 }
 
 /// The state that readings keep from one turn to the next.
-pub struct Instruments {
+pub struct ReadingState {
     zone: SystemZone,
     cpu_at_start: CpuTicks,
 }
@@ -52,13 +52,13 @@ struct CpuTicks {
     total: u64,
 }
 
-impl Default for Instruments {
-    fn default() -> Instruments {
-        Instruments { zone: SystemZone::from_environment(), cpu_at_start: CpuTicks::default() }
+impl Default for ReadingState {
+    fn default() -> ReadingState {
+        ReadingState { zone: SystemZone::from_environment(), cpu_at_start: CpuTicks::default() }
     }
 }
 
-impl Instruments {
+impl ReadingState {
     /// The CPU's use is averaged from now until its page shows.
     pub fn start_measuring(&mut self) {
         self.cpu_at_start = cpu_ticks().unwrap_or_default();
@@ -67,10 +67,10 @@ impl Instruments {
 
 impl Reading {
     /// The ways to write the reading, from the longest to the shortest.
-    pub fn forms(&self, instruments: &mut Instruments) -> io::Result<Vec<String>> {
+    pub fn forms(&self, reading_state: &mut ReadingState) -> io::Result<Vec<String>> {
         match self {
             Reading::Date { format } => {
-                let now = instruments.zone.now();
+                let now = reading_state.zone.now();
                 let patterns = format.as_deref().map_or(DATE_PATTERNS.into(), |own| vec![own]);
                 patterns
                     .into_iter()
@@ -107,7 +107,7 @@ impl Reading {
                 Ok(percent_forms("DISK", 'd', percent))
             }
             Reading::Cpu => {
-                let (start, end) = (instruments.cpu_at_start, cpu_ticks()?);
+                let (start, end) = (reading_state.cpu_at_start, cpu_ticks()?);
                 Ok(percent_forms(
                     "CPU",
                     'C',
@@ -173,7 +173,7 @@ fn read_start(path: &Path) -> io::Result<Vec<u8>> {
             ));
         }
         let mut bytes: Vec<u8> = Vec::new();
-        file.take(LONGEST_OUTPUT).read_to_end(&mut bytes)?;
+        file.take(MAX_OUTPUT_BYTES).read_to_end(&mut bytes)?;
         if first_line(&bytes).trim().is_empty() {
             Err(io::Error::other("its first line is empty"))
         } else {

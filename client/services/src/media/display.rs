@@ -20,10 +20,10 @@ const VOLUME_PRIORITY: i32 = 50;
 const VOLUME_TIME: Duration = Duration::from_secs(2);
 /// Players stop for a moment between tracks, and lose their position in a seek. What shows stays
 /// for this long, so that the clock does not flash up.
-const LONGEST_GAP: Duration = Duration::from_secs(2);
+const GAP_TIMEOUT: Duration = Duration::from_secs(2);
 
 /// A short title stays for at most this long while the position has yet to move.
-const LONGEST_WAIT_FOR_TIME: Duration = Duration::from_secs(6);
+const POSITION_TIMEOUT: Duration = Duration::from_secs(6);
 
 /// The title and the volume that have been shown, so that they do not show again when the daemon restarts.
 #[derive(Default)]
@@ -123,7 +123,7 @@ impl Display<'_> {
         self.gap_ends_at = if is_whole || awaits_title {
             None
         } else {
-            self.gap_ends_at.or(Some(now + LONGEST_GAP))
+            self.gap_ends_at.or(Some(now + GAP_TIMEOUT))
         };
         let is_in_gap = awaits_title || self.gap_ends_at.is_some_and(|end| now < end);
 
@@ -231,7 +231,7 @@ impl Display<'_> {
                     // show between the two.
                     self.time.show(&title, Options::new().priority(TIME_PRIORITY)).await?;
                     self.shown_time = Some((title.clone(), false));
-                    self.gap_ends_at = Some(now + LONGEST_WAIT_FOR_TIME);
+                    self.gap_ends_at = Some(now + POSITION_TIMEOUT);
                 }
             }
             self.seen.title = Some(title);

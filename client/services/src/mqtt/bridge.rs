@@ -67,12 +67,13 @@ impl Bridge {
     /// Queues a command. A notice, a step or a toggle is dropped while the panel is offline, since
     /// it would be wrong later.
     pub fn enqueue(&self, command: Command) {
-        if !command.sets_state() && !self.panel.borrow().as_ref().is_some_and(|it| it.is_online) {
+        if !command.is_idempotent() && !self.panel.borrow().as_ref().is_some_and(|it| it.is_online)
+        {
             return;
         }
         self.commands.send_modify(|queue| {
             queue.retain(|earlier| !command.replaces(earlier));
-            if queue.len() < MAX_QUEUED_COMMANDS || command.replaces_its_like() {
+            if queue.len() < MAX_QUEUED_COMMANDS || command.is_unique_in_queue() {
                 queue.push_back(command);
             } else {
                 log_fault("commands come faster than the panel takes them, so some are dropped");

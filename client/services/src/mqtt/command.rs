@@ -82,7 +82,7 @@ impl Command {
     }
 
     /// Whether the command is idempotent, so that it is still right when it is applied late or twice.
-    pub fn sets_state(&self) -> bool {
+    pub fn is_idempotent(&self) -> bool {
         !matches!(self, Command::Notice(_)) && !self.is_relative()
     }
 
@@ -92,7 +92,7 @@ impl Command {
     }
 
     /// Whether the queue holds at most one command of this kind, so that it cannot make the queue grow.
-    pub fn replaces_its_like(&self) -> bool {
+    pub fn is_unique_in_queue(&self) -> bool {
         !self.is_relative() && !matches!(self.subject(), Subject::Indicator(_))
     }
 

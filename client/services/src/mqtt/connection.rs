@@ -34,7 +34,7 @@ pub enum BrokerError {
     #[error("hangs up at once, as a port for TLS would; only plain MQTT is supported")]
     HangsUp,
     #[error("does not answer")]
-    Silent,
+    TimedOut,
     #[error("sends something other than plain MQTT 3.1.1; check the port")]
     NotMqtt,
     #[error("says that the username or the password is wrong")]
@@ -107,12 +107,12 @@ impl<S: AsyncRead + AsyncWrite + Unpin> Connection<S> {
         let mut bytes = BytesMut::new();
         packet.write(&mut bytes, usize::MAX).map_err(io::Error::other)?;
         let written = timeout(REPLY_TIMEOUT, self.stream.write_all(&bytes)).await;
-        Ok(written.map_err(|_| BrokerError::Silent)??)
+        Ok(written.map_err(|_| BrokerError::TimedOut)??)
     }
 
     /// The next packet, which must arrive within the reply timeout.
     pub async fn reply(&mut self) -> Result<Packet, BrokerError> {
-        timeout(REPLY_TIMEOUT, self.receive()).await.unwrap_or(Err(BrokerError::Silent))
+        timeout(REPLY_TIMEOUT, self.receive()).await.unwrap_or(Err(BrokerError::TimedOut))
     }
 
     /// Waits for the next packet, and skips any that is oversized. Cancel safe.

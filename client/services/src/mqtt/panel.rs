@@ -81,7 +81,7 @@ async fn obey(
         let count =
             commands.wait_for(|queue| !queue.is_empty()).await.map_or(0, |queue| queue.len());
         for command in std::iter::from_fn(|| bridge.dequeue()).take(count) {
-            match carry_out(panel, command, text).await {
+            match execute(panel, command, text).await {
                 Err(error @ (Error::InvalidArgs(_) | Error::LimitsExceeded(_))) => {
                     log_fault(&format!("the panel refuses a message: {error}"));
                 }
@@ -92,11 +92,7 @@ async fn obey(
     }
 }
 
-async fn carry_out(
-    panel: &Panel,
-    command: Command,
-    layer: &mut Option<Layer>,
-) -> Result<(), Error> {
+async fn execute(panel: &Panel, command: Command, layer: &mut Option<Layer>) -> Result<(), Error> {
     match command {
         Command::Text(text) if text.is_empty() => *layer = None,
         Command::Text(text) => match layer {

@@ -178,7 +178,7 @@ impl<'a> Session<'a> {
                 packet = self.connection.receive() => {
                     awaits_answer = false;
                     match packet? {
-                        Packet::Publish(message) if self.must_give_way(&message) => return Ok(Ending::TopicTaken),
+                        Packet::Publish(message) if self.loses_topic_to(&message) => return Ok(Ending::TopicTaken),
                         Packet::Publish(message) if self.handle(&message).await => {
                             publish_at.get_or_insert(Instant::now() + PUBLISH_DELAY);
                         }
@@ -204,7 +204,7 @@ impl<'a> Session<'a> {
                 }
                 _ = pings.tick() => {
                     if std::mem::replace(&mut awaits_answer, true) {
-                        return Err(BrokerError::Silent);
+                        return Err(BrokerError::TimedOut);
                     }
                     self.connection.send(Packet::PingReq).await?;
                 }
@@ -227,7 +227,7 @@ impl<'a> Session<'a> {
 
     /// Whether another box has just claimed this topic and wins it. Of two that claim at once, the
     /// lower id does.
-    fn must_give_way(&self, message: &Publish) -> bool {
+    fn loses_topic_to(&self, message: &Publish) -> bool {
         let is_claim = self.topics.levels_of(&message.topic) == Some(OWNER) && !message.retain;
         is_claim && !message.payload.is_empty() && message.payload < self.machine
     }
@@ -253,7 +253,7 @@ impl<'a> Session<'a> {
                 match Command::parse(levels, payload) {
                     // A retained message is delivered again on each connection, so only an
                     // idempotent one is applied.
-                    Ok(Some(command)) if command.sets_state() || !retain => {
+                    Ok(Some(command)) if command.is_idempotent() || !retain => {
                         self.bridge.enqueue(command);
                     }
                     Ok(_) => {}

@@ -21,7 +21,7 @@ use frontpanel_services::actions::Trigger;
 use frontpanel_support::failure::Failure;
 use frontpanel_support::readers;
 use frontpanel_support::stdio::{say, tell, warn};
-use frontpanel_support::target::{Parts, Target};
+use frontpanel_support::target::{PanelParts, Target};
 use place::{Kind, Place};
 pub use questions::by_questions;
 
@@ -154,14 +154,14 @@ impl<'a> Binder<'a> {
     }
 
     /// Each panel's keys and indicators, if the daemon or a config can give them.
-    async fn panels(&self) -> Result<Option<Vec<Parts>>, Failure> {
+    async fn panels(&self) -> Result<Option<Vec<PanelParts>>, Failure> {
         match &self.places[..] {
             [Place { path, kind: Kind::Config, .. }] if !path.exists() => {
                 Err(FileError::new(path, "no such file; a keymap needs a config with a panel")
                     .into())
             }
             [Place { path, kind: Kind::Config, .. }] => {
-                Ok(Some(Parts::of_config(&keymap::parse(&files::read_config(path)?)?)))
+                Ok(Some(PanelParts::of_config(&keymap::parse(&files::read_config(path)?)?)))
             }
             _ => Ok(self.target.inventory().await.filter(|panels| !panels.is_empty())),
         }

@@ -7,7 +7,7 @@ use frontpanel_files::config::{LineSpec, Lines};
 use frontpanel_model::board::GENERIC;
 use frontpanel_model::chip::Chip;
 
-use crate::hardware::{Hardware, are_namesakes, places};
+use crate::hardware::{Hardware, places, share_a_name};
 
 /// Each distinct wiring of these boxes once, the likeliest first, without the `tried` one that stayed dark.
 ///
@@ -15,7 +15,7 @@ use crate::hardware::{Hardware, are_namesakes, places};
 pub fn guesses(boxes: &[&'static TvBox], tried: Option<&Hardware>) -> Vec<Hardware> {
     let tried_lines = tried.and_then(Hardware::lines);
     let tried_box = tried.and_then(|tried| tried.tv_box);
-    let is_namesake = |tv_box: &TvBox| tried_box.is_some_and(|tried| are_namesakes(tried, tv_box));
+    let shares_name = |tv_box: &TvBox| tried_box.is_some_and(|tried| share_a_name(tried, tv_box));
     let mut sorted = boxes.to_vec();
     sorted.sort_by_cached_key(|tv_box| {
         let on_lines = || boxes.iter().filter(|other| other.lines == tv_box.lines);
@@ -24,11 +24,11 @@ pub fn guesses(boxes: &[&'static TvBox], tried: Option<&Hardware>) -> Vec<Hardwa
             || on_lines().filter(|other| drive_alike(other.board.chip, tv_box.board.chip));
         let of_lines = (
             tried_lines.is_some_and(|tried| places(tried) == places(&tv_box.lines)),
-            on_lines().any(|other| is_namesake(other)),
+            on_lines().any(|other| shares_name(other)),
             tried_lines.is_some_and(|tried| share_a_line(tried, &tv_box.lines)),
             on_lines().map(weight).sum::<usize>(),
         );
-        let of_chip = (is_namesake(tv_box), with_chip().map(weight).sum::<usize>());
+        let of_chip = (shares_name(tv_box), with_chip().map(weight).sum::<usize>());
         let of_board = with_chip().filter(|other| other.board == tv_box.board).map(weight);
         let of_board = (tv_box.board.name != GENERIC, of_board.sum::<usize>());
         (Reverse(of_lines), places(&tv_box.lines), Reverse((of_chip, of_board)))

@@ -265,7 +265,7 @@ pub enum Notice<'a> {
     OneModuleOnly,
     /// The daemon is not running, so the hardware that the flags name was not tried.
     Untried,
-    Shortfall(&'a Problem),
+    Limitation(&'a Problem),
     WorksSilently,
     MapBegun,
     NoKeyPressed,

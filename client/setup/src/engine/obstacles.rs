@@ -31,7 +31,7 @@ pub async fn offer_to_stop_rivals(
 
 /// Offers to free the panel's lines. Returns true if something has changed, so that they should be
 /// looked up again.
-pub async fn offer_a_way(
+pub async fn offer_to_free_lines(
     dialogue: &mut Dialogue,
     finding: &Result<Place, AccessError>,
     hardware: &mut Hardware,

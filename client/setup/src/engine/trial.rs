@@ -77,7 +77,7 @@ pub async fn try_unseen(
         Ok(None) => dialogue.tell(&Notice::Untried),
         Ok(Some((_, Status { problem: None, .. }))) => {}
         Ok(Some((_, Status { problem: Some(problem), online: true, .. }))) => {
-            dialogue.tell(&Notice::Shortfall(&problem));
+            dialogue.tell(&Notice::Limitation(&problem));
         }
         Ok(Some((_, Status { problem: Some(problem), .. }))) => {
             return Ok(Some(Setback::Offline(problem, attempt.diagnosis.hardware.clone().into())));
@@ -125,7 +125,9 @@ async fn drive_with_consent(
             Err(error) => return Ok(Err(Setback::Invalid(error))),
         };
         let finding = session::locate(&edited);
-        if !obstacles::offer_a_way(dialogue, &finding, &mut attempt.diagnosis.hardware).await? {
+        if !obstacles::offer_to_free_lines(dialogue, &finding, &mut attempt.diagnosis.hardware)
+            .await?
+        {
             match finding {
                 Ok(place) => break (edited, place),
                 Err(error) => return Ok(Err(Setback::Unavailable(error))),

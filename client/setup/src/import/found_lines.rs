@@ -7,6 +7,7 @@ use frontpanel_model::invalid;
 use frontpanel_model::names::{escape, list};
 
 use super::error::ImportError;
+use crate::hardware::known_boxes;
 
 /// The label of Allwinner's controller for the ports from L on, which is alike on all known SoCs.
 const ALLWINNER_SECOND: &str = "7022000.pinctrl";
@@ -17,7 +18,7 @@ pub enum FoundLine {
     /// An offset on the controller that a SoC's own device tree has this symbol for, such as `pio`.
     OnSymbol(String, u32),
     /// An offset on a controller that the file does not identify.
-    Adrift(u32),
+    OnUnknownController(u32),
 }
 
 /// Turns found lines into a config's lines. `soc` is the SoC that the file is for, if that is known.
@@ -36,7 +37,7 @@ pub fn resolve(
             Some(label) => Ok(LineSpec::Offset(label, *offset)),
             None => Err(unknown_symbol(symbol, lines)),
         },
-        FoundLine::Adrift(_) => Err(unknown_controllers(lines)),
+        FoundLine::OnUnknownController(_) => Err(unknown_controllers(lines)),
     })
 }
 
@@ -68,7 +69,8 @@ fn unknown_symbol(symbol: &str, lines: &Lines<FoundLine>) -> ImportError {
 }
 
 fn unknown_controllers(lines: &Lines<FoundLine>) -> ImportError {
-    let alike: Vec<&str> = TvBox::all()
+    let alike: Vec<&str> = known_boxes()
+        .iter()
         .filter(|tv_box| has_offsets(tv_box, lines))
         .map(|tv_box| tv_box.name)
         .collect();
@@ -144,7 +146,7 @@ impl FoundLine {
             FoundLine::Known(LineSpec::Name(_)) => None,
             FoundLine::Known(LineSpec::Offset(_, offset) | LineSpec::OnSoc { offset, .. })
             | FoundLine::OnSymbol(_, offset)
-            | FoundLine::Adrift(offset) => Some(*offset),
+            | FoundLine::OnUnknownController(offset) => Some(*offset),
         }
     }
 }

@@ -86,8 +86,9 @@ fn panel_line<'a>(
     if !words.name_a_panel() && !is_led_with_role {
         return None;
     }
-    let line =
-        heading.and_then(|heading| heading.line(number)).unwrap_or(FoundLine::Adrift(number));
+    let line = heading
+        .and_then(|heading| heading.line(number))
+        .unwrap_or(FoundLine::OnUnknownController(number));
     let is_shifted = heading.is_some_and(|heading| {
         heading.label == PERIPHERALS && G12.shift(PERIPHERALS, heading.count) == Some(1)
     });
@@ -148,7 +149,7 @@ impl Controller<'_> {
             // These are the labels in Amlogic's kernel 3.14, whose numbering is known only for GXL and GXM.
             "banks" if GXL.shift(PERIPHERALS, self.count).is_some() => PERIPHERALS,
             "ao-bank" if GXL.shift(ALWAYS_ON, self.count).is_some() => ALWAYS_ON,
-            "" | "banks" | "ao-bank" => return Some(FoundLine::Adrift(offset)),
+            "" | "banks" | "ao-bank" => return Some(FoundLine::OnUnknownController(offset)),
             same => same,
         };
         Some(FoundLine::Known(LineSpec::Offset(label.into(), offset)))

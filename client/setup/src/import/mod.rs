@@ -14,7 +14,7 @@ use error::ImportError;
 use frontpanel_files::board;
 use frontpanel_files::config;
 use frontpanel_files::soc::Soc;
-use frontpanel_files::source::{self, FileError, LARGEST_FILE, Source};
+use frontpanel_files::source::{self, FileError, MAX_FILE_BYTES, Source};
 use frontpanel_linux::sysfs::{DEVICE_TREE, device_tree_words};
 use frontpanel_model::board::Board;
 use frontpanel_model::names::escape;
@@ -27,7 +27,7 @@ use crate::machine::user_file::UserFile;
 use crate::prompt::{self, is_terminal};
 
 /// Real trees have a few hundred kilobytes, and Android's bundles a few of those.
-const LARGEST_TREE: u64 = 16 << 20;
+const MAX_TREE_BYTES: u64 = 16 << 20;
 
 /// What a file turns out to hold.
 enum Contents {
@@ -67,7 +67,7 @@ pub fn configs_from_bytes(
 }
 
 async fn panels_in_file(path: &Path, soc: Option<&Soc>) -> Result<Vec<Hardware>, Failure> {
-    let bytes = source::read_bytes(path, LARGEST_TREE)?;
+    let bytes = source::read_bytes(path, MAX_TREE_BYTES)?;
     let (error, candidates) = match read(path, &bytes, soc)? {
         Contents::Panels(panels) => return Ok(panels),
         Contents::NeedsSoc(error, candidates) => (error, candidates),
@@ -100,7 +100,7 @@ async fn panels_in_file(path: &Path, soc: Option<&Soc>) -> Result<Vec<Hardware>,
 fn read(path: &Path, bytes: &[u8], soc: Option<&Soc>) -> Result<Contents, FileError> {
     let outcome = if let Some(outcome) = tree::from_file(path, bytes, soc) {
         outcome
-    } else if bytes.len() as u64 > LARGEST_FILE {
+    } else if bytes.len() as u64 > MAX_FILE_BYTES {
         return Err(FileError::new(path, "this is no device tree, and too large for a vfd.conf"));
     } else {
         let source = Source::decode(path, bytes)?;

@@ -23,7 +23,7 @@ const HEADER: &str = "# Written by `frontpanelctl grant`, which replaces any cha
 
 #[derive(Clone, Copy)]
 pub enum Lifetime {
-    Lasting,
+    Persistent,
     /// A grant for a trial, in `/run`, which adds to the persistent one.
     UntilReboot,
 }
@@ -40,7 +40,7 @@ pub struct Grant {
 pub async fn run() -> Result<(), Failure> {
     require_root("grant")?;
     let config = config::parse(&Source::read(&paths().config())?, false)?;
-    let grant = write(&config, Lifetime::Lasting)?;
+    let grant = write(&config, Lifetime::Persistent)?;
     if let Some((device, reason)) = grant.refusals.first() {
         return Err(refusal(device, reason));
     }
@@ -63,7 +63,7 @@ pub fn write(config: &Config, lifetime: Lifetime) -> Result<Grant, Failure> {
 
 /// Adds the config's devices to the persistent grant, so that both the old config and the new can run.
 pub fn write_beside_the_old(config: &Config) -> Result<(), Failure> {
-    for (path, lines) in Grant::for_config(config).files(Lifetime::Lasting) {
+    for (path, lines) in Grant::for_config(config).files(Lifetime::Persistent) {
         if !lines.is_empty() && has_systemd() {
             let old = std::fs::read_to_string(&path).unwrap_or_default();
             files::write_file(&path, (old + &lines).as_bytes())?;
@@ -81,10 +81,10 @@ pub fn renew(config: &Config) -> Result<(), Failure> {
         }
     }
     // An existing grant is not rewritten, because it may name a device that is absent just now.
-    if Grant::default().files(Lifetime::Lasting).iter().all(|(path, _)| path.exists()) {
+    if Grant::default().files(Lifetime::Persistent).iter().all(|(path, _)| path.exists()) {
         apply_udev_rules()
     } else {
-        write(config, Lifetime::Lasting).map(drop)
+        write(config, Lifetime::Persistent).map(drop)
     }
 }
 
@@ -148,7 +148,7 @@ impl Grant {
 
     fn files(&self, lifetime: Lifetime) -> [(PathBuf, String); 2] {
         let (udev, units, name) = match lifetime {
-            Lifetime::Lasting => (paths().udev_folder, paths().unit_folder, "devices"),
+            Lifetime::Persistent => (paths().udev_folder, paths().unit_folder, "devices"),
             Lifetime::UntilReboot => ("/run/udev/rules.d", "/run/systemd/system", "trial"),
         };
         [

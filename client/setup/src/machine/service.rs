@@ -21,7 +21,7 @@ pub const DASHBOARD: &str = "frontpanel-dashboard";
 pub const MEDIA: &str = "frontpanel-media";
 
 /// How long the daemon may take to appear on the bus, after an init script has returned.
-const TIME_TO_START: Duration = Duration::from_secs(20);
+const START_TIMEOUT: Duration = Duration::from_secs(20);
 
 /// The init system that can start the service. A script that `install` has not written counts too.
 fn manager_of(service: &str) -> Init {
@@ -36,7 +36,7 @@ fn script(service: &str) -> String {
 }
 
 /// Tells the init system to start, stop or enable a service. Without an init system, this does nothing.
-fn order(verb: &str, service: &str) -> Result<(), Failure> {
+fn control(verb: &str, service: &str) -> Result<(), Failure> {
     match (manager_of(service), verb) {
         (Init::Unknown, _) => return Ok(()),
         (Init::Systemd, _) => run("systemctl", &[verb, &format!("{service}.service")]),
@@ -53,9 +53,9 @@ pub fn can_start(service: &str) -> bool {
 /// Whether the init system runs the daemon.
 pub fn is_active() -> bool {
     match manager_of(FRONTPANELD) {
-        Init::Systemd => order("is-active", FRONTPANELD).is_ok(),
-        Init::OpenRc => order("status", FRONTPANELD).is_ok(),
-        Init::Procd => order("running", FRONTPANELD).is_ok(),
+        Init::Systemd => control("is-active", FRONTPANELD).is_ok(),
+        Init::OpenRc => control("status", FRONTPANELD).is_ok(),
+        Init::Procd => control("running", FRONTPANELD).is_ok(),
         Init::Unknown => false,
     }
 }
@@ -66,17 +66,17 @@ pub fn enable(service: &str) -> Result<(), Failure> {
     if has_systemd() && unit_property(&format!("{service}.service"), "UnitFileState") == "enabled" {
         return Ok(());
     }
-    order("enable", service)
+    control("enable", service)
 }
 
 /// Runs the service now, and at each boot. One that already runs watches its file, and needs no restart.
 pub fn enable_and_start(service: &str) -> Result<(), Failure> {
     enable(service)?;
-    order("start", service)
+    control("start", service)
 }
 
 pub fn stop(service: &str) -> Result<(), Failure> {
-    order("stop", service)
+    control("stop", service)
 }
 
 /// Makes the daemon use the config in force. Returns false if none runs, and none can be started.
@@ -102,8 +102,8 @@ pub async fn reload(bus: Bus) -> Result<bool, Failure> {
 fn restart_unit() -> Result<(), Failure> {
     // A unit that has failed too often refuses to start until it is reset. Resetting one that is
     // not loaded fails harmlessly.
-    _ = order("reset-failed", FRONTPANELD);
-    order("restart", FRONTPANELD).map_err(|failure| {
+    _ = control("reset-failed", FRONTPANELD);
+    control("restart", FRONTPANELD).map_err(|failure| {
         if matches!(unit_property(SERVICE, "StatusErrno").as_str(), "" | "0") {
             return failure;
         }
@@ -113,8 +113,8 @@ fn restart_unit() -> Result<(), Failure> {
 
 async fn restart_script() -> Result<(), Failure> {
     let old = daemon_process().await;
-    order("restart", FRONTPANELD)?;
-    let deadline = Instant::now() + TIME_TO_START;
+    control("restart", FRONTPANELD)?;
+    let deadline = Instant::now() + START_TIMEOUT;
     while daemon_process().await.is_none_or(|process| Some(process) == old) {
         if Instant::now() > deadline {
             let reason = run(FRONTPANELD, &["--check-lines"]).err();

@@ -18,7 +18,7 @@ use super::files::{self, cannot_write};
 
 /// An edit takes milliseconds, so only one that is stuck holds the lock for this long.
 const LOCK_TIMEOUT: Duration = Duration::from_secs(10);
-const QUIET_WAIT: Duration = Duration::from_secs(1);
+const WAIT_NOTICE_DELAY: Duration = Duration::from_secs(1);
 const RETRY_INTERVAL: Duration = Duration::from_millis(10);
 
 /// A file that no other edit can change until this is dropped.
@@ -58,10 +58,10 @@ impl UserFile {
     pub fn replace_with_backup(&self, text: &str) -> Result<(), Failure> {
         let old = if self.path.is_file() { fs::read(&self.path)? } else { Vec::new() };
         if !old.is_empty() && old != text.as_bytes() {
-            let newer = self.with_ending("old");
+            let newer = self.with_suffix("old");
             let back_up = || {
                 if newer.is_file() && fs::read(&newer).is_ok_and(|kept| kept != old) {
-                    fs::rename(&newer, self.with_ending("old2"))?;
+                    fs::rename(&newer, self.with_suffix("old2"))?;
                 }
                 replace_like(&newer, &old, &self.path, 0o600)
             };
@@ -74,7 +74,7 @@ impl UserFile {
     /// Keeps a copy of a file with a mistake, under a name that no later backup takes.
     pub fn keep_broken(&self) -> Result<PathBuf, Failure> {
         let has_same_bytes = |copy: &Path| fs::read(copy).ok() == fs::read(&self.path).ok();
-        let mut names = (1..u32::MAX).map(|number| self.with_ending(&format!("broken{number}")));
+        let mut names = (1..u32::MAX).map(|number| self.with_suffix(&format!("broken{number}")));
         if !self.path.is_file() {
             // A FIFO or a folder cannot be copied.
             let name = names.find(|name| !name.exists()).unwrap_or_default();
@@ -90,9 +90,9 @@ impl UserFile {
 
     /// Takes the file out of use, and returns its new path. One that was set aside earlier becomes `.old`.
     pub fn set_aside(&self) -> Result<PathBuf, Failure> {
-        let aside = self.with_ending("off");
+        let aside = self.with_suffix("off");
         if aside.exists() {
-            fs::rename(&aside, self.with_ending("old"))?;
+            fs::rename(&aside, self.with_suffix("old"))?;
         }
         fs::rename(&self.path, &aside).map_err(|error| cannot_write(&aside, &error))?;
         Ok(aside)
@@ -100,7 +100,7 @@ impl UserFile {
 
     /// Unless the file exists, brings back the one that was set aside, or else writes `first_text`.
     pub fn restore_or_create(&self, first_text: &str) -> Result<(), Failure> {
-        if self.path.exists() || fs::rename(self.with_ending("off"), &self.path).is_ok() {
+        if self.path.exists() || fs::rename(self.with_suffix("off"), &self.path).is_ok() {
             return Ok(());
         }
         self.replace(first_text)
@@ -114,9 +114,9 @@ impl UserFile {
         self.replace(text)
     }
 
-    fn with_ending(&self, ending: &str) -> PathBuf {
+    fn with_suffix(&self, suffix: &str) -> PathBuf {
         let mut name = self.path.clone().into_os_string();
-        name.extend([".".as_ref(), std::ffi::OsStr::new(ending)]);
+        name.extend([".".as_ref(), std::ffi::OsStr::new(suffix)]);
         name.into()
     }
 }
@@ -132,7 +132,7 @@ impl Lock {
             if start.elapsed() > LOCK_TIMEOUT {
                 return Err(Failure::Locked { path: file.into(), lock: path });
             }
-            if start.elapsed() > QUIET_WAIT && !std::mem::replace(&mut has_told, true) {
+            if start.elapsed() > WAIT_NOTICE_DELAY && !std::mem::replace(&mut has_told, true) {
                 tell(&format!("Waiting for another program that edits {}.", printable(file)));
             }
             std::thread::sleep(RETRY_INTERVAL);

@@ -9,11 +9,11 @@ use frontpanel_model::names::{self, quote};
 use frontpanel_model::pins::{Led, Pin};
 
 use crate::dialogue::Round;
-use crate::hardware::usual_icon_name;
+use crate::hardware::canonical_icon_name;
 use crate::sketch::Sketch;
 
 /// The most digits that the 128 LEDs of the largest chip can make.
-const MOST_DIGITS: usize = 18;
+const MAX_DIGITS: usize = 18;
 /// The ways in which people say that nothing is lit.
 const NOTHING: [&str; 8] = ["", "none", "no", "n", "nothing", "dark", "off", "-"];
 
@@ -89,7 +89,7 @@ impl Part {
                 digit: digit_number(digit)?,
                 segment: segment_index(segment, face)?,
             }),
-            _ => names::identifier("indicator", usual_icon_name(answer)).map(Part::Indicator),
+            _ => names::identifier("indicator", canonical_icon_name(answer)).map(Part::Indicator),
         }
     }
 }
@@ -232,10 +232,9 @@ impl Findings {
 }
 
 fn digit_number(word: &str) -> Result<usize, ValueError> {
-    let number = word.parse().ok().filter(|number| (1..=MOST_DIGITS).contains(number));
-    number.ok_or_else(|| {
-        invalid!("{} is no digit's number; allowed: 1 to {MOST_DIGITS}", quote(word))
-    })
+    let number = word.parse().ok().filter(|number| (1..=MAX_DIGITS).contains(number));
+    number
+        .ok_or_else(|| invalid!("{} is no digit's number; allowed: 1 to {MAX_DIGITS}", quote(word)))
 }
 
 fn segment_index(word: &str, face: Face) -> Result<usize, ValueError> {

@@ -30,11 +30,11 @@ use crate::sketch::{Lights, on_top};
 use interview::Halt;
 pub use interview::Known;
 
-const KEY_WAIT: Duration = Duration::from_secs(30);
+const KEY_PRESS_TIMEOUT: Duration = Duration::from_secs(30);
 /// The limit stops a program that answers for ever. The largest chip needs under 300 answers.
-const MOST_ANSWERS: usize = 600;
+const MAX_ANSWERS: usize = 600;
 /// The timeout for restoring the scan mode, so that a hung daemon cannot keep a signal from ending `map`.
-const TIME_TO_RESTORE: Duration = Duration::from_secs(5);
+const RESTORE_TIMEOUT: Duration = Duration::from_secs(5);
 const UNDO: &str = "undo";
 
 struct Session<'a> {
@@ -56,7 +56,7 @@ pub async fn run(panel: &Panel, output: Option<PathBuf>) -> Result<(), Failure> 
         board = find_board_alone(panel) => board,
     };
     let restored =
-        tokio::time::timeout(TIME_TO_RESTORE, panel.set_scan_mode(&status.scan_mode)).await;
+        tokio::time::timeout(RESTORE_TIMEOUT, panel.set_scan_mode(&status.scan_mode)).await;
     write(&board::to_toml(&board?), output)?;
     Ok(restored.map_err(io::Error::from)??)
 }
@@ -107,7 +107,7 @@ impl Session<'_> {
     async fn interview(&mut self, chip: &'static Chip, known: &Known) -> Result<Board, Stop> {
         self.dialogue.tell(&Notice::MapBegun);
         let mut answers: Vec<String> = Vec::new();
-        for _ in 0..MOST_ANSWERS {
+        for _ in 0..MAX_ANSWERS {
             self.dialogue.truncate_record(answers.len());
             let answer = match interview::replay(chip, known, &answers) {
                 Ok(board) => return Ok(board),
@@ -137,7 +137,7 @@ impl Session<'_> {
             }
         }
         Err(Failure::Refused(format!(
-            "{MOST_ANSWERS} answers have not added up; nothing was written"
+            "{MAX_ANSWERS} answers have not added up; nothing was written"
         ))
         .into())
     }
@@ -156,7 +156,7 @@ impl Session<'_> {
         let ask = Ask { question: Question::Map(question), choices: Vec::new(), default: None };
         let reply = if let MapTopic::KeyPress(_) = question.topic {
             let front_end = self.dialogue.front_end;
-            self.dialogue.ask_or(&ask, press_in_time(&mut self.keys, front_end)).await?
+            self.dialogue.ask_or(&ask, press_or_timeout(&mut self.keys, front_end)).await?
         } else {
             // Presses from before a key is named are discarded.
             while let Some(Some(_)) = poll_once(self.keys.next()).await {}
@@ -167,11 +167,12 @@ impl Session<'_> {
 }
 
 /// Waits for a key press. A timeout undoes the key's name.
-async fn press_in_time(keys: &mut KeyEvents, front_end: FrontEnd) -> Result<Reply, Failure> {
-    let key = tokio::time::timeout(KEY_WAIT, next_press(keys)).await.unwrap_or_else(|_| {
-        front_end.tell(&Notice::NoKeyPressed);
-        Ok(UNDO.into())
-    });
+async fn press_or_timeout(keys: &mut KeyEvents, front_end: FrontEnd) -> Result<Reply, Failure> {
+    let key =
+        tokio::time::timeout(KEY_PRESS_TIMEOUT, next_press(keys)).await.unwrap_or_else(|_| {
+            front_end.tell(&Notice::NoKeyPressed);
+            Ok(UNDO.into())
+        });
     key.map(Reply::Text)
 }
 

@@ -12,7 +12,7 @@ use crate::machine::service;
 
 const PAGES: [&str; 2] = ["temperature", "date"];
 /// What a date page without a format shows on four digits.
-const USUAL_DATE: &str = "%e  %b";
+const DEFAULT_DATE_FORMAT: &str = "%e  %b";
 const DAY_CODES: [&str; 3] = ["%d", "%-d", "%e"];
 const MONTH_CODES: [&str; 4] = ["%m", "%-m", "%b", "%B"];
 /// The first text of a new file. It lights no icons, since none were lit without a file.
@@ -66,7 +66,11 @@ fn edit(document: &mut Document, changes: &Changes) {
         for page in pages.iter_mut().filter(|page| shows(page, "date")) {
             if is_month_first(date_format(page)) != wanted {
                 let format = with_day_and_month_swapped(date_format(page));
-                set_or_remove(page, "format", (format != USUAL_DATE).then(|| value(format)));
+                set_or_remove(
+                    page,
+                    "format",
+                    (format != DEFAULT_DATE_FORMAT).then(|| value(format)),
+                );
             }
         }
         document.put_tables("page", pages);
@@ -74,7 +78,7 @@ fn edit(document: &mut Document, changes: &Changes) {
 }
 
 fn date_format(page: &Table) -> &str {
-    key_of(page, "format").and_then(|key| page.get(&key)?.as_str()).unwrap_or(USUAL_DATE)
+    key_of(page, "format").and_then(|key| page.get(&key)?.as_str()).unwrap_or(DEFAULT_DATE_FORMAT)
 }
 
 /// The strftime codes of the day and of the month in a format, the earlier one first.

@@ -14,7 +14,7 @@ pub use picker::{Entry, pick};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::termios::{OptionalActions, Termios, tcgetattr, tcsetattr};
 
-const LOOK_FOR_ENTER_EVERY: Duration = Duration::from_millis(50);
+const INPUT_POLL_INTERVAL: Duration = Duration::from_millis(50);
 
 /// A snapshot of the terminal's modes.
 pub struct TerminalModes(Option<Termios>);
@@ -67,7 +67,7 @@ pub async fn tell_until_enter(text: &str) -> Result<(), Failure> {
         poll(&mut [PollFd::new(&input, PollFlags::IN)], Some(&Timespec::default())) != Ok(0)
     };
     while !has_input() {
-        tokio::time::sleep(LOOK_FOR_ENTER_EVERY).await;
+        tokio::time::sleep(INPUT_POLL_INTERVAL).await;
     }
     match io::stdin().read_line(&mut String::new()) {
         Ok(1..) => Ok(()),

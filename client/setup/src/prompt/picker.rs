@@ -10,7 +10,7 @@ use rustix::termios::{LocalModes, OptionalActions, tcgetattr, tcsetattr};
 
 use crate::search::{matches, normalised};
 
-const MOST_ROWS: usize = 12;
+const MAX_ROWS: usize = 12;
 
 /// One line of a list.
 pub struct Entry {
@@ -123,7 +123,7 @@ impl Picker {
             .filter(|&&index| self.is_searchable() && self.entries[index].terms.is_empty())
             .count();
         let scrolling = listed.len() - fixed;
-        let height = rows.saturating_sub(4 + fixed).clamp(1, MOST_ROWS);
+        let height = rows.saturating_sub(4 + fixed).clamp(1, MAX_ROWS);
         let first = (self.cursor + 1).min(scrolling).saturating_sub(height);
         let places = (first..scrolling.min(first + height)).chain(scrolling..listed.len());
         let row = |place: usize| {

@@ -12,7 +12,7 @@ pub const BUILT_IN: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/boards
 
 /// The built-in boards of the first release. These names always mean the built-in board. For any
 /// later name, a user's file of that name wins.
-pub const FIRST_NAMES: [&str; 7] = [
+pub const RESERVED_NAMES: [&str; 7] = [
     GENERIC,
     "led-and-key",
     "jy-lkm1638",

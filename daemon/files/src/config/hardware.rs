@@ -12,7 +12,7 @@ use super::table::Reader;
 use crate::board;
 use crate::boxes::TvBox;
 use crate::paths::{paths, printable};
-use crate::source::{FileError, LARGEST_FILE, Source, StringOr};
+use crate::source::{FileError, MAX_FILE_BYTES, Source, StringOr};
 
 /// The panel's board: the one that it names, or else its box's, or else its chip's generic one.
 pub fn board(reader: &mut Reader<'_>) -> Result<Board, FileError> {
@@ -46,13 +46,13 @@ fn board_file(
 ) -> Result<Option<Source>, FileError> {
     let config = reader.source;
     let path = config.path.parent().unwrap_or(Path::new("")).join(name.trim());
-    if path.exists() && is_hidden(&path, config) {
+    if path.exists() && is_hidden_by_sandbox(&path, config) {
         reader.warnings.push(config.error(span.clone(), advice_on_hidden()));
     }
     let read = |reader: &Reader<'_>| {
         let file = Source::read(&path)?;
         reader.board_bytes.update(|total| total + file.text.len() as u64);
-        if reader.board_bytes.get() > LARGEST_FILE {
+        if reader.board_bytes.get() > MAX_FILE_BYTES {
             let message =
                 "the panels' board files are too large; the limit is 1 MB for all of them";
             return Err(config.error(span.clone(), message));
@@ -60,7 +60,7 @@ fn board_file(
         Ok(Some(file))
     };
     // A board that a later release builds in must not take the place of the user's file of that name.
-    let was_always_built_in = board::FIRST_NAMES.contains(&fold(name).as_str());
+    let was_always_built_in = board::RESERVED_NAMES.contains(&fold(name).as_str());
     if path.is_file() && !was_always_built_in {
         return read(reader);
     }
@@ -79,7 +79,7 @@ fn explain_unknown_board(name: &str, path: &Path, config: &Source, unknown: &Val
         || TvBox::named(name).is_ok_and(|known| board::built_in_source(known.name).is_err());
     if let Ok(chip) = Chip::named(name) {
         chip_as_board(chip)
-    } else if is_hidden(path, config) {
+    } else if is_hidden_by_sandbox(path, config) {
         format!("cannot find {}; {}", printable(path), advice_on_hidden())
     } else if is_only_a_box() {
         format!("this is a box, not a board; write box = {}", quote(name))
@@ -107,7 +107,7 @@ fn chip_as_board(chip: &Chip) -> String {
 
 /// Whether the service's sandbox would hide this board file. A config that is itself in such a
 /// folder is run by hand, so the boards beside it do not count.
-fn is_hidden(board: &Path, config: &Source) -> bool {
+fn is_hidden_by_sandbox(board: &Path, config: &Source) -> bool {
     let real = |path: &Path| path.canonicalize().unwrap_or(path.to_owned());
     let board = real(board);
     let is_beside_config =

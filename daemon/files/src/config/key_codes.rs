@@ -8,7 +8,7 @@ use frontpanel_model::names::{did_you_mean, nearest, quote};
 const KEY_MAX: u16 = 0x2ff;
 
 /// Names in `input-event-codes.h` that the evdev crate lacks.
-const MORE_NAMES: [(&str, u16); 12] = [
+const EXTRA_NAMES: [(&str, u16); 12] = [
     ("KEY_HANGUEL", 122),
     ("KEY_SCREENLOCK", 152),
     ("KEY_ALL_APPLICATIONS", 204),
@@ -40,7 +40,7 @@ fn linux_code(upper: &str) -> Option<u16> {
     let is_prefixed = upper.starts_with("KEY_") || upper.starts_with("BTN_");
     let full = if is_prefixed { upper.to_owned() } else { format!("KEY_{upper}") };
     let code = full.parse::<KeyCode>().ok().map(KeyCode::code);
-    code.or_else(|| more_names().find(|(name, _)| *name == full).map(|(_, code)| code))
+    code.or_else(|| extra_names().find(|(name, _)| *name == full).map(|(_, code)| code))
 }
 
 fn desktop_code(upper: &str) -> Option<u16> {
@@ -60,7 +60,7 @@ fn unknown(name: &str) -> ValueError {
         );
     }
     let linux_names = (1..=KEY_MAX).map(|code| format!("{:?}", KeyCode(code)));
-    let linux_names = linux_names.chain(more_names().map(|(name, _)| name));
+    let linux_names = linux_names.chain(extra_names().map(|(name, _)| name));
     let known = Vec::from_iter(desktop_names().map(|(name, _)| name.to_owned()).chain(linux_names));
     // The optional prefixes are stripped before comparing, since they would make all names look alike.
     let stem = |name: &str| {
@@ -90,7 +90,7 @@ pub fn key_name(code: KeyCode) -> String {
     if usual.parse::<KeyCode>().is_ok() {
         return usual;
     }
-    more_names()
+    extra_names()
         .find(|(_, own)| *own == code.code())
         .map_or(format!("{:#x}", code.code()), |(name, _)| name)
 }
@@ -100,9 +100,9 @@ fn desktop_names() -> impl Iterator<Item = (&'static str, &'static str)> {
     rows.filter_map(|row| row.split_once(' '))
 }
 
-fn more_names() -> impl Iterator<Item = (String, u16)> {
+fn extra_names() -> impl Iterator<Item = (String, u16)> {
     let macros = (0..30).map(|index| (format!("KEY_MACRO{}", index + 1), KEY_MACRO1 + index));
-    MORE_NAMES.into_iter().map(|(name, code)| (name.to_owned(), code)).chain(macros)
+    EXTRA_NAMES.into_iter().map(|(name, code)| (name.to_owned(), code)).chain(macros)
 }
 
 #[cfg(test)]

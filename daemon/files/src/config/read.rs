@@ -44,7 +44,7 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
             };
             panel(&mut reader, simulate).map(|panel| (panel, warnings))
         };
-        let (likeliest, other) = meanings_of(tv_box, table);
+        let (likeliest, other) = definitions_to_try(tv_box, table);
         let (panel, warnings) = read_as(likeliest)
             .or_else(|error| other.and_then(|other| read_as(Some(other)).ok()).ok_or(error))?;
         config.panels.push(panel);
@@ -70,7 +70,7 @@ pub fn parse(source: &Source, simulate: bool) -> Result<Config, FileError> {
 ///
 /// A box whose chip has changed since a release also has its former definition, so that stored
 /// configs keep working. A table with its own board was probably written for the former chip.
-fn meanings_of(tv_box: Option<TvBox>, table: &PanelTable) -> (Option<TvBox>, Option<TvBox>) {
+fn definitions_to_try(tv_box: Option<TvBox>, table: &PanelTable) -> (Option<TvBox>, Option<TvBox>) {
     let former = tv_box.as_ref().and_then(|current| {
         Some(TvBox { board: current.former_board.clone()?, ..current.clone() })
     });

@@ -25,9 +25,9 @@ use rustix::fs::{Mode, OFlags};
 use crate::paths::{is_stream, printable};
 
 /// The maximum size of a file that the user writes.
-pub const LARGEST_FILE: u64 = 1 << 20;
-const MOST_WARNINGS: usize = 10;
-const LONGEST_EXCERPT: usize = 100;
+pub const MAX_FILE_BYTES: u64 = 1 << 20;
+const MAX_WARNINGS: usize = 10;
+const MAX_EXCERPT_CHARS: usize = 100;
 const SAVE_AS_UTF8: &str = "save the file as UTF-8";
 
 /// A file's text, decoded, with `\n` for line ends.
@@ -65,14 +65,14 @@ impl Source {
         Source { path: path.into(), text, is_lossy: false, line_starts: OnceLock::new() }
     }
 
-    /// Reads and decodes a file of up to [`LARGEST_FILE`] bytes.
+    /// Reads and decodes a file of up to [`MAX_FILE_BYTES`] bytes.
     pub fn read(path: &Path) -> Result<Source, FileError> {
-        Source::read_up_to(path, LARGEST_FILE)
+        Source::read_up_to(path, MAX_FILE_BYTES)
     }
 
     /// Reads and decodes a file that has a limit of its own.
-    pub fn read_up_to(path: &Path, most_bytes: u64) -> Result<Source, FileError> {
-        Source::decode(path, &read_bytes(path, most_bytes)?)
+    pub fn read_up_to(path: &Path, max_bytes: u64) -> Result<Source, FileError> {
+        Source::decode(path, &read_bytes(path, max_bytes)?)
     }
 
     /// Decodes the bytes that were read from this path: UTF-8, or UTF-16 with its byte-order mark.
@@ -120,7 +120,7 @@ impl Source {
         let start = self.line_starts().get(number - 1).copied().unwrap_or(self.text.len());
         let line = self.text[start..].trim_start_matches([' ', '\t']);
         let excerpt: String =
-            line.chars().take(LONGEST_EXCERPT).take_while(|&c| c != '\n').collect();
+            line.chars().take(MAX_EXCERPT_CHARS).take_while(|&c| c != '\n').collect();
         let heading = escape(&format!("{}:{number}: {message}", printable(&self.path)));
         let report = format!("{heading}\n  line {number} | {}", escape(excerpt.trim()));
         FileError {
@@ -155,9 +155,9 @@ impl Source {
 /// The lines to print for these warnings: the first few, and how many more there are.
 pub fn first_warnings(warnings: &[impl fmt::Display]) -> Vec<String> {
     let mut lines: Vec<String> =
-        warnings.iter().take(MOST_WARNINGS).map(ToString::to_string).collect();
-    if warnings.len() > MOST_WARNINGS {
-        lines.push(format!("and {} more warnings", warnings.len() - MOST_WARNINGS));
+        warnings.iter().take(MAX_WARNINGS).map(ToString::to_string).collect();
+    if warnings.len() > MAX_WARNINGS {
+        lines.push(format!("and {} more warnings", warnings.len() - MAX_WARNINGS));
     }
     lines
 }
@@ -176,18 +176,18 @@ fn open(path: &Path) -> io::Result<File> {
     }
 }
 
-/// Reads a whole file, unless it is larger than `most_bytes`.
-pub fn read_bytes(path: &Path, most_bytes: u64) -> Result<Vec<u8>, FileError> {
+/// Reads a whole file, unless it is larger than `max_bytes`.
+pub fn read_bytes(path: &Path, max_bytes: u64) -> Result<Vec<u8>, FileError> {
     let fail = |message: &str| FileError::new(path, message);
     let mut bytes: Vec<u8> = Vec::new();
-    open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes)).map_err(
+    open(path).and_then(|file| file.take(max_bytes + 1).read_to_end(&mut bytes)).map_err(
         |error| FileError {
             is_forbidden: error.kind() == io::ErrorKind::PermissionDenied,
             ..fail(&format!("cannot read the file: {error}"))
         },
     )?;
-    if bytes.len() as u64 > most_bytes {
-        return Err(fail(&format!("the file is too large; the limit is {} MB", most_bytes >> 20)));
+    if bytes.len() as u64 > max_bytes {
+        return Err(fail(&format!("the file is too large; the limit is {} MB", max_bytes >> 20)));
     }
     Ok(bytes)
 }

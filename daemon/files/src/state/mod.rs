@@ -8,13 +8,13 @@ mod read;
 mod write;
 
 pub use read::parse;
-pub use write::{lasting_toml, runtime_toml};
+pub use write::{persistent_toml, runtime_toml};
 
-use frontpanel_model::panel::{Grab, Layer, LayerOptions, Memory};
+use frontpanel_model::panel::{Grab, Layer, LayerOptions, RememberedState};
 
 /// A state file may be large: every user may have 64 layers, each with 4 kB of text that may need escaping.
-pub const LARGEST_FILE: u64 = 16 << 20;
-const LASTING_VERSION: i64 = 1;
+pub const MAX_FILE_BYTES: u64 = 16 << 20;
+const PERSISTENT_VERSION: i64 = 1;
 /// Version 1 of the runtime file had only `persist` layers, oldest first, and no grabs.
 const RUNTIME_VERSION: i64 = 2;
 
@@ -22,7 +22,7 @@ const RUNTIME_VERSION: i64 = 2;
 #[derive(Debug, PartialEq)]
 pub struct SavedState {
     pub origin: Origin,
-    pub memory: Option<Memory>,
+    pub memory: Option<RememberedState>,
     pub layers: Vec<Layer>,
     pub grabs: Vec<Grab>,
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use frontpanel_model::error::ValueError;
 use frontpanel_model::limits::{check_brightness, check_id, check_text};
 use frontpanel_model::panel::{
-    Base, Grab, IndicatorState, Kind, Layer, LayerOptions, Memory, Mode, Owner,
+    Base, Grab, IndicatorState, Kind, Layer, LayerOptions, Mode, Owner, RememberedState,
 };
 use frontpanel_model::text::Align;
 use frontpanel_model::time::millis;
@@ -112,14 +112,18 @@ pub fn parse(source: &Source, configured: &Base) -> Result<SavedState, FileError
 }
 
 impl StateFile {
-    fn take_memory(&mut self, source: &Source, today: &Base) -> Result<Option<Memory>, FileError> {
+    fn take_memory(
+        &mut self,
+        source: &Source,
+        today: &Base,
+    ) -> Result<Option<RememberedState>, FileError> {
         let Some((Table(base), Table(configured))) = self.base.take().zip(self.configured.take())
         else {
             return Ok(None);
         };
         let mode = |name: &Option<Text>| source.check_optional(name, |name| Mode::named(name));
         let base = base.read(source, today)?;
-        Ok(Some(Memory {
+        Ok(Some(RememberedState {
             mode_after_reboot: mode(&self.mode_after_reboot)?.unwrap_or(base.mode),
             shown_mode: mode(&self.shown_mode)?,
             base,

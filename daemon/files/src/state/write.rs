@@ -4,19 +4,19 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use frontpanel_model::panel::{Base, Kind, Layer, Memory, Mode, Owner, Panel};
+use frontpanel_model::panel::{Base, Kind, Layer, Mode, Owner, Panel, RememberedState};
 use frontpanel_model::text::Align;
 use toml_writer::WriteTomlValue;
 
-use super::{DEFAULT_FLAG, FLAGS, LASTING_VERSION, Origin, RUNTIME_VERSION};
+use super::{DEFAULT_FLAG, FLAGS, Origin, PERSISTENT_VERSION, RUNTIME_VERSION};
 
 #[derive(Default)]
 struct Toml(String);
 
 /// The text of the persistent file, which survives a reboot.
-pub fn lasting_toml(memory: &Memory) -> String {
+pub fn persistent_toml(memory: &RememberedState) -> String {
     let mut file = Toml::default();
-    file.set("version", LASTING_VERSION);
+    file.set("version", PERSISTENT_VERSION);
     file.set_optional("shown_mode", memory.shown_mode.map(Mode::name));
     file.settings("[base]", memory.base.brightness, memory.mode_after_reboot);
     file.settings("[configured]", memory.configured.brightness, memory.configured.mode);

@@ -15,7 +15,7 @@ const GPIO_CONTROLLERS: &str = "/sys/bus/gpio/devices";
 /// The `compatible` of each kernel driver that makes a bus out of GPIO lines.
 pub const KINDS: [&str; 2] = ["spi-gpio", "i2c-gpio"];
 /// The value of `driver_override` that marks a device as taken over. No driver has this name, so none binds.
-pub const TAKEN: &str = "frontpanel-take-over";
+pub const DRIVER_OVERRIDE: &str = "frontpanel-take-over";
 
 /// A device of the tree that makes an SPI or I²C bus out of GPIO lines.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ impl Bitbang {
 
     /// Whether `take_over` has marked the device as ours.
     pub fn is_taken(&self) -> bool {
-        attribute(&self.path, "driver_override") == TAKEN
+        attribute(&self.path, "driver_override") == DRIVER_OVERRIDE
     }
 
     fn at(path: PathBuf) -> Option<Bitbang> {

@@ -30,7 +30,7 @@ pub struct FoundLines {
     pub ids: Lines<LineId>,
     /// The lines as they are shown to a user.
     descriptions: Lines<String>,
-    pub cautions: Vec<WifiLine>,
+    pub wifi_lines: Vec<WifiLine>,
     /// The device to which the device tree gives these lines, even if its driver is not loaded yet.
     pub bitbang: Option<Bitbang>,
     /// `bitbang` still has to be taken over, or to be given back.
@@ -101,10 +101,10 @@ pub fn find_free_lines(
     let ids = controllers.find_all(specs)?;
     let bitbang = Bitbang::on(&ids);
     let mut awaits_take_over = !take_over && bitbang.as_ref().is_some_and(Bitbang::is_taken);
-    let mut cautions: Vec<WifiLine> = Vec::new();
+    let mut wifi_lines: Vec<WifiLine> = Vec::new();
     for ((role, spec), (_, id)) in specs.iter().zip(ids.iter()) {
         if !matches!(spec, LineSpec::OnSoc { .. }) && controllers.is_wifi_line(id) {
-            cautions.push(WifiLine(spec.clone()));
+            wifi_lines.push(WifiLine(spec.clone()));
         }
         let holder = match (controllers.holder(id), &bitbang) {
             (None, _) => continue,
@@ -123,14 +123,14 @@ pub fn find_free_lines(
         return Err(AccessError::Held { setting: format!("{role} = \"{spec}\""), holder });
     }
     let descriptions = ids.map(|id| controllers.describe(id));
-    Ok(FoundLines { ids, descriptions, cautions, bitbang, awaits_take_over })
+    Ok(FoundLines { ids, descriptions, wifi_lines, bitbang, awaits_take_over })
 }
 
 impl Place {
     /// The panel's lines that are known to belong to the Wi-Fi.
-    pub fn cautions(&self) -> &[WifiLine] {
+    pub fn wifi_lines(&self) -> &[WifiLine] {
         match self {
-            Place::Lines(found) => &found.cautions,
+            Place::Lines(found) => &found.wifi_lines,
             Place::Software | Place::Device { .. } => &[],
         }
     }

@@ -10,7 +10,7 @@ pub enum Framing {
 /// The framing of a chip with STB, CLK and DIO.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ThreeWire {
-    pub highest_bit_first: bool,
+    pub msb_first: bool,
     /// The minimum time for CLK high, and for CLK low.
     pub clock_pulse_ns: u64,
     /// A transfer that changes nothing that shows, even if the chip has seen one stray clock before it.
@@ -20,7 +20,7 @@ pub struct ThreeWire {
 /// The framing and the minimum times, in ns, of a chip with only CLK and DIO.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TwoWire {
-    pub highest_bit_first: bool,
+    pub msb_first: bool,
     pub acknowledge: Acknowledge,
     pub clock_high_ns: u64,
     pub clock_low_ns: u64,

@@ -24,7 +24,7 @@ pub struct KeyMatrix {
     /// After the chip is set up, it may take this long to notice a key that is down.
     pub first_scan_ms: u64,
     /// The minimum time between two key reads. A read that comes sooner may miss a held key.
-    pub least_read_gap_ms: u64,
+    pub min_read_gap_ms: u64,
 }
 
 /// A key, as the crossing of a KS pin and a K pin.

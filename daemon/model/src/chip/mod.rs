@@ -73,8 +73,8 @@ impl Chip {
         });
         names::choose("chip", name, spellings).map_err(|_| {
             let all = || CHIPS.iter().map(|chip| chip.name);
-            let slips: Vec<&str> = all().filter(|known| is_slip_of(name, known)).collect();
-            let (hint, allowed) = (names::suggestion(name, &slips), names::list(all()));
+            let typos: Vec<&str> = all().filter(|known| is_typo_of(name, known)).collect();
+            let (hint, allowed) = (names::suggestion(name, &typos), names::list(all()));
             invalid!("unknown chip {}{hint}; allowed: {allowed}", names::quote(name))
         })
     }
@@ -182,7 +182,7 @@ impl fmt::Display for ScanMode {
 /// Whether `typed` is probably a typo of the chip name `known`: the same number with other letters,
 /// or the same digits in another order. A different digit does not count, because that names
 /// another chip, often with another protocol.
-fn is_slip_of(typed: &str, known: &str) -> bool {
+fn is_typo_of(typed: &str, known: &str) -> bool {
     let digits = |name: &str| -> Vec<char> { name.chars().filter(char::is_ascii_digit).collect() };
     let (mut typed_digits, mut known_digits) = (digits(typed), digits(known));
     if typed_digits == known_digits {

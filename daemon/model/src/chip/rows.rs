@@ -33,8 +33,7 @@ const fn tm1628_family(mode_commands: &'static [u8]) -> Family {
 }
 
 /// The no-op is the data command, which one stray clock would only turn into "display off".
-const TM1628_WIRES: ThreeWire =
-    ThreeWire { highest_bit_first: false, clock_pulse_ns: 400, no_op: &[0x40] };
+const TM1628_WIRES: ThreeWire = ThreeWire { msb_first: false, clock_pulse_ns: 400, no_op: &[0x40] };
 
 const TM1628: Chip = Chip {
     name: "tm1628",
@@ -56,7 +55,7 @@ const TM1628: Chip = Chip {
         zero_bits: 0xc0,
         pin_names: ("KS", "K"),
         first_scan_ms: 8,
-        least_read_gap_ms: 0,
+        min_read_gap_ms: 0,
     },
     has_dout: false,
     key_scan_starts_stopped: false,
@@ -92,7 +91,7 @@ const TM1638: Chip = Chip {
 };
 
 const TM1637_WIRES: TwoWire = TwoWire {
-    highest_bit_first: false,
+    msb_first: false,
     acknowledge: Acknowledge::Given,
     // The datasheets ask for 400 ns, and also for a wait of 1 µs between a rise and a fall.
     clock_high_ns: 1000,
@@ -126,7 +125,7 @@ const TM1637: Chip = Chip {
 
 /// The whole family uses FD6551's times. The other chips allow shorter ones, but would gain nothing.
 const TM1650_WIRES: TwoWire = TwoWire {
-    highest_bit_first: true,
+    msb_first: true,
     clock_high_ns: 400,
     period_ns: 1000,
     read_period_ns: 1000,
@@ -231,7 +230,7 @@ const HT16K33: Chip = Chip {
         pair_bits: 32,
         // A read clears the keys, and the scan that sets them again takes up to 23 ms.
         first_scan_ms: 50,
-        least_read_gap_ms: 24,
+        min_read_gap_ms: 24,
         ..NO_KEYS
     },
     ..TM1628
@@ -241,11 +240,7 @@ const MAX7219: Chip = Chip {
     name: "max7219",
     family: Family::Max7219,
     // The no-op has a word for each chip of the longest chain.
-    framing: Framing::ThreeWire(ThreeWire {
-        highest_bit_first: true,
-        clock_pulse_ns: 50,
-        no_op: &[0; 8],
-    }),
+    framing: Framing::ThreeWire(ThreeWire { msb_first: true, clock_pulse_ns: 50, no_op: &[0; 8] }),
     grids: (8, 8),
     segments: 0xff,
     pin_names: COUNTED_FROM_ZERO,

@@ -10,10 +10,10 @@ use crate::text::Align;
 use crate::time::Time;
 
 /// The most layers that one user may have on one panel.
-pub const LAYERS_PER_USER: usize = 64;
+pub const MAX_LAYERS_PER_USER: usize = 64;
 /// A `once` layer that is covered midway starts over only one time, so that a stream of pop-ups
 /// cannot keep it alive.
-const MOST_PASSES: u8 = 2;
+const MAX_PASSES: u8 = 2;
 
 /// The options of `Show`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -160,7 +160,7 @@ impl Stack {
     pub fn note_visible(&mut self, serial: u64, has_just_appeared: bool, end_of_pass: Time) {
         let found = self.top_first.iter_mut().find(|layer| layer.serial == serial);
         let Some(layer) = found.filter(|layer| layer.options.once) else { return };
-        if layer.appearances == 0 || (has_just_appeared && layer.appearances < MOST_PASSES) {
+        if layer.appearances == 0 || (has_just_appeared && layer.appearances < MAX_PASSES) {
             layer.appearances += 1;
             layer.end_after_scrolling(end_of_pass);
             self.changes += 1;
@@ -198,7 +198,7 @@ impl Stack {
     pub fn connection_left<'a>(
         &mut self,
         connection: &str,
-        heirs: impl Iterator<Item = &'a Owner> + Clone,
+        successors: impl Iterator<Item = &'a Owner> + Clone,
     ) {
         let is_leaving = |owner: &Owner| owner.connection == connection;
         self.remove(|layer| {
@@ -207,7 +207,8 @@ impl Stack {
         });
         for layer in &mut self.top_first {
             if let Some(owner) = layer.owner.take_if(|owner| is_leaving(owner)) {
-                layer.owner = heirs.clone().find(|heir| heir.is_same_process(&owner)).cloned();
+                layer.owner =
+                    successors.clone().find(|successor| successor.is_same_process(&owner)).cloned();
                 self.changes += 1;
             }
         }
@@ -272,10 +273,10 @@ impl Stack {
     /// Returns false if the new layer should be dropped instead, because it would end before all of them.
     fn make_room(&mut self, new: &Layer) -> Result<bool, ValueError> {
         let uid = new.uid;
-        if self.top_first.iter().filter(|layer| layer.uid == uid).count() < LAYERS_PER_USER {
+        if self.top_first.iter().filter(|layer| layer.uid == uid).count() < MAX_LAYERS_PER_USER {
             return Ok(true);
         }
-        match self.least_missed(new) {
+        match self.eviction_candidate(new) {
             Some(old) if !old.outlasts(new) => {
                 let serial = old.serial;
                 self.remove(|layer| layer.serial == serial);
@@ -283,7 +284,7 @@ impl Stack {
             }
             Some(_) if new.options.keep_stronger => Ok(false),
             _ => Err(ValueError::OverLimit(format!(
-                "user {uid} has {LAYERS_PER_USER} layers on this panel, the most allowed; hide one first"
+                "user {uid} has {MAX_LAYERS_PER_USER} layers on this panel, the most allowed; hide one first"
             ))),
         }
     }
@@ -291,7 +292,7 @@ impl Stack {
     /// The `keep_stronger` layer of this user that is best evicted: the one with the earliest
     /// deadline. A layer that stays until it is hidden is evicted only for another such layer with
     /// the same id.
-    fn least_missed(&self, new: &Layer) -> Option<&Layer> {
+    fn eviction_candidate(&self, new: &Layer) -> Option<&Layer> {
         let piled_up = || {
             self.top_first
                 .iter()
@@ -301,8 +302,8 @@ impl Stack {
         if let Some(first_to_end) = pop_ups.min_by_key(|layer| (layer.deadline, layer.serial)) {
             return Some(first_to_end);
         }
-        let lowest_namesake = piled_up().rfind(|layer| layer.has_id(new.uid, &new.id));
-        lowest_namesake.filter(|_| new.end() == End::OnlyWhenHidden)
+        let lowest_with_same_id = piled_up().rfind(|layer| layer.has_id(new.uid, &new.id));
+        lowest_with_same_id.filter(|_| new.end() == End::OnlyWhenHidden)
     }
 }
 

@@ -11,11 +11,11 @@ use crate::time::{Time, millis, remainder};
 /// The time for one step of a scrolling text, unless the config or a layer names another.
 pub const DEFAULT_STEP: Duration = millis(300);
 /// Faster steps cannot be read, and would let one app keep the chip's bus busy.
-const SHORTEST_STEP: Duration = millis(20);
+const MIN_STEP: Duration = millis(20);
 /// Scrolling pauses this long at the first and the last step, unless the text runs through.
-const REST: Duration = millis(700);
+const END_PAUSE: Duration = millis(700);
 /// How long a `once` layer shows a text that does not scroll.
-pub const STILL_PASS: Duration = millis(2000);
+pub const STATIC_TEXT_DURATION: Duration = millis(2000);
 
 /// Whose text is visible.
 #[derive(Clone, Copy, PartialEq)]
@@ -67,10 +67,10 @@ impl Marquee {
         }
         let step_time = options.scroll.unwrap_or(self.default_step);
         if step_time.is_zero() {
-            return Some(STILL_PASS);
+            return Some(STATIC_TEXT_DURATION);
         }
         let steps = u32::try_from(overhang + 1).unwrap_or(u32::MAX);
-        Some(step_time.max(SHORTEST_STEP) * steps + 2 * REST)
+        Some(step_time.max(MIN_STEP) * steps + 2 * END_PAUSE)
     }
 
     /// Invalidates the layout, so that the text is laid out for the new board.
@@ -103,7 +103,7 @@ impl Marquee {
                 || differs_only_in_numbers(&self.text, text));
         let was_scrolling = self.layout.steps() > 1;
         self.advance(now);
-        (self.source, self.step_time) = (Some(source), step_time.max(SHORTEST_STEP));
+        (self.source, self.step_time) = (Some(source), step_time.max(MIN_STEP));
         if self.text != text || self.style != Some(style) {
             self.lay_out(text, style, board);
         }
@@ -140,7 +140,7 @@ impl Marquee {
         if self.layout.steps() > 1 {
             self.step_began + self.length_from(self.step)
         } else {
-            now + STILL_PASS
+            now + STATIC_TEXT_DURATION
         }
     }
 
@@ -166,7 +166,7 @@ impl Marquee {
 
     fn length_of(&self, step: usize) -> Duration {
         let rests = !self.layout.runs_through() && (step == 0 || step + 1 == self.layout.steps());
-        if rests { self.step_time + REST } else { self.step_time }
+        if rests { self.step_time + END_PAUSE } else { self.step_time }
     }
 
     fn length_from(&self, first_step: usize) -> Duration {
@@ -176,6 +176,6 @@ impl Marquee {
             0 => 2,
             _ => 1,
         };
-        self.step_time * steps + REST * rests
+        self.step_time * steps + END_PAUSE * rests
     }
 }

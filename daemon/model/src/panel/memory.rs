@@ -9,7 +9,7 @@ use crate::prelude::*;
 
 /// What clients have set on a panel's base, as `remember` keeps it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Memory {
+pub struct RememberedState {
     pub base: Base,
     /// The configured base at the time of saving. A setting that the config has changed since then
     /// overrides the remembered one.
@@ -23,8 +23,8 @@ pub struct Memory {
 
 impl Panel {
     /// The state that `remember` would save now.
-    pub fn memory(&self) -> Memory {
-        Memory {
+    pub fn memory(&self) -> RememberedState {
+        RememberedState {
             base: self.base.clone(),
             configured: self.settings.base.clone(),
             mode_after_reboot: self.chosen_mode,
@@ -33,7 +33,7 @@ impl Panel {
     }
 
     /// Restores the base. Segments that no longer suit the board are left out, with the reason.
-    pub fn restore_base(&mut self, memory: Memory) -> Result<(), ValueError> {
+    pub fn restore_base(&mut self, memory: RememberedState) -> Result<(), ValueError> {
         self.base = memory.base;
         self.base.follow_config(&memory.configured, &self.settings.base);
         let keeps_mode = memory.configured.mode == self.settings.base.mode;

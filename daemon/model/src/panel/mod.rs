@@ -14,9 +14,9 @@ mod settings;
 pub use clock::{ClockFormat, Night, WallClock};
 pub use darkness::Darkness;
 pub use grabs::{Grab, Recipient};
-pub use layers::{Answer, Kind, LAYERS_PER_USER, Layer, LayerOptions, is_numbered_id};
+pub use layers::{Answer, Kind, Layer, LayerOptions, MAX_LAYERS_PER_USER, is_numbered_id};
 pub use marquee::DEFAULT_STEP;
-pub use memory::Memory;
+pub use memory::RememberedState;
 pub use owner::{Caller, Owner};
 pub use scene::Scene;
 pub use settings::{Base, IndicatorState, Mode, Settings};
@@ -37,11 +37,11 @@ use crate::token_bucket::TokenBucket;
 /// Computing how long a text scrolls means laying it out, which costs far more than reading the
 /// call. A token bucket limits that work to a burst of this many bytes. Beyond it, the time is
 /// estimated.
-const TIMED_BYTES_IN_A_BURST: u32 = 64 << 10;
-const PAUSE_PER_TIMED_BYTE: Duration = Duration::from_micros(60);
+const MAX_TIMED_BYTES_BURST: u32 = 64 << 10;
+const TIMED_BYTE_REFILL_INTERVAL: Duration = Duration::from_micros(60);
 /// A text up to this length bypasses the token bucket: it is cheap to lay out, and its caller
 /// probably wants to know whether it fits.
-const LONGEST_TEXT_ALWAYS_TIMED: u32 = 32;
+const MAX_ALWAYS_TIMED_BYTES: u32 = 32;
 
 /// One panel's base, layers and grabs. The panel decides what shows and who gets a key, and takes
 /// the time as an argument.
@@ -75,7 +75,7 @@ impl Panel {
             grabs: Vec::new(),
             grab_changes: 0,
             marquee: marquee::Marquee::new(settings.scroll),
-            timed_bytes: TokenBucket::new(TIMED_BYTES_IN_A_BURST, PAUSE_PER_TIMED_BYTE),
+            timed_bytes: TokenBucket::new(MAX_TIMED_BYTES_BURST, TIMED_BYTE_REFILL_INTERVAL),
             settings,
         }
     }
@@ -233,7 +233,7 @@ impl Panel {
             // This deadline applies only while the layer is covered. Once it is visible, the end of
             // its pass replaces it.
             let pass = self.pass_time(&layer.text, &layer.options, now);
-            layer.end_after_scrolling(now + pass.unwrap_or(marquee::STILL_PASS));
+            layer.end_after_scrolling(now + pass.unwrap_or(marquee::STATIC_TEXT_DURATION));
         }
         self.layers.expire(now);
         self.layers.show(layer)
@@ -259,7 +259,7 @@ impl Panel {
 
     fn pass_time(&mut self, text: &str, options: &LayerOptions, now: Time) -> Option<Duration> {
         let bytes = u32::try_from(text.len()).unwrap_or(u32::MAX);
-        if bytes <= LONGEST_TEXT_ALWAYS_TIMED || self.timed_bytes.try_take(bytes, now) {
+        if bytes <= MAX_ALWAYS_TIMED_BYTES || self.timed_bytes.try_take(bytes, now) {
             self.marquee.pass_time(text, options, &self.board)
         } else {
             self.marquee.estimate_pass_time(text, options, &self.board)
@@ -287,10 +287,10 @@ impl Panel {
 
     fn check_segments(&self, masks: &[u16]) -> Result<(), ValueError> {
         check_count("segments", masks.len(), self.board.digits.len())?;
-        let most = self.board.face.dot() | (self.board.face.dot() - 1);
-        match masks.iter().find(|&&mask| mask & !COLON_BIT > most) {
+        let max = self.board.face.dot() | (self.board.face.dot() - 1);
+        match masks.iter().find(|&&mask| mask & !COLON_BIT > max) {
             Some(mask) => Err(invalid!(
-                "a segment mask is {mask} ({mask:#x}); allowed: 0 to {most}, and 0x8000 for a colon"
+                "a segment mask is {mask} ({mask:#x}); allowed: 0 to {max}, and 0x8000 for a colon"
             )),
             None => Ok(()),
         }

@@ -15,7 +15,7 @@ use crate::text::Layout;
 use crate::time::{Time, earliest, millis, remainder};
 
 /// Whatever blinks is lit for this long, and then dark for as long.
-const BLINK: Duration = millis(500);
+const BLINK_HALF_PERIOD: Duration = millis(500);
 /// The indicator that a 12-hour clock lights after noon, until somebody sets it.
 const PM_LAMP: &str = "pm";
 
@@ -148,8 +148,10 @@ impl Scene {
 
     /// Whether something that began to blink at `since` is lit now.
     fn blink(&mut self, since: Time, now: Time) -> bool {
-        let into_period = remainder(now.saturating_sub(since), 2 * BLINK);
-        self.changes_at(Some(now + BLINK.saturating_sub(remainder(into_period, BLINK))));
-        into_period < BLINK
+        let into_period = remainder(now.saturating_sub(since), 2 * BLINK_HALF_PERIOD);
+        self.changes_at(Some(
+            now + BLINK_HALF_PERIOD.saturating_sub(remainder(into_period, BLINK_HALF_PERIOD)),
+        ));
+        into_period < BLINK_HALF_PERIOD
     }
 }

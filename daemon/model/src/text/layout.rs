@@ -42,7 +42,7 @@ pub struct Layout {
 
 /// The cost of one position for a text that fits. The lowest cost wins, and earlier fields weigh more.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-struct Drawbacks {
+struct PlacementCost {
     /// Colon LEDs that the text leaves dark. Lining up with one makes `9:05` look like a time.
     colons_missed: u32,
     /// Trailing spaces that are cut off. They are kept where possible, but never stop a text from fitting.
@@ -148,7 +148,7 @@ impl Layout {
             return None;
         }
         let shapes = shapes(&text[..text.len().min(needed + width)], board);
-        let drawbacks = |indent: usize| {
+        let cost = |indent: usize| {
             let mut placement = Placement::new(board, indent, false);
             let placed = placement.fill(&shapes);
             if placed < needed {
@@ -160,14 +160,14 @@ impl Layout {
                 Align::Right => right,
                 Align::Center => indent.abs_diff(right),
             };
-            Some(Drawbacks {
+            Some(PlacementCost {
                 colons_missed: placement.picture.colons.count_zeros(),
                 spaces_lost: shapes.len() - placed,
                 misalignment,
                 indent,
             })
         };
-        let Drawbacks { indent, .. } = (0..=width).filter_map(drawbacks).min()?;
+        let PlacementCost { indent, .. } = (0..=width).filter_map(cost).min()?;
         Some(Layout { shapes, steps: vec![(indent, 0)], fits: true, runs_through: false })
     }
 

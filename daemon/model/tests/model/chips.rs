@@ -93,7 +93,7 @@ fn every_key_of_every_row_has_a_bit_of_its_own_that_is_not_promised_to_be_zero()
             assert_eq!(chip.key(&pin.to_string()), Ok(pin));
             taken |= pin.mask();
         }
-        assert!(chip.keys.least_read_gap_ms <= chip.keys.first_scan_ms, "{}", chip.name);
+        assert!(chip.keys.min_read_gap_ms <= chip.keys.first_scan_ms, "{}", chip.name);
     }
 }
 
@@ -113,7 +113,7 @@ fn every_rows_timing_adds_up_and_its_buses_suit_its_wires() {
                 assert!(wires.period_ns <= wires.read_period_ns, "{}", chip.name);
                 assert!(wires.output_delay_ns < wires.clock_low_ns, "{}", chip.name);
                 // An adapter sends the highest bit first, and needs something to take for an address.
-                let suits_i2c = wires.highest_bit_first && !chip.i2c_addresses(None).is_empty();
+                let suits_i2c = wires.msb_first && !chip.i2c_addresses(None).is_empty();
                 assert_eq!(chip.buses.contains(&&I2C), suits_i2c, "{}", chip.name);
             }
         }

@@ -20,7 +20,7 @@ pub trait CommandSet: Send {
     fn rewrite(&self, frame: &Frame) -> Vec<Transfer>;
 
     /// The commands for the last frame before exit or sleep, after which no keys are read.
-    fn rewrite_for_leaving(&self, frame: &Frame) -> Vec<Transfer> {
+    fn rewrite_for_shutdown(&self, frame: &Frame) -> Vec<Transfer> {
         self.rewrite(frame)
     }
 

@@ -121,7 +121,7 @@ impl CommandSet for Tm1628 {
         transfers
     }
 
-    fn rewrite_for_leaving(&self, frame: &Frame) -> Vec<Transfer> {
+    fn rewrite_for_shutdown(&self, frame: &Frame) -> Vec<Transfer> {
         self.set_up(frame)
     }
 

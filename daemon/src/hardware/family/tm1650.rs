@@ -86,7 +86,7 @@ impl CommandSet for Tm1650 {
         self.write_all(frame, frame.brightness)
     }
 
-    fn rewrite_for_leaving(&self, frame: &Frame) -> Vec<Transfer> {
+    fn rewrite_for_shutdown(&self, frame: &Frame) -> Vec<Transfer> {
         self.write_all(frame, frame.brightness)
     }
 

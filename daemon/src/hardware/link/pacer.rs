@@ -12,7 +12,7 @@ use super::pins::Pins;
 use crate::system::clock;
 
 /// Shorter waits spin, because a sleep would overshoot them many times over.
-const LONGEST_SPIN_NS: u64 = 40_000;
+const MAX_SPIN_NS: u64 = 40_000;
 
 /// After a pause this long, the bus to the GPIO controller may have entered a sleep state. Writes
 /// then queue while it wakes and arrive too close together, as over PCIe on a Raspberry Pi 5.
@@ -114,7 +114,7 @@ impl Clock for SystemClock {
             let now = clock::now_ns();
             match deadline_ns.saturating_sub(now) {
                 0 => return now,
-                1..LONGEST_SPIN_NS => {}
+                1..MAX_SPIN_NS => {}
                 left => std::thread::sleep(Duration::from_nanos(left)),
             }
         }

@@ -32,7 +32,7 @@ pub struct ThreeWireLink<C> {
     port: Box<dyn Port>,
     clock: C,
     timing: Timing,
-    highest_bit_first: bool,
+    msb_first: bool,
     /// The pin that the chip answers on: DIO, or DOUT if that has a line of its own.
     reply_pin: Role,
 }
@@ -73,7 +73,7 @@ impl<C: Clock> ThreeWireLink<C> {
             port,
             clock,
             timing: Timing::at(clock_khz, chip),
-            highest_bit_first: chip.highest_bit_first,
+            msb_first: chip.msb_first,
             reply_pin,
         }
     }
@@ -89,7 +89,7 @@ impl<C: Clock> Link for ThreeWireLink<C> {
             let mut pins = Pacer::new(pins, &self.clock);
             for transfer in transfers {
                 let mut chip = Selection::begin(pins, &self.timing)?;
-                chip.write(transfer, self.highest_bit_first)?;
+                chip.write(transfer, self.msb_first)?;
                 pins = chip.end()?;
             }
             Ok(())
@@ -100,7 +100,7 @@ impl<C: Clock> Link for ThreeWireLink<C> {
         let mut bits: u64 = 0;
         self.port.with_pins(&mut |pins| {
             let mut chip = Selection::begin(Pacer::new(pins, &self.clock), &self.timing)?;
-            chip.write(&[command], self.highest_bit_first)?;
+            chip.write(&[command], self.msb_first)?;
             bits = chip.read(reply, self.reply_pin)?;
             chip.end().map(drop)
         })?;
@@ -132,9 +132,9 @@ impl<'a, C: Clock> Selection<'a, C> {
         Ok(Selection { pins, timing, data: None, rose_at: selected_at, fell_at: 0 })
     }
 
-    fn write(&mut self, bytes: &[u8], highest_bit_first: bool) -> io::Result<()> {
+    fn write(&mut self, bytes: &[u8], msb_first: bool) -> io::Result<()> {
         for &byte in bytes {
-            let byte = if highest_bit_first { byte.reverse_bits() } else { byte };
+            let byte = if msb_first { byte.reverse_bits() } else { byte };
             for index in 0..8 {
                 let bit = byte & (1 << index) != 0;
                 self.fall(0)?;

@@ -67,7 +67,7 @@ impl SoftwareChip {
             port: match chip.framing {
                 Framing::TwoWire(wires) => Box::new(two_wire::TwoWirePort::new(wires)),
                 Framing::ThreeWire(wires) => {
-                    Box::new(three_wire::ThreeWirePort::new(wires.highest_bit_first))
+                    Box::new(three_wire::ThreeWirePort::new(wires.msb_first))
                 }
             },
             core: Core { registers, keys: 0, taps: Vec::new() },

@@ -8,7 +8,7 @@ use super::{Core, Levels, SerialPort};
 
 #[derive(Default)]
 pub struct ThreeWirePort {
-    highest_bit_first: bool,
+    msb_first: bool,
     /// The whole bytes since STB fell.
     transfer: Vec<u8>,
     byte: u8,
@@ -21,7 +21,7 @@ pub struct ThreeWirePort {
 impl SerialPort for ThreeWirePort {
     fn pin_changed(&mut self, pin: Role, levels: Levels, core: &mut Core) {
         if levels.stb {
-            *self = ThreeWirePort::new(self.highest_bit_first);
+            *self = ThreeWirePort::new(self.msb_first);
             return;
         }
         match (pin, levels.clk, &mut self.reply) {
@@ -37,8 +37,8 @@ impl SerialPort for ThreeWirePort {
 }
 
 impl ThreeWirePort {
-    pub fn new(highest_bit_first: bool) -> ThreeWirePort {
-        ThreeWirePort { highest_bit_first, ..ThreeWirePort::default() }
+    pub fn new(msb_first: bool) -> ThreeWirePort {
+        ThreeWirePort { msb_first, ..ThreeWirePort::default() }
     }
 
     fn take_bit(&mut self, bit: bool, core: &mut Core) {
@@ -47,11 +47,7 @@ impl ThreeWirePort {
         if self.bit_count > 0 {
             return;
         }
-        self.transfer.push(if self.highest_bit_first {
-            self.byte.reverse_bits()
-        } else {
-            self.byte
-        });
+        self.transfer.push(if self.msb_first { self.byte.reverse_bits() } else { self.byte });
         let reply = core.receive(&self.transfer);
         if !reply.is_empty() {
             let bits = |byte: u8| (0..8).map(move |index| byte & (1 << index) != 0);

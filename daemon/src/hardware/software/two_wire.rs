@@ -83,5 +83,5 @@ impl Transfer {
 }
 
 fn in_wire_order(byte: u8, framing: TwoWire) -> u8 {
-    if framing.highest_bit_first { byte.reverse_bits() } else { byte }
+    if framing.msb_first { byte.reverse_bits() } else { byte }
 }

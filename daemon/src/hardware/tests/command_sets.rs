@@ -181,7 +181,7 @@ fn a_dark_tm1650_stays_on_for_its_keys_until_the_daemon_leaves() {
     let [with_keys, without] = [1, 0].map(|keys| family::command_set(chip("tm1650"), keys, None));
     let ends = |sent: Vec<Transfer>| [sent[0].clone(), sent[sent.len() - 1].clone()];
     assert_eq!(ends(with_keys.rewrite(&dark)), [[0x68, 0], [0x48, 0x11]]);
-    assert_eq!(ends(with_keys.rewrite_for_leaving(&dark)), [[0x68, 0x3f], [0x48, 0]]);
+    assert_eq!(ends(with_keys.rewrite_for_shutdown(&dark)), [[0x68, 0x3f], [0x48, 0]]);
     assert_eq!(ends(without.rewrite(&dark)), [[0x68, 0x3f], [0x48, 0]]);
     assert!(transfers("tm1650", Some(&[1]), &[2], 0).is_empty());
     assert_eq!(transfers("tm1650", Some(&[1, 2]), &[1, 3], 1), [[0x6a, 3]]);
@@ -191,7 +191,7 @@ fn a_dark_tm1650_stays_on_for_its_keys_until_the_daemon_leaves() {
 #[test]
 fn the_other_families_leave_with_an_ordinary_frame() {
     let last = frame(chip("tm1637"), &[], 0);
-    let sent = family::command_set(chip("tm1637"), 0, None).rewrite_for_leaving(&last);
+    let sent = family::command_set(chip("tm1637"), 0, None).rewrite_for_shutdown(&last);
     assert_eq!(sent, [vec![0x40], vec![0xc0, 0, 0, 0, 0, 0, 0], vec![0x80]]);
 }
 

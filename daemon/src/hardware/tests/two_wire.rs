@@ -192,13 +192,13 @@ fn a_low_clock_khz_stretches_every_limit() {
 #[test]
 fn a_write_takes_little_longer_than_its_limits_ask() {
     // Seven bytes and a STOP are 64 periods of 2 µs. On the slow module each has three edges of up to 8 µs.
-    for (rise_ns, most_ns) in [(0, 66 * 2000), (SLOW_MODULE_NS, 64 * 24_000)] {
+    for (rise_ns, max_ns) in [(0, 66 * 2000), (SLOW_MODULE_NS, 64 * 24_000)] {
         let mut rig = Rig::new("tm1637");
         rig.probe.cable().rise_ns = rise_ns;
         rig.write().unwrap();
         let start = rig.probe.clock.now_ns();
         rig.link.write(&[vec![0xc0, 1, 2, 3, 4, 5, 6]]).unwrap();
-        assert!(rig.probe.clock.now_ns() - start <= most_ns);
+        assert!(rig.probe.clock.now_ns() - start <= max_ns);
     }
 }
 

@@ -1,4 +1,4 @@
-"""Installs and removes the services with the tarball's own script. It needs nothing of Kodi."""
+"""Installs and removes the services with the tarball's own script, without using Kodi's API."""
 
 from __future__ import annotations
 
@@ -41,11 +41,11 @@ class ProgramError(Exception):
 
 
 class UnsupportedCpuError(Exception):
-    """The message is the CPU's name."""
+    """There is no build for this CPU, whose name is the message."""
 
 
 def run(*command: str | Path) -> str:
-    """Returns what the program printed."""
+    """Runs a program, and returns what it printed."""
     done = subprocess.run(
         command, stdin=subprocess.DEVNULL, capture_output=True, encoding="utf-8", errors="replace"
     )
@@ -60,7 +60,7 @@ def version_numbers(version: str) -> list[int]:
 
 @contextlib.contextmanager
 def locked() -> Iterator[int]:
-    """A child that inherits the descriptor keeps the lock, even once this script has ended."""
+    """Holds the install lock. A child that inherits the descriptor keeps it after this ends."""
     with LOCK.open("w") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         yield file.fileno()
@@ -118,7 +118,7 @@ class Installation:
             run("sh", Path(unpacked, name, "install"))
 
     def _detach(self, script: str) -> None:
-        """Kodi gives a service only a few seconds to end, so the work goes on without it."""
+        """Runs a script in the background, since Kodi gives a service only seconds to end."""
         place = self._place()
         if place is None or PACKAGED.exists():
             return

@@ -13,7 +13,7 @@ class Marker(enum.Enum):
     DECLINED_SET_UP = "declined-set-up"
     # The add-on has switched Kodi's remote control on, with the owner's consent.
     OPENED_CONTROL = "opened-control"
-    # The add-on has switched it off again, because it was disabled, updated or removed.
+    # The add-on has switched remote control off, because it was disabled, updated or removed.
     SUSPENDED_CONTROL = "suspended-control"
 
     def is_set(self) -> bool:
@@ -30,5 +30,5 @@ class Marker(enum.Enum):
         return Path(PROFILE, self.value)
 
 
-# Kodi no longer tells this while it removes the add-on.
+# The folder is looked up at import, since Kodi no longer gives it while it removes the add-on.
 PROFILE = xbmcvfs.translatePath(xbmcaddon.Addon().getAddonInfo("profile"))

@@ -47,7 +47,7 @@ class Picture(TypedDict):
 
 
 def save(picture: Picture, folder: Path) -> Path:
-    """Kodi caches an image by its path, so the file is named after what it shows."""
+    """Writes the PNG. Kodi caches an image by its path, so the name depends on the content."""
     parts = [[picture["segments"]], picture["digits"], picture["colons"]]
     path = folder / ("_".join("-".join(map(str, part)) for part in parts) + ".png")
     if not path.exists():

@@ -1,4 +1,4 @@
-"""Keeps the add-on's settings and the owner's files alike. The files are what counts."""
+"""Keeps the add-on's settings in step with the owner's files, which have the last word."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Preferences:
         self.config = "empty"
 
     def read(self) -> None:
-        """Has the settings show what holds now, also while their dialog is open."""
+        """Sets the add-on's settings from the files, also while their dialog is open."""
         self.known = stored()
         self._exchange({}, {})
 
@@ -59,7 +59,7 @@ class Preferences:
         try:
             self._exchange(old, self.known)
         except Exception:
-            # A setting that was refused goes back to what holds.
+            # A setting that was refused goes back to the value in the files.
             self.read()
             raise
 

@@ -23,26 +23,26 @@ def is_on(setting: str = SETTING) -> bool:
 
 
 def offer(window: Window) -> None:
-    # With this other setting on, it would open Kodi to the whole network.
+    # With this other setting on, remote control would be open to the whole network.
     kind = "allow_network_control" if is_on("services.esallinterfaces") else "allow_control"
     if window.ask(kind, "yes", "no", focus=1) == "yes":
         _switch_on()
 
 
 def suspend() -> None:
-    """Switches it off, if it is the add-on that had switched it on."""
+    """Switches remote control off, if the add-on had switched it on."""
     if Marker.OPENED_CONTROL.is_set() and is_on():
         Marker.SUSPENDED_CONTROL.set()
         call_kodi("Settings.SetSettingValue", setting=SETTING, value=False)
 
 
 def resume() -> bool:
-    """Switches it on again. Returns False if it has gone off otherwise, and needs a new consent."""
+    """Switches remote control on again. Returns False if that needs a new consent."""
     if Marker.SUSPENDED_CONTROL.is_set():
         _switch_on()
         Marker.SUSPENDED_CONTROL.clear()
     elif Marker.OPENED_CONTROL.is_set() and not is_on():
-        # Either the owner has switched it off, or Kodi has not saved it.
+        # Either the owner has switched remote control off, or Kodi has not saved the setting.
         Marker.OPENED_CONTROL.clear()
         return False
     return True

@@ -31,7 +31,7 @@ def tell(kind: str, /, **facts: object) -> None:
 
 @contextlib.contextmanager
 def failures_shown(kind: str = "failed") -> Iterator[None]:
-    """A program's own reason is written for a terminal, so it goes to Kodi's log."""
+    """Shows a failure in words for a TV. The program's own reason goes to Kodi's log."""
     try:
         yield
     except UnsupportedCpuError as error:
@@ -42,7 +42,7 @@ def failures_shown(kind: str = "failed") -> Iterator[None]:
 
 
 class Events(xbmc.Monitor):  # type: ignore[misc]
-    """Kodi calls these while the service waits. They only take note, so that dialogs never nest."""
+    """Kodi's callbacks, which only record each event, so that dialogs never nest."""
 
     settings_were_saved = False
     # The id of the button in the settings that was pressed.
@@ -150,7 +150,7 @@ class Service:
             preferences.follow_kodi()
 
     def clean_up(self) -> None:
-        """When Kodi itself ends, the add-on is still enabled, and the clock goes on."""
+        """Cleans up if the add-on was disabled or removed. If Kodi itself ends, the clock stays."""
         reply = remote_control.call_kodi(
             "Addons.GetAddonDetails", addonid=ADDON_ID, properties=["enabled"]
         )

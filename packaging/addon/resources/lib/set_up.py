@@ -16,7 +16,7 @@ import xbmc
 from .window import Facts, Window
 
 # A screen that follows within this long needs no "One moment" before it.
-PATIENCE_SECONDS = 0.4
+BUSY_DELAY_SECONDS = 0.4
 
 
 def run(program: Path, window: Window) -> str:
@@ -47,7 +47,7 @@ def read(lines: IO[str], screens: queue.SimpleQueue[Facts]) -> None:
 
 
 def converse(screens: queue.SimpleQueue[Facts], answers: IO[str], window: Window) -> str:
-    """A key on the panel can answer too, so the next screen may come at any time."""
+    """Shows each screen as it comes, which may be at any time: a panel key can answer too."""
     asked: Facts | None = None
     busy_at: float | None = time.monotonic()
     while window.wait():
@@ -58,7 +58,7 @@ def converse(screens: queue.SimpleQueue[Facts], answers: IO[str], window: Window
             window.draw(asked)
         elif asked and not window.is_asking:
             print(json.dumps([asked["id"], window.answer]), file=answers, flush=True)
-            asked, busy_at = None, time.monotonic() + PATIENCE_SECONDS
+            asked, busy_at = None, time.monotonic() + BUSY_DELAY_SECONDS
         elif busy_at is not None and busy_at <= time.monotonic():
             window.draw({"kind": "working"})
             busy_at = None

@@ -26,5 +26,5 @@ def text(key: str, /, **facts: object) -> str:
 
 
 def plain(name: str) -> str:
-    """Kodi takes square brackets for markup."""
+    """A name without square brackets, which Kodi would take for markup."""
     return name.replace("[", "(").replace("]", ")")

@@ -13,14 +13,14 @@ use position::Position;
 pub use title::{is_name_of, title_of_file, without_kodi_markup};
 
 /// After a pause this long, the clock comes back. The pause icon stays.
-const LONGEST_PAUSE: Duration = Duration::from_secs(60);
+const PAUSE_TIMEOUT: Duration = Duration::from_secs(60);
 /// A file's name shows only if no tags have come within this long.
-const TIME_FOR_TAGS: Duration = Duration::from_millis(1300);
-const LONGEST_SONG: Duration = Duration::from_secs(15 * 60);
+const TAGS_TIMEOUT: Duration = Duration::from_millis(1300);
+const MAX_SONG_LENGTH: Duration = Duration::from_secs(15 * 60);
 /// A longer track counts as a stream, because browsers give streams the largest length that they can write.
-const LONGEST_TRACK: Duration = Duration::from_secs(30 * 86_400);
+const MAX_TRACK_LENGTH: Duration = Duration::from_secs(30 * 86_400);
 /// A position that differs this much from the predicted one counts as a seek.
-const SHORTEST_SEEK: Duration = Duration::from_secs(3);
+const MIN_SEEK_DISTANCE: Duration = Duration::from_secs(3);
 /// A length that has grown this many times is that of a stream's buffer, and not of a track.
 const GROWTHS_OF_A_STREAM: u8 = 3;
 
@@ -226,7 +226,7 @@ impl Model {
             .max_by_key(|(_, player)| (player.last.playback == Playback::Playing, player.since))?;
         let (time, time_changes_at) = player.time(style, now).unzip();
         let Observation { playback, title, artist, album, station, .. } = player.last.clone();
-        let tags_due = Some(player.titled_at + TIME_FOR_TAGS)
+        let tags_due = Some(player.titled_at + TAGS_TIMEOUT)
             .filter(|&due| player.last.title_is_file_name && now < due);
         Some(NowPlaying {
             player: id.clone(),
@@ -242,8 +242,8 @@ impl Model {
                 && player.last.is_exact
                 && !player.is_endless(),
             is_film: match player.last.length {
-                Length::Known(length) => length > LONGEST_SONG,
-                _ => time > Some(LONGEST_SONG),
+                Length::Known(length) => length > MAX_SONG_LENGTH,
+                _ => time > Some(MAX_SONG_LENGTH),
             },
             moved_at: player.moved_at.max(player.since),
             next_change: time_changes_at.into_iter().chain(tags_due).min(),
@@ -289,11 +289,11 @@ impl Player {
             self.since = now;
         }
         let rate = if seen.rate.is_normal() { seen.rate } else { 1.0 };
-        let reckoned = self.position.at(now);
+        let predicted = self.position.at(now);
         self.position.set_rate(if seen.playback == Playback::Playing { rate } else { 0.0 }, now);
         self.position.read(seen.position, seen.is_exact, now);
         let has_jumped =
-            |read: Duration| reckoned.is_none_or(|old| old.abs_diff(read) > SHORTEST_SEEK);
+            |read: Duration| predicted.is_none_or(|old| old.abs_diff(read) > MIN_SEEK_DISTANCE);
         if self.position.at(now).is_some_and(has_jumped) {
             self.moved_at = now;
         }
@@ -305,7 +305,7 @@ impl Player {
             Length::Endless => true,
             Length::Unknown => false,
             Length::Known(length) => {
-                length > LONGEST_TRACK || self.length_growths >= GROWTHS_OF_A_STREAM
+                length > MAX_TRACK_LENGTH || self.length_growths >= GROWTHS_OF_A_STREAM
             }
         }
     }
@@ -327,11 +327,11 @@ impl Player {
             _ => return None,
         };
         if self.last.playback == Playback::Paused {
-            let end = self.since + LONGEST_PAUSE;
+            let end = self.since + PAUSE_TIMEOUT;
             return (now < end).then_some((time, end));
         }
         if style == TimeStyle::Total {
-            return Some((time, now + LONGEST_TRACK));
+            return Some((time, now + MAX_TRACK_LENGTH));
         }
         Some((time, now + self.position.until_next_second(time, style == TimeStyle::Remaining)))
     }

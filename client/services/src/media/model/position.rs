@@ -8,11 +8,11 @@ use super::Time;
 /// Some players count whole seconds, or lag by one.
 const TOLERANCE_SECONDS: f64 = 1.1;
 /// Two readings must be this far apart to tell whether the position moves.
-const LEAST_GAP: Duration = Duration::from_millis(1050);
-const CHECK_SOON: Duration = Duration::from_millis(1200);
-const CHECK_NOW_AND_THEN: Duration = Duration::from_secs(5);
+const MIN_READING_INTERVAL: Duration = Duration::from_millis(1050);
+const FAST_POLL_INTERVAL: Duration = Duration::from_millis(1200);
+const SLOW_POLL_INTERVAL: Duration = Duration::from_secs(5);
 /// After this many implausible readings in a row, the player is polled at the slow interval.
-const MOST_QUICK_CHECKS: u8 = 3;
+const MAX_FAST_POLLS: u8 = 3;
 
 #[derive(Clone, Copy)]
 struct Reading {
@@ -39,13 +39,14 @@ pub struct Position {
 
 impl Position {
     pub fn at(&self, now: Time) -> Option<Duration> {
-        Duration::try_from_secs_f64(self.reckon(self.trusted?, now).max(0.0)).ok()
+        Duration::try_from_secs_f64(self.extrapolate(self.trusted?, now).max(0.0)).ok()
     }
 
     pub fn set_rate(&mut self, rate: f64, now: Time) {
         if rate.total_cmp(&self.rate).is_ne() {
-            self.trusted =
-                self.trusted.map(|trusted| Reading { seconds: self.reckon(trusted, now), at: now });
+            self.trusted = self
+                .trusted
+                .map(|trusted| Reading { seconds: self.extrapolate(trusted, now), at: now });
             (self.rate, self.previous, self.is_confirmed) = (rate, None, false);
         }
     }
@@ -66,19 +67,19 @@ impl Position {
         if now < self.settled_at {
             return;
         }
-        self.correct_reckoning(reading, is_exact);
+        self.correct_prediction(reading, is_exact);
         self.judge_movement(reading);
     }
 
     /// Compares a reading with the extrapolated position, and keeps the better of the two.
-    fn correct_reckoning(&mut self, reading: Reading, is_exact: bool) {
+    fn correct_prediction(&mut self, reading: Reading, is_exact: bool) {
         let Some(trusted) = self.trusted else { return };
         if is_exact {
             self.trusted = Some(reading);
         } else if !self.follows(trusted, reading) {
             // The player has jumped without saying so.
             (self.trusted, self.previous, self.is_confirmed) = (None, None, false);
-        } else if reading.seconds > self.reckon(trusted, reading.at) {
+        } else if reading.seconds > self.extrapolate(trusted, reading.at) {
             // A reading may lag, but is never ahead.
             self.trusted = Some(reading);
         }
@@ -86,7 +87,7 @@ impl Position {
 
     /// Compares a reading with the one before, to see whether the position moves as it should.
     fn judge_movement(&mut self, reading: Reading) {
-        if self.previous.is_some_and(|previous| reading.at < previous.at + LEAST_GAP) {
+        if self.previous.is_some_and(|previous| reading.at < previous.at + MIN_READING_INTERVAL) {
             return;
         }
         let Some(previous) = self.previous.replace(reading) else {
@@ -111,21 +112,21 @@ impl Position {
         let reading = Reading { seconds: position.as_secs_f64(), at: now };
         self.trusted = self.trusted.and(Some(reading)).filter(|_| reading.seconds >= 1.0);
         (self.previous, self.is_confirmed) = (None, false);
-        (self.last_asked, self.settled_at) = (now, now + LEAST_GAP);
+        (self.last_asked, self.settled_at) = (now, now + MIN_READING_INTERVAL);
     }
 
     pub fn next_check(&self) -> Time {
-        let is_settled = self.is_confirmed || self.doubtful_readings >= MOST_QUICK_CHECKS;
-        self.last_asked + if is_settled { CHECK_NOW_AND_THEN } else { CHECK_SOON }
+        let is_settled = self.is_confirmed || self.doubtful_readings >= MAX_FAST_POLLS;
+        self.last_asked + if is_settled { SLOW_POLL_INTERVAL } else { FAST_POLL_INTERVAL }
     }
 
     /// How long until `time` shows another second. At a high rate, some seconds are skipped.
     pub fn until_next_second(&self, time: Duration, counts_down: bool) -> Duration {
         let into_second = time.as_secs_f64().fract();
         let left = if (self.rate > 0.0) == counts_down { into_second } else { 1.0 - into_second };
-        let least = if self.rate.abs() > 2.0 { 0.4 } else { 0.0 };
+        let min_seconds = if self.rate.abs() > 2.0 { 0.4 } else { 0.0 };
         // The extra millisecond makes the wake-up fall after the second's boundary.
-        Duration::from_secs_f64((left / self.rate.abs()).max(least).min(60.0) + 0.001)
+        Duration::from_secs_f64((left / self.rate.abs()).max(min_seconds).min(60.0) + 0.001)
     }
 
     fn doubt(&mut self) {
@@ -133,12 +134,12 @@ impl Position {
         self.doubtful_readings = self.doubtful_readings.saturating_add(1);
     }
 
-    fn reckon(&self, from: Reading, now: Time) -> f64 {
+    fn extrapolate(&self, from: Reading, now: Time) -> f64 {
         from.seconds + now.saturating_sub(from.at).as_secs_f64() * self.rate
     }
 
     fn follows(&self, earlier: Reading, later: Reading) -> bool {
-        (self.reckon(earlier, later.at) - later.seconds).abs()
+        (self.extrapolate(earlier, later.at) - later.seconds).abs()
             <= TOLERANCE_SECONDS * self.rate.abs().max(1.0)
     }
 }

@@ -2,7 +2,7 @@
 
 use unicode_normalization::char::is_combining_mark;
 
-const LONGEST_TITLE: usize = 200;
+const MAX_TITLE_CHARS: usize = 200;
 
 /// Cleans a title for the panel. Bullets become hyphens. Emoji and other symbols, which would show
 /// as three bars, are dropped.
@@ -17,7 +17,7 @@ pub fn plain(title: &str) -> String {
     };
     let is_url = title.contains("://") && !title.trim().contains(' ');
     let title = if is_url { &title_of_file(title.trim()) } else { title };
-    let spelled: String = title.chars().take(LONGEST_TITLE).filter_map(spell).collect();
+    let spelled: String = title.chars().take(MAX_TITLE_CHARS).filter_map(spell).collect();
     let mut words: Vec<&str> = spelled.split_whitespace().collect();
     // Between songs a station sends only the hyphen that separates the artist and the title.
     while words.pop_if(|word| *word == "-").is_some() {}

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use frontpanel_support::timer::Alarm;
 
-use super::socket::{SETTLING_TIME, Socket, Stream, in_time};
+use super::socket::{SETTLING_TIME, Socket, Stream, with_timeout};
 use super::{PlayerSource, Reporter, SourceError};
 use crate::media::file::MpdServer;
 use crate::media::model::{Length, Observation, Playback, Volume, title_of_file};
@@ -40,7 +40,7 @@ async fn converse(
     password: Option<&str>,
     reporter: &mut Reporter,
 ) -> Result<Infallible, SourceError> {
-    in_time(greeting(&mut socket)).await?;
+    with_timeout(greeting(&mut socket)).await?;
     if let Some(password) = password {
         let quoted = password.replace('\\', "\\\\").replace('"', "\\\"");
         ask(&mut socket, &format!("password \"{quoted}\"\n")).await?;
@@ -66,7 +66,7 @@ async fn converse(
 async fn greeting(socket: &mut Socket) -> Result<(), SourceError> {
     loop {
         if socket.unread.iter().zip(GREETING).any(|(got, wanted)| got != wanted) {
-            return Err(SourceError::Stranger);
+            return Err(SourceError::WrongProtocol);
         }
         if let Some(end) = socket.unread.iter().position(|&byte| byte == b'\n') {
             socket.unread.drain(..=end);
@@ -77,7 +77,7 @@ async fn greeting(socket: &mut Socket) -> Result<(), SourceError> {
 }
 
 async fn ask(socket: &mut Socket, command: &str) -> Result<String, SourceError> {
-    in_time(async {
+    with_timeout(async {
         socket.send(command).await?;
         reply(socket).await
     })

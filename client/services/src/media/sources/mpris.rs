@@ -22,7 +22,7 @@ const PLAYER: &str = "org.mpris.MediaPlayer2.Player";
 const TIMEOUT: Duration = Duration::from_secs(1);
 const MAX_TAG_CHARS: usize = 1024;
 /// MPRIS does not say whether a track is a video, so its file's name has to.
-const VIDEO_ENDINGS: [&str; 10] =
+const VIDEO_EXTENSIONS: [&str; 10] =
     ["avi", "m2ts", "m4v", "mkv", "mov", "mp4", "mpg", "ts", "webm", "wmv"];
 
 pub struct Mpris {
@@ -36,7 +36,7 @@ struct Player {
     names: BTreeSet<String>,
     seen: Observation,
     /// The player has signalled a change, or its position is due to be polled.
-    needs_look: bool,
+    needs_poll: bool,
     seeked_to: Option<Duration>,
 }
 
@@ -63,9 +63,9 @@ impl PlayerSource for Mpris {
         let mut alarm = Alarm::new()?;
         loop {
             for (owner, player) in &mut players {
-                player.needs_look |=
+                player.needs_poll |=
                     reporter.next_check(owner).is_some_and(|due| due <= timer::now());
-                player.look_if_needed(&bus, owner, reporter).await;
+                player.poll_if_needed(&bus, owner, reporter).await;
             }
             tokio::select! {
                 signal = signals.next() => {
@@ -124,7 +124,7 @@ impl Mpris {
         } else if let Some(player) = players.get_mut(sender) {
             // The player is polled after any signal, because none carries the position, and most
             // changes move it.
-            player.needs_look = true;
+            player.needs_poll = true;
             if let Ok(micros) = body.deserialize::<i64>() {
                 player.seeked_to = microseconds(&Variant::I64(micros));
             } else if let Ok((_, changed, _)) = body.deserialize::<(&str, Properties, Vec<&str>)>()
@@ -138,12 +138,12 @@ impl Mpris {
 fn add_name(players: &mut Players, owner: &str, name: &str) {
     let player = players.entry(owner.into()).or_default();
     player.names.insert(name.into());
-    player.needs_look = true;
+    player.needs_poll = true;
 }
 
 impl Player {
-    async fn look_if_needed(&mut self, bus: &Connection, owner: &str, reporter: &mut Reporter) {
-        if !std::mem::take(&mut self.needs_look) {
+    async fn poll_if_needed(&mut self, bus: &Connection, owner: &str, reporter: &mut Reporter) {
+        if !std::mem::take(&mut self.needs_poll) {
             return;
         }
         let question = async {
@@ -184,7 +184,7 @@ fn update(seen: &mut Observation, properties: &Properties) {
         seen.station = station;
         seen.has_video = url
             .rsplit_once('.')
-            .is_some_and(|(_, ending)| VIDEO_ENDINGS.contains(&&*ending.to_lowercase()));
+            .is_some_and(|(_, ending)| VIDEO_EXTENSIONS.contains(&&*ending.to_lowercase()));
         (seen.artist, seen.album) = (text(field("xesam:artist")), text(field("xesam:album")));
         seen.length = match field("mpris:length").and_then(microseconds) {
             Some(length) if !length.is_zero() => Length::Known(length),

@@ -14,15 +14,15 @@ pub enum SourceError {
     #[error("it cannot be reached ({0}); waiting for it")]
     Absent(#[from] io::Error),
     #[error("something else answers there; check the address and the port")]
-    Stranger,
+    WrongProtocol,
     #[error("it refuses the password, or wants one; write mpd = \"PASSWORD@HOST\"")]
     Password,
     #[error("its reply does not end, so the connection was closed")]
-    Endless,
+    ReplyTooLong,
     #[error("its reply is malformed, so the connection was closed")]
     Malformed,
     #[error("it accepts a connection, but does not answer")]
-    Silent,
+    TimedOut,
 }
 
 #[derive(Default)]

@@ -10,8 +10,8 @@ use tokio::net::UnixStream;
 use super::reporter::SourceError;
 use crate::media::file::Endpoint;
 
-const LONGEST_REPLY: usize = 128 << 10;
-const TIME_TO_ANSWER: Duration = Duration::from_secs(5);
+const MAX_REPLY_BYTES: usize = 128 << 10;
+const REPLY_TIMEOUT: Duration = Duration::from_secs(5);
 /// A pause after each event, because events come in bursts, and a flood of them must not keep the CPU busy.
 pub const SETTLING_TIME: Duration = Duration::from_millis(50);
 
@@ -49,8 +49,8 @@ impl Socket {
 
     /// Reads more bytes into `unread`. Cancel safe.
     pub async fn receive(&mut self) -> Result<(), SourceError> {
-        if self.unread.len() >= LONGEST_REPLY {
-            return Err(SourceError::Endless);
+        if self.unread.len() >= MAX_REPLY_BYTES {
+            return Err(SourceError::ReplyTooLong);
         }
         self.unread.reserve(4096);
         match self.stream.read_buf(&mut self.unread).await? {
@@ -60,8 +60,8 @@ impl Socket {
     }
 }
 
-pub async fn in_time<T>(
+pub async fn with_timeout<T>(
     answer: impl Future<Output = Result<T, SourceError>>,
 ) -> Result<T, SourceError> {
-    tokio::time::timeout(TIME_TO_ANSWER, answer).await.unwrap_or(Err(SourceError::Silent))
+    tokio::time::timeout(REPLY_TIMEOUT, answer).await.unwrap_or(Err(SourceError::TimedOut))
 }

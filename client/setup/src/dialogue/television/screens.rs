@@ -71,7 +71,7 @@ fn consent(Consent { edited, place, guessed_from }: &Consent<'_>) -> Value {
     };
     let like = guessed_from.first().and_then(|tv_box| case_names(tv_box).next());
     let kind = match like {
-        _ if !place.cautions().is_empty() => "drive_wifi_lines",
+        _ if !place.wifi_lines().is_empty() => "drive_wifi_lines",
         Some(_) => "drive_guess",
         None => "drive",
     };

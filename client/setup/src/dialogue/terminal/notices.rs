@@ -68,7 +68,7 @@ fn text(notice: &Notice<'_>) -> String {
         Notice::Trying(hardware) => format!("Now trying: {}", board_label(&hardware.board)),
         Notice::OneModuleOnly => "Look at the rightmost module only.".into(),
         Notice::Untried => "The daemon is not running, so the panel has not been tried.".into(),
-        Notice::Shortfall(problem) => format!("Note: {}.", problem.message),
+        Notice::Limitation(problem) => format!("Note: {}.", problem.message),
         Notice::WorksSilently => "The chip works without answering, so the config gets acknowledge = \"ignore\".".into(),
         Notice::MapBegun => "Type undo at any time to take back an answer, or quit to stop.".into(),
         Notice::NoKeyPressed => "  no key was pressed".into(),

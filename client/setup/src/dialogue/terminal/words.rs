@@ -190,7 +190,7 @@ fn consent(Consent { edited, place, guessed_from }: &Consent<'_>) -> Vec<String>
         lines.push(format!("Next is a guess: the lines of boxes such as {}.", list(names)));
     }
     lines.push(format!("The panel {} is to use: {place}", edited.panel.name));
-    lines.extend(place.cautions().iter().map(|caution| format!("Warning: {caution}.")));
+    lines.extend(place.wifi_lines().iter().map(|wifi_line| format!("Warning: {wifi_line}.")));
     lines.extend(warnings(edited));
     if edited.panel.wiring.take_over {
         lines.push("They will be taken from the device tree's driver at each boot, until frontpanel is removed.".into());

@@ -19,7 +19,7 @@ const WORD_COUNT: u8 = 5;
 const SEG1: u8 = 0;
 const SEG8: u8 = 7;
 /// When icons share an LED and `functions` does not decide, the first of these names wins.
-const USUAL_ICONS: [&str; 4] = ["wlan", "lan", "usb", "sd"];
+const PREFERRED_ICONS: [&str; 4] = ["wlan", "lan", "usb", "sd"];
 
 pub struct Display {
     chip: &'static Chip,
@@ -110,7 +110,7 @@ impl Display {
             icons.extend(self.icon_led(place)?.map(|led| (name, led)));
         }
         let rank = |name: &&str| {
-            let usual = USUAL_ICONS.iter().position(|usual| name.starts_with(usual));
+            let usual = PREFERRED_ICONS.iter().position(|usual| name.starts_with(usual));
             (!functions.contains(name), usual.unwrap_or(usize::MAX))
         };
         for &(name, led) in &icons {

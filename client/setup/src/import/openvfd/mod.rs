@@ -16,7 +16,7 @@ use frontpanel_model::names::quote;
 pub use layout::Display;
 
 use super::check_board;
-use crate::hardware::{Hardware, usual_icon_name};
+use crate::hardware::{Hardware, canonical_icon_name};
 
 const DISPLAY_TYPE: &str = "vfd_display_type";
 /// The controllers behind OpenVFD's bank numbers: Amlogic's two, then Rockchip's.
@@ -55,7 +55,7 @@ fn read(source: &Source) -> Result<Hardware, FileError> {
     let functions: Vec<&str> = functions
         .split(|c: char| c.is_whitespace() || c == ',')
         .filter(|word| !word.is_empty())
-        .map(usual_icon_name)
+        .map(canonical_icon_name)
         .collect();
     let mut board = display
         .board(&functions)

@@ -11,7 +11,7 @@ const PROPERTY: usize = 3;
 const NO_OP: usize = 4;
 const END: usize = 9;
 /// The limit on a node's or a property's name. Real names have a third of this.
-const LONGEST_NAME: usize = 256;
+const MAX_NAME_BYTES: usize = 256;
 
 pub enum Token<'a> {
     BeginNode { name: &'a str },
@@ -54,5 +54,5 @@ fn cell(bytes: &[u8], offset: usize) -> Option<usize> {
 
 fn name_at(bytes: &[u8], offset: usize) -> Option<&str> {
     let rest = bytes.get(offset..)?;
-    CStr::from_bytes_until_nul(&rest[..rest.len().min(LONGEST_NAME)]).ok()?.to_str().ok()
+    CStr::from_bytes_until_nul(&rest[..rest.len().min(MAX_NAME_BYTES)]).ok()?.to_str().ok()
 }

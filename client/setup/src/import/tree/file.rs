@@ -10,13 +10,13 @@ use frontpanel_model::invalid;
 
 use super::node::Tree;
 use super::source;
-use crate::import::LARGEST_TREE;
+use crate::import::MAX_TREE_BYTES;
 use crate::import::error::ImportError;
 
 const BLOB: &[u8] = &[0xd0, 0x0d, 0xfe, 0xed];
 const BUNDLE: &[u8] = b"AML_";
 const GZIP: &[u8] = &[0x1f, 0x8b];
-const MOST_BUNDLED: usize = 64;
+const MAX_BUNDLED_TREES: usize = 64;
 
 /// The trees in a file, or `None` if neither its contents nor its name are a device tree's.
 pub fn trees_in(
@@ -62,7 +62,7 @@ fn bundled_blobs(bytes: &[u8]) -> Option<Vec<&[u8]>> {
     let number =
         |at: usize| usize::try_from(u32::from_le_bytes(*bytes.get(at..)?.first_chunk()?)).ok();
     let names = 3 * if number(4)? == 1 { 4 } else { 16 };
-    let count = number(8).filter(|&count| count <= MOST_BUNDLED)?;
+    let count = number(8).filter(|&count| count <= MAX_BUNDLED_TREES)?;
     let blob = |index: usize| {
         let place = 12 + index * (names + 8) + names;
         let rest = bytes.get(number(place)?..)?;
@@ -75,10 +75,10 @@ fn bundled_blobs(bytes: &[u8]) -> Option<Vec<&[u8]>> {
 
 fn read_bounded(input: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes: Vec<u8> = Vec::new();
-    if input.take(LARGEST_TREE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_TREE {
+    if input.take(MAX_TREE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_TREE_BYTES {
         return Err(io::Error::other(format!(
             "it is too large; the limit is {} MB",
-            LARGEST_TREE >> 20
+            MAX_TREE_BYTES >> 20
         )));
     }
     Ok(bytes)

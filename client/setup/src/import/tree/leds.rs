@@ -9,13 +9,13 @@ use frontpanel_model::{invalid, names};
 use toml_edit::InlineTable;
 
 use super::node::Node;
-use crate::hardware::{INLINE, usual_icon_name};
+use crate::hardware::{INLINE, canonical_icon_name};
 use crate::import::check_board;
 
 /// The order, counted from 0, that a faulty converter gave to many overlays.
 const SHUFFLED: [u8; 7] = [3, 1, 2, 6, 4, 5, 0];
 /// The number of LEDs of the largest chip, which bounds what is read from a node.
-const MOST_LEDS: usize = 128;
+const MAX_LEDS: usize = 128;
 
 /// How a node counts a GRID and a SEG.
 #[derive(Clone, Copy)]
@@ -36,16 +36,16 @@ pub fn board(
     let Some((numbering, digits)) = digit_pins(node) else { return Ok(None) };
     let led = |pins: [u32; 2]| numbering.led(pins, chip);
     let mut board = Board::empty(INLINE, chip);
-    for pins in digits.into_iter().take(MOST_LEDS) {
+    for pins in digits.into_iter().take(MAX_LEDS) {
         let mut segments: Vec<Led> =
-            pins.into_iter().take(MOST_LEDS).map(led).collect::<Result<_, _>>()?;
+            pins.into_iter().take(MAX_LEDS).map(led).collect::<Result<_, _>>()?;
         let dot = if [8, 15].contains(&segments.len()) { segments.pop() } else { None };
         board.face = Face::with_segments(segments.len())
             .ok_or_else(|| invalid!("a digit has {} segments; allowed: 7 or 14", segments.len()))?;
         board.digits.push(Digit { segments, dot });
     }
     let mut icons: Vec<(Node<'_>, Result<Led, ValueError>)> = Vec::new();
-    for icon in node.child("leds").unwrap_or(node).children().take(MOST_LEDS) {
+    for icon in node.child("leds").unwrap_or(node).children().take(MAX_LEDS) {
         if let [grid, segment] = icon.cells("reg")[..] {
             icons.push((icon, led([grid, segment])));
         }
@@ -123,9 +123,9 @@ fn digit_pins(node: Node<'_>) -> Option<(Numbering, Vec<Vec<[u32; 2]>>)> {
     forms.into_iter().find_map(|(numbering, digits, segments)| {
         let (digits, segments) = (node.bytes(digits)?, node.bytes(segments)?);
         let digit = |&digit: &u8| {
-            segments.iter().take(MOST_LEDS).map(|&segment| [digit.into(), segment.into()]).collect()
+            segments.iter().take(MAX_LEDS).map(|&segment| [digit.into(), segment.into()]).collect()
         };
-        Some((numbering, digits.iter().take(MOST_LEDS).map(digit).collect()))
+        Some((numbering, digits.iter().take(MAX_LEDS).map(digit).collect()))
     })
 }
 
@@ -142,7 +142,7 @@ fn add_icon(board: &mut Board, icon: Node<'_>, led: Led) -> Result<(), ValueErro
     let given = names::fold(given.as_deref().or(icon.name().split('@').next()).unwrap_or_default());
     let name = names::identifier(
         "indicator",
-        usual_icon_name(given.rsplit(':').next().unwrap_or_default()),
+        canonical_icon_name(given.rsplit(':').next().unwrap_or_default()),
     )?;
     if board.leds().any(|other| other == led) {
         return Err(invalid!("{} is something else already", led.name(board.chip)));

@@ -54,7 +54,7 @@ pub fn line(
         }
         (Some(symbol), _) => FoundLine::OnSymbol(symbol.into(), offset),
         (None, Some(controller)) => FoundLine::Known(on_controller(controller, offset)?),
-        (None, None) => FoundLine::Adrift(offset),
+        (None, None) => FoundLine::OnUnknownController(offset),
     }))
 }
 

@@ -11,9 +11,9 @@ use frontpanel_model::invalid;
 use super::blob::{self, Token};
 
 /// Limits against a malicious or damaged tree. Real trees reach a tenth of them.
-const MOST_LEVELS: usize = 64;
-const MOST_NODES: usize = 40_000;
-const MOST_FIXUPS: usize = 256;
+const MAX_DEPTH: usize = 64;
+const MAX_NODES: usize = 40_000;
+const MAX_FIXUPS: usize = 256;
 
 #[derive(Default)]
 pub struct Tree {
@@ -95,7 +95,7 @@ impl Tree {
         let Some(fixups) = self.root().child("__fixups__") else { return };
         let fixups = fixups.entry().properties.clone();
         for ((symbol, places), phandle) in fixups.into_iter().zip((1..u32::MAX).rev()) {
-            for place in sysfs::strings(&places).iter().take(MOST_FIXUPS) {
+            for place in sysfs::strings(&places).iter().take(MAX_FIXUPS) {
                 if let Some(cell) = self.cell_at(place) {
                     *cell = phandle.to_be_bytes();
                 }
@@ -141,9 +141,9 @@ impl Tree {
         level: usize,
     ) -> Result<usize, ValueError> {
         let index = self.nodes.len();
-        if level > MOST_LEVELS || index > MOST_NODES {
+        if level > MAX_DEPTH || index > MAX_NODES {
             return Err(invalid!(
-                "the device tree is too large; allowed: {MOST_NODES} nodes, {MOST_LEVELS} deep"
+                "the device tree is too large; allowed: {MAX_NODES} nodes, {MAX_DEPTH} deep"
             ));
         }
         self.nodes.push(Entry {

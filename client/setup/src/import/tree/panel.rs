@@ -13,7 +13,7 @@ use crate::import::error::ImportError;
 use crate::import::words::Words;
 
 /// A limit far above any real tree, because each panel costs a search through the known boxes.
-const MOST_PANELS: usize = 64;
+const MAX_PANELS: usize = 64;
 
 const SHARED_TREE_NOTE: &str = "This device tree serves many boxes, and its node suits only some of \
     them. On the others these lines may belong to something else, so look for your box in \
@@ -31,7 +31,7 @@ pub fn likeliest(trees: &[Tree], soc: Option<&Soc>) -> Result<Vec<Hardware>, Imp
         let soc = named_soc(tree).or(soc);
         Tree::nodes(tree).filter_map(move |node| examine(node, soc))
     };
-    let all = trees.iter().flat_map(in_tree).take(MOST_PANELS);
+    let all = trees.iter().flat_map(in_tree).take(MAX_PANELS);
     let (android, others): (Vec<Finding>, Vec<Finding>) =
         all.partition(|finding| finding.is_android);
     let (best, stale) = if others.is_empty() { (android, Vec::new()) } else { (others, android) };

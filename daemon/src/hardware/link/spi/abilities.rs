@@ -7,7 +7,7 @@ use spidev::SpiModeFlags;
 use crate::hardware::link::three_wire::Timing;
 
 /// The maximum clock speed at which any of these chips is driven.
-pub const CHIP_MOST_HZ: u32 = 1_000_000;
+pub const MAX_CHIP_HZ: u32 = 1_000_000;
 
 const CANNOT_TURN_MOSI: &str = "this SPI controller cannot read on MOSI; join DIO straight to \
                                 MISO and through 1 kΩ to MOSI, and set spi_miso = true";
@@ -61,13 +61,13 @@ pub fn plan(
     // time that the chip gets to prepare its reply.
     let command_hz = if is_mode_0 { hertz(2 * timing.read_wait) } else { write_hz };
     let slowest = if reply_pin == ReplyPin::Unused { write_hz } else { reply_hz.min(command_hz) };
-    let Some(least_hz) = least_speed(controller, slowest)? else { return Ok(None) };
+    let Some(min_hz) = min_speed(controller, slowest)? else { return Ok(None) };
     let key_read = match reply_pin {
         ReplyPin::Mosi if !mode.contains(SpiModeFlags::SPI_3WIRE) => Err(CANNOT_TURN_MOSI),
-        _ if is_mode_0 && least_hz > hertz(2 * Timing::READ_WAIT_NS) => Err(TOO_FAST_IN_MODE_0),
-        _ => Ok(KeyRead { command_hz: command_hz.max(least_hz), reply_hz: reply_hz.max(least_hz) }),
+        _ if is_mode_0 && min_hz > hertz(2 * Timing::READ_WAIT_NS) => Err(TOO_FAST_IN_MODE_0),
+        _ => Ok(KeyRead { command_hz: command_hz.max(min_hz), reply_hz: reply_hz.max(min_hz) }),
     };
-    Ok(Some(Plan { mode, write_hz: write_hz.max(least_hz), key_read }))
+    Ok(Some(Plan { mode, write_hz: write_hz.max(min_hz), key_read }))
 }
 
 /// Sets the best mode that the controller accepts. The chips latch data on CLK's rising edge, which
@@ -92,15 +92,15 @@ fn set_best_mode(
 ///
 /// Some controllers set CLK's idle level only after the first chip select, which makes a stray
 /// clock. The first no-op absorbs it.
-fn least_speed(controller: &mut impl SpiController, wanted_hz: u32) -> io::Result<Option<u32>> {
+fn min_speed(controller: &mut impl SpiController, wanted_hz: u32) -> io::Result<Option<u32>> {
     if is_accepted(controller.send_no_op(wanted_hz))? {
         return Ok(Some(wanted_hz));
     }
-    if !is_accepted(controller.send_no_op(CHIP_MOST_HZ))? {
+    if !is_accepted(controller.send_no_op(MAX_CHIP_HZ))? {
         return Ok(None);
     }
     // A binary search finds the minimum speed between these two.
-    let (mut refused, mut accepted) = (wanted_hz, CHIP_MOST_HZ);
+    let (mut refused, mut accepted) = (wanted_hz, MAX_CHIP_HZ);
     while refused + 1 < accepted {
         let middle = refused.midpoint(accepted);
         if is_accepted(controller.send_no_op(middle))? {
@@ -134,7 +134,7 @@ mod tests {
 
     struct Limited {
         lacks: u32,
-        least_hz: u32,
+        min_hz: u32,
     }
 
     fn refuse_if(is_refused: bool) -> io::Result<()> {
@@ -147,7 +147,7 @@ mod tests {
         }
 
         fn send_no_op(&mut self, speed_hz: u32) -> io::Result<()> {
-            refuse_if(speed_hz < self.least_hz)
+            refuse_if(speed_hz < self.min_hz)
         }
     }
 
@@ -159,9 +159,9 @@ mod tests {
     #[test]
     fn the_plan_is_the_nearest_that_the_controller_and_the_chip_allow() {
         use ReplyPin::*;
-        let wires = ThreeWire { highest_bit_first: false, clock_pulse_ns: 400, no_op: &[] };
+        let wires = ThreeWire { msb_first: false, clock_pulse_ns: 400, no_op: &[] };
         // Each plan is its mode, and its speeds in kHz for a write, a read command and a reply.
-        for (lacks, least_khz, clock_khz, pin, expected) in [
+        for (lacks, min_khz, clock_khz, pin, expected) in [
             (0, 0, 1000, Mosi, Some((19, 1000, Ok((1000, 250))))),
             (0, 0, 1000, Miso, Some((3, 1000, Ok((1000, 250))))),
             (THREE_WIRE, 0, 1000, Mosi, Some((3, 1000, Err(CANNOT_TURN_MOSI)))),
@@ -174,7 +174,7 @@ mod tests {
             (0, 325, 100, Mosi, Some((19, 325, Ok((325, 325))))),
             (0, 1001, 1000, Unused, None),
         ] {
-            let mut controller = Limited { lacks, least_hz: least_khz * 1000 };
+            let mut controller = Limited { lacks, min_hz: min_khz * 1000 };
             let plan = plan(&mut controller, &Timing::at(clock_khz, wires), pin).unwrap();
             let khz = |hz: u32| if hz.is_multiple_of(1000) { hz / 1000 } else { hz };
             let found = plan.map(|Plan { mode, write_hz, key_read }| {
@@ -184,7 +184,7 @@ mod tests {
                     key_read.map(|read| (khz(read.command_hz), khz(read.reply_hz))),
                 )
             });
-            assert_eq!(found, expected, "{lacks} {least_khz} {clock_khz} {pin:?}");
+            assert_eq!(found, expected, "{lacks} {min_khz} {clock_khz} {pin:?}");
         }
     }
 }

@@ -6,7 +6,7 @@ mod abilities;
 
 use std::io;
 
-use abilities::{CHIP_MOST_HZ, Plan, ReplyPin, SpiController};
+use abilities::{MAX_CHIP_HZ, Plan, ReplyPin, SpiController};
 use frontpanel_files::config::PanelConfig;
 use frontpanel_linux::lookup::AccessError;
 use frontpanel_model::chip::{SPI, ThreeWire};
@@ -19,7 +19,7 @@ use super::{Link, Reply, Transfer};
 use crate::hardware::error::LinkError;
 
 /// The kernel keeps the chip select high for this long between two transfers of one message.
-const KERNELS_DESELECT_NS: u64 = 10_000;
+const KERNEL_CS_CHANGE_DELAY_NS: u64 = 10_000;
 
 pub struct Spi {
     path: String,
@@ -66,7 +66,7 @@ impl Spi {
             outcome.ok_or_else(|| {
                 AccessError::Misconfigured(format!(
                     "this controller cannot go as slowly as the chip's {} kHz; use GPIO lines in place of spi",
-                    CHIP_MOST_HZ / 1000
+                    MAX_CHIP_HZ / 1000
                 ))
             })
         };
@@ -88,7 +88,7 @@ impl Spi {
     fn in_wire_order(&self, bytes: &[u8]) -> Transfer {
         bytes
             .iter()
-            .map(|&byte| if self.wires.highest_bit_first { byte } else { byte.reverse_bits() })
+            .map(|&byte| if self.wires.msb_first { byte } else { byte.reverse_bits() })
             .collect()
     }
 }
@@ -127,7 +127,7 @@ impl Link for Spi {
 impl OpenDevice {
     fn write(&mut self, transfers: &[Transfer], speed_hz: u32) -> io::Result<()> {
         let per_message =
-            if self.strobe_ns <= KERNELS_DESELECT_NS { transfers.len().max(1) } else { 1 };
+            if self.strobe_ns <= KERNEL_CS_CHANGE_DELAY_NS { transfers.len().max(1) } else { 1 };
         for batch in transfers.chunks(per_message) {
             let mut message: Vec<_> = batch
                 .iter()

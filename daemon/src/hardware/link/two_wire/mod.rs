@@ -9,7 +9,7 @@ mod wires;
 use std::io;
 
 use frontpanel_model::chip::{Acknowledge, TwoWire};
-use wires::{LONGEST_RISE_NS, SLOW_RISE_NS, Timing, Wires};
+use wires::{MAX_RISE_NS, SLOW_RISE_NS, Timing, Wires};
 
 use super::pacer::{Clock, Pacer, stretch};
 use super::pins::Port;
@@ -18,7 +18,7 @@ use crate::hardware::error::LinkError;
 use crate::system::log;
 
 /// A low `clock_khz` lengthens the wait for DIO to rise, but no further than this.
-const LONGEST_STRETCHED_RISE_NS: u64 = 20_000_000;
+const MAX_STRETCHED_RISE_NS: u64 = 20_000_000;
 /// The rise time is measured again this often, in case the module has been swapped or has come loose.
 const CHECK_INTERVAL_NS: u64 = 1_000_000_000;
 
@@ -65,7 +65,7 @@ impl<C: Clock> TwoWireLink<C> {
             let mut wires =
                 Wires::idle(Pacer::new(pins, &self.clock), Timing::new(chip, clock_khz, rise_ns));
             if needs_check {
-                let limit = stretch(LONGEST_RISE_NS, clock_khz).min(LONGEST_STRETCHED_RISE_NS);
+                let limit = stretch(MAX_RISE_NS, clock_khz).min(MAX_STRETCHED_RISE_NS);
                 rise_ns = wires.measure_rise(rise_ns, limit)?;
                 wires.timing = Timing::new(chip, clock_khz, rise_ns);
                 wires.finish_stop(self.clock.now_ns())?;

@@ -14,9 +14,9 @@ const DATA_SETUP_NS: u64 = 100;
 /// The rise time of 10 kΩ with 10 nF, which is assumed until the rise has been measured, or if it cannot be.
 pub const SLOW_RISE_NS: u64 = 120_000;
 /// A line that is still low after this long has no pull-up, or is being held low.
-pub const LONGEST_RISE_NS: u64 = 1_000_000;
+pub const MAX_RISE_NS: u64 = 1_000_000;
 /// A measured rise includes the calls that released and read the line, which take about this long.
-const CALLS_NS: u64 = 4000;
+const IOCTL_OVERHEAD_NS: u64 = 4000;
 
 /// Minimum times in ns. The chip's own are scaled by `clock_khz`.
 #[derive(Clone, Copy)]
@@ -52,7 +52,7 @@ pub struct Wires<'a, C> {
 impl Timing {
     pub fn new(chip: TwoWire, clock_khz: u32, rise_ns: Option<u64>) -> Timing {
         let stretched = |ns: u64| stretch(ns, clock_khz);
-        let rise = rise_ns.unwrap_or(stretched(SLOW_RISE_NS).min(LONGEST_RISE_NS));
+        let rise = rise_ns.unwrap_or(stretched(SLOW_RISE_NS).min(MAX_RISE_NS));
         Timing {
             chip: TwoWire {
                 clock_high_ns: stretched(chip.clock_high_ns),
@@ -66,7 +66,7 @@ impl Timing {
             },
             data_setup: stretched(DATA_SETUP_NS),
             // An output is at least 30 times as strong as a 10 kΩ pull-up, so dividing by 16 leaves a margin.
-            driven_edge: (rise - CALLS_NS.min(rise / 2)) / 16,
+            driven_edge: (rise - IOCTL_OVERHEAD_NS.min(rise / 2)) / 16,
             // The SoC reads a high at about half the supply, but the chip only at 0.7 of it, so the
             // measured rise is doubled.
             released_edge: 2 * rise,
@@ -145,16 +145,14 @@ impl<'a, C: Clock> Wires<'a, C> {
     /// Makes a STOP, given that CLK is low by `low_at`.
     pub fn finish_stop(&mut self, low_at: u64) -> io::Result<()> {
         let steady_at = self.set_data(Data::Low, low_at)?;
-        self.rise(
-            (steady_at + self.timing.data_setup).max(low_at + self.timing.chip.clock_low_ns),
-        )?;
+        self.rise_after(low_at, steady_at)?;
         let stop_at = self.rose_at + self.timing.driven_edge + self.timing.chip.start_stop_ns;
         self.set_data(Data::High, stop_at).map(drop)
     }
 
     /// Writes a byte. Returns false if `checks` is set and the chip sent no ACK.
     pub fn write_byte(&mut self, byte: u8, checks: bool) -> io::Result<bool> {
-        let byte = if self.timing.chip.highest_bit_first { byte.reverse_bits() } else { byte };
+        let byte = if self.timing.chip.msb_first { byte.reverse_bits() } else { byte };
         for index in 0..8 {
             self.write_bit(if byte & (1 << index) != 0 { Data::High } else { Data::Low })?;
         }
@@ -172,9 +170,7 @@ impl<'a, C: Clock> Wires<'a, C> {
         if checks && self.data == Data::Low {
             steady_at = self.set_data(Data::Released, steady_at)?;
         }
-        self.rise(
-            (steady_at + self.timing.data_setup).max(low_at + self.timing.chip.clock_low_ns),
-        )?;
+        self.rise_after(low_at, steady_at)?;
         self.chip_moves_data = true;
         Ok(!checks || !self.pins.sample(Role::Dio, 0)?)
     }
@@ -182,7 +178,7 @@ impl<'a, C: Clock> Wires<'a, C> {
     fn write_bit(&mut self, bit: Data) -> io::Result<()> {
         let low_at = self.fall()?;
         let steady_at = self.set_data(bit, low_at)?;
-        self.rise((steady_at + self.timing.data_setup).max(low_at + self.timing.chip.clock_low_ns))
+        self.rise_after(low_at, steady_at)
     }
 
     pub fn read_byte(&mut self, wants_more: bool) -> io::Result<u8> {
@@ -196,7 +192,7 @@ impl<'a, C: Clock> Wires<'a, C> {
         } else {
             self.read_clock()?;
         }
-        Ok(if self.timing.chip.highest_bit_first { byte.reverse_bits() } else { byte })
+        Ok(if self.timing.chip.msb_first { byte.reverse_bits() } else { byte })
     }
 
     /// Sends one clock in which the chip controls DIO, with time for DIO to rise before CLK does.
@@ -231,6 +227,11 @@ impl<'a, C: Clock> Wires<'a, C> {
         let low_at = self.pins.drive(Role::Clk, false, self.may_fall_at)? + self.timing.driven_edge;
         let chip_moves_data = std::mem::take(&mut self.chip_moves_data);
         Ok(if chip_moves_data { low_at + self.timing.chip.output_delay_ns } else { low_at })
+    }
+
+    /// Raises CLK once it has been low, and DIO steady, for their minimum times.
+    fn rise_after(&mut self, low_at: u64, steady_at: u64) -> io::Result<()> {
+        self.rise((steady_at + self.timing.data_setup).max(low_at + self.timing.chip.clock_low_ns))
     }
 
     fn rise(&mut self, not_before: u64) -> io::Result<()> {

@@ -23,7 +23,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             panel.restore_layers_and_grabs(saved.layers, saved.grabs, |_| true);
             draw(&mut panel);
             let runtime = state::runtime_toml(&saved.origin, &panel, true).unwrap();
-            for text in [runtime, state::lasting_toml(&panel.memory())] {
+            for text in [runtime, state::persistent_toml(&panel.memory())] {
                 state::parse(&Source::new("written", &text), panel.base()).unwrap();
             }
         }

@@ -9,17 +9,17 @@ use frontpanel_support::timer::{self, Alarm};
 use gui::Screensaver;
 use serde_json::{Value, json};
 
-use super::socket::{SETTLING_TIME, Socket, Stream, in_time};
+use super::socket::{SETTLING_TIME, Socket, Stream, with_timeout};
 use super::{PlayerSource, Reporter, SourceError};
 use crate::media::file::Endpoint;
 use crate::media::model::{Gui, Length, Observation, Playback, Volume, without_kodi_markup};
 
 /// Just after an event Kodi may still give the old position or title, so it is asked again.
-const SECOND_LOOK: Duration = Duration::from_secs(1);
+const RECHECK_DELAY: Duration = Duration::from_secs(1);
 /// A station's song is polled, because Kodi sends no notification when it changes.
-const LOOK_AT_RADIO: Duration = Duration::from_secs(3);
+const RADIO_POLL_INTERVAL: Duration = Duration::from_secs(3);
 /// The open window is polled too, but only for a panel that has icons for it.
-const LOOK_AT_WINDOW: Duration = Duration::from_secs(2);
+const WINDOW_POLL_INTERVAL: Duration = Duration::from_secs(2);
 const SCREENSAVER: &str = "System.ScreenSaverActive";
 const TITLE: &str = "Player.Title";
 const SONG: &str = "MusicPlayer.Title";
@@ -36,7 +36,7 @@ struct Session {
     socket: Socket,
     last_id: u64,
     /// A notification has arrived since the state was last read.
-    has_news: bool,
+    has_notification: bool,
     /// A message has shown that this is Kodi.
     is_kodi: bool,
     screensaver: Screensaver,
@@ -64,42 +64,42 @@ async fn converse(socket: Socket, reporter: &mut Reporter) -> Result<Infallible,
     let mut kodi = Session {
         socket,
         last_id: 0,
-        has_news: false,
+        has_notification: false,
         is_kodi: false,
         screensaver: Screensaver::default(),
     };
-    let (mut alarm, mut second_look) = (Alarm::new()?, None);
-    let (mut player, mut seen) = kodi.look().await?;
+    let (mut alarm, mut recheck_at) = (Alarm::new()?, None);
+    let (mut player, mut seen) = kodi.read_state().await?;
     if kodi.find_screensaver(seen.playback).await? {
-        (player, seen) = kodi.look().await?;
+        (player, seen) = kodi.read_state().await?;
     }
     let (mut window_alarm, mut wants_window) = (Alarm::new()?, reporter.wants_window());
-    let mut next_window_look = timer::now();
+    let mut next_window_poll = timer::now();
     reporter.observe("", seen.clone());
     loop {
         let follows_window = *wants_window.borrow_and_update() && !seen.gui.is_idle;
         if seen.playback == Playback::Playing && seen.length == Length::Endless {
-            second_look.get_or_insert(timer::now() + LOOK_AT_RADIO);
+            recheck_at.get_or_insert(timer::now() + RADIO_POLL_INTERVAL);
         }
         tokio::select! {
-            news = kodi.news() => {
-                news?;
+            notification = kodi.notification() => {
+                notification?;
                 tokio::time::sleep(SETTLING_TIME).await;
-                second_look = Some(timer::now() + SECOND_LOOK);
-                (player, seen) = kodi.look().await?;
+                recheck_at = Some(timer::now() + RECHECK_DELAY);
+                (player, seen) = kodi.read_state().await?;
             }
-            rang = alarm.wait_until(second_look.or(reporter.next_check(""))) => {
+            rang = alarm.wait_until(recheck_at.or(reporter.next_check(""))) => {
                 rang?;
-                if second_look.take().is_some() {
-                    (player, seen) = kodi.look().await?;
+                if recheck_at.take().is_some() {
+                    (player, seen) = kodi.read_state().await?;
                 } else {
                     kodi.read_progress(player, &mut seen).await?;
                 }
             }
-            rang = window_alarm.wait_until(follows_window.then_some(next_window_look)) => {
+            rang = window_alarm.wait_until(follows_window.then_some(next_window_poll)) => {
                 rang?;
-                next_window_look = timer::now() + LOOK_AT_WINDOW;
-                kodi.has_news |= gui::window(kodi.window_id().await?) != seen.gui.window;
+                next_window_poll = timer::now() + WINDOW_POLL_INTERVAL;
+                kodi.has_notification |= gui::window(kodi.window_id().await?) != seen.gui.window;
                 continue;
             }
             _ = wants_window.changed() => continue,
@@ -110,10 +110,10 @@ async fn converse(socket: Socket, reporter: &mut Reporter) -> Result<Infallible,
 
 impl Session {
     /// Reads Kodi's whole state, and returns it with the active player's id.
-    async fn look(&mut self) -> Result<(i64, Observation), SourceError> {
-        self.has_news = false;
+    async fn read_state(&mut self) -> Result<(i64, Observation), SourceError> {
+        self.has_notification = false;
         let players = self.call("Player.GetActivePlayers", json!({})).await?;
-        let players = players.as_array().ok_or(SourceError::Stranger)?;
+        let players = players.as_array().ok_or(SourceError::WrongProtocol)?;
         self.is_kodi = true;
         let mut seen = Observation { is_exact: true, ..Observation::default() };
         let sound = self
@@ -198,7 +198,7 @@ impl Session {
         self.last_id += 1;
         let call =
             json!({ "jsonrpc": "2.0", "id": self.last_id, "method": method, "params": parameters });
-        in_time(async {
+        with_timeout(async {
             // The blank line makes a web server on this port answer, so that it is recognised as
             // not being Kodi.
             self.socket.send(&format!("{call}\r\n\r\n")).await?;
@@ -213,8 +213,8 @@ impl Session {
     }
 
     /// Waits for a notification that may change the state. Cancel safe.
-    async fn news(&mut self) -> Result<(), SourceError> {
-        while !self.has_news {
+    async fn notification(&mut self) -> Result<(), SourceError> {
+        while !self.has_notification {
             self.next_message().await?;
         }
         Ok(())
@@ -230,7 +230,7 @@ impl Session {
                     self.socket.unread.drain(..length);
                     let method = message["method"].as_str().unwrap_or_default();
                     self.screensaver.note(method, timer::now());
-                    self.has_news |= method.starts_with("Player.")
+                    self.has_notification |= method.starts_with("Player.")
                         || method.starts_with("GUI.OnScreensaver")
                         || method == "Application.OnVolumeChanged";
                     return Ok(message);
@@ -240,7 +240,7 @@ impl Session {
                 _ if self.is_kodi || self.socket.unread.starts_with(b"{") => {
                     return Err(SourceError::Malformed);
                 }
-                _ => return Err(SourceError::Stranger),
+                _ => return Err(SourceError::WrongProtocol),
             }
             self.socket.receive().await?;
         }

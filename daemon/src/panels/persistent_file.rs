@@ -20,12 +20,12 @@ use crate::system::latch::Latch;
 /// At exit, a write that takes longer than this is taken to be stuck.
 const WRITE_TIMEOUT: Duration = Duration::from_secs(2);
 /// Changes are batched for this long before they are saved.
-const DELAY: Duration = Duration::from_secs(4);
+const SAVE_DELAY: Duration = Duration::from_secs(4);
 /// The file is on flash, which wears out. After a burst of writes, it is written only this often.
-const PACE: Duration = Duration::from_secs(15 * 60);
-const WRITES_IN_A_BURST: u32 = 20;
+const MIN_WRITE_INTERVAL: Duration = Duration::from_secs(15 * 60);
+const MAX_WRITE_BURST: u32 = 20;
 
-pub struct LastingFile {
+pub struct PersistentFile {
     path: PathBuf,
     /// What the file holds, or would hold if nothing had been changed since start.
     saved: String,
@@ -35,10 +35,10 @@ pub struct LastingFile {
     has_failed: Arc<AtomicBool>,
 }
 
-impl LastingFile {
+impl PersistentFile {
     /// Loads the file, and restores its state into a new panel.
-    pub fn restore(config: &PanelConfig, panel: &mut Panel) -> LastingFile {
-        let mut file = LastingFile::new(config);
+    pub fn restore(config: &PanelConfig, panel: &mut Panel) -> PersistentFile {
+        let mut file = PersistentFile::new(config);
         if let Some((saved, text)) = state_file::load(&file.path, config) {
             state_file::restore_base(panel, saved.memory);
             file.saved = text;
@@ -49,8 +49,8 @@ impl LastingFile {
 
     /// The file for a running panel that has just been given `remember`. The panel's state replaces
     /// whatever was saved earlier.
-    pub fn replacing(config: &PanelConfig) -> LastingFile {
-        let mut file = LastingFile::new(config);
+    pub fn replacing(config: &PanelConfig) -> PersistentFile {
+        let mut file = PersistentFile::new(config);
         if file.path.exists() {
             file.saved.clear();
         }
@@ -59,7 +59,7 @@ impl LastingFile {
 
     /// Schedules a save. Whether anything has really changed is checked when it is due.
     pub fn note_change(&mut self) {
-        self.due.get_or_insert_with(|| clock::now() + DELAY);
+        self.due.get_or_insert_with(|| clock::now() + SAVE_DELAY);
     }
 
     /// Saves if a save is due, and returns the time at which to call again.
@@ -73,7 +73,7 @@ impl LastingFile {
     /// Saves any unsaved change at exit, ignoring the rate limit. The write holds `stopping` until
     /// it is done.
     pub fn finish(mut self, panel: &Panel, stopping: &Latch) {
-        let text = state::lasting_toml(&panel.memory());
+        let text = state::persistent_toml(&panel.memory());
         if self.differs_from(&text) || !self.writing.is_open() {
             self.write(text, stopping);
         }
@@ -81,12 +81,12 @@ impl LastingFile {
 
     /// `saved` starts as the configured state, so that nothing is written until the panel differs
     /// from its config.
-    fn new(config: &PanelConfig) -> LastingFile {
-        LastingFile {
-            path: state_file::path(&folders::lasting(config), config),
-            saved: state::lasting_toml(&Panel::new(config.display.clone()).memory()),
+    fn new(config: &PanelConfig) -> PersistentFile {
+        PersistentFile {
+            path: state_file::path(&folders::persistent(config), config),
+            saved: state::persistent_toml(&Panel::new(config.display.clone()).memory()),
             due: None,
-            writes: TokenBucket::new(WRITES_IN_A_BURST, PACE),
+            writes: TokenBucket::new(MAX_WRITE_BURST, MIN_WRITE_INTERVAL),
             writing: Latch::default(),
             has_failed: Arc::default(),
         }
@@ -95,11 +95,11 @@ impl LastingFile {
     /// Starts a write if anything has changed. If the write has to wait, returns the time at which
     /// to try again.
     fn save(&mut self, panel: &Panel, now: Time) -> Option<Time> {
-        let text = state::lasting_toml(&panel.memory());
+        let text = state::persistent_toml(&panel.memory());
         if !self.differs_from(&text) {
             None
         } else if !self.writing.is_open() {
-            Some(now + DELAY)
+            Some(now + SAVE_DELAY)
         } else if self.writes.try_take(1, now) {
             self.write(text, &Latch::default());
             None
@@ -157,7 +157,7 @@ mod tests {
             .remove(0);
         let (mut panel, folder) =
             (Panel::new(config.display.clone()), tempfile::tempdir().unwrap());
-        let mut file = LastingFile::new(&config);
+        let mut file = PersistentFile::new(&config);
         file.path = folder.path().join("main.toml");
         let mut written_at = Vec::new();
         for second in (100_000..103_600).step_by(10) {
