@@ -1,12 +1,14 @@
-//! The libraries to compare with, on gpiocdev pins. Each returns the chip's log.
+//! The peers to compare with: libraries on gpiocdev pins, and plain spidev. Each returns the chip's log.
 
 use std::cell::Cell;
 use std::convert::Infallible;
+use std::io::Write;
 
 use embedded_hal::digital::v2::{InputPin, OutputPin};
 use frontpanel_tests::{BenchChip, numerals};
 use gpiocdev::Request;
 use gpiocdev::line::Value;
+use spidev::{SpiModeFlags, Spidev, SpidevOptions};
 use tm1637_embedded_hal::TM1637Builder;
 use tmledkey_hal_drv::{tm_read_bytes_3wire, tm_send_bytes_3wire};
 
@@ -54,18 +56,38 @@ pub fn tmledkey() -> Log {
         let end = now_ns() + 1000 * u64::from(micros);
         while now_ns() < end {}
     };
-    let ram: Vec<u8> = [0xc0]
-        .into_iter()
-        .chain(numerals("12345678").into_iter().flat_map(u16::to_le_bytes))
-        .collect();
     for _ in 0..20 {
-        for bytes in [&[0x40][..], &ram, &[0x8b]] {
-            tm_send_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, bytes).unwrap();
+        for bytes in tm1638_frame() {
+            tm_send_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, &bytes).unwrap();
         }
         tm_read_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, 4).unwrap();
     }
     assert_eq!(chip.lit(), Some(numerals("12345678")));
     chip.log()
+}
+
+/// Sends each transfer with one `write`, at 1 MHz and with no delays. Also returns the number of violations.
+pub fn plain_spidev() -> (Log, u64) {
+    let chip = BenchChip::wire("tm1638 bus=spi");
+    let mut device = Spidev::open("/dev/spidev0.0").unwrap();
+    let options =
+        SpidevOptions::new().mode(SpiModeFlags::SPI_MODE_3).max_speed_hz(1_000_000).build();
+    device.configure(&options).unwrap();
+    let frame =
+        tm1638_frame().map(|bytes| bytes.into_iter().map(u8::reverse_bits).collect::<Vec<u8>>());
+    for _ in 0..20 {
+        for bytes in &frame {
+            device.write_all(bytes).unwrap();
+        }
+    }
+    assert_eq!(chip.lit(), Some(numerals("12345678")));
+    (chip.log(), chip.get("violations"))
+}
+
+/// The data command, the address with all of RAM, and the display control command.
+fn tm1638_frame() -> [Vec<u8>; 3] {
+    let ram = numerals("12345678").into_iter().flat_map(u16::to_le_bytes);
+    [vec![0x40], [0xc0].into_iter().chain(ram).collect(), vec![0x8b]]
 }
 
 impl Pin {

@@ -2,7 +2,7 @@
 
 use frontpanel_tests::BenchPanel;
 
-use crate::peers::{max7219, tm1637_embedded_hal, tmledkey};
+use crate::peers::{max7219, plain_spidev, tm1637_embedded_hal, tmledkey};
 use crate::{Samples, led_and_key, pause_micros, report};
 
 /// Each transfer's start and length in ns, and its bytes.
@@ -11,15 +11,12 @@ pub type Log = Vec<(u64, u64, Vec<u8>)>;
 pub async fn measure() {
     two_wires().await;
     eight_digits_on_a_max7219().await;
-    let theirs = times(&tmledkey());
-    let on_spi =
-        BenchPanel::start("tm1638 bus=spi", "board = 'led-and-key'\ntext = '12345678'").await;
-    compare("Full frame on SPI", times(&idle_log(&on_spi).await)[0], "tmledkey", theirs[0]);
-    drop(on_spi);
+    frame_on_spi().await;
+    let theirs = tmledkey();
     let panel = led_and_key().await;
-    let ours = times(&idle_log(&panel).await);
-    compare("Full frame, 16 bytes", ours[0], "tmledkey", theirs[0]);
-    compare("Key read", ours[1], "tmledkey", theirs[1]);
+    let ours = idle_log(&panel).await;
+    compare("Full frame, 16 bytes", frame_time(&ours), "tmledkey", frame_time(&theirs));
+    compare("Key read", key_read_time(&ours), "tmledkey", key_read_time(&theirs));
     for (measure, text) in
         [("One digit changes: transfers", "12345679"), ("Same text again: transfers", "12345679")]
     {
@@ -35,14 +32,27 @@ pub async fn measure() {
     }
 }
 
-/// The median frame (data command, address and RAM, display control) and key read.
-fn times(log: &Log) -> [f64; 2] {
+/// The median time of a frame: the data command, the address with RAM, and the display control command.
+fn frame_time(log: &Log) -> f64 {
     let frames = log
         .windows(3)
         .filter(|three| three[1].2.len() == 17)
         .map(|three| three[2].0 + three[2].1 - three[0].0);
+    Samples(frames.collect()).median()
+}
+
+fn key_read_time(log: &Log) -> f64 {
     let reads = log.iter().filter(|(.., bytes)| bytes[0] == 0x42).map(|(_, length, _)| *length);
-    [Samples(frames.collect()).median(), Samples(reads.collect()).median()]
+    Samples(reads.collect()).median()
+}
+
+async fn frame_on_spi() {
+    let (theirs, violations) = plain_spidev();
+    let panel =
+        BenchPanel::start("tm1638 bus=spi", "board = 'led-and-key'\ntext = '12345678'").await;
+    let ours = idle_log(&panel).await;
+    compare("Full frame on SPI", frame_time(&ours), "plain spidev", frame_time(&theirs));
+    report("  violations of plain spidev", violations);
 }
 
 async fn eight_digits_on_a_max7219() {
