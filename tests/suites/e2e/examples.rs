@@ -53,14 +53,10 @@ async fn the_shell_volume_pop_up() {
 async fn the_recipes_for_python_and_pv_show_lines_while_their_programs_run() {
     let rig = Rig::simulated("board = 'led-and-key'").await;
     let (_daemon, peer) = (rig.daemon().await, rig.peer().await);
-    rig.write("sensor.py", "import time\nprint(21.5)\ntime.sleep(600)");
     let mut recipe = rig.start_recipe("python3");
     peer.sees_text("21.5").await;
     recipe.finish().await;
 
-    // The sparse file is too large to be copied before the panel has shown the start, and takes no room.
-    std::fs::File::create(rig.path("image.img")).unwrap().set_len(1 << 40).unwrap();
-    std::os::unix::fs::symlink("/dev/null", rig.path("copy.img")).unwrap();
     let mut recipe = rig.start_recipe("pv");
     until(
         "a percentage",

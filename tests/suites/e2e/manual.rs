@@ -144,15 +144,14 @@ async fn the_recipes_that_end_at_once() {
         ("VisibleBrightness", "u 1"),
         ("Layers", "a(susi) 0"),
     ];
-    let (commands, lasting) =
-        (commands(&block), ["frontpanelctl timer", "pv", "python3", "sensor"]);
+    let (commands, lasting) = (commands(&block), ["frontpanelctl timer", "pv", "python3", "seq"]);
     let (short, long) = commands.split_at(commands.len() - lasting.len());
     assert!(long.iter().zip(lasting).all(|(command, start)| command.starts_with(start)));
     check_each(&rig, "", short, &effects).await;
 }
 
 #[tokio::test]
-async fn the_recipes_for_a_timer_and_a_sensor() {
+async fn the_recipes_for_a_timer_and_for_lines_of_text() {
     let (rig, _daemon) = start().await;
     let peer = rig.peer().await;
     let mut timer = rig.start_recipe("frontpanelctl timer");
@@ -162,9 +161,8 @@ async fn the_recipes_for_a_timer_and_a_sensor() {
     timer.finish().await;
 
     let block = block("docs/frontpanelctl.md", "--bar");
-    let sensor = commands(&block).into_iter().find(|command| command.starts_with("sensor"));
-    check_each(&rig, "sensor() { echo 20; echo 21; }", &[sensor.unwrap()], &[("Text", "\"21\"")])
-        .await;
+    let lines = commands(&block).into_iter().find(|command| command.starts_with("seq"));
+    check_each(&rig, "", &[lines.unwrap()], &[("Text", "\"21\"")]).await;
 }
 
 #[tokio::test]
