@@ -1,6 +1,5 @@
 //! The signals: key events at once, and property changes coalesced.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use frontpanel_model::keys::{Action, Audience, KeyEvent};
@@ -60,10 +59,10 @@ impl Announcer {
                     path(panel.name())
                         .and_then(|path| signal("InterfacesAdded").build(&(path, &interfaces))),
                 );
-                let values = properties::read_all(panel);
+                let values = properties::ALL.iter().map(|property| Some((property.read)(panel)));
                 Announced {
                     interfaces: interfaces.into_keys().collect(),
-                    values,
+                    values: values.collect(),
                     board: panel.board().clone(),
                     indicator_states: indicator_states(panel),
                     next_signal_at: Time::ZERO,
@@ -97,8 +96,6 @@ impl Announcer {
             Source::Board => has_new_board,
             Source::IndicatorStates => has_new_board || states != announced.indicator_states,
         });
-        let changed: BTreeMap<_, _> =
-            changed.into_iter().map(|name| (name, &announced.values[name])).collect();
         announced.next_signal_at = now + MIN_SIGNAL_INTERVAL;
         if !changed.is_empty() {
             let signal =

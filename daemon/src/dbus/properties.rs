@@ -122,20 +122,19 @@ pub fn read_all(panel: &RunningPanel) -> Values {
     ALL.iter().map(|property| (property.name, (property.read)(panel))).collect()
 }
 
-/// Brings `values` up to date, and returns the names of those that have changed or were missing.
-pub fn refresh(
-    values: &mut Values,
+/// Brings `values`, which are in the order of [`ALL`], up to date. Returns those that have changed
+/// or were missing.
+pub fn refresh<'a>(
+    values: &'a mut [Option<Variant<'static>>],
     panel: &RunningPanel,
     has_changed: impl Fn(Source) -> bool,
-) -> Vec<&'static str> {
-    let mut changed = Vec::new();
-    for property in ALL {
-        let known = values.get(property.name);
+) -> BTreeMap<&'static str, &'a Variant<'static>> {
+    let mut changed = BTreeMap::new();
+    for (property, known) in ALL.iter().zip(values) {
         if known.is_none() || property.source.is_none_or(&has_changed) {
             let value = (property.read)(panel);
-            if known != Some(&value) {
-                values.insert(property.name, value);
-                changed.push(property.name);
+            if known.as_ref() != Some(&value) {
+                changed.insert(property.name, &*known.insert(value));
             }
         }
     }

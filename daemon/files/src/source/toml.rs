@@ -1,13 +1,12 @@
 //! TOML through serde, keeping each value's place in the file for error messages.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::marker::PhantomData;
 use std::ops::Range;
 
 use frontpanel_model::names::{fold, quote};
 use serde::de::value::{MapAccessDeserializer, SeqAccessDeserializer};
-use serde::de::{self, Deserialize, DeserializeOwned, Deserializer, Visitor};
+use serde::de::{self, Deserialize, DeserializeOwned, Deserializer, MapAccess, Visitor};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use toml_parser::lexer::TokenKind;
@@ -150,9 +149,24 @@ impl<T> Default for Entries<T> {
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Entries<T> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let mut entries = Vec::from_iter(BTreeMap::<Text, T>::deserialize(deserializer)?);
-        entries.sort_by_key(|(key, _)| key.span().start);
-        Ok(Entries(entries))
+        deserializer.deserialize_map(Entries::default())
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Visitor<'de> for Entries<T> {
+    type Value = Self;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a map")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
+        }
+        // With cached keys, every `T` shares one copy of the sorting code, which keeps the programs small.
+        self.0.sort_by_cached_key(|(key, _)| key.span().start);
+        Ok(self)
     }
 }
 
@@ -179,7 +193,7 @@ impl<'de, T: Deserialize<'de>> Visitor<'de> for StringOrVisitor<T> {
         T::deserialize(SeqAccessDeserializer::new(items)).map(StringOr::Other)
     }
 
-    fn visit_map<A: de::MapAccess<'de>>(self, table: A) -> Result<Self::Value, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, table: A) -> Result<Self::Value, A::Error> {
         T::deserialize(MapAccessDeserializer::new(table)).map(StringOr::Other)
     }
 }
