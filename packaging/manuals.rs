@@ -26,10 +26,9 @@ const COMPLETIONS: [(Shell, &str); 3] = [
 fn main() -> io::Result<()> {
     let share: PathBuf =
         std::env::args_os().nth(1).ok_or(io::Error::other("usage: manuals FOLDER"))?.into();
-    for (command, section) in
+    for (mut command, section) in
         [(daemon::Args::command(), "8"), (with_completions(control::Args::command()), "1")]
     {
-        let mut command = command.disable_help_subcommand(true);
         let name = command.get_name().to_owned();
         for (shell, folder) in COMPLETIONS {
             let path = generate_to(shell, &mut command, &name, created(share.join(folder))?)?;
@@ -44,7 +43,10 @@ fn main() -> io::Result<()> {
 
 /// Adds the words that a shell should offer. The program's own parser lacks them, because it would
 /// refuse a wrong word with status 2, where the manual promises 1 or 78.
-fn with_completions(mut command: Command) -> Command {
+fn with_completions(command: Command) -> Command {
+    let mut command = command.disable_help_subcommand(true);
+    // The commands' arguments are deferred, so they exist only after this.
+    command.build();
     let boards: Vec<&str> = BUILT_IN.iter().map(|(name, _)| *name).collect();
     for (subcommand, argument, words) in [
         ("mode", "mode", vec!["text", "clock", "off", "test", "toggle"]),

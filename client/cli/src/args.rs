@@ -30,7 +30,9 @@ pub struct Args {
     pub command: Command,
 }
 
+// `defer` builds only the arguments of the command that is run, which saves time and stack at each start.
 #[derive(Debug, Subcommand)]
+#[command(defer = true)]
 pub enum Command {
     /// Set up a TV box's panel or a module, by questions or from flags
     Setup(SetupArgs),

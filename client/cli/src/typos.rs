@@ -44,11 +44,17 @@ pub fn parse_arguments() -> Args {
 
 /// The error that the parser finds once no text may start with a hyphen, if it is about a long flag.
 fn mistyped_flag() -> Option<clap::Error> {
-    let strict =
-        |command: clap::Command| command.mut_arg("text", |text| text.allow_hyphen_values(false));
+    let strict = |command: clap::Command| {
+        command.mut_args(
+            |arg| if arg.get_id() == "text" { arg.allow_hyphen_values(false) } else { arg },
+        )
+    };
+    let mut program = Args::command();
+    // The commands' arguments are deferred, so they exist only after this.
+    program.build();
     let program = COMMANDS_WITH_TEXT
         .iter()
-        .fold(Args::command(), |program, name| program.mut_subcommand(name, strict));
+        .fold(program, |program, name| program.mut_subcommand(name, strict));
     let error = program.try_get_matches().err()?;
     looks_like_flag(&unknown_word(&error)?).then_some(error)
 }
