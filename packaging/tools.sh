@@ -42,7 +42,7 @@ need_cargo() {
 # Cargo's arguments for the programs that ship, one per line: release_arguments TARGET GNU_TRIPLET
 # The programs are static, so that they run with any C library or none.
 release_arguments() {
-    local flags="'-Ctarget-feature=+crt-static'"
+    local flags="'-Ctarget-feature=+crt-static', '-Clink-arg=-Wl,-T,packaging/cold.ld'"
     case $1 in
     x86_64-*)
         # On ARM the start-up code refers to the unwinding tables, and the linker cannot pack relocations.
