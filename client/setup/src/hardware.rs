@@ -243,3 +243,19 @@ pub fn module_boards() -> Vec<Board> {
         .cloned()
         .collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use frontpanel_model::chip::I2C;
+
+    use super::*;
+
+    #[test]
+    fn a_panel_on_a_bus_is_labelled_with_its_device() {
+        let board = known_boards().iter().find(|board| board.name == "tm1650-4").unwrap();
+        let connection = Connection::Device(&I2C, "/dev/i2c-3".into());
+        let hardware = Hardware::new(board.clone(), Wiring { connection, ..Wiring::default() });
+        let label = hardware.label_with_lines();
+        assert!(label.ends_with(", on /dev/i2c-3"), "{label}");
+    }
+}
