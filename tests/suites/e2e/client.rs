@@ -67,6 +67,17 @@ async fn a_layer_hides_when_dropped_but_spares_its_successor() {
 }
 
 #[tokio::test]
+async fn a_dropped_layer_leaves_no_task_running() {
+    let rig = Rig::simulated(LED_AND_KEY).await;
+    let (_daemon, panel) = (rig.daemon().await, panel(&rig).await);
+    let layer = panel.show("a", "1", Options::new()).await.unwrap();
+    let tasks = async || tokio::runtime::Handle::current().metrics().num_alive_tasks();
+    let before = tasks().await;
+    drop(layer);
+    frontpanel_tests::until("the end of the hiding", tasks, |&count| count <= before).await;
+}
+
+#[tokio::test]
 async fn layers_and_grabs_come_back_after_a_crash() {
     let rig = Rig::simulated(LED_AND_KEY).await;
     let (mut daemon, panel, peer) = (rig.daemon().await, panel(&rig).await, rig.peer().await);
