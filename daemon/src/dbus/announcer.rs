@@ -54,15 +54,18 @@ impl Announcer {
         });
         for panel in panels {
             self.panels.entry(panel.name().to_owned()).or_insert_with(|| {
-                let interfaces = objects::properties_by_interface(panel);
+                let mut interfaces = objects::properties_by_interface(panel);
                 bus.send(
                     path(panel.name())
                         .and_then(|path| signal("InterfacesAdded").build(&(path, &interfaces))),
                 );
-                let values = properties::ALL.iter().map(|property| Some((property.read)(panel)));
+                let own = interfaces.entry(PANEL_INTERFACE).or_default();
                 Announced {
+                    values: properties::ALL
+                        .iter()
+                        .map(|property| own.remove(property.name))
+                        .collect(),
                     interfaces: interfaces.into_keys().collect(),
-                    values: values.collect(),
                     board: panel.board().clone(),
                     indicator_states: indicator_states(panel),
                     next_signal_at: Time::ZERO,
