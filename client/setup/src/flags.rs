@@ -61,9 +61,9 @@ fn check(mut given: SettingList, panel: &str) -> Result<(Change, PanelConfig), F
     for (_, name) in given.iter_mut().filter(|(key, _)| *key == "box") {
         match &boxes_called(name.as_str().unwrap_or_default())[..] {
             [] => {}
-            [only] => *name = only.name.into(),
+            [only] => *name = (*only).into(),
             several => {
-                let names = list(several.iter().map(|tv_box| tv_box.name));
+                let names = list(several.iter().copied());
                 return Err(Failure::Flag(format!(
                     "--box: several boxes are sold under that name; choose one of {names}"
                 )));

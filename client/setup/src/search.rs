@@ -1,7 +1,6 @@
 //! Finding a box by what it is sold as. Sellers vary the letter case, the spaces and the plus sign.
 
 use frontpanel_files::boxes::TvBox;
-use frontpanel_model::names::fold;
 
 use crate::hardware::known_boxes;
 
@@ -28,18 +27,22 @@ pub fn matches(terms: &[String], query: &str) -> bool {
         .all(|word| terms.iter().any(|term| term.contains(&word)))
 }
 
-/// The boxes that have exactly this name, or else that are sold under it.
-pub fn boxes_called(query: &str) -> Vec<&'static TvBox> {
+/// The names of the boxes that are called this, or else that are sold under it.
+pub fn boxes_called(query: &str) -> Vec<&'static str> {
+    if let Ok(tv_box) = TvBox::named(query) {
+        return vec![tv_box.name];
+    }
     let wanted = normalised(query);
     let is_wanted = |name: &str| normalised(name) == wanted;
-    let exact = boxes_where(|tv_box| own_names(tv_box).any(|name| name == fold(query)));
     let named = boxes_where(|tv_box| own_names(tv_box).any(is_wanted));
-    let sold_as = boxes_where(|tv_box| tv_box.sold_as.iter().any(|name| is_wanted(name)));
-    [exact, named, sold_as].into_iter().find(|found| !found.is_empty()).unwrap_or_default()
+    if !named.is_empty() {
+        return named;
+    }
+    boxes_where(|tv_box| tv_box.sold_as.iter().any(|name| is_wanted(name)))
 }
 
-fn boxes_where(test: impl Fn(&TvBox) -> bool) -> Vec<&'static TvBox> {
-    known_boxes().iter().filter(|tv_box| test(tv_box)).collect()
+fn boxes_where(test: impl Fn(&TvBox) -> bool) -> Vec<&'static str> {
+    known_boxes().iter().filter(|tv_box| test(tv_box)).map(|tv_box| tv_box.name).collect()
 }
 
 /// The box's name and its aliases.
