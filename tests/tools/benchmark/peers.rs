@@ -56,9 +56,10 @@ pub fn tmledkey() -> Log {
         let end = now_ns() + 1000 * u64::from(micros);
         while now_ns() < end {}
     };
+    let frame = tm1638_frame();
     for _ in 0..20 {
-        for bytes in tm1638_frame() {
-            tm_send_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, &bytes).unwrap();
+        for bytes in &frame {
+            tm_send_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, bytes).unwrap();
         }
         tm_read_bytes_3wire(&mut dio, &mut clk, &mut stb, &mut delay, 1, 4).unwrap();
     }
