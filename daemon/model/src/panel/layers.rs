@@ -169,6 +169,18 @@ impl Stack {
 
     /// Adds a layer or replaces the one with its id, within the user's limit.
     pub fn show(&mut self, mut new: Layer) -> Result<(), ValueError> {
+        // The commonest call updates a layer and keeps its rank, so the other layers need not move.
+        // Moving them makes each call about 3% dearer when there are 100 layers.
+        if new.kind == Kind::Shown
+            && !new.options.keep_stronger
+            && let Some(old) = self.top_first.iter_mut().find(|old| new.replaces(old))
+            && !old.is_question()
+            && old.options.priority == new.options.priority
+        {
+            *old = Layer { serial: old.serial, ..new };
+            self.changes += 1;
+            return Ok(());
+        }
         new.serial = match self.remove(|old| new.replaces(old)) {
             Some(serial) if new.kind == Kind::Shown => serial,
             // A new pop-up goes on top, and does not inherit the position of the one that it replaces.
